@@ -1,0 +1,1 @@
+"""Refractivity, and rays through it."""

@@ -1,0 +1,20 @@
+"""The ``visada`` command. Its modules import the library inside their functions, so that help is instant."""
+
+import click
+
+from visada import __version__
+from visada.cli.terminal import run
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="visada")
+def visada() -> None:
+    """Terrain-aware viewsheds and radio coverage.
+
+    A bare length is metres; km, ft, mi or nmi may follow. Positions are LAT,LON on WGS 84.
+    """
+
+
+def main() -> None:
+    """Run the command line and exit."""
+    raise SystemExit(run(visada))

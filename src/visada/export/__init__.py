@@ -1,0 +1,1 @@
+"""Turn results into scenes, and write scenes to files."""

@@ -1,0 +1,142 @@
+"""The neutral set that stands between results and formats. Writers know nothing else.
+
+Colours are ``#rrggbb``. All text is plain: each writer escapes it for its own format.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+    from shapely import Geometry
+
+    from visada.terrain.grid import Grid
+
+Value: TypeAlias = str | int | float | bool | None
+
+
+@dataclass(frozen=True)
+class Category:
+    """One class of a raster, and how to paint it."""
+
+    value: int
+    label: str
+    color: str
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True)
+class ColorScale:
+    """A continuous scale. Values under `low` are left clear if `clear_below`."""
+
+    low: float
+    high: float
+    colormap: str = "viridis"
+    clear_below: bool = False
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Cell values on a grid, painted by categories or by a colour scale."""
+
+    name: str
+    values: NDArray[Any]
+    grid: Grid
+    nodata: float
+    paint: Sequence[Category] | ColorScale
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a feature or a series is drawn. `fill` is the opacity inside a polygon or a band."""
+
+    color: str = "#222222"
+    width: float = 1.5
+    fill: float = 0.0
+    dashed: bool = False
+    marker: Literal["triangle", "circle", "cross", "dot"] = "circle"
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A geometry in longitude and latitude on WGS 84, draped on the ground unless it has z (altitude).
+
+    Longitudes need no care at 180 or round a pole: a ring is the one whose edges each go the short way,
+    and writers cut it as their format requires.
+    """
+
+    name: str
+    geometry: Geometry
+    style: Style = Style()
+    properties: Mapping[str, Value] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Features that belong together: a folder in KML, a layer in a GeoPackage.
+
+    A `detail` layer (radials, vertex labels) goes to KML alone, switched off. An `outline` layer only
+    traces the raster, so a picture that shows the raster leaves it out.
+    """
+
+    name: str
+    features: Sequence[Feature]
+    role: Literal["main", "detail", "outline"] = "main"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of values under column names, after any `preamble` rows."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Value]]
+    preamble: Sequence[Sequence[Value]] = ()
+
+
+@dataclass(frozen=True)
+class Series:
+    """A line (NaN breaks it), points, or a band from `base` up to `y`. An empty label stays off the legend."""
+
+    kind: Literal["line", "points", "band"]
+    x: ArrayLike
+    y: ArrayLike
+    style: Style = Style()
+    label: str = ""
+    base: ArrayLike | None = None
+    notes: Sequence[str] = ()  #: text beside each point
+
+
+@dataclass(frozen=True)
+class Chart:
+    """One panel of a plot, drawn in the order of its series. If `polar`, x is an azimuth in degrees."""
+
+    series: Sequence[Series]
+    x_label: str = ""
+    y_label: str = ""
+    title: str = ""
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    polar: bool = False
+
+
+@dataclass(frozen=True)
+class Scene:
+    """All that can be written of one result. Parts are functions, so a format pays only for what it uses.
+
+    A picture shows the `charts` if there are any, and otherwise a map of the `backdrop` (elevations, for a
+    hillshade), the `raster` and the `layers`.
+    """
+
+    title: str
+    subtitle: str = ""
+    parameters: Mapping[str, Value] = field(default_factory=dict)  #: keys end in their unit
+    credit: str = ""
+    raster: Callable[[], Raster] | None = None
+    layers: Callable[[], Sequence[Layer]] | None = None
+    table: Callable[[], Table] | None = None
+    charts: Callable[[], Sequence[Chart]] | None = None
+    backdrop: Callable[[], tuple[NDArray[Any], Grid]] | None = None

@@ -1,0 +1,1 @@
+"""Radio propagation: links and coverage."""

@@ -1,0 +1,1 @@
+"""DEM sources, mosaics and profiles."""

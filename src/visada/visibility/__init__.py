@@ -1,0 +1,1 @@
+"""What can be seen: horizons, single targets, maps and contours."""

@@ -1,0 +1,70 @@
+"""Run chunks of work on threads, with progress and cancellation."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeAlias, TypeVar
+
+from visada.errors import InputError
+
+#: Called on the caller's thread with the fraction done, from 0 to 1. Raising in it cancels the work.
+Progress: TypeAlias = Callable[[float], object]
+
+_Chunk = TypeVar("_Chunk")
+_Result = TypeVar("_Result")
+
+_this_thread = threading.local()
+
+
+def thread_count() -> int:
+    """How many threads work may use: ``VISADA_THREADS``, else every core. One inside a worker."""
+    if getattr(_this_thread, "is_worker", False):
+        return 1
+    if text := os.environ.get("VISADA_THREADS"):
+        if not (text.isdecimal() and len(text) < 5 and int(text) > 0):
+            raise InputError(f"VISADA_THREADS is {text!r}: set it to a whole number from 1 to 9999")
+        return int(text)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def stage(progress: Progress | None, start: float, end: float) -> Progress | None:
+    """The callback for a stage that takes the whole job from `start` to `end`."""
+    if progress is None:
+        return None
+    return lambda done: progress(start + (end - start) * done)
+
+
+def stream(work: Callable[[_Chunk], _Result], chunks: Sequence[_Chunk]) -> Iterator[_Result]:
+    """Yield ``work(chunk)`` for each chunk in order, computing only a few ahead, on threads.
+
+    An error or Ctrl-C waits for the running chunks alone, so keep each well under a second.
+    """
+    threads = min(thread_count(), len(chunks))
+    if threads <= 1:
+        yield from map(work, chunks)
+        return
+    pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_this_thread, "is_worker", True))
+    pending: deque[Future[_Result]] = deque()
+    try:
+        for chunk in chunks:
+            pending.append(pool.submit(work, chunk))
+            if len(pending) >= 4 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def run_chunks(
+    work: Callable[[_Chunk], _Result], chunks: Sequence[_Chunk], progress: Progress | None = None
+) -> list[_Result]:
+    """Return ``work(chunk)`` for each chunk, in order, reporting progress after each."""
+    results = []
+    for result in stream(work, chunks):
+        results.append(result)
+        if progress:
+            progress(len(results) / len(chunks))
+    return results

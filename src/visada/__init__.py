@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from visada.errors import InputError as InputError
     from visada.errors import VisadaError as VisadaError
     from visada.errors import VisadaWarning as VisadaWarning
+    from visada.export.save import save as save
     from visada.geodesy.site import Site as Site
 
 _HOMES = {
@@ -21,6 +22,7 @@ _HOMES = {
     "Site": "geodesy.site",
     "VisadaError": "errors",
     "VisadaWarning": "errors",
+    "save": "export.save",
 }
 
 __all__ = ["geodesy", *_HOMES]

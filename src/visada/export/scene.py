@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     from numpy.typing import ArrayLike, NDArray
     from shapely import Geometry
 
@@ -76,6 +78,17 @@ class Feature:
 
 
 @dataclass(frozen=True)
+class Region:
+    """Cells of a grid. It becomes a feature when a format needs one, traced as finely as that format bears."""
+
+    name: str
+    mask: NDArray[Any]
+    grid: Grid
+    style: Style = Style()
+    properties: Mapping[str, Value] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Layer:
     """Features that belong together: a folder in KML, a layer in a GeoPackage.
 
@@ -86,6 +99,7 @@ class Layer:
     name: str
     features: Sequence[Feature]
     role: Literal["main", "detail", "outline"] = "main"
+    regions: Sequence[Region] = ()
 
 
 @dataclass(frozen=True)
@@ -140,3 +154,6 @@ class Scene:
     table: Callable[[], Table] | None = None
     charts: Callable[[], Sequence[Chart]] | None = None
     backdrop: Callable[[], tuple[NDArray[Any], Grid]] | None = None
+    inputs: Sequence[
+        str | PathLike[str]
+    ] = ()  #: the files that the result came from, never to be overwritten

@@ -1,0 +1,20 @@
+"""One module for each kind of result, with ``scene(result, *, value=None, ...) -> Scene``."""
+
+from typing import NamedTuple
+
+PICTURES = (".png", ".svg", ".pdf")
+VECTORS = (".kml", ".kmz", ".geojson", ".gpkg")
+
+
+class Kind(NamedTuple):
+    """The module that makes a result's scene, the files it can go to, and what its raster can hold."""
+
+    module: str
+    extensions: tuple[str, ...]
+    values: tuple[str, ...] = ()
+
+
+#: By the name of the result's class, so that outputs can be checked before any analysis is imported.
+KINDS = {
+    "Viewshed": Kind("viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("visible", "needed-height")),
+}

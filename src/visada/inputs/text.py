@@ -1,0 +1,72 @@
+"""Users' files as bytes and as text, whatever saved them."""
+
+import codecs
+import os
+from pathlib import Path
+from typing import TypeAlias
+
+from visada.errors import InputError, TooLargeError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 50_000_000
+
+# UTF-32 goes first: its little-endian mark begins with UTF-16's.
+_MARKED_ENCODINGS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def as_path(path: FilePath) -> Path:
+    """Refuse anything but the name of a file."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{path!r:.80} is not a file name: give a str or a Path")
+    return Path(path)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The content of a file that is neither empty nor past the size limit."""
+    path = as_path(path)
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or str(error)
+        raise InputError(f"cannot open {path} ({reason.lower()}): check the name") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise TooLargeError(f"{path} is over the limit of {MAX_FILE_BYTES // 10**6} MB: split it or trim it")
+    if not content:
+        raise InputError(f"{path} is empty: check that it was saved")
+    return content
+
+
+def read_text(path: FilePath) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, its lines ending in a line feed."""
+    return decode(read_bytes(path), path)
+
+
+def decode(content: bytes, path: FilePath) -> str:
+    """As `read_text`, for the `content` already read from `path`."""
+    try:
+        text = content.decode(_wide_encoding(content) or "utf-8")
+    except UnicodeDecodeError:
+        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
+    if "\0" in text:
+        raise InputError(f"{path} is not text, or is damaged: save it again as text or CSV")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKED_ENCODINGS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of every Latin letter.
+    start = content[:2000]
+    for encoding, halves in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if halves.count(0) > len(halves) / 2:
+            return encoding
+    return None

@@ -3,6 +3,7 @@
 import click
 
 from visada import __version__
+from visada.cli.engine import engine
 from visada.cli.terminal import run
 
 
@@ -13,6 +14,9 @@ def visada() -> None:
 
     A bare length is metres; km, ft, mi or nmi may follow. Positions are LAT,LON on WGS 84.
     """
+
+
+visada.add_command(engine)
 
 
 def main() -> None:

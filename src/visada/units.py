@@ -29,7 +29,7 @@ def parse_quantity(text: str, units: Collection[str], hint: str) -> tuple[float,
             raise InputError(f"{text!r} is ambiguous: write {whole}{fraction} or {whole}.{fraction}")
         value = float(digits.replace(",", "."))
         unit = unit if unit in units else unit.lower()
-        if unit in units and math.isfinite(value):
+        if unit in units and abs(value) < 1e100:
             return value, unit
     raise InputError(f"cannot read {text!r}: {hint}")
 

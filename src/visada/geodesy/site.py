@@ -1,9 +1,11 @@
 """A place on the Earth, and the point above it."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import Self
 
 from visada import checks
 from visada.errors import InputError
+from visada.geodesy.coordinates import parse_position
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,17 @@ class Site:
             raise InputError(
                 f"height {self.height:g} and altitude {self.altitude:g} are both given: keep one"
             )
+
+    @classmethod
+    def parse(
+        cls, position: str, *, height: float | None = None, altitude: float | None = None, name: str = ""
+    ) -> Self:
+        """Make a site from a position as people write it, in decimal degrees or DMS.
+
+        >>> Site.parse("9°52'27\\"S 48°06'45\\"W").position
+        '-9.874167, -48.1125'
+        """
+        return cls(*parse_position(position), height=height, altitude=altitude, name=name)
 
     @property
     def position(self) -> str:

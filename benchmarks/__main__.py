@@ -1,0 +1,33 @@
+"""Run the benchmarks, and print them as Markdown tables. Run nothing else meanwhile."""
+
+import sys
+import tempfile
+import warnings
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.harness import Bench
+from visada import VisadaWarning
+
+TOPICS = ["viewshed", "exports", "terrain", "contours", "sight", "radio", "many", "plugin"]
+
+
+def main(topics: list[str]) -> None:
+    if unknown := set(topics) - set(TOPICS):
+        sys.exit(f"no topic {', '.join(unknown)}: give any of {', '.join(TOPICS)}")
+    warnings.simplefilter("ignore", VisadaWarning)
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(Path(scratch))
+        if not bench.tiles.is_dir():
+            sys.exit(f"no reference data in {bench.reference}: set VISADA_REFERENCE_DATA")
+        for topic in topics or TOPICS:
+            module = import_module(f"benchmarks.{topic}")
+            print(
+                f"\n## {topic.capitalize()}\n\n| case | measured | target | |\n|---|---|---|---|", flush=True
+            )
+            for row in module.measure(bench):
+                verdict = {True: "met", False: "**missed**", None: ""}[row.met]
+                print(f"| {row.case} | {row.measured} | {row.target} | {verdict} |", flush=True)
+
+
+main(sys.argv[1:])

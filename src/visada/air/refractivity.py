@@ -51,8 +51,8 @@ def saturation_pressure(temperature: Any, pressure: Any) -> Any:
 def refractivity(pressure: Any, temperature: Any, vapour: Any, wavelength: float) -> Any:
     """N of air at a total pressure, a temperature and a vapour pressure.
 
-    >>> print(f"{refractivity(1013.25, 15, 0, GREEN):.2f} {refractivity(1013.25, 15, 0, RADIO):.2f}")
-    277.83 272.87
+    >>> print(f"{refractivity(1013.25, 15, 0, GREEN):.3f} {refractivity(1013.25, 15, 0, RADIO):.3f}")
+    277.835 272.872
     """
     kelvin = temperature + ZERO_CELSIUS
     if wavelength == RADIO:  # ITU-R P.453

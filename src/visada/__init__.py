@@ -16,12 +16,26 @@ if TYPE_CHECKING:
     from visada.errors import VisadaWarning as VisadaWarning
     from visada.export.save import save as save
     from visada.geodesy.site import Site as Site
+    from visada.geodesy.sites import BadSite as BadSite
+    from visada.geodesy.sites import Sites as Sites
+    from visada.inputs.contours import read_contours as read_contours
+    from visada.inputs.sites import read_sites as read_sites
+    from visada.visibility.contour_set import Contour as Contour
+    from visada.visibility.contour_set import Contours as Contours
+    from visada.visibility.contour_table import ContourTable as ContourTable
 
 _HOMES = {
+    "BadSite": "geodesy.sites",
+    "Contour": "visibility.contour_set",
+    "ContourTable": "visibility.contour_table",
+    "Contours": "visibility.contour_set",
     "InputError": "errors",
     "Site": "geodesy.site",
+    "Sites": "geodesy.sites",
     "VisadaError": "errors",
     "VisadaWarning": "errors",
+    "read_contours": "inputs.contours",
+    "read_sites": "inputs.sites",
     "save": "export.save",
 }
 

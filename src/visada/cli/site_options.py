@@ -44,7 +44,7 @@ class SiteOptions:
             raise InputError(f"{self._flag('height')} and {self._flag('altitude')} are both given: keep one")
 
     def locate(self, dem: Dem | None, default: Site | None = None) -> Located:
-        """The site on WGS 84, snapped if that was asked. `default` (from a file) fills in what was not typed."""
+        """The site on WGS 84, snapped if asked. `default` (from a file) fills in what was not typed."""
         site = self._site(default)
         if self.snap is None:
             return Located(site, [], {})

@@ -40,7 +40,7 @@ def to_latlon(x: float, y: float, crs: CRS) -> tuple[float, float]:
         back_x, back_y = transformer.transform(lon, lat, direction="INVERSE")
         valid = abs(back_x - x) + abs(back_y - y) < 1000
     if not valid:
-        raise InputError(f"x {x:.10g}, y {y:.10g} is no place in {crs.name}: check the numbers and the CRS")
+        raise InputError(f"x {x:.10g}, y {y:.10g} is no place in {crs.name}: check the numbers and --crs")
     return lat, lon
 
 

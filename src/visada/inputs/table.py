@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -54,15 +55,24 @@ class Table:
         self.columns = [column for column in columns if column.title]
         self._width, self._row_word = len(columns), row_word
         self._habits: dict[int | None, Habits] = {}
+        self._by_key: dict[str, list[Column]] = {}
+        for column in self.columns:
+            self._by_key.setdefault(column.key, []).append(column)
 
     def __contains__(self, key: str) -> bool:
-        return any(column.key == key for column in self.columns)
+        return key in self._by_key
+
+    def with_rows(self, rows: Sequence[Row]) -> Table:
+        """The same table with only these rows."""
+        table = copy(self)
+        table.rows, table._habits = rows, {}
+        return table
 
     def column(self, key: Column | str) -> Column | None:
         """The column for a key, if the table has one. Two are refused."""
         if isinstance(key, Column):
             return key
-        found = [column for column in self.columns if column.key == key]
+        found = self._by_key.get(key, [])
         if len(found) > 1:
             titles = f"{found[0].title!r} and {found[1].title!r}"
             raise InputError(f"{self.path}: {titles} both give the {key.replace('_', ' ')}; keep one")
@@ -176,10 +186,8 @@ class Table:
             elsewhere = self.habits().decimal_marks
             if elsewhere == {mark} or (not elsewhere and mark == "." and self.delimiter in (",", " ")):
                 return number.value
-        either = f"{number.value * 1000:.0f} or {number.value:.4f}"
-        raise self.error(
-            row, f"{column.label} is {self.text(row, column)!r}, which is ambiguous; write {either}"
-        )
+        cell, either = self.text(row, column), f"{number.value * 1000:.0f} or {number.value:.4f}"
+        raise self.error(row, f"{column.label} is {cell!r}, which is ambiguous; write {either}")
 
     def _refuse_shifted(self, row: Row) -> None:
         """Cells that slid into their neighbours' columns would be read without any other sign."""

@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-#: For each key, the titles that it may have besides the key itself. Case, accents, spaces and marks are ignored.
+#: For each key, the titles that it may have besides the key itself. They are compared through `fold`.
 Names: TypeAlias = Mapping[str, Collection[str]]
 
 _SPELLINGS = {
@@ -53,6 +53,23 @@ def fold(text: str) -> str:
     """
     letters = unicodedata.normalize("NFKD", text.replace("º", "")).casefold()
     return "".join(filter(str.isalnum, letters))
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """`names`, with a number after each repeat.
+
+    >>> unique_names(["Mast", "Mast", "Mast (2)"])
+    ['Mast', 'Mast (3)', 'Mast (2)']
+    """
+    names = list(names)
+    taken, repeats = set(names), dict.fromkeys(names, 0)
+    for index, name in enumerate(names):
+        repeats[name] += 1
+        if repeats[name] > 1:
+            while f"{name} ({repeats[name]})" in taken:
+                repeats[name] += 1
+            names[index] = f"{name} ({repeats[name]})"
+    return names
 
 
 def known_unit(text: str) -> str:

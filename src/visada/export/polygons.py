@@ -1,6 +1,7 @@
 """Trace cells of a grid as polygons that are valid, light, and of the cells' own area."""
 
 import math
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -29,7 +30,7 @@ def trace_cells(mask: Bools, grid: Grid, *, max_vertices: int = MAX_VERTICES) ->
         return shapely.MultiPolygon()
     cols = np.flatnonzero(mask.any(axis=0))
     mask = mask[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1]
-    area = np.count_nonzero(mask)
+    area = int(np.count_nonzero(mask))
     blocks, size = _lighten(mask, area, max_vertices)
     points, rings, polygons = _outline(blocks, area / size**2)
     col, row = (points * size + (size - 1) / 2 + (cols[0], rows[0])).T
@@ -38,7 +39,11 @@ def trace_cells(mask: Bools, grid: Grid, *, max_vertices: int = MAX_VERTICES) ->
     cell_degrees = size * float(np.min(grid.spacing(row[0], col[0]))) / 111_320
     lonlat = np.column_stack([lon, lat]).round(math.ceil(-math.log10(cell_degrees / 25)))
     parts = shapely.from_ragged_array(shapely.GeometryType.POLYGON, lonlat, (rings, polygons))
-    return shapely.multipolygons(shapely.get_parts(cut_at_antimeridian(shapely.multipolygons(parts))))
+    return _joined(shapely.get_parts(cut_at_antimeridian(_joined(parts))))
+
+
+def _joined(polygons: Any) -> shapely.MultiPolygon:
+    return cast(shapely.MultiPolygon, shapely.multipolygons(polygons))
 
 
 def _lighten(mask: Bools, area: int, max_vertices: int) -> tuple[Bools, int]:
@@ -79,8 +84,8 @@ def _outline(bordered: Bools, area: float) -> tuple[Floats, Ints, Ints]:
     """Points as (column, row) inside the border, where each ring starts, and each polygon's first ring."""
     tracer = contour_generator(z=bordered, fill_type="ChunkCombinedOffsetOffset", corner_mask=False)
     # At this level each point lies a quarter of a cell outside its cell's edge, which tells the way out.
-    (points,), (rings,), (polygons,) = tracer.filled(0.25, 2)  # type: ignore[misc]
-    quarters = np.rint(np.asarray(points) * 4).astype(np.int32)
+    (points,), (rings,), (polygons,) = cast(Any, tracer.filled(0.25, 2))
+    quarters = np.rint(points * 4).astype(np.int32)
     outward = np.array([0, -1, 0, 1], np.int32)[quarters & 3]
     quarters -= outward
     keep = _turning_points(quarters, np.asarray(rings, np.int64))
@@ -106,7 +111,7 @@ def _offset_for_area(middles: Floats, outward: Ints, rings: Ints, area: float) -
     """How far out to move every point for the rings to enclose `area`.
 
     Cutting corners takes half a cell from each island and gives half to each hole, which adds up in a
-    speckled view. A point that moves less than half a cell stays between the same two centres, so no rings cross.
+    speckled view. Each point stays between the same two cell centres, so no rings cross.
     """
 
     def enclosed(offset: float) -> float:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from os import PathLike
 
     from numpy.typing import ArrayLike, NDArray
-    from shapely import Geometry
+    from shapely.geometry.base import BaseGeometry
 
     from visada.terrain.grid import Grid
 
@@ -72,14 +72,14 @@ class Feature:
     """
 
     name: str
-    geometry: Geometry
+    geometry: BaseGeometry
     style: Style = Style()
     properties: Mapping[str, Value] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Region:
-    """Cells of a grid. It becomes a feature when a format needs one, traced as finely as that format bears."""
+    """Cells of a grid, traced as a feature only when a format needs one, and as finely as it bears."""
 
     name: str
     mask: NDArray[Any]
@@ -154,6 +154,4 @@ class Scene:
     table: Callable[[], Table] | None = None
     charts: Callable[[], Sequence[Chart]] | None = None
     backdrop: Callable[[], tuple[NDArray[Any], Grid]] | None = None
-    inputs: Sequence[
-        str | PathLike[str]
-    ] = ()  #: the files that the result came from, never to be overwritten
+    inputs: Sequence[str | PathLike[str]] = ()  #: files that the result came from: never overwrite them

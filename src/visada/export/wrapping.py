@@ -1,16 +1,17 @@
 """Cut geometries at longitude 180, as formats that treat longitude and latitude as a plane require."""
 
 import math
+from typing import Any
 
 import numpy as np
 import shapely
-from shapely import Geometry
 from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
 
 from visada.arrays import Floats
 
 
-def cut_at_antimeridian(geometry: Geometry) -> Geometry:
+def cut_at_antimeridian(geometry: BaseGeometry) -> BaseGeometry:
     """`geometry` with longitudes from -180 to 180 and no edge across that line.
 
     Each edge goes the short way round, and a ring that circles the Earth encloses the nearer pole.
@@ -29,25 +30,25 @@ def cut_at_antimeridian(geometry: Geometry) -> Geometry:
     wests, _, easts, _ = shapely.bounds(parts).T
     whole = (easts - wests <= 180) & (np.ceil((easts - 180) / 360) <= np.floor((wests + 180) / 360))
     turns = np.floor((wests + 180) / 360)
-    pieces = [_turn(part, -turn) for part, turn in zip(parts[whole], turns[whole], strict=True)]
+    pieces: list[Any] = [_turn(part, -turn) for part, turn in zip(parts[whole], turns[whole], strict=True)]
     for part in parts[~whole & ~shapely.is_empty(parts)]:
         pieces += _cut_line(part) if dimensions == 1 else _cut_polygon(part)
     if len(pieces) == 1:
-        return pieces[0]  # type: ignore[no-any-return]
+        return pieces[0]
     if dimensions == 1:
         return shapely.MultiLineString(pieces)
     joined = shapely.MultiPolygon(pieces)
     return joined if joined.has_z or joined.is_valid else _areas(joined)
 
 
-def valid(geometry: Geometry) -> Geometry:
+def valid(geometry: BaseGeometry) -> BaseGeometry:
     """A draped polygon mended if it crosses or touches itself, as a contour does where its range is zero."""
     if shapely.get_dimensions(geometry) < 2 or geometry.has_z or geometry.is_valid:
         return geometry
     return _areas(geometry)
 
 
-def _areas(geometry: Geometry) -> Geometry:
+def _areas(geometry: BaseGeometry) -> BaseGeometry:
     return shapely.make_valid(geometry, method="structure", keep_collapsed=False)
 
 
@@ -56,11 +57,11 @@ def _wrap(points: Floats) -> Floats:
     return points
 
 
-def _turn(geometry: Geometry, turns: float) -> Geometry:
+def _turn(geometry: BaseGeometry, turns: float) -> BaseGeometry:
     return translate(geometry, 360 * turns) if turns else geometry
 
 
-def _unwrapped(line: Geometry) -> Floats:
+def _unwrapped(line: BaseGeometry) -> Floats:
     points = shapely.get_coordinates(line, include_z=line.has_z)
     steps = np.diff(points[:, 0])
     # An edge that runs along a pole closes a ring that was cut before.
@@ -70,7 +71,7 @@ def _unwrapped(line: Geometry) -> Floats:
     return points
 
 
-def _cut_line(line: Geometry) -> list[Geometry]:
+def _cut_line(line: BaseGeometry) -> list[BaseGeometry]:
     points = _unwrapped(line)
     turns = np.floor((points[:, 0] + 180) / 360)
     runs = np.split(points, np.flatnonzero(np.diff(turns)) + 1)
@@ -89,7 +90,7 @@ def _cut_line(line: Geometry) -> list[Geometry]:
     ]
 
 
-def _cut_polygon(polygon: Geometry) -> list[Geometry]:
+def _cut_polygon(polygon: BaseGeometry) -> list[BaseGeometry]:
     shell, *holes = shapely.get_rings(polygon)
     pieces = _cut_ring(shell)
     if polygon.has_z and not holes:  # it may stand upright, and then has no area to join
@@ -100,7 +101,7 @@ def _cut_polygon(polygon: Geometry) -> list[Geometry]:
     return list(shapely.get_parts(area))
 
 
-def _cut_ring(ring: Geometry) -> list[Geometry]:
+def _cut_ring(ring: BaseGeometry) -> list[BaseGeometry]:
     points = _unwrapped(ring)
     if abs(points[-1, 0] - points[0, 0]) > 180:
         points = _closed_over_pole(points)
@@ -110,12 +111,12 @@ def _cut_ring(ring: Geometry) -> list[Geometry]:
         return list(shapely.get_parts(valid(_turn(area, -first))))
     if ring.has_z:
         return [shapely.Polygon(run) for run in _sides(ring) if len(run) > 2]
-    area, world = valid(area), shapely.box(-180, -90, 180, 90)
-    pieces = shapely.get_parts([_turn(area, -turn).intersection(world) for turn in range(first, last + 1)])
+    mended, world = valid(area), shapely.box(-180, -90, 180, 90)
+    pieces = shapely.get_parts([_turn(mended, -turn).intersection(world) for turn in range(first, last + 1)])
     return [piece for piece in pieces if piece.area > 0]
 
 
-def _sides(ring: Geometry) -> list[Floats]:
+def _sides(ring: BaseGeometry) -> list[Floats]:
     """The points of a ring in space that lie west of the line, and those east of it."""
     points = shapely.get_coordinates(_cut_line(ring), include_z=True)
     return [points[points[:, 0] > 0], points[points[:, 0] < 0]]

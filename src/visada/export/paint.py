@@ -1,0 +1,66 @@
+"""The colours of a raster's cells, the same in every format."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visada.arrays import Bytes
+from visada.export.scene import ColorScale, Raster
+
+#: The palette's entries for cells that have a value but no colour, and for cells without a value.
+CLEAR, NO_VALUE = 254, 255
+#: Enough for the colour to be read against its scale, while the terrain still shows through.
+SCALE_OPACITY = 0.72
+
+
+def rgb(color: str) -> tuple[int, int, int]:
+    """``#rrggbb`` as three bytes."""
+    red, green, blue = bytes.fromhex(color[1:])
+    return red, green, blue
+
+
+def scale_label(raster: Raster) -> str:
+    """The raster's name, with its unit."""
+    return f"{raster.name} ({raster.unit})" if raster.unit else raster.name
+
+
+def scale_range(scale: ColorScale) -> tuple[float, float]:
+    """The ends of a scale, apart even where the raster holds one value."""
+    return scale.low, scale.high if scale.high > scale.low else scale.low + 1
+
+
+def palette(raster: Raster) -> Bytes:
+    """256 rows of red, green, blue and opacity."""
+    colors = np.zeros((256, 4), np.uint8)
+    if isinstance(raster.paint, ColorScale):
+        from matplotlib import colormaps
+
+        ramp = (np.arange(CLEAR) + 0.5) / CLEAR
+        colors[:CLEAR] = colormaps[raster.paint.colormap](ramp, SCALE_OPACITY, bytes=True)
+    else:
+        for entry, category in enumerate(raster.paint):
+            colors[entry % CLEAR] = *rgb(category.color), round(255 * category.opacity)
+    return colors
+
+
+def palette_entries(raster: Raster, values: NDArray[Any]) -> Bytes:
+    """The row of the palette for each of `values`."""
+    if not isinstance(raster.paint, ColorScale):
+        known = np.array([category.value for category in raster.paint], np.int64)
+        entries = np.full(np.iinfo(values.dtype).max + 1 if values.itemsize < 3 else known.max() + 2, CLEAR)
+        entries[known] = np.arange(known.size) % CLEAR  # past the palette's length, colours repeat
+        painted = entries.astype(np.uint8).take(values, mode="clip")
+    else:
+        low, high = scale_range(raster.paint)
+        steps = (np.clip(values.astype(np.float32), low, high) - np.float32(low)) * (CLEAR / (high - low))
+        painted = np.fmin(steps, CLEAR - 1).astype(np.uint8)
+        if raster.paint.clear_below:
+            painted[values < low] = CLEAR
+    painted[has_no_value(raster, values)] = NO_VALUE
+    return painted
+
+
+def has_no_value(raster: Raster, values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which of `values` stand for cells that were not computed."""
+    return np.asarray(np.isnan(values) if np.isnan(raster.nodata) else values == raster.nodata)

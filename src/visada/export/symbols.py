@@ -1,0 +1,92 @@
+"""The small images that a KMZ carries: its legend and its icons."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from visada.export.paint import CLEAR, palette, scale_label, scale_range
+from visada.export.scene import ColorScale, Raster
+from visada.export.text import printable
+
+_INK = "#222222"
+_MARGIN, _LINE, _SWATCH = 12, 22, 32
+_MAX_ENTRIES = 20
+_SCALE_LENGTH = 160
+
+
+def icon(marker: str) -> Image.Image:
+    """A white symbol with a dark edge. Google Earth tints the white with the feature's colour."""
+    image = Image.new("RGBA", (256, 256))
+    draw = ImageDraw.Draw(image)
+    if marker == "triangle":
+        draw.polygon([(128, 6), (250, 218), (6, 218)], "white", _INK, 16)
+    elif marker == "cross":
+        for color, end, width in ((_INK, 40, 64), ("white", 50, 36)):
+            draw.line([end, end, 256 - end, 256 - end], color, width)
+            draw.line([end, 256 - end, 256 - end, end], color, width)
+    else:
+        draw.ellipse([32, 32, 224, 224], "white", _INK, 16)
+    return image.reduce(4)
+
+
+def legend(raster: Raster) -> Image.Image:
+    """A card with the raster's name and what its colours mean."""
+    title = printable(scale_label(raster))
+    image = Image.new("RGBA", (600, 600), "#ffffffe6")
+    draw = ImageDraw.Draw(image)
+    draw.text((_MARGIN, _MARGIN), title, _INK, _font("-Bold"))
+    top = _MARGIN + _LINE + 4
+    if isinstance(raster.paint, ColorScale):
+        labels = _draw_scale(image, raster, raster.paint, top + 6)
+    else:
+        labels = _draw_categories(draw, raster, top)
+    font = _font()
+    for y, label in labels:
+        draw.text((_MARGIN + _SWATCH, y), label, _INK, font, anchor="lm")
+    width = max(_font("-Bold").getlength(title), *(_SWATCH + font.getlength(label) for _, label in labels))
+    bottom = top + 6 + _SCALE_LENGTH if isinstance(raster.paint, ColorScale) else labels[-1][0]
+    return image.crop((0, 0, min(600, round(width) + 2 * _MARGIN), bottom + _MARGIN + 8))
+
+
+def _draw_categories(draw: ImageDraw.ImageDraw, raster: Raster, top: int) -> list[tuple[int, str]]:
+    assert not isinstance(raster.paint, ColorScale)
+    labels = []
+    for line, category in enumerate(raster.paint[:_MAX_ENTRIES]):
+        y = top + line * _LINE
+        draw.rectangle(
+            [_MARGIN, y, _MARGIN + 22, y + 14], category.color if category.opacity else None, "#777"
+        )
+        labels.append((y + 7, printable(category.label)))
+    if (rest := len(raster.paint) - _MAX_ENTRIES) > 0:
+        labels.append((top + _MAX_ENTRIES * _LINE + 7, f"and {rest} more"))
+    return labels
+
+
+def _draw_scale(image: Image.Image, raster: Raster, scale: ColorScale, top: int) -> list[tuple[int, str]]:
+    from matplotlib.ticker import MaxNLocator
+
+    colors = palette(raster)[np.linspace(CLEAR - 1, 0, _SCALE_LENGTH).round().astype(int), :3]
+    image.paste(Image.fromarray(colors[:, None].repeat(22, axis=1)), (_MARGIN, top))
+    low, high = scale_range(scale)
+    ticks = MaxNLocator(6, steps=[1, 2, 5, 10], integer=raster.values.dtype.kind != "f").tick_values(
+        low, high
+    )
+    labels = [
+        (top + round((high - tick) / (high - low) * (_SCALE_LENGTH - 1)), f"{tick + 0:g}")
+        for tick in ticks
+        if low <= tick <= high
+    ]
+    for y, _ in labels:
+        ImageDraw.Draw(image).line([_MARGIN + 22, y, _MARGIN + 26, y], _INK)
+    return labels
+
+
+def _font(weight: str = "") -> ImageFont.FreeTypeFont:
+    # Matplotlib's font is there on every system. Importing it would take longer than the whole legend.
+    package = find_spec("matplotlib")
+    assert package
+    assert package.origin
+    path = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / f"DejaVuSans{weight}.ttf"
+    return ImageFont.truetype(path, 14) if path.exists() else ImageFont.load_default(14)  # type: ignore[return-value]

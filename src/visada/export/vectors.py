@@ -1,0 +1,68 @@
+"""Features made ready for the vector formats."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from visada.arrays import Floats
+from visada.export.polygons import MAX_VERTICES, trace_cells
+from visada.export.scene import Feature, Layer, Scene, Value
+from visada.export.text import plain_values, printable
+from visada.export.wrapping import cut_at_antimeridian, valid
+
+#: A region among many still gets enough vertices to keep its shape.
+_FEWEST_VERTICES = 1000
+
+
+def vector_layers(scene: Scene, *, details: bool = False, max_vertices: int = MAX_VERTICES) -> list[Layer]:
+    """The scene's layers with their regions traced, and every geometry valid, wound and cut at 180.
+
+    The regions share `max_vertices` between them.
+    """
+    layers = [
+        layer for layer in (scene.layers() if scene.layers else ()) if details or layer.role != "detail"
+    ]
+    share = max(_FEWEST_VERTICES, max_vertices // max(1, sum(len(layer.regions) for layer in layers)))
+    return [
+        replace(layer, features=_tidy([*traced(layer, share), *layer.features]), regions=())
+        for layer in layers
+    ]
+
+
+def traced(layer: Layer, max_vertices: int) -> Iterator[Feature]:
+    """The layer's regions as features."""
+    for region in layer.regions:
+        geometry = trace_cells(region.mask, region.grid, max_vertices=max_vertices)
+        yield Feature(region.name, geometry, region.style, region.properties)
+
+
+def _tidy(features: list[Feature]) -> list[Feature]:
+    return [
+        Feature(printable(each.name), _planar(each.geometry), each.style, plain_values(each.properties))
+        for each in features
+    ]
+
+
+def _planar(geometry: BaseGeometry) -> BaseGeometry:
+    geometry = cut_at_antimeridian(geometry)
+    geometry = shapely.transform(geometry, _to_millimetres, include_z=geometry.has_z)
+    return shapely.orient_polygons(valid(geometry))
+
+
+def _to_millimetres(points: Floats) -> Floats:
+    return np.hstack([points[:, :2].round(8), points[:, 2:].round(3)])
+
+
+def attributes(feature: Feature) -> dict[str, Value]:
+    """A feature's name, its properties, and its style under the names that web maps use (simplestyle)."""
+    style = feature.style
+    dimensions = shapely.get_dimensions(feature.geometry)
+    drawn: dict[str, Value] = {"stroke": style.color, "stroke-width": float(style.width)}
+    if dimensions == 0:
+        drawn = {"marker-color": style.color, "marker-symbol": style.marker}
+    elif dimensions == 2:
+        drawn |= {"fill": style.color, "fill-opacity": float(style.fill)}
+    return {"name": feature.name, **feature.properties, **drawn}

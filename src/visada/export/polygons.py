@@ -1,15 +1,16 @@
 """Trace cells of a grid as polygons that are valid, light, and of the cells' own area."""
 
 import math
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import shapely
-from contourpy import contour_generator
 
 from visada.arrays import Bools, Floats, Ints
 from visada.export.wrapping import cut_at_antimeridian
-from visada.terrain.grid import Grid
+
+if TYPE_CHECKING:
+    from visada.terrain.grid import Grid
 
 #: About 8 MB as GeoJSON.
 MAX_VERTICES = 400_000
@@ -17,9 +18,11 @@ MAX_VERTICES = 400_000
 _MAX_CELLS = 16_000_000
 #: An edge that is straight in the grid curves in longitude and latitude, so none may span more cells.
 _LONGEST_EDGE = 32
+#: Near a pole even short edges bend, so they are halved until they stray by less than this share of a cell.
+_MOST_BEND, _MOST_HALVINGS = 0.01, 10
 
 
-def trace_cells(mask: Bools, grid: Grid, *, max_vertices: int = MAX_VERTICES) -> shapely.MultiPolygon:
+def trace_cells(mask: Bools, grid: "Grid", *, max_vertices: int = MAX_VERTICES) -> shapely.MultiPolygon:
     """The true cells of `mask` in longitude and latitude, with their holes, cut at longitude 180.
 
     The outline passes between the centres of true and false cells. Where that would take more than about
@@ -33,17 +36,33 @@ def trace_cells(mask: Bools, grid: Grid, *, max_vertices: int = MAX_VERTICES) ->
     area = int(np.count_nonzero(mask))
     blocks, size = _lighten(mask, area, max_vertices)
     points, rings, polygons = _outline(blocks, area / size**2)
-    col, row = (points * size + (size - 1) / 2 + (cols[0], rows[0])).T
-    lat, lon = grid.to_latlon(row, col)
+    lonlat, rings = _on_earth(points * size + (size - 1) / 2 + (cols[0], rows[0]), rings, grid)
     # Further digits would only fill files: these place a vertex within a fiftieth of a cell.
-    cell_degrees = size * float(np.min(grid.spacing(row[0], col[0]))) / 111_320
-    lonlat = np.column_stack([lon, lat]).round(math.ceil(-math.log10(cell_degrees / 25)))
+    cell_degrees = size * float(np.min(grid.spacing(rows[0], cols[0]))) / 111_320
+    lonlat = lonlat.round(math.ceil(-math.log10(cell_degrees / 25)))
     parts = shapely.from_ragged_array(shapely.GeometryType.POLYGON, lonlat, (rings, polygons))
     return _joined(shapely.get_parts(cut_at_antimeridian(_joined(parts))))
 
 
 def _joined(polygons: Any) -> shapely.MultiPolygon:
     return cast(shapely.MultiPolygon, shapely.multipolygons(polygons))
+
+
+def _on_earth(points: Floats, rings: Ints, grid: "Grid") -> tuple[Floats, Ints]:
+    """Rings in longitude and latitude, with more points where meridians converge so fast that edges bend."""
+    lonlat = np.column_stack(grid.to_latlon(points[:, 1], points[:, 0])[::-1])
+    for _ in range(_MOST_HALVINGS):
+        turn = np.radians(np.abs((np.diff(lonlat[:, 0]) + 180) % 360 - 180))
+        bends = turn * np.abs(np.diff(points, axis=0)).sum(axis=1) / 4 > _MOST_BEND
+        bends[rings[1:-1] - 1] = False
+        if not (starts := np.flatnonzero(bends)).size:
+            break
+        middles = (points[starts] + points[starts + 1]) / 2
+        points = np.insert(points, starts + 1, middles, axis=0)
+        lat, lon = grid.to_latlon(middles[:, 1], middles[:, 0])
+        lonlat = np.insert(lonlat, starts + 1, np.column_stack([lon, lat]), axis=0)
+        rings = rings + np.searchsorted(starts, rings)
+    return lonlat, rings
 
 
 def _lighten(mask: Bools, area: int, max_vertices: int) -> tuple[Bools, int]:
@@ -77,11 +96,13 @@ def block_sums(mask: Bools, size: int) -> Ints:
     for offset in range(size):
         part = mask[offset::size].view(np.uint8)
         strips[: len(part), : mask.shape[1]] += part
-    return sum((strips[:, offset::size] for offset in range(1, size)), strips[:, ::size])  # type: ignore[return-value]
+    return sum((strips[:, offset::size] for offset in range(1, size)), strips[:, ::size])
 
 
 def _outline(bordered: Bools, area: float) -> tuple[Floats, Ints, Ints]:
     """Points as (column, row) inside the border, where each ring starts, and each polygon's first ring."""
+    from contourpy import contour_generator
+
     tracer = contour_generator(z=bordered, fill_type="ChunkCombinedOffsetOffset", corner_mask=False)
     # At this level each point lies a quarter of a cell outside its cell's edge, which tells the way out.
     (points,), (rings,), (polygons,) = cast(Any, tracer.filled(0.25, 2))

@@ -154,4 +154,4 @@ class Scene:
     table: Callable[[], Table] | None = None
     charts: Callable[[], Sequence[Chart]] | None = None
     backdrop: Callable[[], tuple[NDArray[Any], Grid]] | None = None
-    inputs: Sequence[str | PathLike[str]] = ()  #: files that the result came from: never overwrite them
+    inputs: Sequence[str | PathLike[str]] = ()  #: the result's own files, never to be overwritten

@@ -1,7 +1,7 @@
 """Cut geometries at longitude 180, as formats that treat longitude and latitude as a plane require."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -34,7 +34,7 @@ def cut_at_antimeridian(geometry: BaseGeometry) -> BaseGeometry:
     for part in parts[~whole & ~shapely.is_empty(parts)]:
         pieces += _cut_line(part) if dimensions == 1 else _cut_polygon(part)
     if len(pieces) == 1:
-        return pieces[0]
+        return cast(BaseGeometry, pieces[0])
     if dimensions == 1:
         return shapely.MultiLineString(pieces)
     joined = shapely.MultiPolygon(pieces)

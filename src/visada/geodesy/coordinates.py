@@ -120,6 +120,8 @@ def _split_up(text: str) -> _Angle | None:
     if not all(part.isdigit() for part in numbers[:-1]):
         return None
     side = _LETTER_OF.get(match["before"] or match["after"], "")
+    if side and numbers[0][:4].isdigit() and len(numbers[0]) > 3:
+        return None  # the tail of ANATEL's form, as in 09S5227,48W0645
     return _Angle(text, tuple(float(part.replace(",", ".")) for part in numbers), match["sign"], side)
 
 

@@ -31,7 +31,7 @@ _NAMES_OF_NAMES = {
     "id": ["site id"],
 }
 _SITE_NAMES = _NAMES_OF_NAMES | {
-    "height": ["height agl", "agl", "antenna height", "mast height", "tower height", "observer height", "mast",
+    "height": ["height agl", "agl", "antenna height", "mast height", "tower height", "observer height",
                "tx height", "altura", "altura da antena", "altura da torre"],
     "altitude": ["altitude asl", "altitude amsl", "height asl", "height amsl", "antenna altitude"],
 }  # fmt: skip
@@ -162,9 +162,8 @@ def _warn_of_near_misses(table: Table, keys: list[str]) -> None:
             continue
         near = difflib.get_close_matches(label, absent, n=1, cutoff=0.8)
         if near := near or [word for word in ("height", "radius") if word in absent and word in label]:
-            _warn(
-                f"{table.path}: the column {column.title!r} was not used; name it {absent[near[0]]} if it is that"
-            )
+            fix = f"name it {absent[near[0]]} if it is that"
+            _warn(f"{table.path}: the column {column.title!r} was not used; {fix}")
 
 
 def _gather(table: Table, entries: list[_Entry], overrides: Overrides, sidecars: tuple[Path, ...]) -> Sites:

@@ -224,12 +224,14 @@ def read_table(path: FilePath, names: Names, *, required: Sequence[str | tuple[s
 def _find_header(
     path: Path, keys: dict[str, str], wanted: list[tuple[str, ...]]
 ) -> tuple[Layout, Row, list[Column]]:
-    """The first row with the wanted titles that has numbers under it; a title above may use the same words."""
+    """The first row with the wanted titles and numbers under it; a title above may use the same words."""
     fallback, failure, fewest_lacking = None, None, wanted
     for layout in layouts(path):
         candidate = None
         try:
             for row in islice(layout.rows(), MAX_ROWS_ABOVE_HEADER + 2):
+                if candidate and all(map(known_unit, filter(None, row.cells))):
+                    continue
                 columns = [read_column(index, title, keys) for index, title in enumerate(row.cells)]
                 found = {column.key for column in columns}
                 lacking = [choices for choices in wanted if found.isdisjoint(choices)]

@@ -17,7 +17,7 @@ _MAX_HALVINGS = 20
 def outline(
     site: Site, azimuth: Floats, distance: Floats, *, closed: bool, curved: bool
 ) -> tuple[Floats, NDArray[np.intp]]:
-    """A clockwise ring of longitudes and latitudes whose last point is its first, and each vertex's index in it.
+    """A closed, clockwise ring of longitudes and latitudes, and the index of each vertex in it.
 
     A curve's distance is linear in azimuth, so contours that coincide or nest at their vertices do so
     between them. A contour that is not `closed` returns through the site.

@@ -20,6 +20,11 @@ if TYPE_CHECKING:
     from visada.geodesy.sites import Sites as Sites
     from visada.inputs.contours import read_contours as read_contours
     from visada.inputs.sites import read_sites as read_sites
+    from visada.terrain.dem import Dem as Dem
+    from visada.terrain.dem import open_dem as open_dem
+    from visada.terrain.placement import snap as snap
+    from visada.terrain.profile import Profile as Profile
+    from visada.terrain.profile import profile as profile
     from visada.visibility.contour_set import Contour as Contour
     from visada.visibility.contour_set import Contours as Contours
     from visada.visibility.contour_table import ContourTable as ContourTable
@@ -29,14 +34,19 @@ _HOMES = {
     "Contour": "visibility.contour_set",
     "ContourTable": "visibility.contour_table",
     "Contours": "visibility.contour_set",
+    "Dem": "terrain.dem",
     "InputError": "errors",
+    "Profile": "terrain.profile",
     "Site": "geodesy.site",
     "Sites": "geodesy.sites",
     "VisadaError": "errors",
     "VisadaWarning": "errors",
+    "open_dem": "terrain.dem",
+    "profile": "terrain.profile",
     "read_contours": "inputs.contours",
     "read_sites": "inputs.sites",
     "save": "export.save",
+    "snap": "terrain.placement",
 }
 
 __all__ = ["geodesy", *_HOMES]

@@ -88,7 +88,7 @@ class Grid:
         return np.asarray(within_rows & (abs(_floats(col) - (cols - 1) / 2) <= cols / 2 + slack))[()]
 
     def crop(self, rows: slice, cols: slice) -> "Grid":
-        """The grid of a window, which may reach beyond this one: negative bounds do not count from the end."""
+        """The grid of a window, which may reach beyond this one, also to negative rows and columns."""
         x, y = _apply(self.transform, cols.start, rows.start)
         old = self.transform
         shape = int(rows.stop - rows.start), int(cols.stop - cols.start)

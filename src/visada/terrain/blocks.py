@@ -1,0 +1,110 @@
+"""Keep the terrain last read in square blocks, for nearby sites and repeated profiles."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+
+from visada.arrays import Bools, Floats, Floats32
+from visada.terrain.interpolation import blend, bracket, corner_indices
+from visada.terrain.spans import shape_of, shared
+from visada.terrain.surface import Surface
+from visada.terrain.waiting import interruptibly
+
+#: The most that one DEM keeps.
+CACHE_BYTES = 128_000_000
+
+_SIDE = 256
+
+
+class _Block(NamedTuple):
+    """With one more row and column than its side, so that any point's four corners are in one block."""
+
+    elevation: Floats32
+    touched: Bools | None
+
+
+class BlockCache:
+    """Reads surfaces through the blocks used last. `is_quick` is False where a read may stall."""
+
+    def __init__(self, *, is_quick: bool) -> None:
+        self._is_quick = is_quick
+        self._blocks: OrderedDict[tuple[Surface, int, int], _Block] = OrderedDict()
+        self._bytes = 0
+        self._lock = threading.Lock()
+
+    def sample(self, surface: Surface, row: Floats, col: Floats) -> tuple[Floats, float]:
+        """The surface along a path, and the share of its points that the voids policy touched."""
+        side = _side(surface)
+        top, down, in_rows = bracket(row, surface.grid.shape[0])
+        left, across, in_cols = bracket(col, None if surface.wraps else surface.grid.shape[1])
+        (block_row, top), (block_col, left), on_grid = (
+            divmod(top, side),
+            divmod(left, side),
+            in_rows & in_cols,
+        )
+        indices = corner_indices(top, left, down, across, side + 1)
+        changes = (block_row[1:] != block_row[:-1]) | (block_col[1:] != block_col[:-1])
+        breaks = np.flatnonzero(changes | (on_grid[1:] != on_grid[:-1])) + 1
+        corners = np.full(indices.shape, surface.beyond, np.float32)
+        touched = 0
+        for start, stop in pairwise([0, *breaks.tolist(), len(row)]):
+            if on_grid[start]:
+                block = self._block(surface, int(block_row[start]), int(block_col[start]))
+                corners[:, start:stop] = block.elevation.take(indices[:, start:stop])
+                if block.touched is not None:
+                    touched += int(block.touched.take(indices[:, start:stop]).any(axis=0).sum())
+            elif surface.beyond == 0:
+                touched += stop - start
+        return blend(corners, down, across), touched / len(row)
+
+    def read(self, surface: Surface, rows: slice, cols: slice, out: Floats32) -> Bools | None:
+        """As `Surface.read`."""
+        side, touched = _side(surface), None
+        spans = (range(span.start // side, (span.stop - 1) // side + 1) for span in (rows, cols))
+        for block_row, block_col in product(*spans):
+            block = self._block(surface, block_row, block_col)
+            down = shared(slice(block_row * side, (block_row + 1) * side), rows)
+            across = shared(slice(block_col * side, (block_col + 1) * side), cols)
+            of_block, of_window = zip(down, across, strict=True)
+            out[of_window] = block.elevation[of_block]
+            if block.touched is not None:
+                touched = np.zeros(out.shape, bool) if touched is None else touched
+                touched[of_window] = block.touched[of_block]
+        return touched
+
+    def _block(self, surface: Surface, block_row: int, block_col: int) -> _Block:
+        key = surface, block_row, block_col
+        with self._lock:
+            if block := self._blocks.get(key):
+                self._blocks.move_to_end(key)
+                return block
+        load: Callable[[], _Block] = partial(_load, *key)
+        block = load() if self._is_quick else interruptibly(load)
+        with self._lock:
+            if key not in self._blocks:
+                self._blocks[key] = block
+                self._bytes += _size(block)
+            while self._bytes > CACHE_BYTES:
+                self._bytes -= _size(self._blocks.popitem(last=False)[1])
+        return block
+
+
+def _side(surface: Surface) -> int:
+    """Smaller on a coarsened surface, where each cell costs many to read."""
+    return int(np.clip(2 * _SIDE / surface.coarsening, 8, _SIDE)) if surface.coarsening > 2 else _SIDE
+
+
+def _load(surface: Surface, block_row: int, block_col: int) -> _Block:
+    side = _side(surface)
+    rows, cols = (slice(index * side, (index + 1) * side + 1) for index in (block_row, block_col))
+    elevation = np.empty(shape_of(rows, cols), np.float32)
+    return _Block(elevation, surface.read(rows, cols, elevation))
+
+
+def _size(block: _Block) -> int:
+    return block.elevation.nbytes + (0 if block.touched is None else block.touched.nbytes)

@@ -1,0 +1,159 @@
+"""Put a site on the ground, and notice when it is probably not where it was meant to be."""
+
+import math
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from visada import checks
+from visada.arrays import Floats
+from visada.errors import InputError, SiteWarning, TooLargeError
+from visada.geodesy import direct, inverse
+from visada.geodesy.site import Site, as_site
+from visada.terrain.absent import absent_degree
+from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.extent import extent_of, outline
+from visada.terrain.mosaic import Mosaic
+from visada.terrain.window import Terrain, read_extent
+from visada.units import format_length
+
+MAX_SNAP_CELLS = 25_000_000
+
+# An altitude copied from a summary is rounded, and may fall this far short of the ground.
+_ROUNDING = 0.051
+_NEIGHBOURING_CELLS = 2
+# A site on an even slope has ground above its eye on just under half of the compass.
+_HEMMED_IN_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A site with its height resolved, the ground there (NaN if unknown) and the altitude of its eye."""
+
+    site: Site
+    elevation: float
+    altitude: float
+
+
+def place(dem: Dem, site: Site, *, default_height: float, role: str = "site") -> Placement:
+    """Stand a site on the DEM. One with an altitude may be off the DEM, or over a void."""
+    site = as_site(role, site)
+    lat, lon = np.array([site.lat]), np.array([site.lon])
+    mosaic = dem._mosaic(lat, lon, enclosed=False)
+    surface = mosaic.surface_for(lat, lon)
+    row, col = surface.grid.to_cell(lat, lon)
+    elevation = float(mosaic.cache.sample(surface, row, col)[0][0])
+    dem._doubts.warn()
+    flag = "--target-altitude" if "target" in role else "--altitude"
+    if site.altitude is not None:
+        if site.altitude < elevation - _ROUNDING:
+            raise InputError(
+                f"{_called(role, site)} is under the ground: its altitude is {site.altitude:g} m and the "
+                f"ground is at {elevation:.1f} m; give a higher {flag}, "
+                f"or a {flag.replace('altitude', 'height')}"
+            )
+        return Placement(site, elevation, elevation if site.altitude < elevation else site.altitude)
+    if math.isnan(elevation) or (elevation == surface.beyond and not surface.grid.contains(row, col)[0]):
+        raise _no_ground(mosaic, site, role, flag, dem.voids)
+    if site.height is None:
+        site = replace(site, height=default_height)
+    return Placement(site, elevation, elevation + (site.height or 0.0))
+
+
+def _called(role: str, site: Site) -> str:
+    return f"the {role} {site.name!r} at {site.position}" if site.name else f"the {role} {site.position}"
+
+
+def _no_ground(mosaic: Mosaic, site: Site, role: str, flag: str, voids: str) -> InputError:
+    called = _called(role, site)
+    if _covers(mosaic, site.lat, site.lon):
+        fill = "" if voids == "fill" else "--voids fill, "
+        return InputError(f"{called} is on a void in the DEM: move it, or give {fill}--voids sea or {flag}")
+    lacking = absent_degree(mosaic, site.lat, site.lon)
+    where = f"{called} is outside the DEM, which spans {_bounds(*mosaic.rim)}"
+    where += f" and lacks the tile {lacking}" if lacking else ""
+    if abs(site.lon) <= 90 and _covers(mosaic, site.lon, site.lat):
+        return InputError(
+            f"{where}: swapping latitude and longitude would fit ({site.lon:.9g},{site.lat:.9g})"
+        )
+    for lat, lon in ((site.lat, -site.lon), (-site.lat, site.lon), (-site.lat, -site.lon)):
+        if _covers(mosaic, lat, lon):
+            return InputError(f"{where}: {lat:.9g},{lon:.9g} would fit (south and west are negative)")
+    return InputError(f"{where}: move it, or give {flag} to stand off the DEM")
+
+
+def _covers(mosaic: Mosaic, lat: float, lon: float) -> bool:
+    return bool(mosaic.covers(np.array([lat]), np.array([lon]))[0])
+
+
+def _bounds(lat: Floats, lon: Floats) -> str:
+    eastward = np.sort(lon)
+    gaps = np.diff(eastward, append=eastward[0] + 360)
+    east, west = eastward[gaps.argmax()], eastward[(gaps.argmax() + 1) % len(gaps)]
+    if gaps.max() < 12:  # no wider than the spacing of the points on a DEM that goes right round
+        west, east = -180, 180
+    return f"latitude {lat.min():.4f} to {lat.max():.4f} and longitude {west:.4f} to {east:.4f}"
+
+
+def snap(dem: Dem | DemSource, site: Site, distance: float) -> Site:
+    """Move a site to the highest ground within a distance, since a typed summit is often a cell off.
+
+    Parameters
+    ----------
+    dem
+        An open DEM, or what `open_dem` takes.
+    site
+        Its height or altitude, and its name, are kept.
+    distance
+        In metres. Of equally high cells the nearest is taken, and a site that no cell tops stays put.
+
+    Examples
+    --------
+    >>> snap("sample_dem/jacksboro.tif", Site(36.486, -84.231), 200).position
+    '36.485, -84.230833'
+    """
+    dem, site, distance = as_dem(dem), as_site("site", site), checks.number("snap", distance, 0, 100_000, "m")
+    mosaic = dem._mosaic(*outline(site, distance), enclosed=True)
+    extent = extent_of(mosaic, site, distance)
+    if math.prod(extent.shape) > MAX_SNAP_CELLS:
+        raise TooLargeError(
+            f"a snap of {format_length(distance)} spans over {MAX_SNAP_CELLS} cells: give less"
+        )
+    if 0 in extent.shape:
+        return site
+    elevation, _ = read_extent(mosaic, extent)
+    grid = extent.surface.grid.crop(extent.rows, extent.cols)
+    here = Terrain(elevation, grid, distance, math.nan, 0, dem).sample(site.lat, site.lon)
+    first, last = extent.spans()
+    columns = np.arange(elevation.shape[1])
+    elevation[(columns < first[:, None]) | (columns > last[:, None])] = np.nan
+    # The outline is a little larger than the circle, so the highest cell in it may yet be too far.
+    while (top := np.fmax.reduce(elevation, axis=None)) > np.nan_to_num(here + 1e-3, nan=-np.inf):
+        cells = np.nonzero(elevation == top)
+        lat, lon = grid.to_latlon(*cells)
+        away = inverse(site.lat, site.lon, lat, lon).distance
+        if away.min() <= distance:
+            return replace(site, lat=float(lat[away.argmin()]), lon=float(lon[away.argmin()]))
+        elevation[cells] = np.nan
+    return site
+
+
+def warn_if_hemmed_in(terrain: Terrain, placement: Placement) -> None:
+    """Warn if the ground within two cells rises above the eye on a good part of the compass."""
+    site = placement.site
+    row, col = terrain.grid.to_cell(site.lat, site.lon)
+    if not terrain.grid.contains(row, col):
+        return
+    reach = _NEIGHBOURING_CELLS * float(max(terrain.grid.spacing(row, col)))
+    around = direct(site.lat, site.lon, np.arange(0, 360, 10)[:, None], reach * np.arange(1, 9) / 8)
+    above = np.fmax.reduce(terrain.sample(around.lat, around.lon), axis=1) - placement.altitude
+    share = float(np.mean(above > 0))
+    if share >= _HEMMED_IN_SHARE:
+        warnings.warn(
+            f"{_called('site', site)} is hemmed in: ground within {format_length(reach)} rises up to "
+            f"{format_length(float(np.nanmax(above)))} above it and blocks {share:.0%} of the compass; "
+            f"if it is meant to be on top, give --snap {math.ceil(reach / 10) * 10}m or a greater height",
+            SiteWarning,
+            stacklevel=3,
+        )

@@ -1,0 +1,40 @@
+"""The compiled loop that samples terrain along radials."""
+
+import math
+
+from visada.arrays import Floats, Floats32
+from visada.kernels import kernel
+from visada.terrain.interpolation import ON_CENTRE
+
+
+@kernel
+def sample_fan(
+    elevation: Floats32, beyond: float, lattice: Floats, azimuths: Floats, steps: Floats, ground: Floats32
+) -> None:
+    """Fill `ground` as `interpolation.bilinear` would.
+
+    `lattice` holds rows and columns by north and east, with the site in its middle. `azimuths` are in
+    radians, and `steps` are the distances in units of the lattice's spacing.
+    """
+    rows, cols = elevation.shape
+    half = lattice.shape[1] // 2
+    for radial in range(len(azimuths)):
+        northward, eastward = math.cos(azimuths[radial]), math.sin(azimuths[radial])
+        for point in range(len(steps)):
+            north, east = half + steps[point] * northward, half + steps[point] * eastward
+            i, j = min(int(north), 2 * half - 1), min(int(east), 2 * half - 1)
+            u, v = north - i, east - j
+            a, b, c, d = (1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v
+            row = a * lattice[0, i, j] + b * lattice[0, i, j + 1] + c * lattice[0, i + 1, j]
+            col = a * lattice[1, i, j] + b * lattice[1, i, j + 1] + c * lattice[1, i + 1, j]
+            row, col = row + d * lattice[0, i + 1, j + 1], col + d * lattice[1, i + 1, j + 1]
+            if not (-0.5 <= row <= rows - 0.5 and -0.5 <= col <= cols - 0.5):
+                ground[radial, point] = beyond
+                continue
+            row, col = min(max(row, 0.0), rows - 1.0), min(max(col, 0.0), cols - 1.0)
+            top, left = int(row + ON_CENTRE), int(col + ON_CENTRE)
+            down, across = row - top, col - left
+            bottom, right = top + (down > ON_CENTRE), left + (across > ON_CENTRE)
+            upper = elevation[top, left] + (elevation[top, right] - elevation[top, left]) * across
+            lower = elevation[bottom, left] + (elevation[bottom, right] - elevation[bottom, left]) * across
+            ground[radial, point] = upper + (lower - upper) * down

@@ -1,0 +1,39 @@
+"""Windows of a grid, as slices of rows and columns. They may reach beyond it, also below zero."""
+
+import numpy as np
+
+from visada.arrays import Floats
+
+
+def moved(span: slice, by: int) -> slice:
+    return slice(span.start + by, span.stop + by)
+
+
+def cropped(span: slice, bounds: slice) -> slice:
+    return slice(max(span.start, bounds.start), min(span.stop, bounds.stop))
+
+
+def meet(one: slice, other: slice) -> bool:
+    return bool(one.start < other.stop and other.start < one.stop)
+
+
+def shape_of(rows: slice, cols: slice) -> tuple[int, int]:
+    return max(0, rows.stop - rows.start), max(0, cols.stop - cols.start)
+
+
+def shared(span: slice, window: slice) -> tuple[slice, slice]:
+    """What two spans have in common, counted from the start of each."""
+    common = cropped(span, window)
+    return moved(common, -span.start), moved(common, -window.start)
+
+
+def window_round(row: Floats, col: Floats, margin: int) -> tuple[slice, slice] | None:
+    """The cells that hold the finite points, and a `margin` more. None if no point is finite."""
+    finite = (abs(row) < 1e15) & (abs(col) < 1e15)
+    if not finite.any():
+        return None
+    rows, cols = (
+        slice(round(float(values.min())) - margin, round(float(values.max())) + margin + 1)
+        for values in (np.extract(finite, row), np.extract(finite, col))
+    )
+    return rows, cols

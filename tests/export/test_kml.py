@@ -41,7 +41,7 @@ def full_scene():
     scene = raster_scene(grid, blotches(grid.shape, size=1), AWKWARD)
     ray = shapely.LineString([(179.9, -16.8, 100), (179.95, -16.8, 400)])
     drawn = [
-        Feature("Ray", ray, Style("#102030"), {AWKWARD: AWKWARD, "distance_m": 5.0}),
+        Feature("Ray", ray, Style("#102030"), {"a & b": AWKWARD, "distance_m": 5.0}),
         Feature("Top", shapely.Point(179.9, -16.8, 100), Style(marker="cross")),
         Feature("Wall", shapely.Polygon([*ray.coords, (179.95, -16.8, 0)]), Style(fill=0.5)),
         Feature("Track", shapely.force_2d(ray)),
@@ -75,7 +75,7 @@ def test_names_stay_text(path):
         assert AWKWARD in balloon.text_content()
         assert not balloon.findall(".//b")
     data = named(document, "Placemark", "Ray").find(".//k:Data", KML)
-    assert (data.get("name"), text(data, "value")) == (AWKWARD, AWKWARD)
+    assert (data.get("name"), text(data, "value")) == ("a & b", AWKWARD)
     assert "<td>Radius</td><td>900 m</td>" in text(document, "Document/description")
 
 

@@ -108,7 +108,7 @@ class _Document:
         placemark.snippet = simplekml.Snippet("", 0)
         for key, value in feature.properties.items():
             if value is not None:
-                placemark.extendeddata.newdata(key, as_text(value))  # these it does escape
+                placemark.extendeddata.newdata(key, escape(as_text(value)))  # it escapes only the key
 
     def _style(self, style: Style, is_point: bool) -> Any:
         if (style, is_point) in self._styles:

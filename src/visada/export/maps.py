@@ -97,13 +97,13 @@ def _blend(shade: Floats32, entries: Bytes, colors: Bytes) -> Floats32:
     fine = Image.fromarray(entries)
     fine.putpalette(colors.tobytes(), "RGBA")
     paint = np.asarray(fine.convert("RGBA").reduce(2), np.float32) / 255
-    return _over(np.nan_to_num(shade, nan=1)[..., None], paint, np.isnan(shade)[..., None])
+    return _over(np.nan_to_num(shade, nan=LEVEL)[..., None], paint)
 
 
-def _over(shade: Any, paint: Any, bare: Any = False) -> Floats32:
+def _over(shade: Any, paint: Any) -> Floats32:
     """Paint on shaded ground. The paint takes some of the shading, so that relief shows in every colour."""
     color, opacity = paint[..., :3], paint[..., 3:]
-    lit = np.where(bare | (color == 1).all(axis=-1, keepdims=True), 1, 1 + 0.6 * (shade - LEVEL))
+    lit = np.where((color == 1).all(axis=-1, keepdims=True), 1, 1 + 0.6 * (shade - LEVEL))
     return np.asarray(np.clip(shade * (1 - opacity) + color * lit * opacity, 0, 1), np.float32)
 
 

@@ -38,7 +38,7 @@ def trace_cells(mask: Bools, grid: "Grid", *, max_vertices: int = MAX_VERTICES) 
     points, rings, polygons = _outline(blocks, area / size**2)
     lonlat, rings = _on_earth(points * size + (size - 1) / 2 + (cols[0], rows[0]), rings, grid)
     # Further digits would only fill files: these place a vertex within a fiftieth of a cell.
-    cell_degrees = size * float(np.min(grid.spacing(rows[0], cols[0]))) / 111_320
+    cell_degrees = max(size * float(np.min(grid.spacing(rows[0], cols[0]))), 0.03) / 111_320
     lonlat = lonlat.round(math.ceil(-math.log10(cell_degrees / 25)))
     parts = shapely.from_ragged_array(shapely.GeometryType.POLYGON, lonlat, (rings, polygons))
     return _joined(shapely.get_parts(cut_at_antimeridian(_joined(parts))))

@@ -3,6 +3,7 @@
 import inspect
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
@@ -31,8 +32,8 @@ _WRITERS = {
     ".pdf": ("picture", "write_pdf"),
 }
 _SPELLINGS = {".tiff": ".tif"}
-#: GIS programs keep statistics and overviews beside a raster, and would show those of the one replaced.
-_STALE_SIDECARS = {".tif": (".aux.xml", ".ovr")}
+#: GIS programs keep statistics, overviews and journals beside a file, and would apply them to its successor.
+_STALE_SIDECARS = {".tif": (".aux.xml", ".ovr"), ".gpkg": ("-wal", "-shm")}
 
 
 def save(result: object, path: FileName, *, value: str | None = None, **display: Any) -> None:
@@ -92,8 +93,8 @@ def write_scene(scene: Scene, path: Path) -> None:
     with replacing(path) as file:
         write(scene, file)
     for suffix in _STALE_SIDECARS.get(extension, ()):
-        if os.path.isfile(sidecar := f"{path}{suffix}"):  # noqa: PTH113 (pathlib raises if the name is too long)
-            Path(sidecar).unlink(missing_ok=True)
+        with suppress(OSError):
+            Path(f"{path}{suffix}").unlink()
 
 
 def check_outputs(

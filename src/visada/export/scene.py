@@ -113,7 +113,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Series:
-    """A line (NaN breaks it), points, or a band from `base` up to `y`. An empty label stays off the legend."""
+    """A line (NaN breaks it), points, or a band from `base` up to `y`. It is in the legend if labelled."""
 
     kind: Literal["line", "points", "band"]
     x: ArrayLike

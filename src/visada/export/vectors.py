@@ -26,9 +26,18 @@ def vector_layers(scene: Scene, *, details: bool = False, max_vertices: int = MA
         layer for layer in (scene.layers() if scene.layers else ()) if details or layer.role != "detail"
     ]
     share = max(_FEWEST_VERTICES, max_vertices // max(1, sum(len(layer.regions) for layer in layers)))
+    return [replace(layer, features=_features(layer, share), regions=()) for layer in layers]
+
+
+def _features(layer: Layer, max_vertices: int) -> list[Feature]:
+    # Traced regions are valid as they come, and checking would take longer than tracing them.
+    sound = [(feature, feature.geometry) for feature in traced(layer, max_vertices)]
+    sound += [(feature, _planar(feature.geometry)) for feature in layer.features]
     return [
-        replace(layer, features=_tidy([*traced(layer, share), *layer.features]), regions=())
-        for layer in layers
+        Feature(
+            printable(each.name), shapely.orient_polygons(geometry), each.style, plain_values(each.properties)
+        )
+        for each, geometry in sound
     ]
 
 
@@ -39,17 +48,10 @@ def traced(layer: Layer, max_vertices: int) -> Iterator[Feature]:
         yield Feature(region.name, geometry, region.style, region.properties)
 
 
-def _tidy(features: list[Feature]) -> list[Feature]:
-    return [
-        Feature(printable(each.name), _planar(each.geometry), each.style, plain_values(each.properties))
-        for each in features
-    ]
-
-
 def _planar(geometry: BaseGeometry) -> BaseGeometry:
     geometry = cut_at_antimeridian(geometry)
     geometry = shapely.transform(geometry, _to_millimetres, include_z=geometry.has_z)
-    return shapely.orient_polygons(valid(geometry))
+    return valid(geometry)
 
 
 def _to_millimetres(points: Floats) -> Floats:

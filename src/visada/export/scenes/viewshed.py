@@ -17,7 +17,6 @@ from visada.export.scene import (
     Table,
     Value,
 )
-from visada.terrain.grid import Grid
 from visada.units import format_area, format_length
 from visada.visibility.codes import HIDDEN, NOT_COMPUTED, UNKNOWN, VISIBLE
 
@@ -35,14 +34,13 @@ _SITE = Style("#c81e28", marker="triangle")
 def scene(view: "Viewshed", *, value: str | None = None) -> Scene:
     """The view's cells, its visible area, its reach contour and its site."""
     terrain = view._terrain
-    grid = Grid(view.crs, view.transform, view.visible.shape)
     return Scene(
         title=f"Viewshed from {view.site.name or view.site.position}",
         subtitle=_subtitle(view),
         parameters=_parameters(view),
         credit=terrain.dem.credit or "",
-        raster=lambda: _needed_height(view, grid) if value == "needed-height" else _visibility(view, grid),
-        layers=lambda: _layers(view, grid),
+        raster=lambda: _needed_height(view) if value == "needed-height" else _visibility(view),
+        layers=lambda: _layers(view),
         table=lambda: _reach_table(view),
         backdrop=lambda: (terrain.elevation, terrain.grid),
         inputs=terrain.dem.files,
@@ -88,36 +86,36 @@ def _parameters(view: "Viewshed") -> dict[str, Value]:
     }
 
 
-def _visibility(view: "Viewshed", grid: Grid) -> Raster:
+def _visibility(view: "Viewshed") -> Raster:
     categories = [_VISIBLE, _HIDDEN, _UNKNOWN] if view.unknown_area_km2 else [_VISIBLE, _HIDDEN]
-    return Raster("Visibility", view.visible, grid, NOT_COMPUTED, categories)
+    return Raster("Visibility", view.visible, view._terrain.grid, NOT_COMPUTED, categories)
 
 
-def _needed_height(view: "Viewshed", grid: Grid) -> Raster:
+def _needed_height(view: "Viewshed") -> Raster:
     # The scale leaves out the deepest valleys, or the heights that a mast could have would share one colour.
-    step = max(1, max(grid.shape) // 500)
+    step = max(1, max(view.visible.shape) // 500)
     sample = view.needed_height[::step, ::step]
     hidden = sample[(sample > 0) & (sample < np.inf)]
     typical = max(float(np.quantile(hidden, 0.85)), 1) if hidden.size else 1
     power = 10 ** math.floor(math.log10(typical))
     scale = ColorScale(0, math.ceil(typical / power) * power, "viridis_r")
-    return Raster("Needed height", view.needed_height, grid, math.nan, scale, "m")
+    return Raster("Needed height", view.needed_height, view._terrain.grid, math.nan, scale, "m")
 
 
-def _layers(view: "Viewshed", grid: Grid) -> list[Layer]:
+def _layers(view: "Viewshed") -> list[Layer]:
     from shapely import Point
 
     site = view.site
     marker = Feature(site.name or "Site", Point(site.lon, site.lat), _SITE, _observer(view))
-    layers = [_area("Visible area", view, grid, _VISIBLE, view.visible_area_km2)]
+    layers = [_area("Visible area", view, _VISIBLE, view.visible_area_km2)]
     if view.unknown_area_km2:
-        layers.append(_area("Unknown area", view, grid, _UNKNOWN, view.unknown_area_km2))
+        layers.append(_area("Unknown area", view, _UNKNOWN, view.unknown_area_km2))
     return [*layers, Layer("Reach contour", _reach(view)), Layer("Site", [marker])]
 
 
-def _area(name: str, view: "Viewshed", grid: Grid, category: Category, area_km2: float) -> Layer:
+def _area(name: str, view: "Viewshed", category: Category, area_km2: float) -> Layer:
     style = Style(category.color, width=0, fill=category.opacity)
-    region = Region(name, view.visible == category.value, grid, style, {"area_km2": area_km2})
+    region = Region(name, view.visible == category.value, view._terrain.grid, style, {"area_km2": area_km2})
     return Layer(name, [], "outline", [region])
 
 

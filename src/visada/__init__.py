@@ -11,7 +11,15 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from visada import geodesy as geodesy
+    from visada.errors import DownloadError as DownloadError
     from visada.errors import InputError as InputError
+    from visada.errors import MissingTerrainWarning as MissingTerrainWarning
+    from visada.errors import ModelWarning as ModelWarning
+    from visada.errors import OutputError as OutputError
+    from visada.errors import SiteWarning as SiteWarning
+    from visada.errors import TableWarning as TableWarning
+    from visada.errors import TerrainWarning as TerrainWarning
+    from visada.errors import TooLargeError as TooLargeError
     from visada.errors import VisadaError as VisadaError
     from visada.errors import VisadaWarning as VisadaWarning
     from visada.export.save import save as save
@@ -28,6 +36,9 @@ if TYPE_CHECKING:
     from visada.visibility.contour_set import Contour as Contour
     from visada.visibility.contour_set import Contours as Contours
     from visada.visibility.contour_table import ContourTable as ContourTable
+    from visada.visibility.reach import Reach as Reach
+    from visada.visibility.viewshed import Viewshed as Viewshed
+    from visada.visibility.viewshed import viewshed as viewshed
 
 _HOMES = {
     "BadSite": "geodesy.sites",
@@ -35,10 +46,20 @@ _HOMES = {
     "ContourTable": "visibility.contour_table",
     "Contours": "visibility.contour_set",
     "Dem": "terrain.dem",
+    "DownloadError": "errors",
     "InputError": "errors",
+    "MissingTerrainWarning": "errors",
+    "ModelWarning": "errors",
+    "OutputError": "errors",
     "Profile": "terrain.profile",
+    "Reach": "visibility.reach",
     "Site": "geodesy.site",
+    "SiteWarning": "errors",
     "Sites": "geodesy.sites",
+    "TableWarning": "errors",
+    "TerrainWarning": "errors",
+    "TooLargeError": "errors",
+    "Viewshed": "visibility.viewshed",
     "VisadaError": "errors",
     "VisadaWarning": "errors",
     "open_dem": "terrain.dem",
@@ -47,6 +68,7 @@ _HOMES = {
     "read_sites": "inputs.sites",
     "save": "export.save",
     "snap": "terrain.placement",
+    "viewshed": "visibility.viewshed",
 }
 
 __all__ = ["geodesy", *_HOMES]

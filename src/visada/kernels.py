@@ -18,10 +18,19 @@ def kernel(function: _Function) -> _Function:
 
     numba renews the cache when the function's own file changes, not when a `part` from another file does.
     """
+    return _cached(function)
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """A `kernel` that allocates nothing, and so needs no reference counts for threads to contend over."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: _Function, **options: Any) -> _Function:
     try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
     except RuntimeError:  # no writable folder at all
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+        return cast(_Function, numba.njit(**_OPTIONS, **options)(function))
 
 
 def part(function: _Function) -> _Function:

@@ -5,6 +5,7 @@ import click
 from visada import __version__
 from visada.cli.engine import engine
 from visada.cli.terminal import run
+from visada.cli.viewshed import viewshed
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -17,6 +18,7 @@ def visada() -> None:
 
 
 visada.add_command(engine)
+visada.add_command(viewshed)
 
 
 def main() -> None:

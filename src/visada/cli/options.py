@@ -1,6 +1,6 @@
 """Option types, and the options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -86,6 +86,11 @@ def outputs(extensions: str) -> Decorator:
             help="Print one JSON object in place of the summary.",
         ),
     )
+
+
+def written(paths: Sequence[Path]) -> list[str]:
+    """The last line of a summary, if there were outputs."""
+    return [f"Wrote {', '.join(map(str, paths))}"] if paths else []
 
 
 sector = click.option("--sector", type=SECTOR, help="Only these azimuths, clockwise from true north.")

@@ -1,0 +1,115 @@
+"""The sweep's kernel for air in which rays cross, as in a duct: each radial keeps its set of rays aloft."""
+
+from typing import Any
+
+import numpy as np
+
+from visada.arrays import Floats, Floats32
+from visada.kernels import lean_kernel, part
+from visada.visibility.sweep import aloft
+from visada.visibility.sweep.fan import Fan
+from visada.visibility.sweep.strips import (
+    NO_HORIZON,
+    ZERO,
+    Eye,
+    Map,
+    answer,
+    cross_strip,
+    fill_rises,
+    height_for,
+    read_row,
+    rise_of,
+    void_altitude,
+)
+
+
+@part
+def _between(radials: Floats, place: float, rays: Floats) -> None:
+    """The rays aloft at a fractional radial: a blend of its neighbours' if their runs pair up."""
+    left = min(max(int(place), 0), len(radials) - 2)
+    share = place - left
+    if radials[left, 0] != radials[left + 1, 0]:
+        left, share = (left + 1, 0.0) if share > 0.5 else (left, 0.0)
+    right = left + 1 if share else left
+    for n in range(int(radials[left, 0]) + 1):
+        rays[n] = radials[left, n] + share * (radials[right, n] - radials[left, n])
+
+
+@lean_kernel
+def sweep_crossing(
+    grids: Map, rows: Any, eye: Eye, fan: Fan, pace: Floats, sets: Floats, work: Floats32
+) -> bool:
+    """Answer the cells of one wedge. False if the sets need more room.
+
+    `pace` is the squared metres for each unit of run, as a polynomial in the fraction across the wedge.
+    `sets` has a set of rays for each radial and two spare, twice over. `work` is as for `sweep_ordered`.
+    """
+    ground, distance2, nodes, slopes, runs = work[0], work[2], work[3:10], work[10], work[11]
+    rays, spare = sets[0, -1], sets[0, -2]
+    for n in range(eye.radials):
+        aloft.launch(fan, sets[0, n])
+
+    cases = 1
+    for number in range(len(rows)):
+        row = rows[number]
+        if read_row(grids, row, ground, distance2) and cases == 1:
+            cases = 2
+            for n in range(work.shape[1]):
+                work[16, n], work[17, n] = work[14, n], work[15, n]
+            for n in range(eye.radials):
+                aloft.copy(sets[0, n], sets[1, n])
+
+        for case in range(cases):
+            rises, radials = work[14 + 2 * case : 16 + 2 * case], sets[case, : eye.radials]
+            fill_rises(eye, row, ground, distance2, void_altitude(case), rises[number & 1])
+            # First the cells, each on its own line, and then the radials move up to their row.
+            for turn in range(2 if number else 0):
+                own = turn == 0
+                step = 1 / row.width if own else 1 / (eye.radials - 1)
+                first = (row.first - row.left) * step if own else 0.0
+                count = row.stop - row.first if own else eye.radials
+                for n in range(count):
+                    slopes[n], runs[n] = NO_HORIZON, ZERO
+                cross_strip(rows, number, eye, rises, (first, step, count), nodes, slopes, runs)
+
+                for n in range(count):
+                    across, node = first + n * step, row.first - row.low + n
+                    metres = np.sqrt(pace[0] + across * (pace[1] + across * pace[2]))
+                    run = row.run + across * row.run_across
+                    if own:
+                        if np.isnan(ground[node]) or distance2[node] > eye.radius**2 * (1 + 1e-6):
+                            continue
+                        _between(radials, across * (eye.radials - 1), rays)
+                    # A cell does not stand in its own way.
+                    in_the_way = not own or runs[n] < run * (1 - 1e-6)
+                    crest = runs[n] * metres, slopes[n] / metres
+                    if in_the_way and not aloft.cut(
+                        fan, crest[0], crest[1], rays if own else radials[n], spare
+                    ):
+                        return False
+                    if own:
+                        cell = row.index * grids.row_stride + (row.first + n) * grids.column_stride
+                        height, seen = _judge(
+                            fan, eye, row, ground[node], distance2[node], run * metres, rays
+                        )
+                        if case == 0:
+                            grids.needed[cell], grids.visible[cell] = height, answer(seen, True)
+                        elif grids.visible[cell] == answer(True, True):
+                            grids.visible[cell] = answer(True, seen)
+    return True
+
+
+@part
+def _judge(
+    fan: Fan, eye: Eye, row: Any, ground: float, distance2: float, distance: float, rays: Floats
+) -> tuple[float, bool]:
+    """A cell's needed height, and whether a ray reaches its target."""
+    curvature, top = row.curvature, ground + eye.target_height
+    scale = 1 + curvature * ground
+    slope = rise_of(ground - eye.altitude, scale, curvature, distance2) / distance
+    target = rise_of(top - eye.altitude, 1 + curvature * top, curvature, distance2) / distance
+    lowest, seen = aloft.survey(fan, distance, slope, target, rays)
+    height = height_for(
+        (lowest - slope) * distance, scale, 1 + curvature * eye.altitude, curvature, distance2
+    )
+    return (min(height, eye.target_height) if seen else height), seen

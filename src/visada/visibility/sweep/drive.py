@@ -1,0 +1,108 @@
+"""Hand the wedges of a map to the kernel that suits its air, on threads."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from visada.air.models import Air
+from visada.arrays import Bytes, Floats32
+from visada.geodesy.earth import Earth
+from visada.geodesy.site import Site
+from visada.terrain.grid import Grid
+from visada.visibility.codes import NOT_COMPUTED, VISIBLE
+from visada.visibility.sweep import fan
+from visada.visibility.sweep.strips import Eye, Map
+from visada.visibility.sweep.wedges import Wedge, observer_cell
+from visada.workers import Progress, run_chunks
+
+# Radials are never sparser than the cells at the rim. A small map can afford more of them.
+_RADIALS_FOR_SMALL_MAPS = 8192
+_DENSITY = 1.0, 8.0
+
+
+@dataclass(frozen=True)
+class Question:
+    """Who looks, at what, how far and through what."""
+
+    site: Site
+    altitude: float
+    radius: float
+    target_height: float
+    earth: Earth
+    air: Air
+
+
+def sweep(
+    elevation: Floats32,
+    grid: Grid,
+    beyond: float,
+    wedges: list[Wedge],
+    question: Question,
+    progress: Progress | None,
+) -> tuple[Floats32, Bytes]:
+    """The needed height and the visibility code of each cell of `wedges`."""
+    needed, visible = np.empty(grid.shape, np.float32), np.empty(grid.shape, np.uint8)
+
+    def clear(rows: slice) -> None:
+        needed[rows], visible[rows] = np.nan, NOT_COMPUTED
+
+    band = 1 + (1 << 22) // grid.shape[1]
+    run_chunks(clear, [slice(top, top + band) for top in range(0, grid.shape[0], band)])
+
+    cell = observer_cell(grid, question.site)
+    # The terrain's edge is carried on a little for radials that run along it, but not in front of the DEM.
+    apron = 2 if grid.contains(*cell) else 0
+    flat = elevation.reshape(-1), needed.reshape(-1), visible.reshape(-1)
+    height, width = grid.shape
+    frames = (
+        Map(*flat, height, width, width, 1, apron, beyond),
+        Map(*flat, width, height, 1, width, apron, beyond),
+    )
+    run_kernel = _kernel_for(question)
+
+    def run(wedge: Wedge) -> None:
+        rows = wedge.rows(grid.shape, question.radius, question.site.lat, question.earth)
+        if not len(rows):
+            return
+        density = min(max(_RADIALS_FOR_SMALL_MAPS / (8 * len(rows)), _DENSITY[0]), _DENSITY[1])
+        radials = max(math.ceil(density * rows["width"].max()), 16) + 1
+        bend = question.air.curvature or 0.0
+        eye = Eye(question.altitude, bend, question.target_height, question.radius, wedge.start, radials)
+        # An odd number of cache lines to a row, so that the rows do not compete for the same cache sets.
+        room = 16 * (max(radials, int((rows["high"] - rows["low"]).max())) // 16 + 2 | 1)
+        run_kernel(wedge, frames[wedge.axis], rows, eye, np.zeros((18, room), np.float32))
+
+    run_chunks(run, wedges, progress)
+
+    under = tuple(cell.astype(int))
+    if (cell == under).all() and grid.contains(*cell) and not np.isnan(elevation[under]):
+        needed[under], visible[under] = 0, VISIBLE
+    return needed, visible
+
+
+def _kernel_for(question: Question) -> Callable[[Wedge, Map, Any, Eye, Floats32], None]:
+    earth, lat = question.earth, question.site.lat
+    # Radials run on a little past the radius.
+    trace_to = (question.altitude, 1.02 * question.radius)
+    lift = fan.lift_of(question.air, float(earth.curvature(lat, 45)), *trace_to)
+    if lift is not None:
+        from visada.visibility.sweep.ordered import sweep_ordered
+
+        return lambda _, grids, rows, eye, work: sweep_ordered(grids, rows, eye, lift, work)
+
+    from visada.visibility.sweep.crossing import sweep_crossing
+
+    fans = fan.Fans(question.air, earth, lat, *trace_to)
+
+    def run(wedge: Wedge, grids: Map, rows: Any, eye: Eye, work: Floats32) -> None:
+        rays = fans.toward(wedge.azimuth)
+        left, change = wedge.left.step, wedge.right.step - wedge.left.step
+        pace = np.array([left @ left, 2 * left @ change, change @ change])
+        room = len(rays.unbroken) + 14
+        while not sweep_crossing(grids, rows, eye, rays, pace, np.zeros((2, eye.radials + 2, room)), work):
+            room *= 4
+
+    return run

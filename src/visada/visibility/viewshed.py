@@ -1,0 +1,181 @@
+"""What can be seen from a site."""
+
+import warnings
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from visada import checks
+from visada.air.models import Air, as_air
+from visada.arrays import Bytes, Floats32
+from visada.errors import InputError, MissingTerrainWarning
+from visada.geodesy import inverse
+from visada.geodesy.earth import MEAN_RADIUS, Earth, as_earth
+from visada.geodesy.sector import Sector, as_sector
+from visada.geodesy.site import Site, as_site
+from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.placement import Placement, place, warn_if_hemmed_in
+from visada.terrain.window import Terrain, read_around
+from visada.units import format_area, format_length
+from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
+from visada.visibility.reach import Reach, reach_of
+from visada.workers import Progress, stage
+
+#: A standing person's eye, in metres.
+EYE_HEIGHT = 1.75
+#: Elevation, needed height and visibility, and room to write them out.
+BYTES_PER_CELL = 13
+# The sweep's series for the curved Earth hold to this many radians of arc.
+_LONGEST_ARC = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Viewshed:
+    """What is seen from a site, on the DEM's own grid.
+
+    Attributes
+    ----------
+    visible
+        For a target at `target_height`: 0 hidden, 1 visible, 2 visible unless missing terrain on the way
+        hides it, 255 not computed. Compare it with 1; it is not a mask.
+    needed_height
+        How far above its ground each cell must be to be seen, in metres. NaN where not computed, infinite
+        where no height would do, and a lower bound behind missing terrain.
+    site, altitude
+        The observer, and the altitude of its eye.
+    radius, target_height, sector, earth, air
+        The options, with their defaults filled in.
+    """
+
+    visible: Bytes = field(repr=False)
+    needed_height: Floats32 = field(repr=False)
+    site: Site
+    altitude: float
+    radius: float
+    target_height: float
+    sector: Sector | None
+    earth: Earth
+    air: Air
+    _terrain: Terrain = field(repr=False)
+
+    @property
+    def transform(self) -> Any:
+        """The arrays' affine transform, as in rasterio."""
+        return self._terrain.grid.transform
+
+    @property
+    def crs(self) -> Any:
+        """The arrays' CRS, as in rasterio."""
+        return self._terrain.grid.crs
+
+    @cached_property
+    def visible_area_km2(self) -> float:
+        """The ground area that is surely visible."""
+        return self._terrain.grid.area_km2(self.visible == VISIBLE)
+
+    @cached_property
+    def unknown_area_km2(self) -> float:
+        """The ground area that is visible unless missing terrain hides it."""
+        return self._terrain.grid.area_km2(self.visible == UNKNOWN)
+
+    @cached_property
+    def computed_area_km2(self) -> float:
+        """The ground area that has an answer: in range, in the sector, and with terrain."""
+        return self._terrain.grid.area_km2(self.visible != NOT_COMPUTED)
+
+    @cached_property
+    def reach(self) -> Reach:
+        """The farthest visible point in each azimuth."""
+        return reach_of(self.visible, self._terrain.grid, self.site, self.radius, self.sector)
+
+
+def viewshed(
+    dem: Dem | DemSource,
+    site: Site,
+    *,
+    radius: float | None = None,
+    target_height: float = 0.0,
+    sector: tuple[float, float] | None = None,
+    earth: Earth | str | float = "wgs84",
+    air: Air | str = "optical",
+    wavelength: float | str | None = None,
+    progress: Progress | None = None,
+) -> Viewshed:
+    """Find, for every cell, whether it is seen from a site and how high it must be to be seen.
+
+    Parameters
+    ----------
+    dem
+        The terrain, from `open_dem`, or what that takes.
+    site
+        The observer; 1.75 m above the ground by default. With an altitude it may be off the DEM.
+    radius
+        The range in metres. By default, as far as the DEM goes within the memory limit.
+    target_height
+        The height above the ground of the point that `visible` is about.
+    sector
+        Only the azimuths clockwise from the first to the second.
+    earth
+        ``"wgs84"``, ``"flat"``, or a sphere's radius.
+    air
+        A model such as ``"none"``, ``"k=1.2"`` or ``"standard"``, or what `read_air` returned.
+    wavelength
+        Of light in metres, or ``"radio"``, for air that is given as weather. By default 550 nm.
+    progress
+        Called with the fraction done. Raising in it cancels the work.
+    """
+    from visada.visibility.sweep.drive import Question
+    from visada.visibility.sweep.frame import sweep_terrain
+
+    dem, site, sector = as_dem(dem), as_site("site", site), as_sector(sector)
+    radius = None if radius is None else checks.distance("radius", radius)
+    target_height = checks.height("target_height", target_height)
+    earth, air = as_earth(earth), as_air(air, wavelength=wavelength)
+    placed = place(dem, site, default_height=EYE_HEIGHT)
+    terrain = read_around(dem, site, radius, bytes_per_cell=BYTES_PER_CELL, progress=stage(progress, 0, 0.2))
+    warn_if_hemmed_in(terrain, placed)
+
+    extent = _extent(terrain, site, earth, air, given=radius is not None)
+    question = Question(placed.site, eye_altitude(placed), extent, target_height, earth, air)
+    needed, visible = sweep_terrain(terrain, question, sector, stage(progress, 0.2, 1))
+    radius = radius or extent
+    view = Viewshed(
+        visible, needed, placed.site, placed.altitude, radius, target_height, sector, earth, air, terrain
+    )
+    if (visible == UNKNOWN).any():
+        fix = (
+            "add the missing terrain"
+            if dem.voids == "fill"
+            else "add it, or give --voids fill or --voids sea"
+        )
+        message = (
+            f"{format_area(view.unknown_area_km2)} is visible unless missing terrain on the way hides it"
+        )
+        warnings.warn(f"{message}: {fix}", MissingTerrainWarning, stacklevel=2)
+    return view
+
+
+def eye_altitude(placed: Placement) -> float:
+    """The altitude to look from: just off the ground at least, where rounding would decide the view."""
+    return float(np.fmax(placed.altitude, placed.elevation + 0.002))
+
+
+def _extent(terrain: Terrain, site: Site, earth: Earth, air: Air, *, given: bool) -> float:
+    """How far the sweep has to go."""
+    if not terrain.elevation.size:
+        raise InputError(
+            f"no part of the DEM is within {format_length(terrain.radius)} of the site: give a longer radius"
+        )
+    extent = terrain.radius
+    lat, lon = terrain.grid.to_latlon(*terrain.grid.edge())
+    if (abs(lat) < 90).all():
+        extent = min(extent, 1.001 * float(inverse(site.lat, site.lon, lat, lon).distance.max()))
+    longest = _LONGEST_ARC / max(abs(earth.mean_curvature - (air.curvature or 0)), 1 / MEAN_RADIUS)
+    if given and extent > longest:
+        raise InputError(
+            f"a radius of {format_length(terrain.radius)} goes too far round the Earth: "
+            f"give at most {longest // 1000:.0f}km"
+        )
+    return min(extent, longest)

@@ -11,6 +11,8 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from visada import geodesy as geodesy
+    from visada.air.ducts import Duct as Duct
+    from visada.air.models import Air as Air
     from visada.errors import DownloadError as DownloadError
     from visada.errors import InputError as InputError
     from visada.errors import MissingTerrainWarning as MissingTerrainWarning
@@ -26,7 +28,9 @@ if TYPE_CHECKING:
     from visada.geodesy.site import Site as Site
     from visada.geodesy.sites import BadSite as BadSite
     from visada.geodesy.sites import Sites as Sites
+    from visada.inputs.air import read_air as read_air
     from visada.inputs.contours import read_contours as read_contours
+    from visada.inputs.profile import read_profile as read_profile
     from visada.inputs.sites import read_sites as read_sites
     from visada.terrain.dem import Dem as Dem
     from visada.terrain.dem import open_dem as open_dem
@@ -36,23 +40,36 @@ if TYPE_CHECKING:
     from visada.visibility.contour_set import Contour as Contour
     from visada.visibility.contour_set import Contours as Contours
     from visada.visibility.contour_table import ContourTable as ContourTable
+    from visada.visibility.contours import contours as contours
+    from visada.visibility.horizon import Horizon as Horizon
+    from visada.visibility.horizon import horizon as horizon
     from visada.visibility.reach import Reach as Reach
+    from visada.visibility.sight import sight as sight
+    from visada.visibility.sight_result import Ridge as Ridge
+    from visada.visibility.sight_result import Sight as Sight
+    from visada.visibility.sight_result import SightComparison as SightComparison
     from visada.visibility.viewshed import Viewshed as Viewshed
     from visada.visibility.viewshed import viewshed as viewshed
 
 _HOMES = {
+    "Air": "air.models",
     "BadSite": "geodesy.sites",
     "Contour": "visibility.contour_set",
     "ContourTable": "visibility.contour_table",
     "Contours": "visibility.contour_set",
     "Dem": "terrain.dem",
     "DownloadError": "errors",
+    "Duct": "air.ducts",
+    "Horizon": "visibility.horizon",
     "InputError": "errors",
     "MissingTerrainWarning": "errors",
     "ModelWarning": "errors",
     "OutputError": "errors",
     "Profile": "terrain.profile",
     "Reach": "visibility.reach",
+    "Ridge": "visibility.sight_result",
+    "Sight": "visibility.sight_result",
+    "SightComparison": "visibility.sight_result",
     "Site": "geodesy.site",
     "SiteWarning": "errors",
     "Sites": "geodesy.sites",
@@ -62,11 +79,16 @@ _HOMES = {
     "Viewshed": "visibility.viewshed",
     "VisadaError": "errors",
     "VisadaWarning": "errors",
+    "contours": "visibility.contours",
+    "horizon": "visibility.horizon",
     "open_dem": "terrain.dem",
     "profile": "terrain.profile",
+    "read_air": "inputs.air",
     "read_contours": "inputs.contours",
+    "read_profile": "inputs.profile",
     "read_sites": "inputs.sites",
     "save": "export.save",
+    "sight": "visibility.sight",
     "snap": "terrain.placement",
     "viewshed": "visibility.viewshed",
 }

@@ -89,6 +89,8 @@ def test_the_unit_may_be_an_option(tmp_path):
     [
         (CLEAN + "360;30001;20500\n", "row 8: 360° differs from 0° in row 4"),
         (ABOVE + HEADER + "360;30001;20500\n" + ROWS, "row 4: 360° differs from 0° in row 5"),
+        (CLEAN.replace("C1*", "C1*;C2*"), r"'C2\*' has no numbers"),
+        (CLEAN + "Média;20512;16775\n", "row 8 sums up the others"),
         (CLEAN + "Fonte: projeto técnico\n", "row 8 has no numbers"),
         (ABOVE + HEADER + ROWS.replace("\n", ";700\n"), "column 4 has numbers but no title"),
         (ABOVE + "az;PROT;C1;Gain (dB)\n" + ROWS.replace("\n", ";3\n"), r"'Gain \(dB\)' is not a distance"),

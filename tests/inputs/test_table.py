@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.tables import write_text, write_workbook
-from visada.errors import InputError, TooLargeError
+from visada.errors import InputError, TableWarning, TooLargeError
 from visada.inputs import table_rows, text
 from visada.inputs.table import read_table
 from visada.inputs.table_columns import read_column
@@ -45,6 +45,7 @@ def test_encodings_and_line_endings(tmp_path, encoding, ending):
     [
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", " | "),
+        CLEAN.replace(" (km)", "（km）").replace("1.5", "１．５"),
         CLEAN.replace(",", ";").replace(".", ","),
         "sep=;\n" + CLEAN.replace(",", ";").replace("1.5", "1,5"),
         'distance (km),height,name\n"1,5", "20","São João"\n"2,25","30,5",b',
@@ -60,6 +61,13 @@ def test_encodings_and_line_endings(tmp_path, encoding, ending):
 )
 def test_layouts_give_the_same_values(tmp_path, content):
     assert values(write_text(tmp_path, content)) == EXPECTED
+
+
+def test_mixed_encodings_are_mended_and_other_scripts_get_a_warning(tmp_path):
+    (tmp_path / "mixed.csv").write_bytes(CLEAN.encode().replace("oão".encode(), "oão".encode("cp1252")))
+    assert values(tmp_path / "mixed.csv") == EXPECTED
+    with pytest.warns(TableWarning, match="save it as UTF-8"):
+        values(write_text(tmp_path, CLEAN.replace("São João", "Вышка"), encoding="cp1251"))
 
 
 def test_a_workbook_is_searched_for_the_sheet_and_its_numbers_are_never_doubtful(tmp_path):

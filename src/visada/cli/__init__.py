@@ -3,7 +3,10 @@
 import click
 
 from visada import __version__
+from visada.cli.contours import contours
 from visada.cli.engine import engine
+from visada.cli.horizon import horizon
+from visada.cli.sight import sight
 from visada.cli.terminal import run
 from visada.cli.viewshed import viewshed
 
@@ -17,7 +20,10 @@ def visada() -> None:
     """
 
 
+visada.add_command(contours)
 visada.add_command(engine)
+visada.add_command(horizon)
+visada.add_command(sight)
 visada.add_command(viewshed)
 
 

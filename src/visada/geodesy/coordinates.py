@@ -8,7 +8,9 @@ from visada.errors import InputError
 _MAX_LENGTH = 120
 _EXAMPLES = "write it as -9.874, -48.112 or 9°52'27\"S 48°06'45\"W"
 
-_PLAIN_MARKS = str.maketrans(
+#: East Asian keyboards type digits, letters and brackets in a wide form.
+NARROWED = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
+_PLAIN_MARKS = NARROWED | str.maketrans(
     dict.fromkeys("º˚⁰∘", "°")
     | dict.fromkeys("′’‘´`ʹʼ", "'")
     | dict.fromkeys("″”“ʺ˝¨", '"')

@@ -30,7 +30,8 @@ _NAMES = {
     # This is the azimuth in a table that has no other, and else the radial's number.
     "radial": ["radials", "radiais", "angle", "ângulo", "direction", "direção", "degrees", "graus"],
     "other": ["lat", "latitude", "lon", "long", "longitude", "n", "no", "id", "item", "index", "erp", "eirp",
-              "height", "altura", "altitude", "elevation", "cota", "E/Emax", "relative field"],
+              "height", "altura", "altitude", "elevation", "cota", "E/Emax", "relative field",
+              "note", "notes", "comment", "comments", "remarks", "obs", "observação", "observações"],
 }  # fmt: skip
 _NOT_DEGREES = re.compile("rad|gon|grad|mil|mag")
 # Heights above average terrain, and what our own CSV says about each contour.
@@ -111,7 +112,7 @@ def _distance_columns(table: Table, unit: str | None) -> list[Column]:
             _warn(f"{table.path}: {column.title!r} is not a distance and was left out")
         elif any(read_number(table.text(row, column)) for row in table.rows):
             columns.append(column)
-        elif column.unit:
+        else:
             _warn(f"{table.path}: {column.title!r} has no numbers and was left out")
     if not columns:
         raise InputError(f"{table.path} has no distances: add a titled column of them beside the azimuths")

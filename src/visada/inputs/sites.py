@@ -1,6 +1,8 @@
 """Lists of sites, from tables, GIS layers and Google Earth."""
 
 import difflib
+import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
@@ -37,6 +39,7 @@ _SITE_NAMES = _NAMES_OF_NAMES | {
 }  # fmt: skip
 #: A Shapefile cuts the names of its fields to this many letters.
 _FIELD_LENGTH = 10
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _LAYERED = (".gpkg", ".shp", ".zip", ".fgb")
 
 
@@ -174,7 +177,8 @@ def _gather(table: Table, entries: list[_Entry], overrides: Overrides, sidecars:
 
     def name_of(row: Row) -> str:
         cells = (row.cells[index] for index in name_columns if index < len(row.cells))
-        return " ".join(next(filter(None, cells), f"Site {numbers[row.number]}").split())
+        name = unicodedata.normalize("NFC", next(filter(None, cells), f"Site {numbers[row.number]}"))
+        return " ".join(_CONTROLS.sub(" ", name).split())
 
     sites, options, bad = [], [], []
     for entry, name in zip(

@@ -11,6 +11,7 @@ Every error about a cell is an `InputError` that names the file and the row.
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -22,7 +23,7 @@ from typing import TypeVar
 import numpy as np
 
 from visada.arrays import Floats
-from visada.errors import InputError
+from visada.errors import InputError, TableWarning
 from visada.inputs.table_columns import Column, Names, fold, keys_by_title, known_unit, read_column
 from visada.inputs.table_numbers import Habits, Number, habits_of, is_missing, read_number
 from visada.inputs.table_rows import Layout, Row, layouts
@@ -32,6 +33,8 @@ from visada.units import METRES_PER
 __all__ = ["Column", "Row", "Table", "fold", "read_table", "read_text"]
 
 MAX_ROWS_ABOVE_HEADER = 200
+
+_SUMMARY_ROWS = ("total", "totals", "sum", "soma", "mean", "average", "media")
 
 _Value = TypeVar("_Value")
 
@@ -216,6 +219,9 @@ def read_table(path: FilePath, names: Names, *, required: Sequence[str | tuple[s
     if rows and _holds_units(rows[0]):
         units = dict(enumerate(map(known_unit, rows.pop(0).cells)))
         columns = [replace(column, unit=column.unit or units.get(column.index, "")) for column in columns]
+    if rows and fold(next(filter(None, rows[-1].cells))) in _SUMMARY_ROWS:
+        message = f"{path}, row {rows.pop().number} sums up the others and was left out"
+        warnings.warn(message, TableWarning, stacklevel=3)
     if not rows:
         raise InputError(f"{path} has no rows under its header (row {header.number}): add them")
     return Table(path, columns, rows, preamble, layout.delimiter)
@@ -268,4 +274,6 @@ def _is_comment(row: Row) -> bool:
 
 
 def _holds_units(row: Row) -> bool:
-    return any(map(known_unit, row.cells)) and not any(letter.isdigit() for letter in "".join(row.cells))
+    return (any(map(known_unit, row.cells)) or all(map(is_missing, row.cells))) and not any(
+        letter.isdigit() for letter in "".join(row.cells)
+    )

@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
+from visada.geodesy.coordinates import NARROWED
+
 #: For each key, the titles that it may have besides the key itself. They are compared through `fold`.
 Names: TypeAlias = Mapping[str, Collection[str]]
 
@@ -88,7 +90,7 @@ def keys_by_title(names: Names) -> dict[str, str]:
 
 def read_column(index: int, title: str, keys: Mapping[str, str]) -> Column:
     """Split a title into label and unit, and find its key."""
-    title = " ".join(unicodedata.normalize("NFC", title[:_MAX_TITLE]).split())
+    title = " ".join(unicodedata.normalize("NFC", title[:_MAX_TITLE]).translate(NARROWED).split())
     label, unit = _split_unit(title.strip("* "))
     column = Column(index, title, label, unit)
     if key := keys.get(fold(label)):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from visada.geodesy.coordinates import NARROWED
 from visada.inputs.table_rows import Stored
 
 _PLAIN_MARKS = str.maketrans(dict.fromkeys("−–", "-") | dict.fromkeys("\u00a0\u202f\u2009", " ") | {"’": "'"})
@@ -48,7 +49,7 @@ def read_number(cell: str) -> Number | None:
     """
     if len(cell) > _MAX_LENGTH:
         return None
-    text = cell if cell.isascii() else cell.translate(_PLAIN_MARKS)
+    text = cell if cell.isascii() else cell.translate(_PLAIN_MARKS).translate(NARROWED)
     if match := _UNGROUPED.fullmatch(text):
         value, mark, unit = float(match["digits"].replace(",", ".")), match["decimal"], match["unit"] or ""
         if not math.isfinite(value):

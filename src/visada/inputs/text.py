@@ -2,10 +2,13 @@
 
 import codecs
 import os
+import re
+import unicodedata
+import warnings
 from pathlib import Path
 from typing import TypeAlias
 
-from visada.errors import InputError, TooLargeError
+from visada.errors import InputError, TableWarning, TooLargeError
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -18,6 +21,9 @@ _MARKED_ENCODINGS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+# Western words never have this many accented letters in a row.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
 
 
 def as_path(path: FilePath) -> Path:
@@ -53,11 +59,21 @@ def decode(content: bytes, path: FilePath) -> str:
     try:
         text = content.decode(_wide_encoding(content) or "utf-8")
     except UnicodeDecodeError:
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = _from_code_page(content, path)
     text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
     if "\0" in text:
         raise InputError(f"{path} is not text, or is damaged: save it again as text or CSV")
+    text = unicodedata.normalize("NFC", text)
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _from_code_page(content: bytes, path: FilePath) -> str:
+    """Windows-1252 for each byte that is not UTF-8, since a file edited in two programs holds both."""
+    text = content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
+    if _OTHER_SCRIPT.search(content) and "\0" not in text:
+        message = f"{path} was read as Windows-1252: if its names look wrong, save it as UTF-8"
+        warnings.warn(message, TableWarning, stacklevel=2)
+    return text
 
 
 def _wide_encoding(content: bytes) -> str | None:

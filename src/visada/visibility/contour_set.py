@@ -18,6 +18,8 @@ from visada.geodesy.site import Site
 from visada.visibility.contour_outline import enclosed_area_km2, outline
 
 if TYPE_CHECKING:
+    from visada.air.models import Air
+    from visada.geodesy.earth import Earth
     from visada.terrain.window import Terrain
 
 Edges: TypeAlias = Literal["curved", "straight"]
@@ -120,8 +122,8 @@ class Contours:
     haat: dict[str, Haat] = field(default_factory=dict)
     altitude: float | None = None
     radius: float | None = None
-    earth: str | None = None
-    air: str | None = None
+    earth: Earth | None = None
+    air: Air | None = None
     rule: Rule | None = None
     _terrain: Terrain | None = field(default=None, repr=False)
     _table_file: Path | None = field(default=None, repr=False)

@@ -10,9 +10,10 @@ from visada.arrays import Floats
 from visada.geodesy import direct
 from visada.geodesy.site import Site
 from visada.visibility.contour_set import Haat
+from visada.workers import Progress
 
 if TYPE_CHECKING:
-    from visada.terrain.window import Terrain
+    from visada.terrain.dem import Dem
 
 
 class Stretch(NamedTuple):
@@ -32,28 +33,37 @@ RULES = {
     # 47 CFR 73.619: ten samples a kilometre.
     "fcc_tv": Stretch("FCC TV", 3200, 16_100, 130),
 }
-#: How far terrain is needed.
-REACH = max(rule.end for rule in RULES.values())
 
 _STATION_AZIMUTHS = np.arange(0.0, 360.0, 45.0)
-_RADIALS_AT_ONCE = 500
+_RADIALS_AT_ONCE = 16
 
 
 def heights_above_average_terrain(
-    terrain: Terrain, site: Site, altitude: float, azimuths: Floats
+    dem: Dem, site: Site, altitude: float, azimuths: Floats, progress: Progress | None = None
 ) -> dict[str, Haat]:
     """The antenna's height by each rule. Negative heights stand: floors belong to predictions."""
-    found = {}
-    for name, rule in RULES.items():
-        radials = altitude - _mean_elevations(terrain, site, azimuths, rule)
-        station = altitude - _mean_elevations(terrain, site, _STATION_AZIMUTHS, rule).mean()
-        found[name] = Haat(radials, float(station))
-    return found
+    heights = altitude - _mean_elevations(dem, site, np.append(azimuths, _STATION_AZIMUTHS), progress)
+    radials, station = np.split(heights, [len(azimuths)], axis=1)
+    return {name: Haat(radials[index], float(station[index].mean())) for index, name in enumerate(RULES)}
 
 
-def _mean_elevations(terrain: Terrain, site: Site, azimuths: Floats, rule: Stretch) -> Floats:
-    distances, means = np.linspace(rule.start, rule.end, rule.samples), []
+def _mean_elevations(dem: Dem, site: Site, azimuths: Floats, progress: Progress | None) -> Floats:
+    """By rule and azimuth. Points are sampled, since a fine DEM's window of this size may not fit in memory."""
+    from visada.terrain.extent import outline
+
+    stretches = [np.linspace(rule.start, rule.end, rule.samples) for rule in RULES.values()]
+    distances = np.unique(np.concatenate(stretches))
+    rim = outline(site, distances[-1])
+    mosaic = dem._mosaic(*rim, enclosed=True)
+    surface = mosaic.surface_for(*rim)
+    means = []
     for first in range(0, len(azimuths), _RADIALS_AT_ONCE):
         lat, lon, _ = direct(site.lat, site.lon, azimuths[first : first + _RADIALS_AT_ONCE, None], distances)
-        means.append(np.mean(terrain.sample(lat, lon), axis=1, dtype=np.float64))
-    return np.concatenate(means)
+        ground = mosaic.cache.sample(surface, *surface.grid.to_cell(lat.ravel(), lon.ravel()))[0].reshape(
+            lat.shape
+        )
+        means.append([ground[:, np.searchsorted(distances, stretch)].mean(axis=1) for stretch in stretches])
+        if progress:
+            progress(first / len(azimuths))
+    dem._doubts.warn()
+    return np.hstack(means)

@@ -16,5 +16,9 @@ class Kind(NamedTuple):
 
 #: By the name of the result's class, so that outputs can be checked before any analysis is imported.
 KINDS = {
+    "Contours": Kind("contours", (*VECTORS, ".csv", *PICTURES)),
+    "Horizon": Kind("horizon", (".csv", *PICTURES)),
+    "Sight": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
+    "SightComparison": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "Viewshed": Kind("viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("visible", "needed-height")),
 }

@@ -61,8 +61,8 @@ def parameters(result: Contours) -> dict[str, Value]:
         "rule": result.rule,
         "radius_m": result.radius if result.rule else None,
         "sector": f"{sector.start:g}:{sector.end:g}" if sector else None,
-        "earth": result.earth,
-        "air": result.air,
+        "earth": result.earth.name if result.earth else None,
+        "air": result.air.name if result.air else None,
     } | {f"haat_{rule}_m": round(haat.station, 1) for rule, haat in result.haat.items()}
     return {key: value for key, value in values.items() if value is not None}
 
@@ -139,13 +139,13 @@ def _coincide(one: Contour, other: Contour) -> bool:
 
 def _subtitle(result: Contours) -> str:
     parts = [result.site.position]
-    if result.altitude is not None:
+    if result.air is not None:
         height = result.site.height
         where = f"{format_length(height)} above ground" if height is not None else None
         parts.append(f"antenna {where or f'at an altitude of {result.altitude:.0f} m'}")
         tested = f"tested {format_length(result[0].target_height or 0)} above ground"
         parts.append({"farthest": "farthest sight", "unbroken": "unbroken sight", None: tested}[result.rule])
-        parts.append(f"air {result.air}")
+        parts.append(f"air {result.air.name}")
     return " · ".join(parts)
 
 

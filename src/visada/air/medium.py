@@ -61,7 +61,7 @@ class Medium:
         # A ray turns at a level only if it has met no smaller index on the way there.
         reached = np.concatenate([[here], *(np.minimum.accumulate(side) for side in (above, below))])
         fall = here - np.unique(reached[reached <= here])[::-1]
-        return np.arctan(np.sqrt(np.expm1(2 * np.minimum(fall, 50))))
+        return np.asarray(np.arctan(np.sqrt(np.expm1(2 * np.minimum(fall, 50)))))
 
     @property
     def sharpest_bending(self) -> float:

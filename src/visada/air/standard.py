@@ -24,7 +24,7 @@ def _pressure_fall(layer: ArrayLike, rise: Floats) -> Floats:
     index = np.asarray(layer)
     warming, kelvin = _WARMING[index], _KELVIN[index]
     sloped = np.log1p(warming * rise / kelvin) / np.where(warming == 0, 1, warming)
-    return HYDROSTATIC * np.where(warming == 0, rise / kelvin, sloped)
+    return np.asarray(HYDROSTATIC * np.where(warming == 0, rise / kelvin, sloped))
 
 
 _FALL_TO_LEVEL = np.append(0, np.cumsum(_pressure_fall(range(len(_WARMING)), np.diff(_LEVELS))))

@@ -1,0 +1,147 @@
+"""What ``visada sight`` prints."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from visada.cli.air_options import air_record, air_summary
+from visada.cli.dem_options import dem_record, dem_summary
+from visada.units import format_length
+from visada.visibility.sight_result import Ridge, Sight, SightComparison
+from visada.visibility.sight_words import describe_ground, describe_ridge, metres, verdict
+
+_MOST_LISTED = 4
+
+
+def sight_record(comparison: SightComparison) -> dict[str, Any]:
+    """The JSON object."""
+    first = comparison.results[0]
+    path = first._path
+    return {
+        "distance_m": first.distance,
+        "azimuth_deg": first.azimuth,
+        "altitude_m": first.altitude,
+        "target_altitude_m": first.target_altitude,
+        "target_elevation_m": first.profile.elevation[-1],
+        "target_height_m": first.target_height,
+        "target_base_m": first.target_base,
+        "missing_distance_m": first.missing_distance,
+        "results": [_result_record(result) for result in comparison.results],
+        **(dem_record(path.dem, path.profile) if path.dem else {}),
+    }
+
+
+def sight_summary(comparison: SightComparison) -> list[str]:
+    """The verdict, or a table of verdicts; then the assumptions."""
+    results, path = comparison.results, comparison.results[0]._path
+    lines = _details(results[0]) if len(results) == 1 else _side_by_side(results)
+    lines += _setting(results[0])
+    if len(results) == 1:
+        lines.append(f"Earth: {results[0].earth.name}. Air: {results[0].air.name}.")
+    lines += [line for air in dict.fromkeys(result.air for result in results) for line in air_summary(air)]
+    return lines + (dem_summary(path.dem, path.profile) if path.dem else [])
+
+
+def _result_record(sight: Sight) -> dict[str, Any]:
+    return {
+        "earth": sight.earth.name,
+        **air_record(sight.air),
+        "visibility": sight.visibility,
+        "visible_fraction": sight.visible_fraction,
+        "visible_height_m": sight.visible_height,
+        "visible_intervals_m": sight.visible_intervals,
+        "needed_height_m": sight.needed_height,
+        "clearance_m": sight.clearance,
+        "images": sight.images,
+        "image_intervals": [
+            {"from_m": low, "to_m": high, "images": count} for low, high, count in sight.image_intervals
+        ],
+        "apparent_angle_deg": sight.apparent_angle,
+        "geometric_angle_deg": sight.geometric_angle,
+        "lift_deg": sight.lift,
+        "obstacle": sight.obstacle and _ridge_record(sight.obstacle),
+        "horizons": [_ridge_record(ridge) for ridge in sight.horizons],
+    }
+
+
+def _ridge_record(ridge: Ridge) -> dict[str, Any]:
+    return {
+        "distance_m": ridge.distance,
+        "altitude_m": ridge.altitude,
+        "cuts_target_at_m": ridge.cuts_target_at,
+        "lat": ridge.lat,
+        "lon": ridge.lon,
+    }
+
+
+def _details(sight: Sight) -> list[str]:
+    lines = [verdict(sight)]
+    if sight.images > 1:
+        counts = [
+            f"{count} from {metres(low)} to {metres(high)}" for low, high, count in sight.image_intervals
+        ]
+        more = f", and {len(counts) - _MOST_LISTED} more stretches" if len(counts) > _MOST_LISTED else ""
+        listed = "; ".join(counts[:_MOST_LISTED]) + more
+        lines.append(
+            f"A mirage, with up to {sight.images} images" + (f": {listed}." if sight.visible_height else ".")
+        )
+    if sight.apparent_angle is not None:
+        subject = "It would appear" if sight.visibility == "hidden" else "Its highest visible point appears"
+        lift = round(sight.lift or 0, 4) + 0.0
+        moved = f"lifted {lift:.4f}°" if lift >= 0 else f"lowered {-lift:.4f}°"
+        lines.append(f"{subject} at {sight.apparent_angle:+.4f}° from the horizontal, {moved} by the air.")
+    highest = sorted(sight.horizons, key=lambda ridge: -ridge.cuts_target_at)[:_MOST_LISTED]
+    for ridge in highest:
+        gap = sight.target_altitude - ridge.cuts_target_at
+        where = f"{metres(abs(gap))} {'under' if gap >= 0 else 'over'} its top"
+        lines.append(
+            f"  The ray over {describe_ridge(sight, ridge)} arrives at {ridge.cuts_target_at:.0f} m, {where}."
+        )
+    if len(sight.horizons) > len(highest):
+        lines.append(f"  --json lists all {len(sight.horizons)} ridges.")
+    return lines
+
+
+def _side_by_side(results: Sequence[Sight]) -> list[str]:
+    rows = [("earth", "air", "visibility", "visible", "share", "needed height", "images", "lift", "obstacle")]
+    rows += [
+        (
+            sight.earth.name,
+            sight.air.name,
+            sight.visibility,
+            metres(sight.visible_height),
+            f"{sight.visible_fraction * 100:.1f} %",
+            metres(sight.needed_height),
+            str(sight.images),
+            "-" if sight.lift is None else f"{round(sight.lift, 4) + 0.0:.4f}°",
+            f"at {format_length(sight.obstacle.distance)}" if sight.obstacle else "-",
+        )
+        for sight in results
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = [
+        "  ".join(
+            f"{cell:{align}{width}}" for cell, align, width in zip(row, "<<<>>>>>>", widths, strict=True)
+        )
+        for row in rows
+    ]
+    seen = sum(sight.visibility in ("full", "partial") for sight in results)
+    unknown = sum(sight.visibility == "unknown" for sight in results)
+    doubt = f", and under {unknown} unless missing terrain hides it" if unknown else ""
+    return [f"Visible under {seen} of {len(results)} models{doubt}.", "", *table, ""]
+
+
+def _setting(sight: Sight) -> list[str]:
+    path = sight._path
+    azimuth = "" if sight.azimuth is None else f" at azimuth {sight.azimuth:.2f}°"
+    top, foot = metres(sight.target_altitude), metres(path.foot)
+    if sight.target_base == sight.target_height:
+        target = f"a point at {top}"
+    else:
+        target = f"from {metres(path.foot + sight.target_base)} to {top}"
+    ground = "" if path.is_sea else f", on ground at {foot}"
+    if sight.profile.elevation[-1] != path.foot:
+        ground = ", over unknown ground"
+    return [
+        f"Path: {format_length(sight.distance)}{azimuth} over {describe_ground(sight)}.",
+        f"Altitudes: the eye at {metres(sight.altitude)}; the target {target}{ground}.",
+    ]

@@ -1,0 +1,291 @@
+"""The picture of a sight: the path from the side, over the Earth's bulge; and a second, closer view."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from visada.air.medium import medium_for
+from visada.air.rays import pass_over, trace
+from visada.arrays import Floats
+from visada.export.scene import Chart, Series, Style
+from visada.units import format_length
+from visada.visibility.sight_result import Sight
+from visada.visibility.sight_words import metres
+
+LIGHT, GRAZING, SEEN, HIDDEN = "#f0a202", "#d55e00", "#009e73", "#b2182b"
+MODEL_COLORS = ("#0072b2", "#d55e00", "#009e73", "#b03aa8", "#e6b400", "#56b4e9", "#8c510a", "#f781bf")
+
+_INK, _LAND, _WATER = "#1c2430", "#77705a", "#3b7fb0"
+_FAN_RAYS = 31
+_POINTS_PER_RAY = 400
+_MOST_RIDGES_NAMED = 3
+
+
+@dataclass(frozen=True)
+class _Frame:
+    """A way to draw the path: each altitude is raised by the `shift` at its distance."""
+
+    sight: Sight
+    shift: Floats
+
+    @property
+    def unit(self) -> tuple[float, str]:
+        return (1000.0, "km") if self.sight.distance >= 2000 else (1.0, "m")
+
+    def y(self, distance: Any, altitude: Any) -> Floats:
+        return np.asarray(altitude + np.interp(distance, self.sight.profile.distance, self.shift))
+
+    def series(
+        self, kind: Any, distance: Any, altitude: Any, style: Style, label: str = "", **more: Any
+    ) -> Series:
+        distance = np.asarray(distance, dtype=float)
+        return Series(kind, distance / self.unit[0], self.y(distance, altitude), style, label, **more)
+
+    def along(self, altitude: Any, style: Style, label: str = "") -> Series:
+        return self.series("line", self.sight.profile.distance, altitude, style, label)
+
+    def chart(
+        self, series: list[Series], y_label: str, y_range: tuple[float, float], room: float = 0.02
+    ) -> Chart:
+        length = self.sight.distance / self.unit[0]
+        x_range = -0.015 * length, (1 + room) * length
+        return Chart(series, f"Distance ({self.unit[1]})", y_label, x_range=x_range, y_range=y_range)
+
+
+def sight_charts(results: Sequence[Sight], names: tuple[str, str]) -> list[Chart]:
+    """For one model, the rays and a closer view. For several, a panel for each Earth."""
+    if len(results) > 1:
+        earths = dict.fromkeys(sight.earth for sight in results)
+        return [_comparison([sight for sight in results if sight.earth == earth], names) for earth in earths]
+    (sight,) = results
+    closer = _images(sight) if sight.images > 1 or _has_gaps(sight) else _along_the_ray(sight)
+    return [_overview(sight, names), *filter(None, [closer])]
+
+
+def _has_gaps(sight: Sight) -> bool:
+    return any(high < sight.target_height - 1e-6 for _, high in sight.visible_intervals)
+
+
+def _bulging(sight: Sight) -> tuple[_Frame, str]:
+    """The frame in which a straight line is straight, and the label of its vertical axis."""
+    x = sight.profile.distance
+    label = "Altitude + the Earth's bulge (m)" if sight._curvature else "Altitude (m)"
+    return _Frame(sight, sight._curvature * x * (sight.distance - x) / 2), label
+
+
+def _span(frame: _Frame, rays: Sequence[Floats]) -> tuple[float, float]:
+    """The range that holds the ground, the ends and the `rays`, short of one that dwarfs all else."""
+    sight, x = frame.sight, frame.sight.profile.distance
+    ends = [sight.altitude, sight.target_altitude, sight._path.foot]
+    solid = np.append(frame.y(x, sight._path.surface), ends)
+    low, high = np.nanmin(solid), np.nanmax(solid)
+    size = max(high - low, 1.0)
+    drawn = np.concatenate([frame.y(x, ray) for ray in rays])
+    high = max(high, drawn[drawn < high + 1.5 * size].max(initial=high))
+    size = max(high - low, 1.0)
+    return float(low - 0.08 * size), float(high + 0.17 * size)
+
+
+def _overview(sight: Sight, names: tuple[str, str]) -> Chart:
+    frame, y_label = _bulging(sight)
+    low, high = _span(frame, [sight._grazing_ray, sight.blocking_altitude])
+    series = [
+        *_fan(frame, high - low),
+        *_light(frame),
+        *_ground(frame, low, high),
+        *_lines(frame),
+        *_target(frame),
+        *_ridges(frame, named=True),
+        *_ends(frame, names),
+    ]
+    return frame.chart(series, y_label, (low, high))
+
+
+def _along_the_ray(sight: Sight) -> Chart | None:
+    """The same, sheared until one ray is level: metres then show, which the bulge would swallow."""
+    reference = sight._grazing_ray if sight.obstacle else sight.ray
+    if not np.isfinite(reference).all():
+        return None
+    frame, x = _Frame(sight, -reference), sight.profile.distance
+    gaps = [abs(sight.target_altitude - reference[-1]), 0.0004 * sight.distance, 1.0]
+    if not sight.obstacle and sight.clearance is not None:
+        gaps.append(min(abs(sight.clearance), 0.05 * sight.distance))
+    size = max(gaps)
+    if not (frame.y(x, sight._path.surface)[1:-1] > -2.2 * size).any():
+        return None
+    low, high = -2.2 * size, 1.35 * size
+    series = [*_light(frame), *_ground(frame, low, high), *_lines(frame, straight=False), *_target(frame)]
+    chart = frame.chart([*series, *_ridges(frame, named=False)], "Height over the ray (m)", (low, high))
+    return replace(chart, title=f"Along the {'grazing ray' if sight.obstacle else 'ray to the target'}")
+
+
+def _images(sight: Sight) -> Chart:
+    """Where each ray arrives. A height that the curve passes twice is seen twice."""
+    fan, foot = sight._fan, sight._path.foot
+    angle, height = np.degrees(fan.angles), np.where(fan.clear, fan.rays.altitude - foot, np.nan)
+    angle, height = (np.insert(values, np.flatnonzero(fan.tears) + 1, np.nan) for values in (angle, height))
+    first, last = np.degrees(sight._seeing[[0, -1]])
+    size = max(sight.target_height - sight.target_base, 0.1 * sight.target_height, 1.0)
+    pad = max(0.25 * (last - first), np.degrees(0.25 * size / sight.distance))
+    x_range = first - pad, last + pad
+    series = [
+        Series("band", x_range, [high, high], Style(SEEN, 0, fill=min(0.12 * count, 0.6)), base=low)
+        for low, high, count in sight.image_intervals
+    ]
+    counts = sight.image_intervals
+    series += [
+        Series("line", x_range, [sight.target_height] * 2, Style(_INK, 0.8, dashed=True)),
+        Series("line", angle, height, Style(LIGHT, 2.2)),
+        Series(
+            "points",
+            [x_range[0] + pad / 4] * (len(counts) + 1),
+            [sight.target_height, *((low + high) / 2 for low, high, _ in counts)],
+            Style(_INK, marker="dot"),
+            notes=["Top", *(f"{count} image{'s' * (count > 1)}" for *_, count in counts)],
+        ),
+    ]
+    y_range = max(sight.target_base - 0.1 * size, -0.02 * size), sight.target_height + 0.2 * size
+    labels = "Apparent elevation angle (°)", "Height on the target (m)", "Where each ray arrives"
+    return Chart(series, *labels, x_range=x_range, y_range=y_range)
+
+
+def _comparison(results: Sequence[Sight], names: tuple[str, str]) -> Chart:
+    """Each air's lowest ray; and beside the target, a copy of it with what that air shows."""
+    frame, y_label = _bulging(results[0])
+    first = frame.sight
+    low, high = _span(frame, [sight._grazing_ray for sight in results])
+    series = [*_ground(frame, low, high), frame.along(first._straight_line, _STRAIGHT, "Straight line")]
+    for index, sight in enumerate(results):
+        color, beside = MODEL_COLORS[index % len(MODEL_COLORS)], first.distance * (1.008 + 0.016 * index)
+        series += [
+            frame.along(sight._grazing_ray, Style(color, 1.7), f"Lowest ray: {sight.air.name}"),
+            _upright(
+                frame, beside, [(sight.target_base, sight.target_height)], Style("#c9ced6", 6), "Hidden"
+            ),
+            _upright(frame, beside, sight.visible_intervals, Style(color, 6)),
+        ]
+        if sight.visible_intervals and not sight.visible_height:
+            series.append(frame.series("points", [beside], [sight.target_altitude], Style(color)))
+    chart = frame.chart(series + _ends(frame, names), y_label, (low, high), 0.016 * (len(results) + 0.5))
+    seen = ", ".join(f"{sight.visible_fraction * 100:.3g} %" for sight in results)
+    return replace(chart, title=f"Earth {first.earth.name}: {seen} visible")
+
+
+_STRAIGHT = Style(_INK, 1.0, dashed=True)
+
+
+def _ground(frame: _Frame, low: float, high: float) -> list[Series]:
+    path, x = frame.sight._path, frame.sight.profile.distance
+    elevation, depth = path.profile.elevation, low - (high - low)
+    color, label = (_WATER, "Sea") if path.is_sea else (_LAND, "Terrain")
+    series = []
+    if np.isnan(elevation).any():
+        near_missing = np.convolve(np.isnan(elevation), np.ones(3), "same") > 0
+        wall = np.where(near_missing, high, np.nan)
+        series.append(Series("band", x / frame.unit[0], wall, Style("#9aa3ad", 0, 0.22), "No terrain", low))
+    if path.profile.clutter is not None:
+        series.append(frame.series("band", x, path.surface, Style("#5b8c5a", 0, 0.6), "Clutter", base=depth))
+    series += [
+        frame.series("band", x, elevation, Style("#ffffff", 0, 1), base=depth),  # hides the grid
+        frame.series("band", x, elevation, Style(color, 0, 0.38), label, base=depth),
+        frame.along(elevation, Style(color, 0.9)),
+    ]
+    if not path.is_sea and frame.y(x, 0.0).max() > low:
+        series.append(frame.along(np.zeros_like(x), Style(_WATER, 0.9), "Sea level"))
+    return series
+
+
+def _fan(frame: _Frame, size: float) -> list[Series]:
+    """Evenly spaced rays round those that matter, each as far as it gets."""
+    sight, path = frame.sight, frame.sight._path
+    known = [sight._lowest, sight.apparent_angle and np.radians(sight.apparent_angle), *sight._seeing]
+    matter = [angle for angle in known if angle is not None] or [np.radians(sight.geometric_angle)]
+    pad = min(0.55 * size / sight.distance, 0.3)
+    angles = np.linspace(min(matter) - pad, max(matter) + 0.4 * pad, _FAN_RAYS)
+    medium = medium_for(sight.air, sight._curvature)
+    entries = pass_over(medium, path.eye, angles, path.profile.distance, path.surface).entry
+    xs, ys = [], []
+    for angle, entry in zip(angles, entries, strict=True):
+        x = np.linspace(0, min(entry, sight.distance), _POINTS_PER_RAY)
+        xs += [*x, np.nan]
+        ys += [*trace(sight.air, sight._curvature, path.eye, angle, x)[0], np.nan]
+    return [frame.series("line", xs, np.array(ys), Style("#b4c3d3", 0.55), "Rays")]
+
+
+def _light(frame: _Frame) -> list[Series]:
+    """The rays that show the target."""
+    sight, x = frame.sight, frame.sight.profile.distance
+    if not sight._seeing.size:
+        return []
+    rays = sight._trace(sight._seeing)
+    if (np.diff(rays, axis=0) >= -1e-6).all() and len(sight.visible_intervals) == 1 and sight.images == 1:
+        return [frame.series("band", x, rays[-1], Style(LIGHT, 0, 0.35), base=frame.y(x, rays[0]))]
+    sparse = np.linspace(0, x[-1], _POINTS_PER_RAY)
+    lines = [np.append(np.interp(sparse, x, ray), np.nan) for ray in rays]
+    return [
+        frame.series("line", np.tile([*sparse, np.nan], len(rays)), np.concatenate(lines), Style(LIGHT, 0.6))
+    ]
+
+
+def _lines(frame: _Frame, *, straight: bool = True) -> list[Series]:
+    sight = frame.sight
+    lines = [frame.along(sight._straight_line, _STRAIGHT, "Straight line")] if straight else []
+    if sight.visibility == "hidden":
+        lines.append(frame.along(sight.ray, Style(HIDDEN, 1.1, dashed=True), "Blocked ray to the top"))
+    else:
+        lines.append(frame.along(sight.ray, Style(LIGHT, 1.7), "Rays to the target"))
+    if sight.obstacle or (sight.horizons and sight.visibility != "hidden"):
+        lines.append(frame.along(sight._grazing_ray, Style(GRAZING, 1.3), "Grazing ray"))
+    return lines
+
+
+def _upright(
+    frame: _Frame, distance: float, parts: Sequence[tuple[float, float]], style: Style, label: str = ""
+) -> Series:
+    heights = np.array([(low, high, np.nan) for low, high in parts]).ravel()
+    return frame.series(
+        "line", np.full_like(heights, distance), frame.sight._path.foot + heights, style, label
+    )
+
+
+def _target(frame: _Frame) -> list[Series]:
+    sight, x = frame.sight, frame.sight.distance
+    series = [_upright(frame, x, [(0, sight.target_base)], Style(_INK, 1))]
+    if sight.target_base == sight.target_height:
+        color, label = (HIDDEN, "Hidden") if sight.visibility == "hidden" else (SEEN, "Visible")
+        return [*series, frame.series("points", [x], [sight.target_altitude], Style(color), label)]
+    if sight.visible_fraction < 1:
+        series.append(
+            _upright(frame, x, [(sight.target_base, sight.target_height)], Style(HIDDEN, 5), "Hidden")
+        )
+    if sight.visible_intervals:
+        series.append(_upright(frame, x, sight.visible_intervals, Style(SEEN, 5), "Visible"))
+    return series
+
+
+def _ridges(frame: _Frame, *, named: bool) -> list[Series]:
+    sight = frame.sight
+    ridges = sorted(sight.horizons, key=lambda ridge: (ridge is not sight.obstacle, -ridge.cuts_target_at))
+    if not ridges:
+        return []
+    notes = [
+        f"{'Horizon' if sight._path.is_sea else f'{ridge.altitude:.0f} m'} at {format_length(ridge.distance)}"
+        for ridge in ridges[: _MOST_RIDGES_NAMED * named]
+    ]
+    x, altitude = np.array([(ridge.distance, ridge.altitude) for ridge in ridges]).T
+    label = "" if sight._path.is_sea else "Ridges"
+    return [frame.series("points", x, altitude, Style(GRAZING, marker="dot"), label, notes=notes)]
+
+
+def _ends(frame: _Frame, names: tuple[str, str]) -> list[Series]:
+    sight = frame.sight
+    altitudes = [sight.altitude, sight.target_altitude]
+    notes = [f"{name}\n{metres(altitude)}" for name, altitude in zip(names, altitudes, strict=True)]
+    return [
+        frame.series("line", [0, 0], np.array([sight.profile.elevation[0], sight.altitude]), Style(_INK, 1)),
+        frame.series(
+            "points", [0, sight.distance], np.array(altitudes), Style(_INK, marker="dot"), notes=notes
+        ),
+    ]

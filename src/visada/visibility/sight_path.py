@@ -1,0 +1,195 @@
+"""What lies between an observer and a target: a DEM's terrain, a given profile, or a smooth sea."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from visada import checks
+from visada.arrays import Floats
+from visada.errors import InputError
+from visada.geodesy import direct, inverse
+from visada.geodesy.earth import Earth
+from visada.geodesy.site import Site, as_site
+from visada.terrain.dem import as_dem
+from visada.terrain.placement import place
+from visada.terrain.profile import Profile, exact_profile
+from visada.visibility.viewshed import EYE_HEIGHT
+
+if TYPE_CHECKING:
+    from visada.terrain.dem import Dem
+
+#: No two samples are farther apart than this share of the path, so that ridges and plots are well resolved.
+_LONGEST_STRETCH = 1 / 1000
+
+
+class End(NamedTuple):
+    """One end as the caller gave it: a site, a height or an altitude, or both. `prefix` is for messages."""
+
+    prefix: str
+    site: Site | None
+    height: float | None
+    altitude: float | None
+
+    def merged(self) -> End:
+        """The same, checked, with the site's own height or altitude where neither was given."""
+        site = None if self.site is None else as_site(self.prefix.strip("_") or "site", self.site)
+        if self.height is not None and self.altitude is not None:
+            raise InputError(f"{self.prefix}height and {self.prefix}altitude are both given: keep one")
+        height = None if self.height is None else checks.height(f"{self.prefix}height", self.height)
+        altitude = None if self.altitude is None else checks.altitude(f"{self.prefix}altitude", self.altitude)
+        if site is None:
+            return End(self.prefix, None, height, altitude)
+        if height is not None or altitude is not None:
+            site = replace(site, height=height, altitude=altitude)
+        return End(self.prefix, site, site.height, site.altitude)
+
+    def altitude_over(self, elevation: float, default_height: float) -> float:
+        """The end's altitude, over ground of that `elevation`."""
+        role = self.prefix.strip("_") or "observer"
+        if self.altitude is None:
+            if np.isnan(elevation):
+                raise InputError(f"the profile has no elevation under the {role}: give its altitude")
+            return elevation + (default_height if self.height is None else self.height)
+        if self.altitude < elevation:
+            raise InputError(
+                f"the {role}'s altitude of {self.altitude:g} m is under the ground, at {elevation:g} m: "
+                "raise it, or give a height above the ground"
+            )
+        return self.altitude
+
+
+@dataclass(frozen=True, eq=False)
+class SightPath:
+    """The `profile`, the altitudes of the `eye` and of the target's `top`, and their places if known."""
+
+    profile: Profile
+    eye: float
+    top: float
+    site: Site | None = None
+    target: Site | None = None
+    dem: Dem | None = None
+    is_sea: bool = False
+
+    @property
+    def length(self) -> float:
+        """The distance to the target."""
+        return float(self.profile.distance[-1])
+
+    @property
+    def foot(self) -> float:
+        """The ground's altitude at the target. Where that is unknown, the target is taken for a summit."""
+        elevation = float(self.profile.elevation[-1])
+        return self.top if np.isnan(elevation) else elevation
+
+    @property
+    def surface(self) -> Floats:
+        """What stops rays: the ground, and between the ends whatever stands on it."""
+        surface = self.profile.elevation.copy()
+        if self.profile.clutter is not None:
+            surface[1:-1] += self.profile.clutter[1:-1]
+        return surface
+
+    @property
+    def azimuth(self) -> float | None:
+        """From the observer to the target."""
+        if self.site is None or self.target is None:
+            return None
+        return float(inverse(self.site.lat, self.site.lon, self.target.lat, self.target.lon).azimuth)
+
+    def locate(self, distance: ArrayLike) -> Any:
+        """The `Destination` at distances along the path; None if the path has no place on the Earth."""
+        if self.site is None or self.target is None:
+            return None
+        line = inverse(self.site.lat, self.site.lon, self.target.lat, self.target.lon)
+        return direct(
+            self.site.lat, self.site.lon, line.azimuth, line.distance / self.length * np.asarray(distance)
+        )
+
+    def curvature(self, earth: Earth) -> float:
+        """The Earth's curvature at the middle of the path, which is the same from both ends."""
+        middle = self.locate(self.length / 2)
+        return (
+            earth.mean_curvature
+            if middle is None
+            else float(earth.curvature(middle.lat, middle.final_azimuth))
+        )
+
+
+def sight_path(terrain: object, distance: float | None, observer: End, target: End) -> SightPath:
+    """Lay out the path over a DEM or a `Profile`; with no `terrain`, over a smooth sea."""
+    observer, target = observer.merged(), target.merged()
+    if terrain is not None and distance is not None:
+        raise InputError("distance is for a smooth sea: leave it out, or leave out the terrain")
+    if terrain is not None and not isinstance(terrain, Profile):
+        return _over_dem(terrain, observer, target)
+    span = _span(observer.site, target.site)
+    profile = terrain or sea_profile(_sea_length(distance))
+    if span is not None and abs(span - profile.distance[-1]) > 0.01 * span + 1:
+        raise InputError(
+            f"the site and the target are {span / 1000:.3f} km apart, but the path is "
+            f"{profile.distance[-1] / 1000:.3f} km long: correct them, or leave them out"
+        )
+    eye = observer.altitude_over(float(profile.elevation[0]), EYE_HEIGHT)
+    top = target.altitude_over(float(profile.elevation[-1]), 0.0)
+    sites = [observer.site, target.site]
+    if span is None and profile.lat is not None and profile.lon is not None:
+        sites = [Site(profile.lat[end], profile.lon[end]) for end in (0, -1)]
+    return SightPath(_filled(profile), eye, top, sites[0], sites[1], is_sea=terrain is None)
+
+
+def sea_profile(length: float) -> Profile:
+    """A smooth sea."""
+    return _filled(Profile(np.array([0, length]), np.zeros(2)))
+
+
+def _span(site: Site | None, target: Site | None) -> float | None:
+    if site is None and target is None:
+        return None
+    if site is None or target is None:
+        raise InputError("only one of the site and the target has a position: give both")
+    return float(inverse(site.lat, site.lon, target.lat, target.lon).distance)
+
+
+def _sea_length(distance: float | None) -> float:
+    if distance is None:
+        raise InputError("there is no ground: give a DEM, a profile, or the distance over a smooth sea")
+    return checks.distance("distance", distance)
+
+
+def _over_dem(terrain: Any, observer: End, target: End) -> SightPath:
+    if observer.site is None or target.site is None:
+        raise InputError("a sight over a DEM needs the positions of both the site and the target: give them")
+    if (_span(observer.site, target.site) or 0) < 0.001:
+        raise InputError(f"the site and the target are both at {target.site.position}: move one")
+    dem = as_dem(terrain)
+    start = place(dem, observer.site, default_height=EYE_HEIGHT)
+    end = place(dem, target.site, default_height=0.0, role="target")
+    exact = exact_profile(dem, start.site, end.site)
+    elevation = exact.elevation.copy()
+    elevation[[0, -1]] = start.elevation, end.elevation  # to the last digit, or a height of 0 may be under it
+    return SightPath(
+        _filled(Profile(exact.distance, elevation, _touched=exact._touched)),
+        start.altitude,
+        end.altitude,
+        start.site,
+        end.site,
+        dem,
+    )
+
+
+def _filled(profile: Profile) -> Profile:
+    """The same ground, with samples at round distances wherever there were few."""
+    x = profile.distance
+    longest = x[-1] * _LONGEST_STRETCH
+    power = 10 ** np.floor(np.log10(longest))
+    step = power * max(factor for factor in (1, 2, 5) if factor * power <= longest * (1 + 1e-9))
+    marks = step * np.arange(1, np.ceil(x[-1] / step))
+    after = np.searchsorted(x, marks).clip(1, len(x) - 1)
+    room = np.minimum(x[after] - marks, marks - x[after - 1])
+    distance = np.union1d(x, marks[(x[after] - x[after - 1] > step) & (room > step / 1000)])
+    clutter = None if profile.clutter is None else np.interp(distance, x, profile.clutter)
+    return Profile(distance, np.interp(distance, x, profile.elevation), clutter, _touched=profile._touched)

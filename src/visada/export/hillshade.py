@@ -11,7 +11,7 @@ from visada.export.resample import inside, locate
 from visada.terrain.grid import Grid
 
 #: The brightness of level ground.
-LEVEL = 0.84
+LEVEL = 0.78
 #: Gentle country is exaggerated up to this slope, but never so much that a plain's noise looks like hills.
 _TYPICAL_SLOPE, _MOST_EXAGGERATION = 0.45, 6.0
 
@@ -67,4 +67,4 @@ def _brightness(east: Floats32, south: Floats32, known: NDArray[np.bool_]) -> Fl
     scale = np.float32(np.clip(_TYPICAL_SLOPE / max(steep, 1e-9), 0.5, _MOST_EXAGGERATION))
     # Lambert's law for a sun 45° high in the north-west, as a share of the light on level ground.
     light = (1 + scale * (east + south) * 0.5**0.5) / np.sqrt(1 + (scale * steepness) ** 2)
-    return np.asarray(np.clip(LEVEL + 0.55 * (light - 1), 0.25, 1))
+    return np.asarray(np.clip(LEVEL + 0.52 * (light - 1), 0.25, 1))

@@ -122,7 +122,7 @@ class _Document:
             made.iconstyle.icon.href = self._icon(style.marker)
             made.labelstyle.scale = 0.7 if style.marker == "dot" else 1
         else:
-            made.linestyle.color, made.linestyle.width = _color(style.color, 1), round(1.4 * style.width, 2)
+            made.linestyle.color, made.linestyle.width = _color(style.color, 1), round(0.8 + style.width, 2)
             made.polystyle.color = _color(style.color, style.fill)
             made.polystyle.fill, made.polystyle.outline = int(style.fill > 0), int(style.width > 0)
         return made

@@ -9,7 +9,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 from pyproj import Proj
 
-from visada.arrays import Floats
+from visada.arrays import Bools, Floats
 from visada.export.extent import middle
 from visada.export.marks import INK
 from visada.export.resample import Pixels
@@ -55,6 +55,10 @@ class Frame:
         """Rows of longitude and latitude as rows of x and y."""
         return np.column_stack(self.projection(lonlat[:, 0], lonlat[:, 1]))
 
+    def shares(self, lonlat: Floats) -> Floats:
+        """Rows of longitude and latitude as shares of the frame's width and height."""
+        return (self.project(lonlat) - (self.left, self.bottom)) / (self.width, self.height)
+
     def to_latlon(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """Where points of the map are."""
         x, y = np.broadcast_arrays(x, y)
@@ -68,8 +72,8 @@ class Frame:
         )
 
 
-def furnish(axes: Axes, frame: Frame, inches_wide: float) -> None:
-    """Add the ticks of latitude and longitude, the scale bar and the north arrow."""
+def furnish(axes: Axes, frame: Frame, inches_wide: float, busy: Bools) -> None:
+    """Add ticks of latitude and longitude, and a scale bar and a north arrow that hide little of `busy`."""
     x, y = np.linspace(frame.left, frame.right, 400), np.linspace(frame.bottom, frame.top, 400)
     lon = np.unwrap(frame.to_latlon(x, y[:1])[1], period=360)
     axes.set_xticks(*_ticks(x, lon, "EW", inches_wide))
@@ -77,7 +81,9 @@ def furnish(axes: Axes, frame: Frame, inches_wide: float) -> None:
     axes.set_yticks(*_ticks(y, frame.to_latlon(x[:1], y)[0], "NS", inches_tall), rotation=90, va="center")
     axes.set(xlim=(frame.left, frame.right), ylim=(frame.bottom, frame.top))
     inch = frame.width / inches_wide
-    _add_scale_bar(axes, frame, inch)
+    corners = {"lower left": busy[::-1], "lower right": busy[::-1, ::-1], "upper left": busy}
+    rows, cols = (round(share * busy.shape[1]) for share in (0.55 / inches_wide, 0.28))
+    _add_scale_bar(axes, frame, inch, min(corners, key=lambda corner: corners[corner][:rows, :cols].sum()))
     # Near a pole, north is a different way in each part of the map.
     if np.ptp(np.unwrap(frame.to_latlon(x, y[-1:])[1], period=360)) < 30 and np.ptp(lon) < 30:
         _add_north_arrow(axes, frame, inch)
@@ -101,17 +107,18 @@ def _ticks(places: Floats, degrees: Floats, sides: str, inches: float) -> tuple[
     return list(ticks), list(ticks.values())
 
 
-def _add_scale_bar(axes: Axes, frame: Frame, inch: float) -> None:
+def _add_scale_bar(axes: Axes, frame: Frame, inch: float, corner: str) -> None:
     power = 10 ** math.floor(math.log10(frame.width / 4))
     multiple = max(multiple for multiple in (1, 2, 5) if multiple * power <= frame.width / 4)
     length, parts = multiple * power, 5 if multiple == 5 else 4
-    x, y = frame.left + _INSET * inch, frame.bottom + _INSET * inch
-    backing = Rectangle((x, y), length + 0.2 * inch, 0.36 * inch, fc="#ffffffd8", lw=0, zorder=7)
-    axes.add_patch(backing)
+    width, height = length + 0.2 * inch, 0.36 * inch
+    x = frame.left + _INSET * inch if "left" in corner else frame.right - _INSET * inch - width
+    y = frame.bottom + _INSET * inch if "lower" in corner else frame.top - _INSET * inch - height
+    axes.add_patch(Rectangle((x, y), width, height, fc="#ffffffd8", lw=0, zorder=7))
     x, y = x + 0.1 * inch, y + 0.08 * inch
     for part in range(parts):
-        corner, color = (x + part * length / parts, y), "white" if part % 2 else INK
-        axes.add_patch(Rectangle(corner, length / parts, 0.055 * inch, fc=color, ec=INK, lw=0.6, zorder=8))
+        start, color = (x + part * length / parts, y), "white" if part % 2 else INK
+        axes.add_patch(Rectangle(start, length / parts, 0.055 * inch, fc=color, ec=INK, lw=0.6, zorder=8))
     for place, text, side in ((x, "0", "left"), (x + length, format_length(length), "right")):
         axes.text(place, y + 0.08 * inch, text, ha=side, va="bottom", size=8.5, zorder=8)
 

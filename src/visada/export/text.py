@@ -72,6 +72,8 @@ def readable_rows(values: Mapping[str, Value]) -> list[tuple[str, str]]:
         name, unit = (match[1], _UNITS[match[2]]) if match else (key, "")
         if isinstance(value, bool):
             value = "yes" if value else "no"
+        elif unit == "m" and isinstance(value, int | float) and abs(value) >= 10_000:
+            value, unit = round(value / 1000, 3), "km"
         elif isinstance(value, float):
             value = round(value, 2 if unit and unit != "km" and abs(value) >= 1 else 6)
         name = _ACRONYMS.sub(lambda word: word[0].upper(), name.replace("_", " "))

@@ -24,10 +24,10 @@ if TYPE_CHECKING:
     from visada.visibility.viewshed import Viewshed
 
 # Orange stands out on both grey relief and green imagery, and is told from violet by any eye.
-_VISIBLE = Category(VISIBLE, "Visible", "#ff8c1a", 0.62)
+_VISIBLE = Category(VISIBLE, "Visible", "#ff8410", 0.7)
 _HIDDEN = Category(HIDDEN, "Hidden", "#d0d0d0", 0.0)
 _UNKNOWN = Category(UNKNOWN, "Unknown (missing terrain)", "#8a5cd6", 0.55)
-_REACH = Style("#1554a8", width=0.8)
+_REACH = Style("#1d4f91", width=0.6)
 _SITE = Style("#c81e28", marker="triangle")
 
 
@@ -40,7 +40,7 @@ def scene(view: "Viewshed", *, value: str | None = None) -> Scene:
         parameters=_parameters(view),
         credit=terrain.dem.credit or "",
         raster=lambda: _needed_height(view) if value == "needed-height" else _visibility(view),
-        layers=lambda: _layers(view),
+        layers=lambda: _layers(view, value),
         table=lambda: _reach_table(view),
         backdrop=lambda: (terrain.elevation, terrain.grid),
         inputs=terrain.dem.files,
@@ -54,8 +54,11 @@ def _subtitle(view: "Viewshed") -> str:
         if site.height is None
         else f"{format_length(site.height)} high"
     )
+    unknown = f" and {format_area(view.unknown_area_km2)} unknown" if view.unknown_area_km2 else ""
+    sector = f", from {view.sector.start:g}° to {view.sector.end:g}°" if view.sector else ""
     return (
-        f"{format_area(view.visible_area_km2)} visible within {format_length(view.radius)}. Observer {eye}, "
+        f"{format_area(view.visible_area_km2)} visible{unknown} within {format_length(view.radius)}{sector}. "
+        f"Observer {eye}, "
         f"target {format_length(view.target_height)}; air: {view.air.name}; Earth: {view.earth.name}."
     )
 
@@ -102,7 +105,7 @@ def _needed_height(view: "Viewshed") -> Raster:
     return Raster("Needed height", view.needed_height, view._terrain.grid, math.nan, scale, "m")
 
 
-def _layers(view: "Viewshed") -> list[Layer]:
+def _layers(view: "Viewshed", value: str | None) -> list[Layer]:
     from shapely import Point
 
     site = view.site
@@ -110,7 +113,9 @@ def _layers(view: "Viewshed") -> list[Layer]:
     layers = [_area("Visible area", view, _VISIBLE, view.visible_area_km2)]
     if view.unknown_area_km2:
         layers.append(_area("Unknown area", view, _UNKNOWN, view.unknown_area_km2))
-    return [*layers, Layer("Reach contour", _reach(view)), Layer("Site", [marker])]
+    # The reach is that of one target height, and would only clutter a map of all heights.
+    reach = Layer("Reach contour", _reach(view), "outline" if value == "needed-height" else "main")
+    return [*layers, reach, Layer("Site", [marker])]
 
 
 def _area(name: str, view: "Viewshed", category: Category, area_km2: float) -> Layer:

@@ -1,17 +1,18 @@
 """Keep the terrain last read in square blocks, for nearby sites and repeated profiles."""
 
+import math
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
 from functools import partial
 from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
-from visada.arrays import Bools, Floats, Floats32
+from visada.arrays import Bools, Floats, Floats32, Ints
+from visada.errors import InputError
 from visada.terrain.interpolation import blend, bracket, corner_indices
-from visada.terrain.spans import shape_of, shared
+from visada.terrain.spans import moved, shape_of, shared
 from visada.terrain.surface import Surface
 from visada.terrain.waiting import interruptibly
 
@@ -19,6 +20,8 @@ from visada.terrain.waiting import interruptibly
 CACHE_BYTES = 128_000_000
 
 _SIDE = 256
+# Larger windows go straight from the files into their array: keeping them would only evict all else.
+_MAX_WINDOW_CELLS = 2_000_000
 
 
 class _Block(NamedTuple):
@@ -54,13 +57,27 @@ class BlockCache:
         touched = 0
         for start, stop in pairwise([0, *breaks.tolist(), len(row)]):
             if on_grid[start]:
-                block = self._block(surface, int(block_row[start]), int(block_col[start]))
+                place = int(block_row[start]), int(block_col[start])
+                try:
+                    block = self._block(surface, *place)
+                except InputError:  # the damage may lie in a part of the block that the path does not need
+                    block = _load_part(surface, *place, top[start:stop], left[start:stop])
                 corners[:, start:stop] = block.elevation.take(indices[:, start:stop])
                 if block.touched is not None:
                     touched += int(block.touched.take(indices[:, start:stop]).any(axis=0).sum())
             elif surface.beyond == 0:
                 touched += stop - start
         return blend(corners, down, across), touched / len(row)
+
+    def suits(self, surface: Surface, rows: slice, cols: slice) -> bool:
+        """Whether a window is small enough to keep, and its blocks would draw in no tile that it does not."""
+        if math.prod(shape_of(rows, cols)) > _MAX_WINDOW_CELLS:
+            return False
+        side = _side(surface)
+        down, across = (
+            slice(span.start // side * side, -(-span.stop // side) * side + 1) for span in (rows, cols)
+        )
+        return surface.tile_count(down, across) == surface.tile_count(rows, cols)
 
     def read(self, surface: Surface, rows: slice, cols: slice, out: Floats32) -> Bools | None:
         """As `Surface.read`."""
@@ -83,8 +100,7 @@ class BlockCache:
             if block := self._blocks.get(key):
                 self._blocks.move_to_end(key)
                 return block
-        load: Callable[[], _Block] = partial(_load, *key)
-        block = load() if self._is_quick else interruptibly(load)
+        block = _load(*key) if self._is_quick else interruptibly(partial(_load, *key))
         with self._lock:
             if key not in self._blocks:
                 self._blocks[key] = block
@@ -104,6 +120,21 @@ def _load(surface: Surface, block_row: int, block_col: int) -> _Block:
     rows, cols = (slice(index * side, (index + 1) * side + 1) for index in (block_row, block_col))
     elevation = np.empty(shape_of(rows, cols), np.float32)
     return _Block(elevation, surface.read(rows, cols, elevation))
+
+
+def _load_part(surface: Surface, block_row: int, block_col: int, top: Ints, left: Ints) -> _Block:
+    """A block that holds only the corners of some cells."""
+    side = _side(surface)
+    rows, cols = (slice(int(index.min()), int(index.max()) + 2) for index in (top, left))
+    elevation, touched = (
+        np.full((side + 1, side + 1), np.nan, np.float32),
+        np.zeros((side + 1, side + 1), bool),
+    )
+    changed = surface.read(
+        moved(rows, block_row * side), moved(cols, block_col * side), elevation[rows, cols]
+    )
+    touched[rows, cols] = False if changed is None else changed
+    return _Block(elevation, touched)
 
 
 def _size(block: _Block) -> int:

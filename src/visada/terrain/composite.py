@@ -73,6 +73,11 @@ class Composite:
             covered[row, col] = layer.covers(*self.base.grid.crop(rows, cols).cells_in(layer.grid, row, col))
         return covered & wanted
 
+    def tile_count(self, rows: slice, cols: slice) -> int:
+        """How many of the base's tiles, and other layers, a window touches."""
+        rows, cols = self._in_base(rows, cols)
+        return len(list(self.base.overlaps(rows, cols))) + len(self._others_in(rows, cols))
+
     def _in_base(self, rows: slice, cols: slice) -> tuple[slice, slice]:
         return moved(rows, self._top), moved(cols, self._left)
 

@@ -77,7 +77,7 @@ def extent_of(mosaic: Mosaic, site: Site, radius: float) -> Extent:
     rows, cols = (slice(0, size) for size in grid.shape)
     turn = grid.columns_per_turn
     if not np.isfinite(row + col).all() or (not turn and radius > MAX_PROJECTED_REACH):
-        return Extent(surface, rows, cols, None)
+        return Extent(surface, rows if _may_reach(mosaic, site, radius) else slice(0, 0), cols, None)
     site_col = float(grid.to_cell(site.lat, site.lon)[1])
     poles = [pole for pole in (90, -90) if turn and inverse(site.lat, 0, pole, 0).distance < radius * 1.0001]
     if turn:
@@ -93,6 +93,12 @@ def extent_of(mosaic: Mosaic, site: Site, radius: float) -> Extent:
         return Extent(surface, cropped(down, rows), cols, None)  # the range comes round to the DEM's far side
     across = across if surface.wraps else cropped(across, cols)
     return Extent(surface, cropped(down, rows), across, None if poles else (row, col))
+
+
+def _may_reach(mosaic: Mosaic, site: Site, radius: float) -> bool:
+    """False only if a range surely misses the DEM. For ranges that the DEM's CRS cannot express."""
+    between_rim_points = max(max(layer.grid.shape) * layer.cell_size for layer in mosaic.layers)
+    return bool(inverse(site.lat, site.lon, *mosaic.rim).distance.min() < radius + between_rim_points)
 
 
 def cell_size(extent: Extent, site: Site) -> tuple[float, float]:

@@ -38,7 +38,7 @@ class Grid:
         return projection_of(self.crs)
 
     @cached_property
-    def _inverse(self) -> Affine:
+    def _inverse(self) -> Any:
         return ~self.transform
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -108,7 +108,7 @@ class Grid:
 
     def cell_area(self, row: ArrayLike, col: ArrayLike) -> Floats:
         """The ground area of cells in square metres; zero for any that is off the Earth."""
-        return np.nan_to_num(np.linalg.norm(np.cross(*self._steps(row, col)), axis=-1))
+        return np.asarray(np.nan_to_num(np.linalg.norm(np.cross(*self._steps(row, col)), axis=-1)))
 
     def area_km2(self, mask: ArrayLike) -> float:
         """The ground area of the cells where `mask`, which has the grid's shape, is true."""

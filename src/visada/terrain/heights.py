@@ -50,7 +50,9 @@ def encoding_of(dataset: Any, name: str, crs: CRS, z_unit: str | None, doubts: D
         )
     metres = (metres or 1.0) * (-1 if vertical < 0 else 1)
     scale, offset = dataset.scales[0] * metres, dataset.offsets[0] * metres
-    return Encoding(name, dataset.nodata, scale, offset, dataset.dtypes[0] == "uint8" and scale == 1)
+    return Encoding(
+        name, dataset.nodata, scale, offset, dataset.dtypes[0] == "uint8" and scale == 1 and not z_unit
+    )
 
 
 def _stated_unit(dataset: Any, name: str, doubts: Doubts) -> float | None:
@@ -142,5 +144,5 @@ def _note_oddities(encoding: Encoding, low: float, high: float, doubts: Doubts) 
         doubts.note(
             "byte",
             f"{name} holds only whole numbers from 0 to 255, as a hillshade or a picture does: "
-            "they are taken as metres, so check that it is a DEM",
+            "they are taken as metres, so check that it is a DEM (--z-unit m confirms it)",
         )

@@ -42,9 +42,7 @@ def bilinear(elevation: Floats32, row: Floats, col: Floats, beyond: float = np.n
     """The surface at fractional rows and columns: NaN beside a void, and `beyond` off the array."""
     top, down, in_rows = bracket(row, elevation.shape[0])
     left, across, in_cols = bracket(col, elevation.shape[1])
-    corners = elevation.take(
-        corner_indices(*np.broadcast_arrays(top, left, down, across), elevation.shape[1])
-    )
+    corners = elevation.take(corner_indices(top, left, down, across, elevation.shape[1]))
     return np.where(in_rows & in_cols, blend(corners, down, across), beyond)[()]
 
 
@@ -62,7 +60,9 @@ def bilinear_to_the_edge(elevation: Floats32, row: Floats, col: Floats) -> Float
             for position, size in zip((row, col), elevation.shape, strict=True)
         )
         on_terrain |= ~missing[nearest_row, nearest_col]
-    return np.divide(total, weight, out=np.full(weight.shape, np.nan), where=on_terrain & (weight > 0))
+    return np.asarray(
+        np.divide(total, weight, out=np.full(weight.shape, np.nan), where=on_terrain & (weight > 0))
+    )
 
 
 def box_mean(elevation: Floats32, row_edges: Floats, col_edges: Floats) -> Floats32:

@@ -42,7 +42,7 @@ class Layer:
         top, left, bottom, right = self.boxes.T
         in_rows = (top < rows.stop) & (bottom > rows.start)
         hits = [
-            (index, shift)
+            (int(index), shift)
             for shift in self._shifts
             for index in np.flatnonzero(in_rows & (left < cols.stop - shift) & (right > cols.start - shift))
         ]
@@ -85,7 +85,7 @@ class Layer:
 
 def _shifts_across_the_cut(left: Ints, right: Ints, turn: int) -> Ints:
     """Whole turns that bring tiles together, so that E179 and W180 are neighbours and not a world apart."""
-    shifts = -((left - left.min()) // turn) * turn
+    shifts: Ints = -((left - left.min()) // turn) * turn
     order = np.argsort(left + shifts)
     starts, reached = (left + shifts)[order], np.maximum.accumulate((right + shifts)[order])
     gaps = starts[1:] - reached[:-1]
@@ -101,7 +101,8 @@ def join(tiles: Sequence[Tile]) -> list[Layer]:
         t = tile.grid.transform
         alike[tile.grid.crs.wkt, f"{t.a:.6e} {t.b + 0.0:.6e} {t.d + 0.0:.6e} {t.e:.6e}"].append(tile)
     layers = [layer for group in alike.values() for layer in _aligned(group)]
-    return sorted(layers[::-1], key=lambda layer: float(f"{layer.cell_size:.5e}"))
+    layers.reverse()
+    return sorted(layers, key=lambda layer: float(f"{layer.cell_size:.5e}"))
 
 
 def _aligned(tiles: list[Tile]) -> Iterator[Layer]:

@@ -59,7 +59,9 @@ class Mosaic:
 
     def covers(self, lat: Floats, lon: Floats) -> Bools:
         """Whether each position lies on some tile, be it on a void."""
-        return np.any([layer.covers(*layer.grid.to_cell(lat, lon)) for layer in self.layers], axis=0)
+        return np.asarray(
+            np.any([layer.covers(*layer.grid.to_cell(lat, lon)) for layer in self.layers], axis=0)
+        )
 
     @cached_property
     def rim(self) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """A geodesic's course across a grid, solved at a few nodes and interpolated between them."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -49,3 +50,9 @@ class Course:
             if not grid.contains(row[0], col[0]):  # it is the far end, if any, that must stay on the grid
                 col -= turn * np.rint((col[-1] - grid.shape[1] / 2) / turn)
         return row, col
+
+
+@lru_cache(maxsize=4)
+def course_between(site: Site, target: Site) -> Course:
+    """The course between two sites. One answer often takes several profiles along it."""
+    return Course(site, target)

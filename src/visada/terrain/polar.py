@@ -22,22 +22,33 @@ _Mapping: TypeAlias = Callable[[Floats, Floats], Floats]
 
 _TOLERANCE_IN_CELLS = 0.01
 _MAX_HALF_NODES = 256
+_POINTS_PER_EXACT_CALL = 100_000
 
 
-def sample_radials(terrain: Terrain, site: Site, azimuths: ArrayLike, distances: ArrayLike) -> Floats32:
+def sample_radials(
+    terrain: Terrain, site: Site, azimuths: ArrayLike, distances: ArrayLike, *, reach: float | None = None
+) -> Floats32:
     """The ground at each azimuth (first axis) and distance from a site, as `Terrain.sample` gives it.
 
-    It runs on the caller's thread without the GIL, so split a large fan into chunks of azimuths.
+    `distances` is one row for all azimuths, or a row for each. Calls that give the same `reach`, no less
+    than their greatest distance, share one lattice. It runs on the caller's thread without the GIL, so split a
+    large fan into chunks of azimuths.
     """
     from visada.terrain.polar_kernel import sample_fan
 
-    azimuths, distances = (np.array(values, np.float64, ndmin=1) for values in (azimuths, distances))
-    ground = np.empty((len(azimuths), len(distances)), np.float32)
-    reach = float(abs(distances).max(initial=1.0))
+    azimuths = np.ascontiguousarray(azimuths, np.float64)
+    distances = np.atleast_2d(np.ascontiguousarray(distances, np.float64))
+    ground = np.empty((len(azimuths), distances.shape[1]), np.float32)
+    reach = float(max(reach or 1.0, distances.max(initial=0), -distances.min(initial=0)))
     lattice = _cell_lattice(terrain.grid, site.lat, site.lon, reach)
     if lattice is None:
-        for radial, azimuth in zip(ground, azimuths, strict=True):
-            radial[:] = terrain.sample(*direct(site.lat, site.lon, azimuth, distances)[:2])
+        distances = np.broadcast_to(distances, ground.shape)
+        step = max(1, _POINTS_PER_EXACT_CALL // max(1, ground.shape[1]))
+        for start in range(0, len(azimuths), step):
+            part = slice(start, start + step)
+            ground[part] = terrain.sample(
+                *direct(site.lat, site.lon, azimuths[part, None], distances[part])[:2]
+            )
     else:
         steps = distances * (lattice.shape[1] // 2 / reach)
         sample_fan(terrain.elevation, terrain.beyond, lattice, np.radians(azimuths), steps, ground)

@@ -14,14 +14,15 @@ def sample_fan(
     """Fill `ground` as `interpolation.bilinear` would.
 
     `lattice` holds rows and columns by north and east, with the site in its middle. `azimuths` are in
-    radians, and `steps` are the distances in units of the lattice's spacing.
+    radians, and `steps` are the distances in units of the lattice's spacing: one row, or one for each.
     """
     rows, cols = elevation.shape
     half = lattice.shape[1] // 2
     for radial in range(len(azimuths)):
         northward, eastward = math.cos(azimuths[radial]), math.sin(azimuths[radial])
-        for point in range(len(steps)):
-            north, east = half + steps[point] * northward, half + steps[point] * eastward
+        for point in range(steps.shape[1]):
+            step = steps[radial if len(steps) > 1 else 0, point]
+            north, east = half + step * northward, half + step * eastward
             i, j = min(int(north), 2 * half - 1), min(int(east), 2 * half - 1)
             u, v = north - i, east - j
             a, b, c, d = (1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v

@@ -12,7 +12,7 @@ from visada.errors import InputError, TooLargeError
 from visada.geodesy.site import Site, as_site
 from visada.terrain.absent import warn_of_absent_tiles
 from visada.terrain.dem import Dem, DemSource, as_dem
-from visada.terrain.path import Course
+from visada.terrain.path import course_between
 
 #: The radio-climatic zones of ITU-R P.1812, by the codes of its validation profiles.
 SEA, COASTAL, INLAND = 1, 3, 4
@@ -114,7 +114,7 @@ class _Section:
 
     def __init__(self, dem: Dem | DemSource, site: Site, target: Site) -> None:
         self._dem = as_dem(dem)
-        self.course = course = Course(as_site("site", site), as_site("target", target))
+        self.course = course = course_between(as_site("site", site), as_site("target", target))
         self._mosaic = self._dem._mosaic(course.lat, course.lon, enclosed=False)
         self._surface = self._mosaic.surface_for(course.lat, course.lon)
         self.row, self.col = course.cells(self._surface.grid)
@@ -170,7 +170,7 @@ def exact_profile(dem: Dem | DemSource, site: Site, target: Site) -> Profile:
     """
     section = _Section(dem, site, target)
     nodes, length = section.course.distance, section.course.length
-    found = [_crossings(nodes, *axis) for axis in zip((section.row, section.col), section.shape, strict=True)]
+    found = [crossings(nodes, *axis) for axis in zip((section.row, section.col), section.shape, strict=True)]
     # The nodes mark out any stretch that is off the DEM, where there are no cells to cross.
     ends = _distinct(np.concatenate([*found, nodes]), length)
     halves = np.append(np.column_stack([ends[:-1], (ends[:-1] + ends[1:]) / 2]), length)
@@ -186,7 +186,7 @@ def exact_profile(dem: Dem | DemSource, site: Site, target: Site) -> Profile:
     return section.profile(_distinct(np.concatenate([halves, crests, near.ravel()]), length))
 
 
-def _crossings(distance: Floats, position: Floats, size: int | None) -> Floats:
+def crossings(distance: Floats, position: Floats, size: int | None) -> Floats:
     """The distances at which a position, linear between nodes, is a whole number on the grid."""
     lines = np.floor(position if size is None else np.clip(position, -1, size - 0.5))
     counts = np.nan_to_num(abs(np.diff(lines))).astype(np.int64)

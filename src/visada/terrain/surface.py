@@ -42,6 +42,14 @@ class Surface:
         """How many of the DEM's own cells make the side of one here."""
         return math.sqrt(self._factors[0] * self._factors[1])
 
+    def tile_count(self, rows: slice, cols: slice) -> int:
+        """As `Composite.tile_count`."""
+        down, across = (
+            slice(math.floor(span.start * factor), math.ceil(span.stop * factor))
+            for span, factor in zip((rows, cols), self._factors, strict=True)
+        )
+        return self._composite.tile_count(down, across)
+
     def strips(self, rows: slice, width: int) -> list[slice]:
         """Cut rows into reads of a fraction of a second, along the usual edges of a file's blocks."""
         most = _CELLS_PER_READ / (width * self.coarsening**2)
@@ -110,7 +118,7 @@ class Surface:
         centres = np.ix_(row - rows.start, col - cols.start)
         wanted = np.zeros(shape_of(rows, cols), bool)
         wanted[centres] = missing
-        return self._composite.covered(rows, cols, wanted)[centres]
+        return np.asarray(self._composite.covered(rows, cols, wanted)[centres])
 
 
 def _patches(missing: Bools) -> Iterator[tuple[slice, slice]]:

@@ -32,8 +32,7 @@ from visada.workers import Progress, run_chunks, stage
 #: The radius where none is given and the DEM has no end.
 WORLDWIDE_RADIUS = 50_000.0
 
-# Larger windows go straight from the files into their array: keeping them would only evict all else.
-_MAX_CACHED_CELLS = 2_000_000
+_CELLS_WORTH_THREADS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +95,8 @@ def read_extent(mosaic: Mosaic, extent: Extent, progress: Progress | None = None
     surface = extent.surface
     elevation = np.empty(extent.shape, np.float32)
     first, last = extent.spans()
-    read = partial(mosaic.cache.read, surface) if elevation.size <= _MAX_CACHED_CELLS else surface.read
+    cached = mosaic.cache.suits(surface, extent.rows, extent.cols)
+    read = partial(mosaic.cache.read, surface) if cached else surface.read
 
     def read_strip(rows: slice) -> int:
         part = moved(rows, -extent.rows.start)
@@ -108,7 +108,7 @@ def read_extent(mosaic: Mosaic, extent: Extent, progress: Progress | None = None
     if (
         mosaic.is_quick
         and surface.voids != "fill"
-        and elevation.size * surface.coarsening**2 > _MAX_CACHED_CELLS
+        and elevation.size * surface.coarsening**2 > _CELLS_WORTH_THREADS
     ):
         counts = run_chunks(read_strip, strips, progress)
     else:

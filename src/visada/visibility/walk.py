@@ -8,7 +8,7 @@ from visada.arrays import Floats
 from visada.geodesy import direct
 from visada.geodesy.site import Site
 from visada.terrain.grid import Grid
-from visada.terrain.profile import _crossings
+from visada.terrain.profile import crossings
 
 # A geodesic strays about 2 cm from a chord this long, in a grid of degrees at 45° latitude.
 _CHORD = 1000.0
@@ -28,7 +28,7 @@ def walk(grid: Grid, site: Site, azimuths: Floats, radius: float) -> Iterator[tu
         at, row, col = knots[known], row[known], col[known]
         if turn:
             col = np.unwrap(col, period=turn)
-        found = _crossings(at, row, grid.shape[0]), _crossings(at, col, None if turn else grid.shape[1])
+        found = crossings(at, row, grid.shape[0]), crossings(at, col, None if turn else grid.shape[1])
         distance = np.unique(np.concatenate([knots, *found]))
         distance = np.sort(np.concatenate([distance, (distance[1:] + distance[:-1]) / 2]))
         row, col = np.interp(distance, at, row), np.interp(distance, at, col)

@@ -138,7 +138,14 @@ def test_a_colour_scale_has_its_bar(tmp_path):
 
 def test_many_sites_get_one_key_and_labels_that_do_not_overlap():
     places = np.random.default_rng(0).normal((20, 49), 0.1, (40, 2))
-    figure = draw(feature_scene(*(Feature(f"Site {n}", shapely.Point(at)) for n, at in enumerate(places))))
+    figure = draw(
+        feature_scene(
+            *(
+                Feature(f"Site {n}", shapely.Point(at), Style(marker="triangle"))
+                for n, at in enumerate(places)
+            )
+        )
+    )
     boxes = [text.get_window_extent() for text in figure.axes[0].texts if isinstance(text, Annotation)]
     assert len(boxes) > 25
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))

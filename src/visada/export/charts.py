@@ -80,15 +80,28 @@ def _frame(axes: Axes, chart: Chart) -> None:
 
 
 def _frame_polar(axes: Any, chart: Chart) -> None:
-    axes.set(theta_zero_location="N", theta_direction=-1, xlim=(0, 2 * np.pi), rlabel_position=15)
+    axes.set(theta_zero_location="N", theta_direction=-1, xlim=(0, 2 * np.pi))
     azimuths = range(0, 360, 30)
     axes.set_thetagrids(azimuths, [_COMPASS.get(azimuth, f"{azimuth}°") for azimuth in azimuths])
     axes.set_ylim(chart.y_range if chart.y_range and chart.y_range[1] > 0 else (0, None))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10], prune="lower"))
-    axes.set_xlabel(printable(chart.y_label))
+    axes.yaxis.set_major_formatter(lambda radius, _: f"{radius:g} {printable(chart.y_label)}")
+    axes.set_rlabel_position(_clearest_azimuth(chart, np.asarray(axes.get_yticks())))
     axes.set_axisbelow(False)  # or filled contours would bury the figures on the rings
     axes.xaxis.set_zorder(1)
     axes.yaxis.set_zorder(4)
     axes.grid(color="#5c6773", alpha=0.25)
     for label in axes.get_yticklabels():
         label.set(ha="center", va="center", bbox={"boxstyle": "round,pad=0.15", "fc": "#ffffffd0", "lw": 0})
+
+
+def _clearest_azimuth(chart: Chart, rings: Floats) -> float:
+    """The azimuth, between two spokes, along which the rings' figures are farthest from any series."""
+    angle, radius = np.hstack([np.empty((2, 0)), *(_points(series, True) for series in chart.series)])
+    drawn = radius * np.exp(1j * angle)
+
+    def clearance(azimuth: int) -> float:
+        gaps = np.abs(rings[:, None] * np.exp(1j * np.radians(azimuth)) - drawn)
+        return float(np.nanmin(gaps, initial=0.07 * rings.max()))
+
+    return max(range(15, 360, 30), key=clearance)

@@ -1,6 +1,7 @@
 """The features on a map, and their keys."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,39 +10,75 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from shapely.geometry.base import BaseGeometry
 
 from visada.arrays import Floats
 from visada.export.map_frame import Frame
 from visada.export.marks import Key, Label, as_area, as_line, as_points
-from visada.export.scene import Feature, Layer
+from visada.export.scene import Feature, Layer, Style
 from visada.export.text import printable
+from visada.export.wrapping import valid
 
 #: A layer with more looks than this, as of many sites, gets one key.
 _MAX_KEYS = 12
+#: Sites are named up to this many in a layer, and other marks up to the second number.
+_MOST_NAMED_SITES, _MOST_NAMED_MARKS = 60, 4
 
 
-def draw_layer(axes: Axes, layer: Layer, frame: Frame) -> list[Label]:
-    """Draw a layer's features. Returns the labels of its points."""
-    labels = []
-    for feature in layer.features:
-        if feature.geometry.is_empty:
-            continue
-        geometry = shapely.transform(feature.geometry, frame.project)
-        dimensions = shapely.get_dimensions(geometry)
-        if dimensions == 0:
-            points = shapely.get_coordinates(geometry)
-            axes.plot(*points.T, zorder=6, **as_points(feature.style))
-            if feature.style.marker != "dot":
-                labels.append(Label(points[0, 0], points[0, 1], printable(feature.name)))
-        elif dimensions == 1:
-            path = _path(shapely.get_parts(geometry), closed=False)
+def draw_features(axes: Axes, layers: Sequence[Layer], frame: Frame) -> list[Label]:
+    """Draw areas, then lines, then points. Returns the labels of the points."""
+    labels: list[Label] = []
+    areas: list[Feature] = []
+    for layer in layers:
+        points: list[Feature] = []
+        for feature in (each for each in layer.features if not each.geometry.is_empty):
+            feature = replace(feature, geometry=shapely.transform(feature.geometry, frame.project))
+            dimensions = shapely.get_dimensions(feature.geometry)
+            if dimensions == 1:
+                _stroke(axes, _path(shapely.get_parts(feature.geometry), closed=False), feature.style, 4)
+            else:
+                (areas if dimensions else points).append(feature)
+        labels += _draw_points(axes, points)
+    for area in areas:
+        _stroke(axes, _area_path(area.geometry), area.style, 3)
+        if area.style.fill and not (uncovered := _uncovered(area, areas)).is_empty:
             axes.add_artist(
-                PathPatch(path, fill=False, joinstyle="round", zorder=4, **as_line(feature.style))
+                PathPatch(_area_path(uncovered), zorder=2, **as_area(replace(area.style, width=0)))
             )
-        else:
-            path = _path(shapely.get_rings(shapely.get_parts(shapely.orient_polygons(geometry))), closed=True)
-            axes.add_artist(PathPatch(path, joinstyle="round", zorder=3, **as_area(feature.style)))
     return labels
+
+
+def _stroke(axes: Axes, path: Path, style: Style, zorder: int) -> None:
+    axes.add_artist(PathPatch(path, fill=False, joinstyle="round", zorder=zorder, **as_line(style)))
+
+
+def _uncovered(area: Feature, areas: Sequence[Feature]) -> BaseGeometry:
+    """An area without the smaller ones in it: the tints of nested contours would mix to mud."""
+    if len(areas) > _MAX_KEYS:
+        return area.geometry
+    smaller = [
+        valid(each.geometry) for each in areas if each.style.fill and each.geometry.area < area.geometry.area
+    ]
+    return valid(area.geometry).difference(shapely.union_all(smaller)) if smaller else area.geometry
+
+
+def _draw_points(axes: Axes, points: Sequence[Feature]) -> list[Label]:
+    for style in dict.fromkeys(point.style for point in points):
+        look = as_points(style)
+        shrink = np.clip((30 / len(points)) ** 0.3, 0.5, 1)  # a crowd would hide the map
+        look |= {"ms": look["ms"] * shrink, "mew": look["mew"] * shrink}
+        places = shapely.get_coordinates([point.geometry for point in points if point.style == style])
+        axes.plot(*places.T, zorder=6, **look)
+    most = {"triangle": _MOST_NAMED_SITES, "dot": 0}
+    return [
+        Label(point.geometry.centroid.x, point.geometry.centroid.y, printable(point.name))
+        for point in points
+        if len(points) <= most.get(point.style.marker, _MOST_NAMED_MARKS)
+    ]
+
+
+def _area_path(area: BaseGeometry) -> Path:
+    return _path(shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area))), closed=True)
 
 
 def _path(lines: Any, *, closed: bool) -> Path:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from visada.arrays import Bools, Bytes
 from visada.export.extent import vertices
-from visada.export.map_features import draw_layer, feature_keys
+from visada.export.map_features import draw_features, feature_keys
 from visada.export.map_frame import Frame, furnish
 from visada.export.map_ground import draw_color_bar, ground_image
 from visada.export.marks import Key, place_labels
@@ -44,7 +44,7 @@ def draw_map(figure: Figure, scene: Scene) -> list[Key]:
     )
     if raster and has_bar:
         draw_color_bar(_add_axes(figure, _LEFT + width + 0.15, 0.17, height), raster)
-    labels = [label for layer in layers for label in draw_layer(axes, layer, frame)]
+    labels = draw_features(axes, layers, frame)
     furnish(axes, frame, width, _busy(image, layers, frame))
     place_labels(axes, labels, 9.5 if len(labels) < 10 else 7.5)
     return keys + feature_keys(layers)

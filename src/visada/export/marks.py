@@ -4,11 +4,14 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
+from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
+from visada.arrays import Floats
 from visada.export.scene import Style
 from visada.export.text import printable
 
@@ -58,14 +61,15 @@ def as_points(style: Style) -> dict[str, Any]:
 
 
 def place_labels(axes: Axes, labels: Iterable[Label], size: float | str) -> None:
-    """Put each label beside its point, inside the plot and clear of the others; leave out one without room.
+    """Put each label beside its point, inside the plot, clear of other labels and if it can be of lines.
 
-    The layout must be final.
+    One without room is left out. The layout must be final.
     """
     frame = axes.get_window_extent()
     places = [(label, axes.transData.transform((label.x, label.y))) for label in labels if label.text]
     places = [(label, point) for label, point in places if frame.padded(1).contains(*point)]
     taken = [Bbox([point, point]).padded(3.5 * axes.figure.dpi / 72) for _, point in places]
+    ink = _along_lines(axes)
     backing = {"boxstyle": "round,pad=0.2", "facecolor": "#ffffffd0", "linewidth": 0}
     for label, _ in places[:_MAX_LABELS]:
         lines = [textwrap.shorten(printable(line), 60, placeholder="…") for line in label.text.split("\n")]
@@ -73,12 +77,31 @@ def place_labels(axes: Axes, labels: Iterable[Label], size: float | str) -> None
             "\n".join(lines), label[:2], (0, 0), textcoords="offset points", size=size, bbox=backing, zorder=9
         )
         note.set_annotation_clip(False)
-        for right, up in _PLACES:
-            note.set(ha=("right", "center", "left")[right + 1], va=("top", "center", "bottom")[up + 1])
-            note.xyann = (7 * right, 7 * up) if right and up else (9 * right, 9 * up)
-            box = note.get_window_extent().padded(3)
+        covered = {}
+        for way in _PLACES:
+            box = _move(note, *way)
             if frame.contains(*box.min) and frame.contains(*box.max) and not box.count_overlaps(taken):
-                taken.append(box)
-                break
+                covered[way] = box.count_contains(ink)
+                if not covered[way]:
+                    break
+        if covered:
+            taken.append(_move(note, *min(covered, key=covered.__getitem__)))
         else:
             note.remove()
+
+
+def _move(note: Annotation, right: int, up: int) -> Bbox:
+    note.set(ha=("right", "center", "left")[right + 1], va=("top", "center", "bottom")[up + 1])
+    note.xyann = (7 * right, 7 * up) if right and up else (9 * right, 9 * up)
+    return note.get_window_extent().padded(3)
+
+
+def _along_lines(axes: Axes) -> Floats:
+    """Pixels that the bolder lines pass through."""
+    points = [np.empty((0, 2))]
+    for line in axes.lines:
+        if line.get_linestyle() != "None" and line.get_linewidth() >= 1:
+            pixels = axes.transData.transform(line.get_xydata())
+            steps = max(1, 400 // max(1, len(pixels)))
+            points.append(np.linspace(pixels[:-1], pixels[1:], steps, endpoint=False).reshape(-1, 2))
+    return np.vstack(points)

@@ -126,7 +126,10 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """One panel of a plot, drawn in the order of its series. If `polar`, x is an azimuth in degrees."""
+    """One panel of a plot, drawn in the order of its series.
+
+    If `polar`, x is an azimuth in degrees, and `y_label` is the unit on the rings.
+    """
 
     series: Sequence[Series]
     x_label: str = ""

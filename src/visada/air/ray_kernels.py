@@ -21,6 +21,9 @@ _State: TypeAlias = tuple[float, float, int, float]
 #: The coefficients of the altitude in the distance from the start of a piece, lowest power first.
 _Cubic: TypeAlias = tuple[float, float, float, float]
 
+BLOCK = 16
+
+_DEEP = 100.0  # metres: a ray this far under the ground is no near miss
 _LONGEST_STEP = 1e6
 _MOST_TURN = 0.002  # radians in one piece
 _TOLERANCE = 1e-6  # metres across the ray, in one step
@@ -182,19 +185,57 @@ def fill_altitudes(
             out[ray, beyond] = math.copysign(np.inf, state[0])
 
 
+@part
+def _closest(
+    cubic: _Cubic, first: float, last: float, first_gap: float, last_gap: float
+) -> tuple[float, float]:
+    """Where from `first` to `last` a piece is lowest over straight ground, and its gap there."""
+    sag = (cubic[2] + 1.5 * cubic[3] * (first + last)) * (last - first) ** 2
+    if not sag > abs(last_gap - first_gap):
+        return last, last_gap
+    share = 0.5 - (last_gap - first_gap) / (2 * sag)
+    return first + share * (last - first), first_gap - sag * share * share
+
+
 @kernel
 def fill_clearances(
-    layers: Floats, curvature: float, level: float, angles: Floats, x: Floats, ground: Floats, out: Floats
+    layers: Floats,
+    curvature: float,
+    level: float,
+    angles: Floats,
+    x: Floats,
+    ground: Floats,
+    peaks: Floats,
+    out: Floats,
 ) -> None:
-    """Write a row of `rays.Passage` for each ray, over ground that is linear between the distances `x`."""
+    """Write a row of `rays.Passage` for each ray, over ground that is linear between the distances `x`.
+
+    `peaks` holds the highest ground of each `BLOCK` of stretches, so that most can be passed at once.
+    """
     for ray in range(len(angles)):
         state, start, index = _launch(layers, level, angles[ray]), 0.0, 1
-        altitude, margin, entry, crest, depth, emerged = 0.0, np.inf, np.inf, np.nan, 0.0, False
-        gap = _altitude(curvature, level) - ground[0]
+        altitude, margin, entry, crest, depth, settled = (
+            _altitude(curvature, level),
+            np.inf,
+            np.inf,
+            np.nan,
+            0.0,
+            False,
+        )
+        gap = altitude - ground[0]
         while index < len(x) and state[2] != _GONE:
             length, cubic, state = _next_piece(layers, curvature, state)
             here, end = start, start + length
             while index < len(x) and here < end:
+                if index % BLOCK == 1 and index + BLOCK < len(x) and x[index + BLOCK - 1] <= end:
+                    there = x[index + BLOCK - 1]
+                    ahead = _value(cubic, there - start)
+                    bound = min(altitude, ahead) - peaks[index // BLOCK]  # a piece only rises or only falls
+                    enough = margin * (0.7 * there if margin > 0 else 1.3 * here)
+                    if bound > enough and (settled or bound > 0):
+                        index, here, altitude = index + BLOCK, there, ahead
+                        gap = altitude - ground[index - 1]
+                        continue
                 last, last_gap, here, floor = here, gap, x[index], ground[index]
                 if here > end:
                     floor += (ground[index - 1] - floor) * (here - end) / (here - x[index - 1])
@@ -202,19 +243,15 @@ def fill_clearances(
                 else:
                     index += 1
                 altitude = _value(cubic, here - start)
-                least = gap = altitude - floor
-                nearest = here
-                # The ray is curved, so it can come closest between two samples.
-                sag = (cubic[2] + 1.5 * cubic[3] * (here + last - 2 * start)) * (here - last) ** 2
-                if sag > abs(gap - last_gap):
-                    share = 0.5 - (gap - last_gap) / (2 * sag)
-                    least, nearest = last_gap - sag * share * share, last + share * (here - last)
+                gap = altitude - floor
+                along, least = _closest(cubic, last - start, here - start, last_gap, gap)
+                nearest = here if least == gap else start + along
                 if least < margin * nearest:
                     margin = least / nearest
-                if not emerged:
+                if not settled:
                     if least < -depth:
                         entry, crest, depth = min(entry, nearest), nearest, -least
-                    emerged = depth > 0 and not gap < 0
+                    settled = depth > _DEEP or (depth > 0 and not gap < 0)
             start = end
         if index < len(x):
             altitude = math.copysign(np.inf, state[0])

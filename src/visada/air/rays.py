@@ -26,10 +26,10 @@ class Passage(NamedTuple):
     """How rays pass over a profile. Each goes on to the end, through the ground if need be."""
 
     altitude: Floats  #: at the end of the profile
-    margin: Floats  #: the least height above the ground, over the distance there: negative if blocked
+    margin: Floats  #: the least height above the ground, over its distance, to 30 %: negative if blocked
     entry: Floats  #: the distance at which it is first found under the ground; infinite if never
     crest: Floats  #: the distance at which that first dip is deepest
-    depth: Floats  #: of that dip
+    depth: Floats  #: of that dip; a deep one is not followed to its bottom
 
 
 class SeaRange(NamedTuple):
@@ -60,7 +60,9 @@ def pass_over(
     medium: Medium, altitude: float, angles: ArrayLike, distance: Floats, ground: Floats
 ) -> Passage:
     """Follow rays over ground that is linear between ascending distances from 0. NaN ground stops no ray."""
-    profile = _floats(distance), _floats(ground)
+    known, block = np.nan_to_num(ground, nan=-np.inf), ray_kernels.BLOCK
+    peaks = np.maximum.reduceat(np.maximum(known[:-1], known[1:]), np.arange(0, len(known) - 1, block))
+    profile = _floats(distance), _floats(ground), peaks
     return Passage(*_run(ray_kernels.fill_clearances, medium, altitude, angles, 5, *profile).T)
 
 

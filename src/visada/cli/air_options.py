@@ -75,8 +75,8 @@ def air_summary(air: Air) -> list[str]:
         for duct in air.ducts
         if duct in strongest
     ]
-    if weaker := len(air.ducts) - len(strongest):
-        lines.append(f"--json lists {weaker} weaker ducts too.")
+    if len(air.ducts) > len(strongest):
+        lines.append(f"--json lists all {len(air.ducts)} ducts.")
     return lines
 
 

@@ -7,7 +7,7 @@ from visada.cli.air_options import air_record, air_summary
 from visada.cli.dem_options import dem_record, dem_summary
 from visada.units import format_length
 from visada.visibility.sight_result import Ridge, Sight, SightComparison
-from visada.visibility.sight_words import describe_ground, describe_ridge, metres, verdict
+from visada.visibility.sight_words import describe_ground, describe_ridge, metres, notable_ridges, verdict
 
 _MOST_LISTED = 4
 
@@ -89,14 +89,13 @@ def _details(sight: Sight) -> list[str]:
         lift = round(sight.lift or 0, 4) + 0.0
         moved = f"lifted {lift:.4f}°" if lift >= 0 else f"lowered {-lift:.4f}°"
         lines.append(f"{subject} at {sight.apparent_angle:+.4f}° from the horizontal, {moved} by the air.")
-    highest = sorted(sight.horizons, key=lambda ridge: -ridge.cuts_target_at)[:_MOST_LISTED]
+    highest = notable_ridges(sight)[:_MOST_LISTED]
     for ridge in highest:
         gap = sight.target_altitude - ridge.cuts_target_at
         where = f"{metres(abs(gap))} {'under' if gap >= 0 else 'over'} its top"
-        lines.append(
-            f"  The ray over {describe_ridge(sight, ridge)} arrives at {ridge.cuts_target_at:.0f} m, {where}."
-        )
-    if len(sight.horizons) > len(highest):
+        arrival = f"{metres(ridge.cuts_target_at)}, {where}"
+        lines.append(f"  The ray over {describe_ridge(sight, ridge)} arrives at {arrival}.")
+    if len(sight.horizons) > len(highest) > 0:
         lines.append(f"  --json lists all {len(sight.horizons)} ridges.")
     return lines
 

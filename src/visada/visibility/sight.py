@@ -155,7 +155,7 @@ def _look(path: SightPath, base_height: float, earth: Earth, air: Air, resolutio
     in_sight = visible_intervals(images, foot, np.inf)
     lowest = in_sight[0][0] if in_sight else np.inf
     shown = intervals[-1][1] if intervals else top
-    geometric = _geometric_angle(curvature, path.eye, shown, path.length)
+    geometric = path.angle_to(shown, curvature)
     apparent = _apparent_angle(fan, images, shown, geometric)
     ridges = find_ridges(fan, path)
     edges = [edge for interval in in_sight for edge in interval if base < edge < top]
@@ -196,14 +196,6 @@ def _look(path: SightPath, base_height: float, earth: Earth, air: Air, resolutio
 def _tidy(height: float) -> float:
     """Without the rounding that adding and taking away the ground leaves."""
     return round(float(height), 9)
-
-
-def _geometric_angle(curvature: float, eye: float, altitude: float, distance: float) -> float:
-    """The elevation angle of the straight line to a point. It holds on a flat Earth too."""
-    arc = curvature * distance
-    run = distance * np.sinc(arc / np.pi) * (1 + curvature * altitude)
-    fall = distance * np.sinc(arc / (2 * np.pi)) * np.sin(arc / 2)
-    return float(np.arctan2(altitude * np.cos(arc) - fall - eye, run))
 
 
 def _apparent_angle(fan: Fan, images: list[Image], altitude: float, geometric: float) -> float | None:

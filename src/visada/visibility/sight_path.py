@@ -118,6 +118,13 @@ class SightPath:
             else float(earth.curvature(middle.lat, middle.final_azimuth))
         )
 
+    def angle_to(self, altitude: float, curvature: float) -> float:
+        """The elevation angle in radians of the straight line to an altitude at the target."""
+        arc = curvature * self.length
+        run = self.length * np.sinc(arc / np.pi) * (1 + curvature * altitude)
+        fall = self.length * np.sinc(arc / (2 * np.pi)) * np.sin(arc / 2)
+        return float(np.arctan2(altitude * np.cos(arc) - fall - self.eye, run))
+
 
 def sight_path(terrain: object, distance: float | None, observer: End, target: End) -> SightPath:
     """Lay out the path over a DEM or a `Profile`; with no `terrain`, over a smooth sea."""

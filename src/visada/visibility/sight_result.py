@@ -147,13 +147,17 @@ class Sight:
         return self._trace(self._seeing).max(axis=0) if self._seeing.size else self.ray
 
     @property
+    def _highest_ridge(self) -> Ridge | None:
+        """The obstacle; without one, the ridge that comes nearest to being one."""
+        return self.obstacle or max(self.horizons, key=lambda ridge: ridge.cuts_target_at, default=None)
+
+    @cached_property
     def _grazing_ray(self) -> Floats:
-        """The ray over the obstacle; without one, the ray that arrives lowest."""
-        return self._trace_one(self.obstacle._angle if self.obstacle else self._lowest)
+        return self._trace_one(self._highest_ridge._angle if self._highest_ridge else None)
 
     @property
     def _straight_line(self) -> Floats:
-        angle = np.radians(self.geometric_angle)
+        angle = self._path.angle_to(self.target_altitude, self._curvature)
         return trace(as_air("none"), self._curvature, self.altitude, angle, self.profile.distance).ravel()
 
     def _trace(self, angles: ArrayLike) -> Floats:

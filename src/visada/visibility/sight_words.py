@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from visada.units import format_length
 from visada.visibility.sight_result import Ridge, Sight
 
@@ -17,6 +19,9 @@ def verdict(sight: Sight) -> str:
         is_point = sight.visible_height == 0
         seen = "the target is in sight" if is_point else f"all {format_length(sight.visible_height)} of it"
         opening = "Visible" if is_point else "Fully visible"
+        for ridge in notable_ridges(sight)[:1]:
+            if (gap := sight.target_altitude - ridge.cuts_target_at) > 0 and sight.images == 1:
+                seen += f"; its top shows {metres(gap)} above {describe_ridge(sight, ridge)}"
     else:
         opening, seen = "Partly visible", _visible_part(sight)
         rest = "the top is hidden" if _top_is_hidden(sight) else f"the rest is hidden{behind}"
@@ -30,8 +35,19 @@ def verdict(sight: Sight) -> str:
 def describe_ridge(sight: Sight, ridge: Ridge) -> str:
     """A ridge, as a noun."""
     if sight._path.is_sea:
-        return f"the horizon at {format_length(ridge.distance)}"
+        return f"the {'horizon' if ridge is sight.obstacle else 'sea'} at {format_length(ridge.distance)}"
     return f"a ridge of {ridge.altitude:.0f} m at {format_length(ridge.distance)}"
+
+
+def notable_ridges(sight: Sight) -> list[Ridge]:
+    """The ridges, the obstacle first and then by how high they cut, but for mere foreground."""
+    lowest = np.nanmin(np.append(sight.profile.elevation, sight._path.foot))
+    ranked = sorted(sight.horizons, key=lambda ridge: (ridge is not sight.obstacle, -ridge.cuts_target_at))
+    notable: dict[int, Ridge] = {}  # in a mirage, several rays graze one ridge
+    for ridge in ranked:
+        if ridge.cuts_target_at >= lowest:
+            notable.setdefault(round(ridge.distance), ridge)
+    return list(notable.values())
 
 
 def describe_ground(sight: Sight) -> str:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
 UNPLACED = "this path has no place on a map: give --site and --target, or write a plot or a CSV"
+_BARS = "The bars beside the target show what each air leaves in sight."
 _VERTICES = 400
 
 
@@ -37,12 +38,10 @@ def scene(
     end = target_name or (path.target.name if path.target else "")
     names = start or "Observer", end or "Target"
     models = f"Earth: {first.earth.name}. Air: {first.air.name}."
-    over = f"{format_length(first.distance)} over {describe_ground(first)}"
+    over = f"Path: {format_length(first.distance)} over {describe_ground(first)}"
     return Scene(
         title=" to ".join(names) if start or end else "Line of sight",
-        subtitle=f"{verdict(first)} {over}. {models}"
-        if len(results) == 1
-        else f"{over}, under {len(results)} models.",
+        subtitle=f"{verdict(first)} {over}. {models}" if len(results) == 1 else f"{over}. {_BARS}",
         parameters=_parameters(results),
         credit=path.dem.credit if path.dem else "",
         layers=lambda: _layers(results, names),

@@ -10,17 +10,17 @@ from visada.air.medium import medium_for
 from visada.air.rays import pass_over, trace
 from visada.arrays import Floats
 from visada.export.scene import Chart, Series, Style
-from visada.units import format_length
-from visada.visibility.sight_result import Sight
-from visada.visibility.sight_words import metres
+from visada.visibility.sight_result import Ridge, Sight
+from visada.visibility.sight_words import describe_ridge, metres, notable_ridges
 
 LIGHT, GRAZING, SEEN, HIDDEN = "#f0a202", "#d55e00", "#009e73", "#b2182b"
 MODEL_COLORS = ("#0072b2", "#d55e00", "#009e73", "#b03aa8", "#e6b400", "#56b4e9", "#8c510a", "#f781bf")
 
 _INK, _LAND, _WATER = "#1c2430", "#77705a", "#3b7fb0"
+_STRAIGHT = Style(_INK, 1.0, dashed=True)
 _FAN_RAYS = 31
 _POINTS_PER_RAY = 400
-_MOST_RIDGES_NAMED = 3
+_MOST_RIDGES_NAMED = 2
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def _span(frame: _Frame, rays: Sequence[Floats]) -> tuple[float, float]:
 
 def _overview(sight: Sight, names: tuple[str, str]) -> Chart:
     frame, y_label = _bulging(sight)
-    low, high = _span(frame, [sight._grazing_ray, sight.blocking_altitude])
+    low, high = _span(frame, [sight._trace_one(sight._lowest), sight.blocking_altitude])
     series = [
         *_fan(frame, high - low),
         *_light(frame),
@@ -105,48 +105,36 @@ def _overview(sight: Sight, names: tuple[str, str]) -> Chart:
 
 def _along_the_ray(sight: Sight) -> Chart | None:
     """The same, sheared until one ray is level: metres then show, which the bulge would swallow."""
-    reference = sight._grazing_ray if sight.obstacle else sight.ray
-    if not np.isfinite(reference).all():
-        return None
+    grazes = bool(notable_ridges(sight))
+    reference = sight._grazing_ray if grazes else sight.ray
     frame, x = _Frame(sight, -reference), sight.profile.distance
-    gaps = [abs(sight.target_altitude - reference[-1]), 0.0004 * sight.distance, 1.0]
-    if not sight.obstacle and sight.clearance is not None:
-        gaps.append(min(abs(sight.clearance), 0.05 * sight.distance))
-    size = max(gaps)
-    if not (frame.y(x, sight._path.surface)[1:-1] > -2.2 * size).any():
+    ground = frame.y(x, sight._path.surface)
+    if not np.isfinite(reference).all() or np.isnan(ground).all():
         return None
-    low, high = -2.2 * size, 1.35 * size
-    series = [*_light(frame), *_ground(frame, low, high), *_lines(frame, straight=False), *_target(frame)]
+    size = max(abs(sight.target_altitude - reference[-1]), -0.3 * np.nanpercentile(ground, 75), 0.5)
+    low, high = -2.2 * size, 1.4 * size
+    series = [*_light(frame), *_ground(frame, low, high), *_lines(frame), *_target(frame)]
     chart = frame.chart([*series, *_ridges(frame, named=False)], "Height over the ray (m)", (low, high))
-    return replace(chart, title=f"Along the {'grazing ray' if sight.obstacle else 'ray to the target'}")
+    return replace(chart, title=f"Along the {'grazing ray' if grazes else 'ray to the target'}")
 
 
 def _images(sight: Sight) -> Chart:
     """Where each ray arrives. A height that the curve passes twice is seen twice."""
-    fan, foot = sight._fan, sight._path.foot
-    angle, height = np.degrees(fan.angles), np.where(fan.clear, fan.rays.altitude - foot, np.nan)
+    fan, base, top = sight._fan, sight.target_base, sight.target_height
+    angle, height = np.degrees(fan.angles), np.where(fan.clear, fan.rays.altitude - sight._path.foot, np.nan)
     angle, height = (np.insert(values, np.flatnonzero(fan.tears) + 1, np.nan) for values in (angle, height))
     first, last = np.degrees(sight._seeing[[0, -1]])
-    size = max(sight.target_height - sight.target_base, 0.1 * sight.target_height, 1.0)
+    size = max(top - base, 0.1 * top, 1.0)
     pad = max(0.25 * (last - first), np.degrees(0.25 * size / sight.distance))
     x_range = first - pad, last + pad
-    series = [
-        Series("band", x_range, [high, high], Style(SEEN, 0, fill=min(0.12 * count, 0.6)), base=low)
-        for low, high, count in sight.image_intervals
-    ]
-    counts = sight.image_intervals
-    series += [
-        Series("line", x_range, [sight.target_height] * 2, Style(_INK, 0.8, dashed=True)),
-        Series("line", angle, height, Style(LIGHT, 2.2)),
-        Series(
-            "points",
-            [x_range[0] + pad / 4] * (len(counts) + 1),
-            [sight.target_height, *((low + high) / 2 for low, high, _ in counts)],
-            Style(_INK, marker="dot"),
-            notes=["Top", *(f"{count} image{'s' * (count > 1)}" for *_, count in counts)],
-        ),
-    ]
-    y_range = max(sight.target_base - 0.1 * size, -0.02 * size), sight.target_height + 0.2 * size
+    bands = [(base, top, Style(HIDDEN, 0 if top > base else 1, 0.1), "")]
+    for low, high, count in sight.image_intervals:
+        shade = Style(SEEN, 0 if top > base else 1, min(0.16 * count, 0.64))
+        label = ("1 image", "2 images", "3 images", "4 or more images")[min(count, 4) - 1]
+        bands += [(low, high, Style("#ffffff", 0, 1), ""), (low, high, shade, label)]
+    series = [Series("band", x_range, [high, high], style, label, low) for low, high, style, label in bands]
+    series.append(Series("line", angle, height, Style(_INK, 1.8)))
+    y_range = max(base - 0.1 * size, -0.02 * size), top + 0.15 * size
     labels = "Apparent elevation angle (°)", "Height on the target (m)", "Where each ray arrives"
     return Chart(series, *labels, x_range=x_range, y_range=y_range)
 
@@ -155,12 +143,12 @@ def _comparison(results: Sequence[Sight], names: tuple[str, str]) -> Chart:
     """Each air's lowest ray; and beside the target, a copy of it with what that air shows."""
     frame, y_label = _bulging(results[0])
     first = frame.sight
-    low, high = _span(frame, [sight._grazing_ray for sight in results])
+    low, high = _span(frame, [sight._trace_one(sight._lowest) for sight in results])
     series = [*_ground(frame, low, high), frame.along(first._straight_line, _STRAIGHT, "Straight line")]
     for index, sight in enumerate(results):
         color, beside = MODEL_COLORS[index % len(MODEL_COLORS)], first.distance * (1.008 + 0.016 * index)
         series += [
-            frame.along(sight._grazing_ray, Style(color, 1.7), f"Lowest ray: {sight.air.name}"),
+            frame.along(sight._trace_one(sight._lowest), Style(color, 1.7), f"Lowest ray: {sight.air.name}"),
             _upright(
                 frame, beside, [(sight.target_base, sight.target_height)], Style("#c9ced6", 6), "Hidden"
             ),
@@ -169,11 +157,7 @@ def _comparison(results: Sequence[Sight], names: tuple[str, str]) -> Chart:
         if sight.visible_intervals and not sight.visible_height:
             series.append(frame.series("points", [beside], [sight.target_altitude], Style(color)))
     chart = frame.chart(series + _ends(frame, names), y_label, (low, high), 0.016 * (len(results) + 0.5))
-    seen = ", ".join(f"{sight.visible_fraction * 100:.3g} %" for sight in results)
-    return replace(chart, title=f"Earth {first.earth.name}: {seen} visible")
-
-
-_STRAIGHT = Style(_INK, 1.0, dashed=True)
+    return replace(chart, title=f"Earth: {first.earth.name}")
 
 
 def _ground(frame: _Frame, low: float, high: float) -> list[Series]:
@@ -229,15 +213,17 @@ def _light(frame: _Frame) -> list[Series]:
     ]
 
 
-def _lines(frame: _Frame, *, straight: bool = True) -> list[Series]:
+def _lines(frame: _Frame) -> list[Series]:
     sight = frame.sight
-    lines = [frame.along(sight._straight_line, _STRAIGHT, "Straight line")] if straight else []
+    lines = [frame.along(sight._straight_line, _STRAIGHT, "Straight line")]
     if sight.visibility == "hidden":
         lines.append(frame.along(sight.ray, Style(HIDDEN, 1.1, dashed=True), "Blocked ray to the top"))
     else:
         lines.append(frame.along(sight.ray, Style(LIGHT, 1.7), "Rays to the target"))
-    if sight.obstacle or (sight.horizons and sight.visibility != "hidden"):
-        lines.append(frame.along(sight._grazing_ray, Style(GRAZING, 1.3), "Grazing ray"))
+    if sight.horizons:
+        is_stopped = np.logical_or.accumulate(sight._grazing_ray < sight._path.surface - 0.01)
+        grazing = np.where(np.append(False, is_stopped[:-1]), np.nan, sight._grazing_ray)
+        lines.append(frame.along(grazing, Style(GRAZING, 1.3), "Grazing ray"))
     return lines
 
 
@@ -267,14 +253,15 @@ def _target(frame: _Frame) -> list[Series]:
 
 def _ridges(frame: _Frame, *, named: bool) -> list[Series]:
     sight = frame.sight
-    ridges = sorted(sight.horizons, key=lambda ridge: (ridge is not sight.obstacle, -ridge.cuts_target_at))
-    if not ridges:
+    if not sight.horizons:
         return []
-    notes = [
-        f"{'Horizon' if sight._path.is_sea else f'{ridge.altitude:.0f} m'} at {format_length(ridge.distance)}"
-        for ridge in ridges[: _MOST_RIDGES_NAMED * named]
-    ]
-    x, altitude = np.array([(ridge.distance, ridge.altitude) for ridge in ridges]).T
+    chosen: list[Ridge] = []
+    for ridge in notable_ridges(sight) if named else ():
+        has_room = all(abs(ridge.distance - other.distance) > sight.distance / 5 for other in chosen)
+        if has_room and len(chosen) < _MOST_RIDGES_NAMED:
+            chosen.append(ridge)
+    notes = [describe_ridge(sight, ridge).partition(" ")[2].capitalize() for ridge in chosen]
+    x, altitude = np.array([(ridge.distance, ridge.altitude) for ridge in (*chosen, *sight.horizons)]).T
     label = "" if sight._path.is_sea else "Ridges"
     return [frame.series("points", x, altitude, Style(GRAZING, marker="dot"), label, notes=notes)]
 

@@ -29,9 +29,15 @@ if TYPE_CHECKING:
     from visada.geodesy.sites import BadSite as BadSite
     from visada.geodesy.sites import Sites as Sites
     from visada.inputs.air import read_air as read_air
+    from visada.inputs.antenna import read_antenna as read_antenna
     from visada.inputs.contours import read_contours as read_contours
     from visada.inputs.profile import read_profile as read_profile
     from visada.inputs.sites import read_sites as read_sites
+    from visada.radio.antenna import Antenna as Antenna
+    from visada.radio.coverage import Coverage as Coverage
+    from visada.radio.coverage import coverage as coverage
+    from visada.radio.link import Link as Link
+    from visada.radio.link import link as link
     from visada.terrain.dem import Dem as Dem
     from visada.terrain.dem import open_dem as open_dem
     from visada.terrain.placement import snap as snap
@@ -53,15 +59,18 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Air": "air.models",
+    "Antenna": "radio.antenna",
     "BadSite": "geodesy.sites",
     "Contour": "visibility.contour_set",
     "ContourTable": "visibility.contour_table",
     "Contours": "visibility.contour_set",
+    "Coverage": "radio.coverage",
     "Dem": "terrain.dem",
     "DownloadError": "errors",
     "Duct": "air.ducts",
     "Horizon": "visibility.horizon",
     "InputError": "errors",
+    "Link": "radio.link",
     "MissingTerrainWarning": "errors",
     "ModelWarning": "errors",
     "OutputError": "errors",
@@ -80,10 +89,13 @@ _HOMES = {
     "VisadaError": "errors",
     "VisadaWarning": "errors",
     "contours": "visibility.contours",
+    "coverage": "radio.coverage",
     "horizon": "visibility.horizon",
+    "link": "radio.link",
     "open_dem": "terrain.dem",
     "profile": "terrain.profile",
     "read_air": "inputs.air",
+    "read_antenna": "inputs.antenna",
     "read_contours": "inputs.contours",
     "read_profile": "inputs.profile",
     "read_sites": "inputs.sites",

@@ -4,8 +4,10 @@ import click
 
 from visada import __version__
 from visada.cli.contours import contours
+from visada.cli.coverage import coverage
 from visada.cli.engine import engine
 from visada.cli.horizon import horizon
+from visada.cli.link import link
 from visada.cli.sight import sight
 from visada.cli.terminal import run
 from visada.cli.viewshed import viewshed
@@ -21,8 +23,10 @@ def visada() -> None:
 
 
 visada.add_command(contours)
+visada.add_command(coverage)
 visada.add_command(engine)
 visada.add_command(horizon)
+visada.add_command(link)
 visada.add_command(sight)
 visada.add_command(viewshed)
 

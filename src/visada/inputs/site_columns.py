@@ -10,6 +10,7 @@ from visada.errors import InputError
 from visada.geodesy.sector import as_sector
 from visada.inputs.table import Row, Table, fold
 from visada.inputs.table_numbers import read_number
+from visada.radio.decibels import DIPOLE_DBI, parse_sensitivity
 
 #: Each key is a keyword of the analyses.
 OVERRIDE_NAMES = {
@@ -29,6 +30,11 @@ OVERRIDE_NAMES = {
     "beamwidth": ["horizontal beamwidth", "abertura"],
     "vertical_beamwidth": [],
 }
+#: These differ from link to link, but one map has one kind of receiver.
+RECEIVER_NAMES = {
+    "target_gain_dbi": ["target gain", "rx gain", "receiver gain"],
+    "sensitivity_dbm": ["sensitivity", "rx sensitivity", "sensibilidade"],
+}
 
 
 class Overrides:
@@ -46,6 +52,8 @@ class Overrides:
                 ("power_dbm", "erp_dbm", "eirp_dbm"), partial(self._with_unit, parse=units.parse_power)
             ),
             "gain_dbi": self._gain,
+            "target_gain_dbi": self._gain,
+            "sensitivity_dbm": partial(self._with_unit, parse=parse_sensitivity),
             "losses_db": partial(self._number, low=0, high=200),
             "polarization": partial(table.parse, parser=_parse_polarization),
             "antenna": partial(table.parse, parser=self._antenna),
@@ -83,8 +91,6 @@ class Overrides:
         return None if quantity is None else parse(f"{quantity[0]:.12g}{quantity[1]}")
 
     def _gain(self, row: Row, key: str) -> float | None:
-        from visada.radio.decibels import DIPOLE_DBI
-
         if (quantity := self._table.quantity(row, key)) is None:
             return None
         gain, unit = quantity

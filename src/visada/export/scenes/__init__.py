@@ -17,7 +17,10 @@ class Kind(NamedTuple):
 #: By the name of the result's class, so that outputs can be checked before any analysis is imported.
 KINDS = {
     "Contours": Kind("contours", (*VECTORS, ".csv", *PICTURES)),
+    "Coverage": Kind("coverage", (".tif", *VECTORS, ".csv", *PICTURES), ("field", "power", "loss")),
     "Horizon": Kind("horizon", (".csv", *PICTURES)),
+    "Link": Kind("link", (*VECTORS, ".csv", *PICTURES)),
+    "Links": Kind("links", (*VECTORS, ".csv", *PICTURES)),
     "Sight": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "SightComparison": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "Viewshed": Kind("viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("visible", "needed-height")),

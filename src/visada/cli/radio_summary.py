@@ -1,0 +1,94 @@
+"""What the summaries of ``link`` and ``coverage`` say of their assumptions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from visada.cli.air_options import air_summary
+from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
+from visada.units import format_length
+
+if TYPE_CHECKING:
+    from visada.geodesy.site import Site
+    from visada.radio.settings import Settings
+
+#: A preset's values as the options that would set them.
+_AS_OPTION: dict[str, Callable[[Any], str]] = {
+    "frequency": lambda hertz: f"--frequency {format_frequency(hertz).replace(' ', '')}",
+    "power_dbm": "--power {:g}dBm".format,
+    "erp_dbm": lambda dbm: f"--erp {format_power(dbm).replace(' ', '')}",
+    "gain_dbi": "--gain {:g}dBi".format,
+    "target_gain_dbi": "--target-gain {:g}dBi".format,
+    "losses_db": "--losses {:g}".format,
+    "sensitivity_dbm": "--sensitivity {:g}dBm".format,
+    "polarization": "--polarization {}".format,
+    "locations_percent": "--locations {:g}".format,
+    "target_height": "--target-height {:g}".format,
+    "level": lambda levels: " ".join(map("--level {:g}".format, levels)),
+}
+
+
+def describe_end(site: Site | None, height: float, altitude: float) -> str:
+    """Where an antenna is."""
+    place = [] if site is None else [f"{site.name} ({site.position})" if site.name else site.position]
+    above = [f"{format_length(height)} above the ground"] if height >= 0 else []
+    return ", ".join([*place, *above, f"at an altitude of {altitude:.1f} m"])
+
+
+def settings_summary(settings: Settings, *, default_bearing: str, has_levels: bool) -> list[str]:
+    """The radios, the antenna, the model, and what a preset filled in."""
+    lines = [f"Transmitter: {', '.join(_transmitter(settings))}"]
+    if antenna := settings.antenna:
+        aim = default_bearing if antenna.bearing is None else f"facing {antenna.bearing:g}°"
+        lines.append(
+            f"Antenna: {antenna.name}, {aim}"
+            + f", tilted down {antenna.downtilt:g}°" * bool(antenna.downtilt)
+        )
+    if settings.budget.radiated_dbm is not None:
+        lines.append(f"Receiver: {', '.join(_receiver(settings))}")
+    lines += [f"Model: {', '.join(_model(settings))}", *air_summary(settings.air)]
+    if settings.preset:
+        used = {key: value for key, value in settings.from_preset.items() if has_levels or key != "level"}
+        typed = " ".join(_AS_OPTION[key](value) for key, value in used.items())
+        lines.append(f"Preset {settings.preset} set: {typed or 'nothing, as all was given'}")
+    return lines
+
+
+def _transmitter(settings: Settings) -> list[str]:
+    budget, parts = settings.budget, [format_frequency(settings.frequency)]
+    if settings.model.needs_terrain:
+        parts.append("vertical" if settings.model.conditions.vertical else "horizontal")
+    if (eirp := budget.radiated_dbm) is None:
+        return parts
+    if budget.power_dbm is not None:
+        parts.append(f"{format_power(budget.power_dbm)} into {budget.gain_dbi or 0:.4g} dBi")
+        parts += [f"losses {budget.losses_db:g} dB"] * bool(budget.losses_db)
+    assumed = " (assumed: give --power, --erp or --eirp)" * settings.power_assumed
+    return [*parts, f"EIRP {eirp:.4g} dBm = ERP {format_power(eirp - DIPOLE_DBI)}{assumed}"]
+
+
+def _receiver(settings: Settings) -> list[str]:
+    budget, parts = settings.budget, [f"gain {settings.budget.target_gain_dbi:.4g} dBi"]
+    if budget.losses_db and budget.power_dbm is None:
+        parts.append(f"losses {budget.losses_db:g} dB")
+    return (
+        parts if budget.sensitivity_dbm is None else [*parts, f"sensitivity {budget.sensitivity_dbm:.4g} dBm"]
+    )
+
+
+def _model(settings: Settings) -> list[str]:
+    from visada.radio.model import TITLES
+
+    model, conditions = settings.model, settings.model.conditions
+    parts = [TITLES[model.name]]
+    if model.name == "p1812":
+        parts[0] += (
+            f" for {conditions.time_percent:g} % of time and {conditions.locations_percent:g} % of locations"
+        )
+        parts += [f"spread {conditions.location_spread_db:g} dB"] * (conditions.locations_percent != 50)
+        parts.append(f"N0 {conditions.n0:g}")
+    parts += [f"air {settings.air.name} (ΔN {settings.air.lapse:.4g})", f"Earth {settings.earth.name}"]
+    if settings.clutter:
+        parts.append(f"clutter {settings.clutter.name}")
+    return parts + ["sea level taken for sea"] * settings.sea

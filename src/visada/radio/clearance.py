@@ -1,0 +1,92 @@
+"""The first Fresnel zone against the terrain (ITU-R P.526-15 and P.530-18)."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from visada.arrays import Floats
+from visada.radio.propagation.free_space import wavelength
+from visada.radio.propagation.paths import intrusion
+
+#: Grazing, the customary 60 %, and the whole first zone.
+RATIOS = (0.0, 0.6, 1.0)
+
+
+class Masts(NamedTuple):
+    """The heights above the ground that clear `ratio` of the first Fresnel zone.
+
+    `site` and `target` are for one end alone, the other staying as it is. `both` are the two heights if
+    both ends move by the same amount. They are below the present heights where there is room to spare.
+    """
+
+    ratio: float
+    site: float
+    target: float
+    both: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Clearance:
+    """Where the terrain, with its clutter, comes nearest to a link's ray in Fresnel radii.
+
+    Attributes
+    ----------
+    k
+        The effective Earth radius factor that this is for.
+    ratio
+        `clearance` over `fresnel_radius`. Negative if the ray is blocked.
+    distance, altitude
+        The place of the worst obstacle from the site, and its top.
+    clearance, fresnel_radius
+        How far the ray passes above it, and the first zone's radius there.
+    masts
+        The heights needed for 0, 60 and 100 % clearance. Each has `ratio`, `site`, `target` and `both`.
+    """
+
+    k: float
+    ratio: float
+    distance: float
+    altitude: float
+    clearance: float
+    fresnel_radius: float
+    masts: tuple[Masts, ...]
+
+
+class Span(NamedTuple):
+    """A link's two antennas, and the top of what stands between them."""
+
+    length: float
+    altitudes: tuple[float, float]
+    heights: tuple[float, float]
+    x: Floats
+    top: Floats
+
+
+def fresnel_radius(x: Floats, length: float, frequency: float) -> Floats:
+    """The first Fresnel zone's radius at distances `x` along a path."""
+    return np.asarray(np.sqrt(wavelength(frequency) / length * x * (length - x)))
+
+
+def clearance(span: Span, curvature: float, k: float, frequency: float) -> Clearance:
+    """The clearance on an Earth of the given effective curvature.
+
+    With missing terrain, the worst point is that of the rest and the masts are unknown.
+    """
+    room = -intrusion(span.x, span.top, span.length, *span.altitudes, curvature).height
+    radius = fresnel_radius(span.x, span.length, frequency)
+    worst = np.fmin(room / radius, np.inf).argmin()
+    ratio, place = room[worst] / radius[worst], (span.x[worst], span.top[worst], room[worst], radius[worst])
+    x, top, room_there, radius_there = map(float, place)
+    return Clearance(k, float(ratio), x, top, room_there, radius_there, _masts(span, room, radius))
+
+
+def _masts(span: Span, room: Floats, radius: Floats) -> tuple[Masts, ...]:
+    lacking = np.multiply.outer(RATIOS, radius) - room
+    share = span.x / span.length
+    site, target = span.heights
+    # Coming down together, the ends stop when the lower one reaches the ground.
+    together = np.maximum(lacking.max(axis=1), -min(span.heights))
+    heights = np.array([site + (lacking / (1 - share)).max(axis=1), target + (lacking / share).max(axis=1)])
+    columns = zip(RATIOS, *np.maximum(heights, 0).tolist(), together.tolist(), strict=True)
+    return tuple(Masts(ratio, near, far, (site + rise, target + rise)) for ratio, near, far, rise in columns)

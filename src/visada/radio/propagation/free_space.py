@@ -1,0 +1,21 @@
+"""Loss in free space (ITU-R P.525-4)."""
+
+import math
+
+import numpy as np
+
+from visada.radio.propagation.paths import PerPath
+
+#: The loss over 1 km at 1 GHz: 20 log(4 pi D / wavelength), and as ITU-R P.1812 rounds it.
+EXACT_DB = 20 * math.log10(4 * math.pi * 1e12 / 299_792_458)
+ROUNDED_DB = 92.4
+
+
+def wavelength(frequency: float) -> float:
+    """The wavelength, with the speed of light rounded as ITU-R P.1812 rounds it."""
+    return 2.998e8 / frequency
+
+
+def free_space_loss(length: PerPath, rise: PerPath, frequency: float, reference_db: float) -> PerPath:
+    """The loss along the slant between two antennas, of which one is `rise` above the other."""
+    return reference_db + 20 * math.log10(frequency / 1e9) - 60 + 10 * np.log10(length**2 + rise**2)

@@ -1,0 +1,75 @@
+"""Radio paths from one transmitter, as the loss models see them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from visada.radio.propagation.zones import Zones
+
+#: One number for each path: a scalar for a link, a 1-D array for the cells of a map.
+PerPath: TypeAlias = Any
+#: One number for each point of each path. The first axis runs over the points.
+PerPoint: TypeAlias = Any
+
+
+@dataclass(frozen=True)
+class Intrusion:
+    """How far each point reaches into the direct ray (positive blocks it), and as a slope from each end."""
+
+    height: PerPoint
+    from_site: PerPoint
+    from_target: PerPoint
+
+    @cached_property
+    def steepest(self) -> tuple[PerPath, PerPath]:
+        """The greatest slope from the site, and from the target."""
+        return self.from_site.max(axis=0), self.from_target.max(axis=0)
+
+    @cached_property
+    def depth(self) -> PerPoint:
+        """A measure that grows as the square of each point's distance from the ray in Fresnel radii."""
+        return self.from_site * self.from_target
+
+
+def intrusion(
+    x: PerPoint, y: PerPoint, length: PerPath, altitude: PerPath, target_altitude: PerPath, curvature: float
+) -> Intrusion:
+    """The intrusion of the points (`x`, `y`) on an Earth of the given effective curvature."""
+    rest = length - x
+    slope = (target_altitude - altitude) / length
+    height = y - altitude + x * (rest * (curvature / 2) - slope if curvature else -slope)
+    return Intrusion(height, height / x, height / rest)
+
+
+@dataclass(frozen=True)
+class Paths:
+    """The ends of each path, and the points between them.
+
+    The models take only extremes over the points. So these may come in any order and repeat, and a map
+    passes just the few that can be extreme. What depends on the whole profile comes summed up, in
+    `moments` and `zones`.
+    """
+
+    length: PerPath
+    elevation: float
+    altitude: float
+    target_elevation: PerPath
+    target_altitude: PerPath
+    latitude: PerPath  #: of the middle of the path
+    x: PerPoint
+    ground: PerPoint
+    clutter: PerPoint | None
+    moments: tuple[PerPath, PerPath]  #: see `smooth_surface.moments`
+    zones: Zones
+    spacing: PerPath | None = None  #: of the full profile, where `x` holds only some of its points
+    _intrusions: dict[tuple[float, bool], Intrusion] = field(default_factory=dict, init=False, repr=False)
+
+    def intrusion(self, curvature: float, *, cluttered: bool = False) -> Intrusion:
+        """The intrusion of the bare ground, or of the ground with its clutter. Mechanisms share it."""
+        key = curvature, cluttered and self.clutter is not None
+        if key not in self._intrusions:
+            y = self.ground + self.clutter if key[1] else self.ground
+            self._intrusions[key] = intrusion(
+                self.x, y, self.length, self.altitude, self.target_altitude, curvature
+            )
+        return self._intrusions[key]

@@ -1,0 +1,184 @@
+"""The terrain under one link, from a DEM or from a profile, and the antennas at its ends."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from visada.arrays import Floats
+from visada.errors import InputError
+from visada.geodesy import direct, inverse
+from visada.geodesy.site import Site, as_site
+from visada.radio.clutter import Clutter
+from visada.radio.propagation.paths import Paths
+from visada.radio.propagation.smooth_surface import moments
+from visada.radio.propagation.zones import Zones, at_sea_level, running_zones, select
+from visada.radio.settings import DEFAULT_HEIGHT, Settings
+from visada.terrain.dem import Dem
+from visada.terrain.grid import Grid
+from visada.terrain.placement import place
+from visada.terrain.profile import INLAND, SEA, Profile, exact_profile, profile
+from visada.visibility.sight_path import End
+
+ROLES = ("site", "target")
+
+
+class Mast(NamedTuple):
+    """One end on the ground. A bare profile has no `site`."""
+
+    site: Site | None
+    elevation: float
+    altitude: float
+
+    @property
+    def height(self) -> float:
+        """Of the antenna above the ground."""
+        return round(self.altitude - self.elevation, 9)
+
+
+@dataclass(frozen=True)
+class Route:
+    """The loss models take `profile`. Clearance takes `surface`, which follows every crest of a DEM."""
+
+    masts: tuple[Mast, Mast]
+    profile: Profile
+    surface: Profile
+    azimuths: tuple[float, float]  #: from each end towards the other; NaN where the place is unknown
+    latitude: float  #: of the middle; NaN likewise
+
+    @property
+    def length(self) -> float:
+        """Along the surface."""
+        return float(self.profile.distance[-1])
+
+    def top(self) -> Floats:
+        """The altitudes of `surface` with the clutter, which is taken to leave the antennas' own feet free."""
+        if self.profile.clutter is None:
+            return self.surface.elevation
+        clutter = np.concatenate([[0], self.profile.clutter[1:-1], [0]])
+        return self.surface.elevation + np.interp(self.surface.distance, self.profile.distance, clutter)
+
+    def paths(self, latitude: float, coasts: dict[str, float]) -> Paths:
+        """The route as the loss models take it. `coasts` replace the distances that the zones show."""
+        x, ground, clutter, zone = (
+            getattr(self.profile, name) for name in ("distance", "elevation", "clutter", "zone")
+        )
+        zones = (
+            Zones.inland(x[-1]) if zone is None else select(running_zones(x, zone == SEA, zone == INLAND), -1)
+        )
+        site, target = self.masts
+        return Paths(
+            length=x[-1],
+            elevation=site.elevation,
+            altitude=site.altitude,
+            target_elevation=target.elevation,
+            target_altitude=target.altitude,
+            latitude=latitude,
+            x=x[1:-1],
+            ground=ground[1:-1],
+            clutter=None if clutter is None else clutter[1:-1],
+            moments=moments(x, ground),
+            zones=replace(zones, **coasts),
+        )
+
+
+def profile_step(dem: Dem, site: Site) -> float:
+    """The step of the loss models' profiles: the side of a square as large as a cell at the site.
+
+    A link and a map must share it, since diffraction depends on where the samples fall. Rounded, it is
+    mostly the same from either end of a link too.
+    """
+    lat, lon = np.array([site.lat]), np.array([site.lon])
+    grid = dem._mosaic(lat, lon, enclosed=False).surface_for(lat, lon).grid
+    # Cells change so slowly that one in each block of 16 by 16 will do, and a nearby site finds it cached.
+    row, col = (
+        int(min(max(0, at[0]), size - 1)) // 16 * 16
+        for at, size in zip(grid.to_cell(lat, lon), grid.shape, strict=True)
+    )
+    return _cell_side(grid, row, col)
+
+
+@lru_cache(maxsize=256)
+def _cell_side(grid: Grid, row: int, col: int) -> float:
+    return float(f"{math.sqrt(grid.cell_area(row, col)):.2g}")
+
+
+def route_over_dem(dem: Dem, ends: tuple[End, End], settings: Settings) -> Route:
+    """The route along the geodesic between two sites."""
+    placed = [
+        place(dem, as_site(role, end.merged().site), default_height=height, role=role)
+        for role, end, height in zip(ROLES, ends, (DEFAULT_HEIGHT, settings.target_height), strict=True)
+    ]
+    site, target = (placement.site for placement in placed)
+    ground, surface = (
+        profile(dem, site, target, step=profile_step(dem, site)),
+        exact_profile(dem, site, target),
+    )
+    near, far = (Mast(placement.site, placement.elevation, placement.altitude) for placement in placed)
+    return Route(
+        (near, far), _dressed(ground, settings, site, target), surface, *_whereabouts(ground, site, target)
+    )
+
+
+def route_over_profile(ground: Profile, ends: tuple[End, End], settings: Settings) -> Route:
+    """The route along a profile. Sites, if there are any, place it on the Earth."""
+    if len(ground.distance) < 3:
+        raise InputError("the profile has no point between its ends: give three points or more")
+    near = _mast(ends[0], ground, 0, DEFAULT_HEIGHT)
+    far = _mast(ends[1], ground, -1, settings.target_height)
+    if ground.lat is None and near.site and far.site:
+        azimuth = float(inverse(near.site.lat, near.site.lon, far.site.lat, far.site.lon).azimuth)
+        lat, lon, _ = direct(near.site.lat, near.site.lon, azimuth, ground.distance)
+        ground = replace(ground, lat=lat, lon=lon, azimuth=azimuth)
+    ground = _dressed(ground, settings, near.site, far.site)
+    return Route((near, far), ground, ground, *_whereabouts(ground, near.site, far.site))
+
+
+def _mast(end: End, ground: Profile, index: int, default_height: float) -> Mast:
+    if end.site is None and ground.lat is not None and ground.lon is not None:
+        end = end._replace(site=Site(ground.lat[index], ground.lon[index]))
+    if (end := end.merged()).height is None and end.altitude is None:
+        end = end._replace(height=default_height).merged()
+    elevation = float(ground.elevation[index])
+    return Mast(end.site, elevation, end.altitude_over(elevation, default_height))
+
+
+def _dressed(ground: Profile, settings: Settings, site: Site | None, target: Site | None) -> Profile:
+    """`ground` with the clutter and the sea that the options ask for, in place of any of its own."""
+    if settings.clutter:
+        ground = replace(ground, clutter=_clutter_along(settings.clutter, ground, site, target))
+    if settings.sea:
+        land = INLAND if ground.zone is None else ground.zone
+        ground = replace(ground, zone=np.where(at_sea_level(ground.elevation), SEA, land))
+    return ground
+
+
+def _clutter_along(clutter: Clutter, ground: Profile, site: Site | None, target: Site | None) -> Floats:
+    if clutter.raster is None:
+        return np.full(len(ground.distance), clutter.height)
+    if site is None or target is None:
+        raise InputError(
+            f"the profile has no place on {clutter.name}: give --site and --target, or a clutter column"
+        )
+    length = float(inverse(site.lat, site.lon, target.lat, target.lon).distance)
+    heights = clutter.along(site, target, len(ground.distance), length)
+    return np.asarray(np.interp(ground.distance, np.linspace(0, length, len(heights)), heights))
+
+
+def _whereabouts(
+    ground: Profile, site: Site | None, target: Site | None
+) -> tuple[tuple[float, float], float]:
+    """The azimuths at both ends, and the latitude of the middle."""
+    if ground.lat is None or ground.lon is None:
+        known = site or target
+        return (
+            math.nan if ground.azimuth is None else ground.azimuth,
+            math.nan,
+        ), known.lat if known else math.nan
+    path = inverse(ground.lat[0], ground.lon[0], ground.lat[-1], ground.lon[-1])
+    latitude = float(np.interp(ground.distance[-1] / 2, ground.distance, ground.lat))
+    return (float(path[1]), float(path[2] + 180) % 360), latitude

@@ -42,7 +42,7 @@ def full_scene():
     ray = shapely.LineString([(179.9, -16.8, 100), (179.95, -16.8, 400)])
     drawn = [
         Feature("Ray", ray, Style("#102030"), {"a & b": AWKWARD, "distance_m": 5.0}),
-        Feature("Top", shapely.Point(179.9, -16.8, 100), Style(marker="cross")),
+        Feature("Top", shapely.Point(179.9, -16.8, 100), Style(marker="cross", labelled=False)),
         Feature("Wall", shapely.Polygon([*ray.coords, (179.95, -16.8, 0)]), Style(fill=0.5)),
         Feature("Track", shapely.force_2d(ray)),
     ]
@@ -104,6 +104,7 @@ def style_of(document, name):
 def test_styles_are_shared_and_the_triangle_needs_no_network_in_a_kmz(path):
     document = read_kml(path)
     assert text(style_of(document, "Ray"), "LineStyle/color") == "ff302010"
+    assert [text(style_of(document, name), "LabelStyle/scale") for name in (AWKWARD, "Top")] == ["1", "0"]
     assert style_of(document, "Track") is style_of(document, "0°")
     href = text(style_of(document, AWKWARD), "IconStyle/Icon/href")
     assert href.endswith("triangle.png")

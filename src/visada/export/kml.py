@@ -4,6 +4,7 @@ import io
 import zipfile
 from collections.abc import Mapping, Sequence
 from html import escape
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import shapely
@@ -94,12 +95,7 @@ class _Document:
                 self._add_feature(folder, feature, shown)
 
     def _add_feature(self, folder: Any, feature: Feature, shown: bool) -> None:
-        if hasattr(feature.geometry, "geoms"):
-            placemark = folder.newmultigeometry()
-            for part in shapely.get_parts(shapely.get_parts(feature.geometry)):
-                _add_geometry(placemark, part)
-        else:
-            placemark = _add_geometry(folder, feature.geometry)
+        placemark = _add_geometry(folder, feature.geometry)
         placemark.name = _text(feature.name)
         # A placemark that is on shows even inside a folder that is off.
         placemark.visibility = int(shown)
@@ -120,7 +116,7 @@ class _Document:
             made.iconstyle.color = _color(style.color, 1)
             made.iconstyle.scale = 0.45 if style.marker == "dot" else 1
             made.iconstyle.icon.href = self._icon(style.marker)
-            made.labelstyle.scale = 0.7 if style.marker == "dot" else 1
+            made.labelstyle.scale = style.labelled * (0.7 if style.marker == "dot" else 1)
         else:
             made.linestyle.color, made.linestyle.width = _color(style.color, 1), round(0.8 + style.width, 2)
             made.polystyle.color = _color(style.color, style.fill)
@@ -154,18 +150,41 @@ class _Document:
 
 
 def _add_geometry(parent: Any, geometry: BaseGeometry) -> Any:
-    def points(part: BaseGeometry) -> list[tuple[float, ...]]:
-        return list(map(tuple, shapely.get_coordinates(part, include_z=in_air).tolist()))
-
     in_air = geometry.has_z
-    placing: dict[str, Any] = {"altitudemode": "absolute" if in_air else "clampToGround"}
+    if isinstance(geometry, shapely.Polygon | shapely.MultiPolygon) and (
+        hasattr(geometry, "geoms") or shapely.get_num_interior_rings(geometry)
+    ):
+        return parent.newmultigeometry(geometries=_polygons_as_xml(geometry))
+    if hasattr(geometry, "geoms"):
+        collection = parent.newmultigeometry()
+        for part in geometry.geoms:
+            _add_geometry(collection, part)
+        return collection
+    points = list(map(tuple, shapely.get_coordinates(geometry, include_z=in_air).tolist()))
+    mode = "absolute" if in_air else "clampToGround"
     if isinstance(geometry, shapely.Point):
-        return parent.newpoint(coords=points(geometry), extrude=1 if in_air else None, **placing)
-    placing["tessellate"] = None if in_air else 1
+        return parent.newpoint(coords=points, extrude=1 if in_air else None, altitudemode=mode)
+    placing = {"tessellate": None if in_air else 1, "altitudemode": mode}
     if isinstance(geometry, shapely.Polygon):
-        shell, *holes = map(points, shapely.get_rings(geometry))
-        return parent.newpolygon(outerboundaryis=shell, innerboundaryis=holes, **placing)
-    return parent.newlinestring(coords=points(geometry), **placing)
+        return parent.newpolygon(outerboundaryis=points, **placing)
+    return parent.newlinestring(coords=points, **placing)
+
+
+def _polygons_as_xml(area: BaseGeometry) -> list[str]:
+    """Simplekml would put all holes in one boundary, which the schema forbids, and is slow with thousands."""
+    _, points, (rings, polygons, *_) = shapely.to_ragged_array([area])
+    places = [",".join(map(repr, point)) for point in points.tolist()]
+    lines = [
+        f"<LinearRing><coordinates>{' '.join(places[start:end])}</coordinates></LinearRing>"
+        for start, end in pairwise(rings)
+    ]
+    placing = "<altitudeMode>absolute</altitudeMode>" if area.has_z else "<tessellate>1</tessellate>"
+    return [
+        f"<Polygon>{placing}<outerBoundaryIs>{lines[start]}</outerBoundaryIs>"
+        + "".join(f"<innerBoundaryIs>{hole}</innerBoundaryIs>" for hole in lines[start + 1 : end])
+        + "</Polygon>"
+        for start, end in pairwise(polygons)
+    ]
 
 
 def _color(color: str, opacity: float) -> str:

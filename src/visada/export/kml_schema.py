@@ -31,8 +31,6 @@ def valid_xml(kml: Any) -> bytes:
         text = kml.kml(format=False)
     root = ElementTree.fromstring(re.sub(r"^<kml[^>]*>", "<kml>", text))
     _share_styles(root)
-    for polygon in list(root.iter("Polygon")):
-        _separate_holes(polygon)
     for element in root.iter():
         if element.tag != "Style":
             element.attrib.pop("id", None)  # they are numbers, which an id may not be
@@ -56,11 +54,3 @@ def _share_styles(root: Element) -> None:
             document.append(style)
     for reference in document.iter("styleUrl"):
         reference.text = f"#{names[reference.text or '']}"
-
-
-def _separate_holes(polygon: Element) -> None:
-    """Give each hole a boundary of its own. Strict readers keep only the first ring of one."""
-    for boundary in polygon.findall("innerBoundaryIs"):
-        polygon.remove(boundary)
-        for ring in boundary:
-            ElementTree.SubElement(polygon, "innerBoundaryIs").append(ring)

@@ -21,8 +21,8 @@ from visada.export.wrapping import valid
 
 #: A layer with more looks than this, as of many sites, gets one key.
 _MAX_KEYS = 12
-#: Sites are named up to this many in a layer, and other marks up to the second number.
-_MOST_NAMED_SITES, _MOST_NAMED_MARKS = 60, 4
+#: The names of more points than this in a layer would bury the map.
+_MOST_NAMED = 60
 
 
 def draw_features(axes: Axes, layers: Sequence[Layer], frame: Frame) -> list[Label]:
@@ -69,11 +69,10 @@ def _draw_points(axes: Axes, points: Sequence[Feature]) -> list[Label]:
         look |= {"ms": look["ms"] * shrink, "mew": look["mew"] * shrink}
         places = shapely.get_coordinates([point.geometry for point in points if point.style == style])
         axes.plot(*places.T, zorder=6, **look)
-    most = {"triangle": _MOST_NAMED_SITES, "dot": 0}
     return [
         Label(point.geometry.centroid.x, point.geometry.centroid.y, printable(point.name))
         for point in points
-        if len(points) <= most.get(point.style.marker, _MOST_NAMED_MARKS)
+        if point.style.labelled and point.style.marker != "dot" and len(points) <= _MOST_NAMED
     ]
 
 

@@ -61,6 +61,7 @@ class Style:
     fill: float = 0.0
     dashed: bool = False
     marker: Literal["triangle", "circle", "cross", "dot"] = "circle"
+    labelled: bool = True  #: whether a point shows its name beside it
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,9 @@ class BruteForce:
 
     def ground(self, lat, lon):
         cells = self.cell(np.atleast_1d(lat), np.atleast_1d(lon))
-        return map_coordinates(self.elevation, cells, order=1, mode="nearest")
+        bilinear, nearest = (map_coordinates(self.elevation, cells, order=n, mode="nearest") for n in (1, 0))
+        # On a centre, a void next door has no weight.
+        return np.where((abs(cells - cells.round()) < 1e-6).all(0), nearest, bilinear)
 
     def needed_height(self, site, altitude, lat, lon, coefficient=1 / 7):
         """From 32 samples to a cell. A bent ray is a straight one over terrain raised by the ray's drop."""
@@ -47,4 +49,4 @@ class BruteForce:
 
         horizon = np.nanmax(np.divide(*rise_and_run(lons, lats, raised)))
         gaps = [np.dot(rise_and_run(lon, lat, raised[-1] + height), [-1, horizon]) for height in (0, 100)]
-        return max(0.0, 100 * gaps[0] / (gaps[0] - gaps[1]))
+        return np.maximum(0.0, 100 * gaps[0] / (gaps[0] - gaps[1]))

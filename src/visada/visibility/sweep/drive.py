@@ -1,6 +1,5 @@
 """Hand the wedges of a map to the kernel that suits its air, on threads."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -18,9 +17,10 @@ from visada.visibility.sweep.strips import Eye, Map
 from visada.visibility.sweep.wedges import Wedge, observer_cell
 from visada.workers import Progress, run_chunks
 
-# Radials are never sparser than the cells at the rim. A small map can afford more of them.
-_RADIALS_FOR_SMALL_MAPS = 8192
-_DENSITY = 1.0, 8.0
+# Wrong answers fall with nearly the square of the radials to a cell at the rim, of which there is one at least.
+# Coarse cells, which are rough, get more, and so does a small map, which can afford them.
+_RADIAL_SPACING, _MOST_FOR_COARSE_CELLS = 30.0, 3.0
+_RADIALS_FOR_SMALL_MAPS, _MOST_FOR_SMALL_MAPS = 8192, 8.0
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,10 @@ def sweep(
         rows = wedge.rows(grid.shape, question.radius, question.site.lat, question.earth)
         if not len(rows):
             return
-        density = min(max(_RADIALS_FOR_SMALL_MAPS / (8 * len(rows)), _DENSITY[0]), _DENSITY[1])
-        radials = max(math.ceil(density * rows["width"].max()), 16) + 1
+        radials = _radial_count(rows)
         bend = question.air.curvature or 0.0
-        eye = Eye(question.altitude, bend, question.target_height, question.radius, wedge.start, radials)
+        asked = question.altitude, bend, question.target_height, question.radius
+        eye = Eye(*asked, wedge.start, wedge.row_spacing, radials)
         # An odd number of cache lines to a row, so that the rows do not compete for the same cache sets.
         room = 16 * (max(radials, int((rows["high"] - rows["low"]).max())) // 16 + 2 | 1)
         run_kernel(wedge, frames[wedge.axis], rows, eye, np.zeros((18, room), np.float32))
@@ -81,6 +81,12 @@ def sweep(
     if (cell == under).all() and grid.contains(*cell) and not np.isnan(elevation[under]):
         needed[under], visible[under] = 0, VISIBLE
     return needed, visible
+
+
+def _radial_count(rows: Any) -> int:
+    coarse = min(rows["distance2"][0, 2] ** 0.5 / _RADIAL_SPACING, _MOST_FOR_COARSE_CELLS)
+    small = min(_RADIALS_FOR_SMALL_MAPS / (8 * len(rows)), _MOST_FOR_SMALL_MAPS)
+    return max(round(float(max(1, coarse, small) * rows["width"].max())), 16) + 1
 
 
 def _kernel_for(question: Question) -> Callable[[Wedge, Map, Any, Eye, Floats32], None]:

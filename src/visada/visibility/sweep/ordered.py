@@ -14,6 +14,7 @@ from visada.visibility.sweep.strips import (
     Eye,
     Map,
     answer,
+    counted,
     cross_strip,
     fill_rises,
     height_for,
@@ -24,36 +25,9 @@ from visada.visibility.sweep.strips import (
 )
 
 
-@part
-def _lift_at(lift: Lift, distance2: Any, altitude: Any) -> Any:
-    row = min(max(distance2 * single(lift.rows_per_m2), ZERO), single(lift.table.shape[0] - 1.001))
-    column = (altitude - single(lift.lowest)) * single(lift.columns_per_m)
-    column = min(column, single(lift.table.shape[1] - 1.001)) if column > ZERO else ZERO
-    cell = np.uint32(row), np.uint32(column)
-    row, column = row - single(cell[0]), column - single(cell[1])
-    near, far = lift.table[cell], lift.table[cell[0] + np.uint32(1), cell[1]]
-    near += column * (lift.table[cell[0], cell[1] + np.uint32(1)] - near)
-    far += column * (lift.table[cell[0] + np.uint32(1), cell[1] + np.uint32(1)] - far)
-    return near + row * (far - near)
-
-
-@part
-def _fill_heights(
-    eye: Eye, row: Any, slopes: Floats32, rise: Floats32, altitude: Floats32, distance2: Floats32, run: Any
-) -> None:
-    """Turn the slopes that the cells of `row` must reach into heights, in place."""
-    curvature = single(row.curvature - eye.ray_curvature)
-    eye_scale = ONE + curvature * single(eye.altitude)
-    for n in range(padded(row.stop - row.first)):
-        gain = slopes[n] * (run[0] + single(np.int32(n)) * run[1]) - rise[n]  # type: ignore[arg-type]
-        # A cell that is its own horizon must come out at 0, whatever the rounding.
-        gain = gain if gain > single(1e-5) + single(5e-7) * abs(rise[n]) else ZERO
-        slopes[n] = height_for(gain, ONE + curvature * altitude[n], eye_scale, curvature, distance2[n])
-
-
 @lean_kernel
 def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, work: Floats32) -> None:
-    """Answer the cells of one wedge. `work` is 20 rows of scratch, wider than any row or bundle."""
+    """Answer the cells of one wedge. `work` is 18 rows of scratch, wider than any row or bundle."""
     ground, lifted, distance2, nodes = work[0], work[1], work[2], work[3:10]
     horizons, heights = work[10:12], work[12:14]
     is_traced = lift.table.size > 0
@@ -72,42 +46,92 @@ def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, work: Floats32) -
             for n in range(row.high - row.low):
                 lifted[n] = ground[n] + _lift_at(lift, distance2[n], ground[n])
 
-        cells, skip = row.stop - row.first, row.first - row.low
-        step = 1 / row.width
-        first = (row.first - row.left) * step
+        cells, skip = row.stop - row.first if number else 0, row.first - row.low
+        own = (row.first - row.left) / row.width, 1 / row.width, cells
         for case in range(cases):
             rises, horizon, height = work[14 + 2 * case : 16 + 2 * case], horizons[case], heights[case]
             fill_rises(eye, row, altitude, distance2, void_altitude(case), rises[number & 1])
-            if number == 0:
-                continue
-            radial, radial_step = first * (eye.radials - 1), step * (eye.radials - 1)
-            for n in range(cells):
-                place = min(max(radial + n * radial_step, 0.0), eye.radials - 1.000001)
-                left = np.uint32(place)
-                height[n] = horizon[left] + single(place - left) * (
-                    horizon[left + np.uint32(1)] - horizon[left]
-                )
-            for own in range(1 if cells <= 0 else 0, 2):
-                lines = (first, step, cells) if own == 0 else (0.0, 1 / (eye.radials - 1), eye.radials)
-                cross_strip(rows, number, eye, rises, lines, nodes, height if own == 0 else horizon, None)
-            if cells <= 0:
-                continue
-            run = single(row.run + first * row.run_across), single(step * row.run_across)
-            _fill_heights(eye, row, height, rises[number & 1, skip:], altitude[skip:], distance2[skip:], run)
+            _between_radials(horizon, eye.radials, own, height)
+            # First the cells, each on its own line, and then the radials move up to their row.
+            for turn in range(0 if cells > 0 else 1, 2 if number else 0):
+                lines = (0.0, 1 / (eye.radials - 1), eye.radials) if turn else own
+                cross_strip(rows, number, eye, rises, lines, nodes, horizon if turn else height, None)
+            _to_heights(eye, row, own, height, rises[number & 1, skip:], altitude[skip:], distance2[skip:])
             if is_traced:
-                for n in range(cells):
-                    if ZERO < height[n] < np.inf:
-                        # The lift changes with altitude; a secant step undoes that.
-                        top = ground[skip + n] + height[n]
-                        looks = top + _lift_at(lift, distance2[skip + n], top) - lifted[skip + n]
-                        height[n] *= height[n] / looks if height[n] > single(0.1) else ONE
+                _undo_lift(lift, cells, height, ground[skip:], lifted[skip:], distance2[skip:])
+        _write(grids, row, eye, cells, heights[0], heights[cases - 1], ground[skip:], distance2[skip:])
 
-        cell = row.index * grids.row_stride + row.first * grids.column_stride
-        target, limit = single(eye.target_height), single(eye.radius**2 * (1 + 1e-6))
-        best, worst = heights[0], heights[cases - 1]
-        for n in range(cells if number else 0):
-            node = np.uint64(skip + n)
-            if distance2[node] <= limit and ground[node] == ground[node]:
-                at = np.uint64(cell + n * grids.column_stride)
-                grids.needed[at] = best[n]
-                grids.visible[at] = answer(best[n] <= target, worst[n] <= target)
+
+@part
+def _between_radials(horizon: Floats32, radials: int, lines: Any, slopes: Floats32) -> None:
+    first, step = lines[0] * (radials - 1), lines[1] * (radials - 1)
+    for n in range(lines[2]):
+        place = min(max(first + n * step, 0.0), radials - 1.000001)
+        left = np.uint32(place)
+        slopes[n] = horizon[left] + single(place - left) * (horizon[left + np.uint32(1)] - horizon[left])
+
+
+@part
+def _to_heights(
+    eye: Eye, row: Any, lines: Any, slopes: Floats32, rise: Floats32, altitude: Floats32, distance2: Floats32
+) -> None:
+    """Turn the slopes that cells must reach into heights, in place."""
+    curvature = single(row.curvature - eye.ray_curvature)
+    eye_scale = ONE + curvature * single(eye.altitude)
+    run, run_step = single(row.run + lines[0] * row.run_across), single(lines[1] * row.run_across)
+    for n in range(padded(lines[2])):
+        gain = slopes[n] * (run + counted(n) * run_step) - rise[n]
+        # A cell that is its own horizon must come out at 0, whatever the rounding.
+        gain = gain if gain > single(1e-5) + single(5e-7) * abs(rise[n]) else ZERO
+        slopes[n] = height_for(gain, ONE + curvature * altitude[n], eye_scale, curvature, distance2[n])
+
+
+@part
+def _lift_at(lift: Lift, distance2: Any, altitude: Any) -> Any:
+    row = min(max(distance2 * single(lift.rows_per_m2), ZERO), single(lift.table.shape[0] - 1.001))
+    column = (altitude - single(lift.lowest)) * single(lift.columns_per_m)
+    column = min(column, single(lift.table.shape[1] - 1.001)) if column > ZERO else ZERO
+    cell = np.uint32(row), np.uint32(column)
+    row, column = row - single(cell[0]), column - single(cell[1])
+    near, far = lift.table[cell], lift.table[cell[0] + np.uint32(1), cell[1]]
+    near += column * (lift.table[cell[0], cell[1] + np.uint32(1)] - near)
+    far += column * (lift.table[cell[0] + np.uint32(1), cell[1] + np.uint32(1)] - far)
+    return near + row * (far - near)
+
+
+@part
+def _undo_lift(
+    lift: Lift, cells: int, heights: Floats32, ground: Floats32, lifted: Floats32, distance2: Floats32
+) -> None:
+    """Turn heights as they look into real ones, by secant steps: the lift changes with altitude."""
+    for n in range(cells):
+        apparent = heights[n]
+        if single(0.1) < apparent < single(1e6):
+            for _ in range(5):
+                top = ground[n] + heights[n]
+                looks = top + _lift_at(lift, distance2[n], top) - lifted[n]
+                change = heights[n] * (apparent - looks) / looks
+                heights[n] += change
+                if abs(change) < single(3):  # the next would be under a fiftieth of that
+                    break
+
+
+@part
+def _write(
+    grids: Map,
+    row: Any,
+    eye: Eye,
+    cells: int,
+    best: Floats32,
+    worst: Floats32,
+    ground: Floats32,
+    distance2: Floats32,
+) -> None:
+    """Store the needed heights with missing terrain left out, and the answers that allow for it."""
+    first = row.index * grids.row_stride + row.first * grids.column_stride
+    target, limit = single(eye.target_height), single(eye.radius**2 * (1 + 1e-6))
+    for n in range(cells):
+        if distance2[n] <= limit and ground[n] == ground[n]:
+            cell = np.uint64(first + n * grids.column_stride)
+            grids.needed[cell] = best[n]
+            grids.visible[cell] = answer(best[n] <= target, worst[n] <= target)

@@ -43,6 +43,7 @@ class Eye(NamedTuple):
     target_height: float
     radius: float
     start: float  # the fraction of the first strip that is behind the observer
+    row_spacing: float  # in metres
     radials: int
 
 
@@ -59,6 +60,12 @@ class Bundle(NamedTuple):
 def padded(count: int) -> int:
     """`count` in whole vectors. Running on into spare room is quicker than finishing one value at a time."""
     return (count + 15) & ~15
+
+
+@part
+def counted(n: int) -> Any:
+    """A loop's counter as a float32, by way of int32, which every processor converts in vectors."""
+    return np.float32(np.int32(n))
 
 
 @part
@@ -105,7 +112,7 @@ def read_row(grids: Map, row: Any, ground: Floats32, distance2: Floats32) -> boo
     constant, linear, square = single(row.distance2[0]), single(row.distance2[1]), single(row.distance2[2])
     missing = False
     for n in range(count):
-        column = single(np.int32(n))  # type: ignore[arg-type]
+        column = counted(n)
         distance2[n] = constant + column * (linear + column * square)
         missing |= ground[n] != ground[n]
     return missing
@@ -145,20 +152,27 @@ def bundle_at(row: Any, first: float, step: float) -> Bundle:
 
 
 @part
-def _crest(far: Any, climb: Any, tilt: Any, twist: Any, start: Any, end: Any) -> tuple[Any, Any]:
-    """The steepest slope, and its run, on a line within one bilinear patch; the line's start is left out.
+def _surface(patch: Any, bulge: Any, point: Any) -> Any:
+    """The rise at a point (aside, back, run): bilinear, plus the Earth's bulge between the cell centres."""
+    far, climb, tilt, twist = patch
+    aside, back = point[0], point[1]
+    swell = bulge[0] * abs(aside) * (ONE - abs(aside)) + bulge[1] * back * (ONE - back)
+    return far + back * climb + aside * (tilt + back * twist) + swell
 
-    The patch is far + back * climb + aside * (tilt + back * twist). A point is (aside, back, run).
-    """
-    first = far + start[1] * climb + start[0] * (tilt + start[1] * twist)
-    last = far + end[1] * climb + end[0] * (tilt + end[1] * twist)
-    arch = (start[0] - end[0]) * (end[1] - start[1]) * twist
+
+@part
+def _crest(patch: Any, bulge: Any, start: Any, end: Any) -> tuple[Any, Any]:
+    """The steepest slope, and its run, on a line within one patch."""
+    first, last = _surface(patch, bulge, start), _surface(patch, bulge, end)
+    aside, back = end[0] - start[0], end[1] - start[1]
+    arch = aside * (bulge[0] * aside - back * patch[3]) + bulge[1] * back * back
     length = end[2] - start[2]
     # The rise is a parabola in t, so the slope peaks at the root of a quadratic, if it peaks at all.
     lead = (last - first + arch) * start[2] - first * length
     held = arch * start[2]
     t = lead / (held + np.sqrt(held * held + lead * arch * length))
-    t = t if (lead > ZERO) & (arch > ZERO) & (t < ONE) else ONE
+    steeper_end = ZERO if first * end[2] > last * start[2] else ONE
+    t = t if (lead > ZERO) & (arch > ZERO) & (t < ONE) else steeper_end
     run = end[2] - (ONE - t) * length
     slope = (last - (ONE - t) * (last - first - arch * t)) / run
     return (slope if run > single(1e-6) else NO_HORIZON), run
@@ -196,6 +210,9 @@ def cross_strip(
     near_rise = rises[1 - (number & 1), base - rows[number - 1].low :]
     far_rise = rises[number & 1, base - rows[number].low :]
 
+    sag = (rows[number].curvature - eye.ray_curvature) / 2
+    bulge = single(sag * rows[number].distance2[2]), single(sag * eye.row_spacing**2)
+
     # Each piece of the strip must stay within two patches.
     drift = far.column - near.column
     drift = max(abs(drift), abs(drift + (count - 1) * (far.column_step - near.column_step)))
@@ -219,7 +236,7 @@ def cross_strip(
             nodes[2, n], nodes[5, n] = near_rise[left], far_rise[left]
 
         for n in range(padded(count)):
-            line = single(np.int32(n))  # type: ignore[arg-type]
+            line = counted(n)
             start = (column0 + line * column_step0 - nodes[6, n], back0, run0 + line * run_step0)
             end = (column1 + line * column_step1 - nodes[6, n], back1, run1 + line * run_step1)
             t = start[0] / (start[0] - end[0]) if start[0] * end[0] < ZERO else HALF
@@ -235,10 +252,10 @@ def cross_strip(
             right_twist = nodes[2, n] - nodes[1, n] - right_tilt
             on_left = start[0] + middle[0] < ZERO
             tilt, twist = (left_tilt, left_twist) if on_left else (right_tilt, right_twist)
-            one, one_run = _crest(centre, climb, tilt, twist, start, middle)
+            one, one_run = _crest((centre, climb, tilt, twist), bulge, start, middle)
             on_left = middle[0] + end[0] < ZERO
             tilt, twist = (left_tilt, left_twist) if on_left else (right_tilt, right_twist)
-            two, two_run = _crest(centre, climb, tilt, twist, middle, end)
+            two, two_run = _crest((centre, climb, tilt, twist), bulge, middle, end)
 
             slope = slopes[n]
             steeper = one if one > slope else slope

@@ -6,7 +6,7 @@ Wedges and knots are multiplied until the error of both interpolations is under 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -67,6 +67,7 @@ class Wedge:
     left: Edge
     right: Edge
     axis: int  # 0 if it crosses the grid's rows, 1 if its columns
+    row_spacing: float  # in metres, at the observer
     share: tuple[float, float] = (0.0, 1.0)
 
     @property
@@ -121,8 +122,12 @@ class Wedge:
         rows["curvature"] = curvature_toward(earth, lat, self.azimuth, left_run * math.hypot(*self.left.step))
 
         wanted = (rows["first"] < rows["stop"]) & (rows["index"] >= 0) & (rows["index"] < shape[self.axis])
-        wanted &= np.minimum(left_run, right_run) * _shortest(self.left.step, self.right.step) <= radius
-        rows["stop"] = np.where(wanted, rows["stop"], rows["first"])
+        wanted &= (
+            np.minimum(left_run, right_run) * _shortest(self.left.step, self.right.step) <= 1.001 * radius
+        )
+        rows["first"], rows["stop"] = (
+            np.where(wanted, rows[field], rows["low"]) for field in ("first", "stop")
+        )
         return rows[: np.flatnonzero(wanted).max(initial=-1) + 1]
 
 
@@ -189,13 +194,14 @@ def _solve_edges(
     return step, run, cell
 
 
-def _pair(edges: list[Edge], spacing: int) -> list[Wedge]:
-    """Wedges between every `spacing`-th edge."""
+def _pair(edges: list[Edge], scale: Floats) -> list[Wedge]:
+    """Wedges between every other edge."""
     wedges = []
-    for number in range(0, len(edges), spacing):
+    for number in range(0, len(edges), 2):
         side = 4 * number // len(edges)
-        one, other = edges[number], edges[(number + spacing) % len(edges)]
-        wedges.append(Wedge(*((one, other) if side in (0, 3) else (other, one)), axis=side % 2))
+        one, other = edges[number], edges[(number + 2) % len(edges)]
+        left, right = (one, other) if side in (0, 3) else (other, one)
+        wedges.append(Wedge(left, right, side % 2, math.hypot(*scale[:, side % 2])))
     return wedges
 
 
@@ -231,7 +237,9 @@ def plan_wedges(grid: Grid, site: Site, radius: float, sector: Sector | None) ->
             return None
         edges = [Edge(step[:, n], run[n], cell[:, n]) for n in range(len(run))]
         pairs = [
-            pair for pair in zip(_pair(edges, 2), edges[1::2], strict=True) if _touches(pair[0], grid.shape)
+            pair
+            for pair in zip(_pair(edges, scale), edges[1::2], strict=True)
+            if _touches(pair[0], grid.shape)
         ]
         if not all(_is_sweepable(wedge) for wedge, _ in pairs):
             return None
@@ -260,13 +268,16 @@ def _within(wedge: Wedge, sector: Sector | None) -> list[Wedge]:
     if sector is None:
         return [wedge]
     left, change = wedge.left.step, wedge.right.step - wedge.left.step
+    sector = Sector(
+        sector.start - 1e-4, sector.end + 1e-4
+    )  # cells on its edges are in, whatever the rounding
     cuts = {0.0, 1.0}
-    for azimuth in np.radians([sector.start - 1e-7, sector.end + 1e-7]):
+    for azimuth in np.radians(sector):
         normal = np.array([math.cos(azimuth), -math.sin(azimuth)])
         if abs(left @ normal) < abs(change @ normal):
             cuts.add(max(0.0, float(-(left @ normal) / (change @ normal))))
     return [
-        Wedge(wedge.left, wedge.right, wedge.axis, share)
+        replace(wedge, share=share)
         for share in pairwise(sorted(cuts))
         if sector.contains(math.degrees(math.atan2(*(left + change * sum(share) / 2))))
     ]

@@ -36,6 +36,7 @@ class Handler(BaseHTTPRequestHandler):
         if self.command == "GET":
             self.wfile.write(content[: len(content) // 2] if fault in ("cut", "stall") else content)
         if fault == "stall":
+            (folder / "stalled").touch()
             threading.Event().wait()
         return None
 

@@ -60,6 +60,16 @@ def test_only_the_tiles_in_range_are_fetched_with_progress_and_credit(bucket, tm
     assert "© DLR e.V. 2010-2014 and © Airbus Defence and Space GmbH 2014-2018" in dem.credit
 
 
+def test_the_dems_own_progress_can_cancel_any_jobs_download(bucket, tmp_path):
+    def cancel(_):
+        raise KeyboardInterrupt
+
+    bucket.spoil("stall")
+    with pytest.raises(KeyboardInterrupt):
+        profile(open_dem("copernicus", progress=cancel), Site(49.5, 18.1), Site(49.6, 18.2))
+    assert cached(tmp_path) == ["tileList.txt"]
+
+
 def test_a_dem_grows_as_its_jobs_move(bucket):
     dem = pickle.loads(pickle.dumps(open_dem("copernicus")))
     place(dem, Site(49.9, 18.1), default_height=0)
@@ -217,10 +227,9 @@ def test_ctrl_c_ends_a_run_that_a_server_has_stalled(bucket, cog, tmp_path, faul
         "2km",
     ]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
-        while (bucket.folder / "faults").read_text() and run.poll() is None:
+        while not (bucket.folder / "stalled").exists() and run.poll() is None:
             time.sleep(0.02)
         run.send_signal(signal.SIGINT)
-        # Had the signal waited for the time-out, the retry would have succeeded and logged a request.
-        assert (run.stderr.read().splitlines()[-1], run.wait()) == ("Stopped.", 130)
-    assert sum(name.endswith(".tif") and size > 0 for name, size in bucket.requests) == len(faults or [1])
+        _, said = run.communicate(timeout=25)  # a deaf run would hang until the server's 30 s time-out
+    assert (said.splitlines()[-1], run.returncode) == ("Stopped.", 130)
     assert set(cached(tmp_path)) <= {"tileList.txt"}

@@ -91,10 +91,20 @@ def test_snap_has_limits(knolls, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("cell", "height", "hemmed"), [((20, 20), 1.75, False), ((20, 22), 1.75, True), ((20, 22), 30, False)]
+    ("cell", "height", "hemmed"),
+    [
+        ((20, 20), 1.75, False),
+        ((20, 22), 1.75, True),
+        ((20, 22), 30, False),
+        ((20, 30), 1.75, False),
+        ((8, 8), 1.75, True),
+    ],
 )
-def test_a_site_just_below_a_summit_is_hemmed_in(tmp_path, cell, height, hemmed):
+def test_a_site_in_a_pit_or_beside_a_summit_is_hemmed_in_but_not_on_a_hillside(
+    tmp_path, cell, height, hemmed
+):
     cone = 900 - 10 * np.hypot(*(np.indices((41, 41)) - 20))
+    cone[8, 8] -= 30
     dem, site = open_dem(write_raster(tmp_path / "dem.tif", cone)), site_at(*cell, height=height)
     with warnings.catch_warnings(record=True, action="always") as given:
         warn_if_hemmed_in(read_around(dem, site, 500, bytes_per_cell=4), place(dem, site, default_height=0))

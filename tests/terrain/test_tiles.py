@@ -20,7 +20,7 @@ from tests.terrain.builders import (
     write_degree_tile,
     write_raster,
 )
-from visada import Site, open_dem, profile
+from visada import InputError, Site, open_dem, profile
 from visada.errors import MissingTerrainWarning, TerrainWarning
 from visada.terrain.window import read_around
 
@@ -204,6 +204,16 @@ def test_only_the_tiles_in_range_are_opened(tmp_path, monkeypatch, options):
     terrain = read_around(dem, site_at(30, 40), 150, bytes_per_cell=4)
     np.testing.assert_array_equal(terrain.elevation, whole[23:38, 33:48])
     assert set(opened[1:]) == {"2-3", "2-4", "3-3", "3-4"}
+
+
+def test_a_folder_without_a_crs_is_refused_at_its_first_tile(tmp_path, monkeypatch):
+    whole = write_squares(tmp_path, "asc", driver="AAIGrid", crs=None)
+    np.testing.assert_array_equal(read_all(tmp_path, dem_crs="EPSG:32633").elevation, whole)
+    opened, real_open = [], rasterio.open
+    monkeypatch.setattr(rasterio, "open", lambda path: opened.append(path) or real_open(path))
+    with pytest.raises(InputError, match="--dem-crs"):
+        open_dem(tmp_path)
+    assert len(opened) == 1
 
 
 def test_a_missing_projected_tile_is_named_by_its_bounds(tmp_path):

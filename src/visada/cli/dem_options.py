@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from visada.cli.options import LENGTH, given, together
+from visada.cli.report import progress
 from visada.errors import InputError
 from visada.units import format_length
 
@@ -51,7 +52,7 @@ def dem_options(command: Callable[..., Any]) -> Callable[..., Any]:
             return command(*arguments, dem=None, **options)
         from visada.terrain.dem import open_dem
 
-        return command(*arguments, dem=open_dem(dem, **settings), **options)
+        return command(*arguments, dem=open_dem(dem, **settings, progress=progress("Downloading")), **options)
 
     return _OPTIONS(with_dem)
 

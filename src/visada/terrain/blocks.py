@@ -40,8 +40,8 @@ class BlockCache:
         self._bytes = 0
         self._lock = threading.Lock()
 
-    def sample(self, surface: Surface, row: Floats, col: Floats) -> tuple[Floats, float]:
-        """The surface along a path, and the share of its points that the voids policy touched."""
+    def sample(self, surface: Surface, row: Floats, col: Floats) -> tuple[Floats, Bools]:
+        """The surface along a path, and the points that the voids policy touched."""
         side = _side(surface)
         top, down, in_rows = bracket(row, surface.grid.shape[0])
         left, across, in_cols = bracket(col, None if surface.wraps else surface.grid.shape[1])
@@ -54,7 +54,7 @@ class BlockCache:
         changes = (block_row[1:] != block_row[:-1]) | (block_col[1:] != block_col[:-1])
         breaks = np.flatnonzero(changes | (on_grid[1:] != on_grid[:-1])) + 1
         corners = np.full(indices.shape, surface.beyond, np.float32)
-        touched = 0
+        touched = ~on_grid & (surface.beyond == 0)
         for start, stop in pairwise([0, *breaks.tolist(), len(row)]):
             if on_grid[start]:
                 place = int(block_row[start]), int(block_col[start])
@@ -64,10 +64,8 @@ class BlockCache:
                     block = _load_part(surface, *place, top[start:stop], left[start:stop])
                 corners[:, start:stop] = block.elevation.take(indices[:, start:stop])
                 if block.touched is not None:
-                    touched += int(block.touched.take(indices[:, start:stop]).any(axis=0).sum())
-            elif surface.beyond == 0:
-                touched += stop - start
-        return blend(corners, down, across), touched / len(row)
+                    touched[start:stop] = block.touched.take(indices[:, start:stop]).any(axis=0)
+        return blend(corners, down, across), touched
 
     def suits(self, surface: Surface, rows: slice, cols: slice) -> bool:
         """Whether a window is small enough to keep, and its blocks would draw in no tile that it does not."""

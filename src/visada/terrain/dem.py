@@ -46,9 +46,11 @@ class Dem:
         What missing terrain is taken for.
     """
 
-    def __init__(self, names: Sequence[str], options: dict[str, Any]) -> None:
+    def __init__(
+        self, names: Sequence[str], options: dict[str, Any], progress: Progress | None = None
+    ) -> None:
         self._names = [_absolute(name) for name in names]
-        self._options = options
+        self._options, self._progress = options, progress
         self.voids: str = options["voids"]
         self._doubts = Doubts()
         reader = Reader(options["z_unit"], options["water_level"], self._doubts)
@@ -78,7 +80,7 @@ class Dem:
         """The tiles under a path, or `enclosed` by an outline, fetched first if they must be."""
         if isinstance(self._tiles, Mosaic):
             return self._tiles
-        return self._tiles.fetch(lat, lon, enclosed=enclosed, progress=progress)
+        return self._tiles.fetch(lat, lon, enclosed=enclosed, progress=self._progress or progress)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Dem, (self._names, self._options)
@@ -97,6 +99,7 @@ def open_dem(
     resolution: float | None = None,
     max_memory: float | str | None = None,
     copernicus_url: str | None = None,
+    progress: Progress | None = None,
 ) -> Dem:
     """Open terrain. Only headers are read now; each job then reads the cells that it needs.
 
@@ -118,6 +121,8 @@ def open_dem(
         The most that a job's arrays may take, as bytes or ``"4GB"``. By default, the available memory.
     copernicus_url
         A mirror of the Copernicus bucket. By default ``VISADA_COPERNICUS_URL``, or the bucket itself.
+    progress
+        Called with the fraction done whenever a job downloads tiles. Raising in it cancels the job.
 
     Examples
     --------
@@ -137,7 +142,7 @@ def open_dem(
         "max_memory": None if max_memory is None else as_bytes(max_memory),
         "copernicus_url": copernicus_url,
     }
-    return Dem(_as_names(source), options)
+    return Dem(_as_names(source), options, progress)
 
 
 def as_dem(dem: Dem | DemSource) -> Dem:

@@ -37,14 +37,16 @@ def read_header(path: str) -> Header | None:
             if _has_sidecar_place(path):
                 return None
             if start[:2] in (b"II", b"MM"):
-                return _geotiff(file, start)
-            if start.startswith(b"UHL1"):
-                return _dted(start)
-            if start.lstrip()[:5].lower() == b"ncols":
-                return _ascii_grid(start, Path(path).with_suffix(".prj"))
+                header = _geotiff(file, start)
+            elif start.startswith(b"UHL1"):
+                header = _dted(start)
+            else:
+                header = _ascii_grid(start, Path(path).with_suffix(".prj"))
+        t = header.transform
+        is_sane = min(t.a, -t.e) > 1e-9 and abs(t.a) + abs(t.e) + abs(t.c) + abs(t.f) < 1e10
+        return header if is_sane and 0 < min(header.shape) <= max(header.shape) < 2**31 else None
     except (OSError, KeyError, IndexError, ValueError, OverflowError, struct.error):
-        pass
-    return None
+        return None
 
 
 def _has_sidecar_place(path: str) -> bool:
@@ -60,9 +62,7 @@ def _has_sidecar_place(path: str) -> bool:
 def _geotiff(file: BinaryIO, start: bytes) -> Header:
     tags = _tiff_tags(file, start)
     (across, down, _), (col, row, _, x, y, _) = tags[_PIXEL_SCALE], tags[_TIEPOINT]
-    if not (across > 0 and down > 0):
-        raise ValueError("readers differ on the meaning of a negative scale")
-    keys = tags[_GEO_KEYS]
+    keys = tags.get(_GEO_KEYS, ())
     shift = 0.5 if any(keys[at : at + 4] == _PIXEL_IS_POINT for at in range(4, len(keys), 4)) else 0
     transform = Affine(across, 0, x - (col + shift) * across, 0, -down, y + (row + shift) * down)
     return Header(tuple(tags.get(tag) for tag in _KIND_TAGS), transform, (tags[_LENGTH][0], tags[_WIDTH][0]))

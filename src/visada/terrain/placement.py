@@ -23,8 +23,7 @@ MAX_SNAP_CELLS = 25_000_000
 # An altitude copied from a summary is rounded, and may fall this far short of the ground.
 _ROUNDING = 0.051
 _NEIGHBOURING_CELLS = 2
-# A site on an even slope has ground above its eye on just under half of the compass.
-_HEMMED_IN_SHARE = 0.25
+_SUMMIT_CELLS = 3
 
 
 @dataclass(frozen=True)
@@ -140,20 +139,27 @@ def snap(dem: Dem | DemSource, site: Site, distance: float) -> Site:
 
 
 def warn_if_hemmed_in(terrain: Terrain, placement: Placement) -> None:
-    """Warn if the ground within two cells rises above the eye on a good part of the compass."""
+    """Warn if the neighbouring cells rise above the eye on most sides, or to a summit just missed.
+
+    An ordinary hillside, which blocks just under half of the compass and goes on rising, gets no warning.
+    """
     site = placement.site
     row, col = terrain.grid.to_cell(site.lat, site.lon)
     if not terrain.grid.contains(row, col):
         return
-    reach = _NEIGHBOURING_CELLS * float(max(terrain.grid.spacing(row, col)))
-    around = direct(site.lat, site.lon, np.arange(0, 360, 10)[:, None], reach * np.arange(1, 9) / 8)
-    above = np.fmax.reduce(terrain.sample(around.lat, around.lon), axis=1) - placement.altitude
-    share = float(np.mean(above > 0))
-    if share >= _HEMMED_IN_SHARE:
+    cell = float(max(terrain.grid.spacing(row, col)))
+    rings = np.arange(0.25, _SUMMIT_CELLS + 1.01, 0.25)
+    around = direct(site.lat, site.lon, np.arange(0, 360, 10)[:, None], cell * rings)
+    above = np.nan_to_num(terrain.sample(around.lat, around.lon) - placement.altitude, nan=-np.inf)
+    near = above[:, rings <= _NEIGHBOURING_CELLS].max(axis=1)
+    share = float(np.mean(near > 0))
+    misses_summit = rings[above.max(axis=0).argmax()] <= _SUMMIT_CELLS
+    if share > 0.5 or (misses_summit and share >= 0.1):
+        within, rise = format_length(_NEIGHBOURING_CELLS * cell), format_length(near.max())
         warnings.warn(
-            f"{_called('site', site)} is hemmed in: ground within {format_length(reach)} rises up to "
-            f"{format_length(float(np.nanmax(above)))} above it and blocks {share:.0%} of the compass; "
-            f"if it is meant to be on top, give --snap {math.ceil(reach / 10) * 10}m or a greater height",
+            f"{_called('site', site)} is hemmed in: ground within {within} rises up to {rise} above it and "
+            f"blocks {100 * share:.0f} % of the compass; if it is meant to be on top, "
+            f"give --snap {math.ceil(_SUMMIT_CELLS * cell / 10) * 10}m or a greater height",
             SiteWarning,
             stacklevel=3,
         )

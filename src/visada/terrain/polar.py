@@ -31,8 +31,8 @@ def sample_radials(
     """The ground at each azimuth (first axis) and distance from a site, as `Terrain.sample` gives it.
 
     `distances` is one row for all azimuths, or a row for each. Calls that give the same `reach`, no less
-    than their greatest distance, share one lattice. It runs on the caller's thread without the GIL, so split a
-    large fan into chunks of azimuths.
+    than their greatest distance, share one lattice. It runs on the caller's thread without the GIL, so
+    split a large fan into chunks of azimuths.
     """
     from visada.terrain.polar_kernel import sample_fan
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from visada import checks
-from visada.arrays import Bytes, Floats
+from visada.arrays import Bools, Bytes, Floats
 from visada.errors import InputError, TooLargeError
 from visada.geodesy.site import Site, as_site
 from visada.terrain.absent import warn_of_absent_tiles
@@ -53,7 +53,7 @@ class Profile:
     lat: Floats | None = None
     lon: Floats | None = None
     azimuth: float | None = None
-    #: The share of the points that the DEM's voids policy changed.
+    #: The share of the path that the DEM's voids policy changed.
     _touched: float = field(default=0.0, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -120,12 +120,13 @@ class _Section:
         self.row, self.col = course.cells(self._surface.grid)
         self.shape = self._surface.grid.shape[0], None if self._surface.wraps else self._surface.grid.shape[1]
 
-    def sample(self, distance: Floats) -> tuple[Floats, float]:
+    def sample(self, distance: Floats) -> tuple[Floats, Bools]:
         row, col = (np.interp(distance, self.course.distance, nodes) for nodes in (self.row, self.col))
         return self._mosaic.cache.sample(self._surface, row, col)
 
     def profile(self, distance: Floats) -> Profile:
-        elevation, touched = self.sample(distance)
+        elevation, changed = self.sample(distance)
+        touched = float(np.average(changed, weights=np.gradient(distance))) if changed.any() else 0.0
         course, dem = self.course, self._dem
         dem._doubts.warn()
         if touched or math.isnan(elevation.sum()):

@@ -1,5 +1,6 @@
 """Read windows of tiles as elevations, from any thread."""
 
+import math
 import threading
 from typing import Any
 
@@ -26,6 +27,12 @@ class _GdalFile:
             self.encoding = encoding_of(with_tags, source.name, tile.grid.crs, z_unit, doubts)
             self._dataset = with_tags if tile.overview is None else open_dataset(source, tile.overview)
             self._has_mask = MaskFlags.per_dataset in self._dataset.mask_flag_enums[0]
+        # Reopening must not mean unpacking an archive, or one huge block, all over again.
+        reopens_cheaply = tile.driver == "GTiff" and (source.is_plain_file or source.is_url)
+        block = math.prod(self._dataset.block_shapes[0])
+        skips_cache = source.is_plain_file and self._dataset.compression is None
+        closes = reopens_cheaply and not skips_cache
+        self.cells_before_closing = max(_CELLS_BEFORE_CLOSING, block) if closes else math.inf
         if self._dataset.shape != tile.grid.shape:
             raise unreadable(source, "its size has changed since it was opened")
 
@@ -39,14 +46,14 @@ class _GdalFile:
 
 class _OpenTile:
     def __init__(self, tile: Tile, source: Source, z_unit: str | None, doubts: Doubts) -> None:
-        self.tile, self.cells_read = tile, 0
+        self.tile, self.cells_left = tile, math.inf
         self.file: Any
         if tile.driver == "HGT":
             self.file = hgt.HgtFile(source, tile.grid.shape)
             self.encoding = Encoding(source.name, hgt.VOID, METRES_PER_Z_UNIT[z_unit or "m"])
         else:
             self.file = _GdalFile(tile, source, z_unit, doubts)
-            self.encoding = self.file.encoding
+            self.encoding, self.cells_left = self.file.encoding, self.file.cells_before_closing
 
 
 class Reader:
@@ -64,8 +71,8 @@ class Reader:
             return
         opened = self._take(tile) or _OpenTile(tile, tile.source, self._z_unit, self.doubts)
         opened.file.read(rows, cols, out)
-        opened.cells_read += out.size
-        if tile.driver != "GTiff" or opened.cells_read < _CELLS_BEFORE_CLOSING:
+        opened.cells_left -= out.size
+        if opened.cells_left > 0:
             with self._lock:
                 self._idle = [*self._idle[1 - _MAX_IDLE_FILES :], opened]
         decode(out, opened.encoding, self._water_level, self.doubts)

@@ -56,8 +56,10 @@ def _expand(name: str, doubts: Doubts) -> list[Source]:
     else:
         raise InputError(f"the DEM {name} is not a file or a folder: give one, a glob, a URL or copernicus")
     sources = [source for file in files for source in _rasters_in(file, doubts)]
-    # A VRT beside its own tiles would only repeat them.
-    sources = sources or [Source(file, found=True) for file in files if file.lower().endswith(".vrt")]
+    if not sources:
+        # A last resort, since a VRT beside its own tiles would repeat them. A glob may name any format.
+        ending = ".vrt" if Path(name).is_dir() else ""
+        sources = [Source(file, found=True) for file in files if file.lower().endswith(ending)]
     if not sources:
         raise InputError(f"{name} holds no DEM (.tif, .hgt, .dt1, .asc and the like): name the file itself")
     return sources

@@ -18,7 +18,7 @@ from visada.terrain.headers import Header, read_header
 from visada.terrain.heights import encoding_of
 from visada.terrain.hgt import describe_hgt, is_hgt
 from visada.terrain.projection import crs_name, projection_of
-from visada.terrain.tile import Doubts, NotTerrainError, Source, Tile
+from visada.terrain.tile import Doubts, NoCrsError, NotTerrainError, Source, Tile
 from visada.terrain.waiting import interruptibly
 
 _HILLSHADE = re.compile(r"hill.?shad|shaded.?relief", re.IGNORECASE)
@@ -31,6 +31,7 @@ class Survey:
         self._dem_crs, self._z_unit, self._doubts = dem_crs, z_unit, doubts
         self._used_dem_crs = False
         self._models: dict[Hashable, Tile] = {}
+        self._without_crs: dict[Hashable, NoCrsError] = {}
         self._pictures: set[Source] = set()
 
     def tiles(self, sources: Sequence[Source]) -> list[Tile]:
@@ -63,13 +64,19 @@ class Survey:
     def _describe(self, source: Source, *, among_many: bool) -> Tile:
         if is_hgt(source):
             return describe_hgt(source)
-        plain_file = source.is_file and not source.member
-        header = read_header(source.location) if among_many and plain_file else None
+        header = read_header(source.location) if among_many and source.is_plain_file else None
         if header and header.kind in self._models and not _HILLSHADE.search(source.name):
             model = self._models[header.kind]
             return Tile(source, Grid(model.grid.crs, header.transform, header.shape), model.driver)
-        is_tiff = source.is_file and source.name.lower().endswith((".tif", ".tiff"))
-        tile = self._open(source) if is_tiff else interruptibly(partial(self._open, source))
+        if header and source.found and header.kind in self._without_crs:
+            raise self._without_crs[header.kind].with_traceback(None)
+        is_tiff = source.is_plain_file and source.name.lower().endswith((".tif", ".tiff"))
+        try:
+            tile = self._open(source) if is_tiff else interruptibly(partial(self._open, source))
+        except NoCrsError as error:
+            if header:
+                self._without_crs[header.kind] = error
+            raise
         if header and source not in self._pictures and _agrees(header, tile.grid):
             self._models[header.kind] = tile
         return tile
@@ -96,7 +103,7 @@ class Survey:
             west, south, east, north = dataset.bounds
             in_degrees = max(abs(west), abs(east)) <= 360.5 and max(abs(south), abs(north)) <= 90.5
             hint = "EPSG:4326 if it is in degrees on WGS 84, as it seems" if in_degrees else "as EPSG:32633"
-            raise InputError(f"the DEM {source.label} has no CRS: give it with --dem-crs, {hint}")
+            raise NoCrsError(f"the DEM {source.label} has no CRS: give it with --dem-crs, {hint}")
         self._used_dem_crs = True
         return self._dem_crs
 

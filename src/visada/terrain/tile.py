@@ -25,6 +25,10 @@ class Source:
         return "://" in self.location and not self.is_file
 
     @property
+    def is_plain_file(self) -> bool:
+        return self.is_file and not self.member and not self.location.lower().endswith(".gz")
+
+    @property
     def label(self) -> str:
         """The source for a message. A URL loses its password and its query, which may be secret."""
         if self.is_url:
@@ -65,12 +69,18 @@ class Tile:
 
     @property
     def is_quick(self) -> bool:
-        """Whether reading a strip is sure to be brief. Text formats scan from the top, and servers stall."""
-        return self.source is None or (self.source.is_file and self.driver in ("GTiff", "HGT", "DTED"))
+        """Whether reading a strip is sure to be brief. Text and archives are scanned; servers stall."""
+        if self.source is None or self.driver == "HGT":
+            return True
+        return self.source.is_plain_file and self.driver in ("GTiff", "DTED")
 
 
 class NotTerrainError(InputError):
     """A sound file that is something other than a DEM, which a folder may well hold."""
+
+
+class NoCrsError(InputError):
+    """A raster that does not say what its coordinates are."""
 
 
 def unreadable(source: Source, cause: BaseException | str) -> InputError:
@@ -98,4 +108,4 @@ class Doubts:
         with self._lock:
             fresh, self._given = list(self._messages.values())[self._given :], len(self._messages)
         for message in fresh:
-            warnings.warn(message, TerrainWarning, stacklevel=3)
+            warnings.warn(message, TerrainWarning, stacklevel=4)

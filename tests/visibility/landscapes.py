@@ -1,4 +1,4 @@
-"""Made-up DEMs in an equidistant projection, where distances and azimuths from the middle are plain geometry."""
+"""Made-up DEMs in an equidistant projection, where distance and azimuth from the middle are plain."""
 
 import numpy as np
 import rasterio

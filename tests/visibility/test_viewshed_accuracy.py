@@ -82,7 +82,7 @@ def test_observer_anywhere_in_a_cell_or_at_the_edge(tmp_path, cell):
 
 
 def test_rays_follow_geodesics_in_degrees(tmp_path):
-    """At 70° a geodesic bows 500 m off the grid's straight line over 100 km, so the shadow of a pole moves."""
+    """At 70° a geodesic bows 500 m off the grid's straight line over 100 km, and a shadow with it."""
     elevation = np.zeros((301, 1301))
     transform = Affine(0.002, 0, 9.999, 0, -0.0005, 70.07525)
     site = visada.Site(70, 10, height=50)

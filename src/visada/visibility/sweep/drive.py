@@ -17,7 +17,7 @@ from visada.visibility.sweep.strips import Eye, Map
 from visada.visibility.sweep.wedges import Wedge, observer_cell
 from visada.workers import Progress, run_chunks
 
-# Wrong answers fall with nearly the square of the radials to a cell at the rim, of which there is one at least.
+# Wrong answers fall with nearly the square of the radials to a cell at the rim, which is one at least.
 # Coarse cells, which are rough, get more, and so does a small map, which can afford them.
 _RADIAL_SPACING, _MOST_FOR_COARSE_CELLS = 30.0, 3.0
 _RADIALS_FOR_SMALL_MAPS, _MOST_FOR_SMALL_MAPS = 8192, 8.0

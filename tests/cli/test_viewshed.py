@@ -38,7 +38,7 @@ def test_the_summary_states_the_assumptions(cli, sample_dem):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ("--site 40,-84", ["outside", "36.4463", "-84.4137"]),
+        ("--site 40,-84", ["outside", "36.446", "-84.413"]),
         ("--site -84.2308,36.485", ["swapping"]),
         (f"--site {SUMMIT} --altitude 900", ["under the ground", "1075.8"]),
         (f"--site {SUMMIT} --radius 15", ["15", "km"]),

@@ -124,6 +124,7 @@ def test_a_polar_chart_runs_clockwise_from_north():
     (east,) = axes.transData.transform(axes.lines[0].get_xydata())
     radius = north[1] - centre[1]
     assert radius > 100
+    assert "1 A" in [label.get_text() for label in axes.get_yticklabels()]
     assert east - centre == pytest.approx((radius, 0), abs=1e-6)
 
 

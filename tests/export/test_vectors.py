@@ -80,9 +80,15 @@ def test_a_contour_pinched_at_its_site_is_mended(tmp_path):
 def mixed_scene():
     point, line = shapely.Point(1, 2), shapely.LineString([(1, 2, 300), (3, 4, 500)])
     features = [
-        Feature(AWKWARD, point, Style("#102030", marker="triangle"), {"n": np.int64(3), "clear": True}),
+        Feature(
+            AWKWARD,
+            point,
+            Style("#102030", marker="triangle"),
+            {"n": np.int64(3), "clear": True, "name": None},
+        ),
         Feature("bad \udcff\x00", point, properties={"loss_db": float("nan"), "fid": "x", "Name": "y"}),
         Feature("ray", line, properties={"loss_db": np.float32(0.5)}),
+        Feature("mast", shapely.LineString([(1, 2, 0), (1, 2, 300)])),
     ]
     layers = [Layer("=Link", features), Layer("=link", features[:1]), Layer("Radials", features, "detail")]
     return Scene(AWKWARD, parameters={"radius_m": 5.0, "k": np.inf}, layers=lambda: [*layers, layers[1]])
@@ -98,7 +104,7 @@ def test_geojson_is_strict_json_with_names_as_typed(tmp_path):
     expected = {"name": AWKWARD, "n": 3, "clear": True, "layer": "=Link", "marker-color": "#102030"}
     assert expected.items() <= named["properties"].items()
     assert bad["properties"]["loss_db"] is None
-    assert len(rest) == 2  # the detail layer is for KML alone
+    assert len(rest) == 2  # the mast and the detail layer are for KML alone
 
 
 def test_a_geopackage_has_a_table_for_each_layer_and_shape(tmp_path):
@@ -126,3 +132,20 @@ def test_the_systems_gdal_reads_it_without_complaint(extension, tmp_path):
     )
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"MULTIPOLYGON" in done.stdout
+
+
+def test_a_geopackage_table_has_one_type_of_geometry(tmp_path):
+    lines = [[(1, 2), (3, 4)], [(179, 0), (-179, 0)], [(1, 2, 3), (4, 5, 6)]]
+    write_scene(
+        feature_scene(*(Feature("a", shapely.LineString(line)) for line in lines)), tmp_path / "a.gpkg"
+    )
+    assert pyogrio.list_layers(tmp_path / "a.gpkg").tolist() == [["Layer", "MultiLineString Z"]]
+
+
+@pytest.mark.parametrize("extension", FORMATS)
+def test_a_scene_without_features_is_still_a_file_of_its_format(extension, tmp_path):
+    path = tmp_path / f"a{extension}"
+    write_scene(feature_scene(), path)
+    assert not (
+        read_kml(path).findall(".//{*}Placemark") if "km" in extension else len(pyogrio.read_dataframe(path))
+    )

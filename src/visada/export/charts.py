@@ -1,5 +1,6 @@
 """Charts, drawn with matplotlib."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -32,6 +33,9 @@ def draw_charts(figure: Figure, charts: Sequence[Chart], inches: tuple[float, fl
             if series.label:
                 keys.setdefault(series.label, Key(artist, series.label))
         (_frame_polar if chart.polar else _frame)(axes, chart)
+        if not chart.polar:
+            letters = int(12 * figure.get_figheight() * heights[index] / sum(heights))
+            axes.set_ylabel(textwrap.fill(printable(chart.y_label), letters))
         axes.set_title(printable(chart.title), loc="left", size="medium", weight="bold")
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
@@ -70,7 +74,7 @@ def _labels(chart: Chart) -> list[Label]:
 
 
 def _frame(axes: Axes, chart: Chart) -> None:
-    axes.set(xlabel=printable(chart.x_label), ylabel=printable(chart.y_label), axisbelow=True, xmargin=0.01)
+    axes.set(xlabel=printable(chart.x_label), axisbelow=True, xmargin=0.01)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_zorder(4)
     axes.grid()
@@ -85,7 +89,8 @@ def _frame_polar(axes: Any, chart: Chart) -> None:
     axes.set_thetagrids(azimuths, [_COMPASS.get(azimuth, f"{azimuth}°") for azimuth in azimuths])
     axes.set_ylim(chart.y_range if chart.y_range and chart.y_range[1] > 0 else (0, None))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10], prune="lower"))
-    axes.yaxis.set_major_formatter(lambda radius, _: f"{radius:g} {printable(chart.y_label)}")
+    unit = printable(chart.y_label).rpartition(" ")[2].strip("()")
+    axes.yaxis.set_major_formatter(lambda radius, _: f"{radius:g} {unit}")
     axes.set_rlabel_position(_clearest_azimuth(chart, np.asarray(axes.get_yticks())))
     axes.set_axisbelow(False)  # or filled contours would bury the figures on the rings
     axes.xaxis.set_zorder(1)

@@ -33,7 +33,11 @@ def write_geopackage(scene: Scene, file: BinaryIO) -> None:
             for name, (_, features) in zip(names, tables, strict=True):
                 # Later versions add nothing that is used here, and QGIS 3.22 warns of them.
                 options = {"dataset_metadata": metadata, "dataset_options": {"VERSION": "1.2"}}
-                _frame(features).to_file(database, layer=name, engine="pyogrio", **options)
+                # A table that mixes single and multiple geometries could declare no type for a GIS to go by.
+                mixed = len({feature.geometry.geom_type for feature in features}) > 1
+                _frame(features).to_file(
+                    database, layer=name, engine="pyogrio", promote_to_multi=mixed, **options
+                )
         except (DataSourceError, DataLayerError) as error:
             raise OSError(f"{error} (is the disk of {Path(folder).parent} full?)") from error
         with database.open("rb") as written:

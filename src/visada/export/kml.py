@@ -60,7 +60,7 @@ class _Document:
         self._kml.document.description = _description(scene.parameters, scene.subtitle, scene.credit)
         self._kml.document.snippet = simplekml.Snippet("", 0)
         raster = scene.raster() if packed and scene.raster else None
-        layers = vector_layers(scene, details=True, max_vertices=_MAX_VERTICES)
+        layers = vector_layers(scene, globe=True, max_vertices=_MAX_VERTICES)
         for layer in layers:
             self._add_layer(layer, shown=layer.role == "main" or (layer.role == "outline" and not raster))
         if raster:

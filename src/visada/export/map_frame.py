@@ -19,6 +19,7 @@ from visada.units import format_length
 _TALLEST, _WIDEST = 0.8, 2.2
 _SMALLEST = 20.0  # metres
 _INSET = 0.14  # inches
+_CARD = "#ffffffd8"
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ def _add_scale_bar(axes: Axes, frame: Frame, inch: float, corner: str) -> None:
     width, height = length + 0.2 * inch, 0.36 * inch
     x = frame.left + _INSET * inch if "left" in corner else frame.right - _INSET * inch - width
     y = frame.bottom + _INSET * inch if "lower" in corner else frame.top - _INSET * inch - height
-    axes.add_patch(Rectangle((x, y), width, height, fc="#ffffffd8", lw=0, zorder=7))
+    axes.add_patch(Rectangle((x, y), width, height, fc=_CARD, lw=0, zorder=7))
     x, y = x + 0.1 * inch, y + 0.08 * inch
     for part in range(parts):
         start, color = (x + part * length / parts, y), "white" if part % 2 else INK
@@ -129,6 +130,8 @@ def _add_north_arrow(axes: Axes, frame: Frame, inch: float) -> None:
     north = frame.project(np.column_stack([lon, lat + 1e-4]))[0] - place
     north *= inch / np.hypot(*north)
     east = np.array([north[1], -north[0]])
+    card = np.array([(-1, -0.22), (1, -0.22), (1, 0.37), (-1, 0.37)]) * (0.15, 1) @ np.array([east, north])
+    axes.fill(*(place + card).T, fc=_CARD, lw=0, zorder=7)
     for side, color in ((-1, INK), (1, "white")):
         half = place + np.array([0.16 * north, -0.16 * north + side * 0.09 * east, -0.08 * north])
         axes.fill(*half.T, fc=color, ec=INK, lw=0.6, zorder=8)

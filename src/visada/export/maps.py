@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from visada.arrays import Bools, Bytes
+from visada.errors import InputError
 from visada.export.extent import vertices
 from visada.export.map_features import draw_features, feature_keys
 from visada.export.map_frame import Frame, furnish
 from visada.export.map_ground import draw_color_bar, ground_image
 from visada.export.marks import Key, place_labels
 from visada.export.resample import footprint
-from visada.export.scene import ColorScale, Layer, Raster, Scene
+from visada.export.scene import ColorScale, Feature, Layer, Raster, Scene
 from visada.export.vectors import traced
 
 _WIDEST, _TALLEST = 8.5, 7.0  # inches
@@ -32,6 +33,8 @@ def draw_map(figure: Figure, scene: Scene) -> list[Key]:
         for layer in (scene.layers() if scene.layers else ())
         if layer.role == "main" or (layer.role == "outline" and not raster)
     ]
+    if raster:  # a tint over the raster would make its colours disagree with their key
+        layers = [replace(layer, features=[_unfilled(each) for each in layer.features]) for layer in layers]
     frame = _frame(raster, layers)
     width = min(_WIDEST, _TALLEST * frame.width / frame.height)
     height = width * frame.height / frame.width
@@ -50,6 +53,10 @@ def draw_map(figure: Figure, scene: Scene) -> list[Key]:
     return keys + feature_keys(layers)
 
 
+def _unfilled(feature: Feature) -> Feature:
+    return replace(feature, style=replace(feature.style, fill=0)) if feature.style.width else feature
+
+
 def _add_axes(figure: Figure, left: float, width: float, height: float) -> Axes:
     across, up = figure.get_size_inches()
     return figure.add_axes((left / across, _BELOW / up, width / across, height / up))
@@ -58,6 +65,8 @@ def _add_axes(figure: Figure, left: float, width: float, height: float) -> Axes:
 def _frame(raster: Raster | None, layers: Sequence[Layer]) -> Frame:
     points = np.hstack([vertices(layers), *([footprint(raster)] if raster else [])])
     lat, lon = points[:, np.isfinite(points).all(axis=0)]
+    if not lat.size:
+        raise InputError("this result has no place to draw on a map: write it to a .csv")
     frame = Frame.around(lat, lon, margin=0.01)
     markers = [
         each.geometry for layer in layers for each in layer.features if each.geometry.geom_type == "Point"

@@ -16,7 +16,7 @@ from visada.export.marks import FAINT_INK, INK, Key
 from visada.export.scene import Scene
 from visada.export.text import printable
 
-#: Width and height in inches of a small chart without a title, for the QGIS plugin's panel.
+#: Width and height in inches of the first chart alone, without a title, for the QGIS plugin's panel.
 panel_size: ContextVar[tuple[float, float] | None] = ContextVar("panel_size", default=None)
 
 _DOTS_PER_INCH = 160
@@ -80,7 +80,8 @@ def draw(scene: Scene) -> Figure:
     if charts := scene.charts() if scene.charts else ():
         from visada.export.charts import draw_charts
 
-        keys = draw_charts(figure, charts, panel_size.get())
+        panel = panel_size.get()
+        keys = draw_charts(figure, charts[:1] if panel else charts, panel)
     else:
         from visada.export.maps import draw_map
 

@@ -79,7 +79,7 @@ def _lighten(mask: Bools, area: int, max_vertices: int) -> tuple[Bools, int]:
 
 def _fullest_blocks(mask: Bools, size: int, area: int) -> Bools:
     """As many blocks as make up `area` cells. A majority rule would lose all scattered cells."""
-    counts = block_sums(mask, size)
+    counts = _block_sums(mask, size)
     wanted = max(1, round(area / size**2))
     at_least = np.cumsum(np.bincount(counts.ravel())[::-1])[::-1]
     threshold = np.flatnonzero(at_least >= wanted)[-1]
@@ -89,7 +89,7 @@ def _fullest_blocks(mask: Bools, size: int, area: int) -> Bools:
     return blocks
 
 
-def block_sums(mask: Bools, size: int) -> Ints:
+def _block_sums(mask: Bools, size: int) -> Ints:
     """How many cells are true in each block of `size` by `size`."""
     height, width = (-(-length // size) for length in mask.shape)
     strips = np.zeros((height, width * size), np.min_scalar_type(size * size))

@@ -129,7 +129,7 @@ class Series:
 class Chart:
     """One panel of a plot, drawn in the order of its series.
 
-    If `polar`, x is an azimuth in degrees, and `y_label` is the unit on the rings.
+    If `polar`, x is an azimuth in degrees, and the last word of `y_label` is the unit on the rings.
     """
 
     series: Sequence[Series]

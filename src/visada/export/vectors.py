@@ -17,22 +17,22 @@ from visada.export.wrapping import cut_at_antimeridian, valid
 _FEWEST_VERTICES = 1000
 
 
-def vector_layers(scene: Scene, *, details: bool = False, max_vertices: int = MAX_VERTICES) -> list[Layer]:
+def vector_layers(scene: Scene, *, globe: bool = False, max_vertices: int = MAX_VERTICES) -> list[Layer]:
     """The scene's layers with their regions traced, and every geometry valid, wound and cut at 180.
 
-    The regions share `max_vertices` between them.
+    The regions share `max_vertices` between them. Only a `globe` gets the detail layers, and what stands
+    upright: on a flat map, a mast is a line of no length, which is not valid.
     """
-    layers = [
-        layer for layer in (scene.layers() if scene.layers else ()) if details or layer.role != "detail"
-    ]
+    layers = [layer for layer in (scene.layers() if scene.layers else ()) if globe or layer.role != "detail"]
     share = max(_FEWEST_VERTICES, max_vertices // max(1, sum(len(layer.regions) for layer in layers)))
-    return [replace(layer, features=_features(layer, share), regions=()) for layer in layers]
+    return [replace(layer, features=_features(layer, share, globe), regions=()) for layer in layers]
 
 
-def _features(layer: Layer, max_vertices: int) -> list[Feature]:
+def _features(layer: Layer, max_vertices: int, globe: bool) -> list[Feature]:
     # Traced regions are valid as they come, and checking would take longer than tracing them.
     sound = [(feature, feature.geometry) for feature in traced(layer, max_vertices)]
-    sound += [(feature, _planar(feature.geometry)) for feature in layer.features]
+    kept = (each for each in layer.features if globe or not each.geometry.has_z or each.geometry.is_valid)
+    sound += [(feature, _planar(feature.geometry)) for feature in kept]
     return [
         Feature(
             printable(each.name), shapely.orient_polygons(geometry), each.style, plain_values(each.properties)
@@ -67,4 +67,5 @@ def attributes(feature: Feature) -> dict[str, Value]:
         drawn = {"marker-color": style.color, "marker-symbol": style.marker}
     elif dimensions == 2:
         drawn |= {"fill": style.color, "fill-opacity": float(style.fill)}
-    return {"name": feature.name, **feature.properties, **drawn}
+    properties = {key: value for key, value in feature.properties.items() if key != "name"}
+    return {"name": feature.name, **properties, **drawn}

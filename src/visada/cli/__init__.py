@@ -8,6 +8,7 @@ from visada.cli.coverage import coverage
 from visada.cli.engine import engine
 from visada.cli.horizon import horizon
 from visada.cli.link import link
+from visada.cli.rehearse import rehearse
 from visada.cli.sight import sight
 from visada.cli.terminal import run
 from visada.cli.viewshed import viewshed
@@ -27,6 +28,7 @@ visada.add_command(coverage)
 visada.add_command(engine)
 visada.add_command(horizon)
 visada.add_command(link)
+visada.add_command(rehearse)
 visada.add_command(sight)
 visada.add_command(viewshed)
 

@@ -17,15 +17,18 @@ import queue
 import threading
 import time
 import traceback
+from contextvars import copy_context
+from itertools import pairwise
 from typing import Any, TextIO
 
 import click
 
 from visada import __version__
-from visada.cli.report import describe_failure, invoke
+from visada.cli.report import Report, describe_failure, invoke
 
 _SECONDS_BETWEEN_PROGRESS = 0.05
 _SECONDS_TO_WIND_UP = 2.0
+_TIFF = (".tif", ".tiff")
 
 
 class _Cancelled(BaseException):
@@ -107,15 +110,47 @@ class _Run:
 def _answer(group: click.Group, request: dict[str, Any], run: _Run) -> None:
     try:
         run.stop_if_cancelled()
-        report = invoke(group, request["arguments"], run)
-        if report is None:
-            raise click.UsageError("this command line gives no answer")
-        run.send("done", record=report.record, summary=list(report.summary), exit_code=report.exit_code)
+        report = copy_context().run(_invoke, group, request, run)
+        legend = _legend(request["arguments"])
+        run.send(
+            "done", record=report.record, summary=report.summary, exit_code=report.exit_code, legend=legend
+        )
     except _Cancelled:
         run.send("cancelled")
     except Exception as error:
         message, code = describe_failure(error)
         run.send("error", message=message, details=traceback.format_exc() if code == 1 else "")
+
+
+def _invoke(group: click.Group, request: dict[str, Any], run: _Run) -> Report:
+    if "plot_inches" in request:
+        from visada.export.picture import panel_size
+
+        panel_size.set(tuple(request["plot_inches"]))
+    report = invoke(group, request["arguments"], run)
+    if report is None:
+        raise click.UsageError("this command line gives no answer")
+    return report
+
+
+def _legend(arguments: list[str]) -> dict[str, Any] | None:
+    """The legend in the tags of the GeoTIFF that a command wrote, with the colours of any scale spelled out."""
+    rasters = [path for flag, path in pairwise(arguments) if flag == "-o" and path.lower().endswith(_TIFF)]
+    if not rasters:
+        return None
+    import rasterio
+
+    with rasterio.open(rasters[-1]) as raster:
+        legend: dict[str, Any] = json.loads(raster.tags()["legend"])
+    if scale := legend.get("scale"):
+        from matplotlib import colormaps
+        from matplotlib.colors import to_hex
+
+        from visada.export.paint import SCALE_OPACITY
+
+        ramp = colormaps[scale["colormap"]]
+        scale |= {"colors": [to_hex(ramp(step / 16)) for step in range(17)], "opacity": SCALE_OPACITY}
+    return legend
 
 
 @click.command(hidden=True)

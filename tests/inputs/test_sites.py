@@ -97,7 +97,8 @@ def test_a_workbook_and_a_kmz(tmp_path):
 @pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized/laundered")
 def test_layers_in_another_crs(tmp_path, name):
     layer().to_crs(32634).to_file(tmp_path / name)
-    assert_are_the_two(read_sites(tmp_path / name))
+    moved = tmp_path.rename(tmp_path.with_name(f"{tmp_path.name} estação #1"))
+    assert_are_the_two(read_sites(moved / name))
 
 
 def test_a_geopackage_of_several_layers_needs_one_named(tmp_path):

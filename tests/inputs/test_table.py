@@ -88,6 +88,7 @@ def test_a_number_that_became_a_date_names_its_row(tmp_path):
         ("C1*", "C1", ""),
         ("C1 km", "C1", "km"),
         ("TEMP [°C]", "TEMP", "c"),
+        ("Grade C*", "Grade C", ""),
         ("Azimuth°", "Azimuth", "deg"),
         ("power_mW", "power", "mW"),
         ("Target 30 m", "Target 30 m", ""),
@@ -96,7 +97,7 @@ def test_a_number_that_became_a_date_names_its_row(tmp_path):
     ],
 )
 def test_titles_are_split_into_label_and_unit(title, label, unit):
-    column = read_column(0, title, {})
+    column = read_column(0, title, {"temp": "temperature"})
     assert (column.label, column.unit) == (label, unit)
 
 
@@ -168,6 +169,7 @@ def test_limits_of_text(tmp_path):
         (write_text(tmp_path, "distance,height\n" + "1,2\n" * 1_000_000, "long.csv"), "1000000 rows"),
         (write_text(tmp_path, "distance,height" + ",a" * 999 + "\n1,2\n", "wide.csv"), "1000 columns"),
         (write_text(tmp_path, "distance,height\n1," + "2" * 200_000, "cell.csv"), "cell is too long"),
+        (write_text(tmp_path, "1," * 600_000, "line.csv"), "characters in a line"),
     ]:
         with pytest.raises(TooLargeError, match=limit):
             read(path)
@@ -181,6 +183,7 @@ def test_limits_of_workbooks(tmp_path, monkeypatch, limit):
         read(path)
 
 
+@pytest.mark.filterwarnings("ignore::visada.VisadaWarning")
 @given(
     st.binary(max_size=60) | st.text('0123456789.,;"\n\t e-km#', max_size=40).map(str.encode), st.booleans()
 )

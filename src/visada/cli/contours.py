@@ -171,7 +171,8 @@ def _summary(result: Contours) -> list[str]:
     height = "" if site.height is None else f"{format_length(site.height)} above the ground, "
     if result.rule:
         end = "last visible point" if result.rule == "farthest" else "first loss of sight"
-        method = f"Range: the {end} on each of {radials}, within {format_length(result.radius or 0)}"
+        reach = format_length(result.radius or 0)
+        method = f"Range: the {end} on each of {radials}, within {reach} or the DEM's edge"
     else:
         method = f"{table}, tested {format_length(result[0].target_height or 0)} above the ground"
     return [

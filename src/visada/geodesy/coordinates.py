@@ -41,6 +41,7 @@ _ANATEL = re.compile(r"([0-9]{1,3}) ?([NSEWLO]) ?([0-9]{2})'?([0-9]{2})(?:[.,]([
 # The FCC writes 36-29-06.0 N.
 _HYPHENATED = re.compile(r"\b([0-9]{1,3})-([0-9]{1,2})-([0-9]{1,2})")
 _LETTERED = re.compile(rf"([0-9])D ?([0-9]+)M ?({_NUMBER})S")
+_ORDINARY = re.compile(r"-?[0-9]{1,3}\.[0-9]{1,20}")
 _SCIENTIFIC = re.compile(r"[+-]?[0-9](?:[.,][0-9]+)?E[+-][0-9]{2}")
 _REGROUPED = re.compile(r"[+-]?[0-9]{1,3}([.,])[0-9]{3}(?:\1[0-9]{3})+")
 _BETWEEN = re.compile(r" ?[;,/|] ?| |(?<=[A-Z°'\"])(?=[0-9+-])|(?<=[0-9°'\"])(?=[A-Z])")
@@ -91,6 +92,8 @@ def parse_position(text: str) -> tuple[float, float]:
 
 
 def _parse_one(text: str, axis: str) -> float:
+    if _ORDINARY.fullmatch(text) and abs(float(text)) <= (90 if axis == "latitude" else 180):
+        return float(text) + 0.0  # a short cut, for lists of 100 000 sites
     plain = _plain(text)
     if angle := _split_up(plain):
         return _degrees(angle, axis)

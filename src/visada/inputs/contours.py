@@ -16,6 +16,7 @@ from visada.inputs.table_preamble import sector_above, site_above
 from visada.inputs.text import FilePath
 from visada.units import METRES_PER
 from visada.visibility.contour_table import (
+    MAX_AZIMUTHS,
     MAX_RANGE,
     SAME_AZIMUTH,
     ContourTable,
@@ -63,7 +64,7 @@ def read_contours(path: FilePath, *, unit: str | None = None, site: Site | None 
     """
     if unit is not None:
         checks.choice("unit", unit, METRES_PER)
-    table = read_table(path, _NAMES, required=[("azimuth", "radial")])
+    table = read_table(path, _NAMES, required=[("azimuth", "radial")], max_rows=MAX_AZIMUTHS)
     site, sector = site or site_above(table), sector_above(table)
     azimuths = _azimuth_column(table)
     table = table.with_rows([row for row in table.rows if not _is_note(table, row, azimuths)])

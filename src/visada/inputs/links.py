@@ -7,7 +7,7 @@ from visada.errors import InputError, TooLargeError
 from visada.geodesy.coordinates import parse_latitude, parse_longitude, parse_position
 from visada.geodesy.site import Site
 from visada.inputs.site_columns import OVERRIDE_NAMES, RECEIVER_NAMES, Overrides
-from visada.inputs.site_positions import POSITION_NAMES, _angle
+from visada.inputs.site_positions import POSITION_NAMES, read_angle
 from visada.inputs.table import Row, Table, read_table
 from visada.inputs.text import FilePath
 from visada.radio.links import MAX_LINKS, LinkRequest
@@ -86,7 +86,7 @@ def _end(table: Table, row: Row, prefix: str, default: Site | None) -> Site:
     elif default and not table.text(row, f"{prefix}latitude") + table.text(row, f"{prefix}longitude"):
         lat, lon, name = default.lat, default.lon, name or default.name
     else:
-        lat = _angle(table, row, f"{prefix}latitude", "latitude", parse_latitude)
-        lon = _angle(table, row, f"{prefix}longitude", "longitude", parse_longitude)
+        lat = read_angle(table, row, f"{prefix}latitude", "latitude", parse_latitude)
+        lon = read_angle(table, row, f"{prefix}longitude", "longitude", parse_longitude)
     height, altitude = (table.length(row, prefix + key) for key in ("height", "altitude"))
     return Site(lat, lon, height=height, altitude=altitude, name=name)

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from visada.errors import InputError, TooLargeError
+from visada.errors import InputError
 from visada.geodesy.sites import MAX_SITES
+from visada.inputs.table_rows import too_large
 from visada.inputs.text import read_text
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
@@ -33,11 +34,6 @@ class Records:
     records: list[Record]
     crs: str | None
     sidecars: tuple[Path, ...] = ()
-
-
-def too_many_sites(path: Path, limit: str = f"{MAX_SITES} sites") -> TooLargeError:
-    """The error for a file past the limit."""
-    return TooLargeError(f"{path} is over the limit of {limit}: split it")
 
 
 def read_geojson(path: Path) -> Records:
@@ -96,7 +92,7 @@ def read_layer(path: Path, layer: str | None) -> Records:
         with warnings.catch_warnings(action="ignore"):  # such as that M values are dropped
             layer = _choose_layer(path, dict(pyogrio.list_layers(source)), layer)
             if pyogrio.read_info(source, layer=layer)["features"] > MAX_SITES:
-                raise too_many_sites(path)
+                raise too_large(path, f"{MAX_SITES} sites")
             about, _, shapes, columns = pyogrio.raw.read(source, layer=layer, datetime_as_string=True)
     except (RuntimeError, UnicodeError):
         fix = (

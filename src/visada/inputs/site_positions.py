@@ -58,17 +58,19 @@ def position_reader(table: Table, crs: Any) -> Callable[[Row], tuple[float, floa
 
 
 def _geographic(table: Table, row: Row, north: str, east: str, crs: Any) -> tuple[float, float]:
-    lat = _angle(table, row, north, "latitude", parse_latitude)
-    lon = _angle(table, row, east, "longitude", parse_longitude)
+    lat = read_angle(table, row, north, "latitude", parse_latitude)
+    lon = read_angle(table, row, east, "longitude", parse_longitude)
     return to_latlon(lon, lat, crs) if crs else (lat, lon)
 
 
-def _angle(table: Table, row: Row, key: str, axis: str, parse: Callable[[str], float]) -> float:
+def read_angle(table: Table, row: Row, key: str, axis: str, parse: Callable[[str], float]) -> float:
+    """A row's latitude or longitude, on the side that the cell or else the column's title says."""
     column, value = table.column(key), table.parse(row, key, parse)
     if column is None or value is None:
         raise table.error(row, f"the {axis} is missing; fill it in")
     # Under "Longitude (W)", 48.1 is west.
-    if fold(column.unit).removeprefix("deg") in _NEGATIVE_SIDES[axis] and table.text(row, key)[0].isdigit():
+    side = column.unit and fold(column.unit).removeprefix("deg")
+    if side in _NEGATIVE_SIDES[axis] and table.text(row, key)[0].isdigit():
         return value if re.search("[NELnel]", table.text(row, key)) else -abs(value)
     return value
 

@@ -16,11 +16,11 @@ from visada.geodesy.site import Site
 from visada.geodesy.sites import MAX_SITES, BadSite, Sites
 from visada.inputs.site_columns import OVERRIDE_NAMES, Overrides
 from visada.inputs.site_placemarks import read_placemarks
-from visada.inputs.site_points import Record, Records, read_geojson, read_layer, too_many_sites
+from visada.inputs.site_points import Record, Records, read_geojson, read_layer
 from visada.inputs.site_positions import POSITION_KEYS, POSITION_NAMES, position_reader
 from visada.inputs.table import Row, Table, fold, read_table
 from visada.inputs.table_columns import Names, keys_by_title, read_column, unique_names
-from visada.inputs.table_rows import MAX_CELLS, MAX_COLUMNS, as_cell
+from visada.inputs.table_rows import MAX_CELLS, MAX_COLUMNS, as_cell, too_large
 from visada.inputs.text import FilePath, as_path
 
 #: The first of these that a row fills in names its site.
@@ -91,11 +91,14 @@ def read_sites(
         table, sidecars = _attribute_table(path, found.records, names), found.sidecars
         entries = list(_point_entries(table, found.records, _crs_of(path, found, crs)))
     else:
-        table, sidecars = read_table(path, POSITION_NAMES | names, required=POSITION_KEYS), ()
+        table, sidecars = (
+            read_table(path, POSITION_NAMES | names, required=POSITION_KEYS, max_rows=MAX_SITES),
+            (),
+        )
         locate = position_reader(table, crs)
         entries = [_Entry(row, partial(locate, row)) for row in table.rows]
     if len(entries) > MAX_SITES:
-        raise too_many_sites(path)
+        raise too_large(path, f"{MAX_SITES} sites")
     _warn_of_near_misses(table, keys)
     return _gather(table, entries, Overrides(table, keys), sidecars)
 
@@ -126,7 +129,7 @@ def _crs_of(path: Path, found: Records, given: Any) -> Any:
 def _attribute_table(path: Path, records: list[Record], names: Names) -> Table:
     fields = list(dict.fromkeys(name for record in records for name in record.attributes))
     if len(fields) > MAX_COLUMNS or len(fields) * len(records) > MAX_CELLS:
-        raise too_many_sites(path, f"{MAX_COLUMNS} fields or {MAX_CELLS} values")
+        raise too_large(path, f"{MAX_COLUMNS} fields or {MAX_CELLS} values")
     shortened = {key: [key[:_FIELD_LENGTH], *titles] for key, titles in names.items()}
     keys = keys_by_title(shortened if path.suffix.lower() in _LAYERED else names)
     columns = [read_column(index, name, keys) for index, name in enumerate(fields)]

@@ -26,7 +26,7 @@ from visada.arrays import Floats
 from visada.errors import InputError, TableWarning
 from visada.inputs.table_columns import Column, Names, fold, keys_by_title, known_unit, read_column
 from visada.inputs.table_numbers import Habits, Number, habits_of, is_missing, read_number
-from visada.inputs.table_rows import Layout, Row, layouts
+from visada.inputs.table_rows import MAX_ROWS, Layout, Row, layouts, too_large
 from visada.inputs.text import FilePath, as_path, read_text
 from visada.units import METRES_PER
 
@@ -34,6 +34,8 @@ __all__ = ["Column", "Row", "Table", "fold", "read_table", "read_text"]
 
 MAX_ROWS_ABOVE_HEADER = 200
 
+#: Room past a limit for units, notes and repeats, which are not data.
+_SPARE_ROWS = 20
 _SUMMARY_ROWS = ("total", "totals", "sum", "soma", "mean", "average", "media")
 
 _Value = TypeVar("_Value")
@@ -111,8 +113,10 @@ class Table:
     def parse(self, row: Row, key: Column | str, parser: Callable[[str], _Value]) -> _Value | None:
         """A cell through a parser such as `parse_latitude`."""
         cell = self.text(row, key)
-        with self.blame(row):
+        try:
             return None if is_missing(cell) else parser(cell)
+        except InputError as error:
+            raise self.error(row, str(error)) from None
 
     def quantity(self, row: Row, key: Column | str, *, thousands: bool = False) -> tuple[float, str] | None:
         """A cell's number and its unit: the cell's own, else the column's, else none.
@@ -201,7 +205,9 @@ class Table:
             raise self.error(row, f"{counts}; if numbers or names hold commas, put them in quotes")
 
 
-def read_table(path: FilePath, names: Names, *, required: Sequence[str | tuple[str, ...]]) -> Table:
+def read_table(
+    path: FilePath, names: Names, *, required: Sequence[str | tuple[str, ...]], max_rows: int = MAX_ROWS
+) -> Table:
     """Read the table whose header has the `required` keys of `names`; of a tuple of keys, any one will do.
 
     The header may lie under titles, on any sheet, and over a row of units. Blank rows, ``#`` comments and
@@ -216,6 +222,8 @@ def read_table(path: FilePath, names: Names, *, required: Sequence[str | tuple[s
             preamble.append(row)
         elif row.cells != header.cells and not _is_comment(row):
             rows.append(row)
+            if len(rows) > max_rows + _SPARE_ROWS:
+                raise too_large(path, f"{max_rows} rows")
     if rows and _holds_units(rows[0]):
         units = dict(enumerate(map(known_unit, rows.pop(0).cells)))
         columns = [replace(column, unit=column.unit or units.get(column.index, "")) for column in columns]
@@ -238,11 +246,11 @@ def _find_header(
             for row in islice(layout.rows(), MAX_ROWS_ABOVE_HEADER + 2):
                 if candidate and all(map(known_unit, filter(None, row.cells))):
                     continue
-                columns = [read_column(index, title, keys) for index, title in enumerate(row.cells)]
-                found = {column.key for column in columns}
+                found = {read_column(0, cell, keys).key for cell in row.cells if cell.strip("-+.,0123456789")}
                 lacking = [choices for choices in wanted if found.isdisjoint(choices)]
                 fewest_lacking = min(fewest_lacking, lacking or wanted, key=len)
                 if not lacking and sum(map(bool, row.cells)) > 1 and not _is_setting(row):
+                    columns = [read_column(index, title, keys) for index, title in enumerate(row.cells)]
                     candidate = layout, row, columns
                 elif candidate and _has_digits(row, candidate[2]):
                     return candidate

@@ -26,6 +26,8 @@ _SPELLINGS = {
 } | dict.fromkeys("pa kpa hz khz mhz ghz w kw db dbi dbd dbm dbw dbk g/kg g/m3 m/s".split(), "")  # noqa: SIM905
 _UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 
+#: In a title that no reader knows, such as "Grade C", these are part of the name.
+_LOOK_LIKE_GRADES = ("c", "f", "k", "w")
 _MAX_TITLE = 200
 _BRACKETED = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:_|,? (?:in |em )?|(?=°))([^ _]+)")
@@ -100,6 +102,8 @@ def read_column(index: int, title: str, keys: Mapping[str, str]) -> Column:
     if (match := _BRACKETED.fullmatch(label)) and (key := keys.get(fold(match[1]))):
         # Kept as the unit, so that "height (yards)" is refused where it is read rather than taken for metres.
         return replace(column, key=key, unit=unit or match[2].strip().lower())
+    if unit in _LOOK_LIKE_GRADES or (unit == "m" and title.rstrip("* ").endswith(" M")):
+        return Column(index, title, title.strip("* "))
     return column
 
 

@@ -49,6 +49,8 @@ def read_number(cell: str) -> Number | None:
     """
     if len(cell) > _MAX_LENGTH:
         return None
+    if cell.isascii() and cell.isdigit():
+        return Number(float(cell))
     text = cell if cell.isascii() else cell.translate(_PLAIN_MARKS).translate(NARROWED)
     if match := _UNGROUPED.fullmatch(text):
         value, mark, unit = float(match["digits"].replace(",", ".")), match["decimal"], match["unit"] or ""

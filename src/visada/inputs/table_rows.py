@@ -16,6 +16,7 @@ from visada.inputs.text import decode, read_bytes
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1000
+MAX_LINE_LENGTH = 1_000_000
 MAX_CELLS = 10_000_000
 MAX_UNPACKED_BYTES = 200_000_000
 
@@ -55,7 +56,9 @@ def layouts(path: Path) -> list[Layout]:
         raise InputError(f"{path} is an old or a locked Excel file: save it as plain .xlsx or as CSV")
     text = decode(content, path)
     if text.count("\n") > MAX_ROWS:
-        raise _too_large(path, f"{MAX_ROWS} rows")
+        raise too_large(path, f"{MAX_ROWS} rows")
+    if max(map(len, text.split("\n"))) > MAX_LINE_LENGTH:
+        raise too_large(path, f"{MAX_LINE_LENGTH} characters in a line")
     return [Layout(partial(_split, text, mark, path), mark) for mark in ";\t,| " if mark in text]
 
 
@@ -66,7 +69,7 @@ def open_archive(content: bytes, path: Path) -> zipfile.ZipFile:
     except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
         raise InputError(f"{path} is damaged: save it again") from None
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise _too_large(path, f"{MAX_UNPACKED_BYTES // 10**6} MB unpacked")
+        raise too_large(path, f"{MAX_UNPACKED_BYTES // 10**6} MB unpacked")
     return archive
 
 
@@ -130,7 +133,7 @@ def _sheets(content: bytes, path: Path) -> list[Layout]:
         raise unreadable from None
     found = []
     for sheet in sorted(shown, key=lambda sheet: sheet is not book.active):
-        sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs declare them wrongly
+        sheet.reset_dimensions()  # some programs declare them wrongly
         values = partial(sheet.iter_rows, values_only=True)
         found.append(Layout(partial(lambda values: _within_limits(rows(values), path), values)))
     return found
@@ -141,17 +144,18 @@ def _within_limits(rows: Iterable[Row], path: Path) -> Iterator[Row]:
     for row in rows:
         cells += len(row.cells)
         if cells > MAX_CELLS:
-            raise _too_large(path, f"{MAX_CELLS} cells")
+            raise too_large(path, f"{MAX_CELLS} cells")
         if not any(row.cells):
             if row.number > 2 * MAX_ROWS:  # a sheet may be formatted down to its last row, and no further
-                raise _too_large(path, f"{MAX_ROWS} rows")
+                raise too_large(path, f"{MAX_ROWS} rows")
             continue
         if row.number > MAX_ROWS:
-            raise _too_large(path, f"{MAX_ROWS} rows")
+            raise too_large(path, f"{MAX_ROWS} rows")
         if any(row.cells[MAX_COLUMNS:]):
-            raise _too_large(path, f"{MAX_COLUMNS} columns")
+            raise too_large(path, f"{MAX_COLUMNS} columns")
         yield row
 
 
-def _too_large(path: Path, limit: str) -> TooLargeError:
+def too_large(path: Path, limit: str) -> TooLargeError:
+    """The error for a file past a limit."""
     return TooLargeError(f"{path} is over the limit of {limit}: split it or trim it")

@@ -12,6 +12,8 @@ _CURVE_STEP = 1.0
 #: Degrees of longitude that one edge may span. GIS programs draw it straight in longitude and latitude.
 _LONGEST_SPAN = 1.0
 _MAX_HALVINGS = 20
+#: Metres. Between two ranges of exactly zero, straight edges would enclose nothing and their vertex be lost.
+_SHORTEST = 0.005
 
 
 def outline(
@@ -23,6 +25,8 @@ def outline(
     between them. A contour that is not `closed` returns through the site.
     """
     turned = azimuth[0] + np.append(0, np.cumsum(np.diff(azimuth) % 360))
+    if not curved:
+        distance = np.maximum(distance, _SHORTEST)
     if closed:
         turned, distance = np.append(turned, turned[0] + 360), np.append(distance, distance[0])
     pieces = np.ceil(np.diff(turned) / _CURVE_STEP - 1e-6).clip(1) if curved else np.ones(len(turned) - 1)

@@ -9,6 +9,7 @@ import numpy as np
 from visada.air.models import Air
 from visada.arrays import Floats
 from visada.errors import MissingTerrainWarning
+from visada.geodesy import direct
 from visada.geodesy.earth import Earth
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
@@ -24,6 +25,7 @@ from visada.workers import Progress, stage
 
 #: The elevations, and room to read them and to shade a map.
 _BYTES_PER_CELL = 6
+_MENDING = "add it, or give --voids fill or --voids sea"
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,24 @@ def from_terrain(
         name = f"Target {height:.10g} m"
         contour = draw_contour(name, site, azimuth, distance, cut_short=cut_short, sector=sector, edges=edges)
         members.append(replace(contour, target_height=height))
-    return replace(result, _members=tuple(members), rule=rule, sector=sector)
+    result = replace(result, _members=tuple(members), rule=rule, sector=sector)
+    _warn_of_voids(result)
+    return result
+
+
+def _warn_of_voids(result: Contours) -> None:
+    """Radials that end short of both the radius and the DEM's edge met a void, which the user can mend."""
+    assert result._terrain is not None
+    grid, site = result._terrain.grid, result.site
+    cell = float(np.nanmax(grid.spacing(*np.divide(grid.shape, 2))))
+    stopped = np.zeros(len(result.azimuth), dtype=bool)
+    for contour in result:
+        lat, lon, _ = direct(site.lat, site.lon, result.azimuth, contour.distance + cell)
+        inside = grid.contains(*grid.to_cell(lat, lon)) & (contour.distance < (result.radius or 0) - 0.01)
+        stopped |= contour.cut_short & inside
+    if stopped.any():
+        message = f"missing terrain cuts {stopped.sum()} of {len(stopped)} radials short: {_MENDING}"
+        warnings.warn(message, MissingTerrainWarning, stacklevel=4)
 
 
 def against_terrain(setting: Setting, drawn: Contours, target_height: float) -> Contours:
@@ -81,8 +100,8 @@ def against_terrain(setting: Setting, drawn: Contours, target_height: float) -> 
     found = find_clearances(radials, site, azimuth, distances, target_height, stage(setting.progress, 0.3, 1))
     if unknown := sum(int((clearance.status == "unknown").sum()) for clearance in found):
         warnings.warn(
-            f"{unknown} of {distances.size} points are neither clear nor blocked, because terrain is missing at "
-            "them or on the way: add it, or give --voids fill or --voids sea",
+            f"{unknown} of {distances.size} points are neither clear nor blocked, because terrain is "
+            f"missing at them or on the way: {_MENDING}",
             MissingTerrainWarning,
             stacklevel=3,
         )

@@ -146,7 +146,9 @@ def _drawn(table: ContourTable, site: Site | None, edges: Edges) -> Contours:
 
 def _heights(given: Any) -> list[float]:
     """Target heights from the lowest up, each once."""
-    several = isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1)
+    several = (
+        isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "shape", None) != ()
+    )
     heights = given if several else [0.0 if given is None else given]
     return sorted({checks.height("target_height", height) for height in heights}) or [0.0]
 

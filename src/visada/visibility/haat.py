@@ -48,7 +48,7 @@ def heights_above_average_terrain(
 
 
 def _mean_elevations(dem: Dem, site: Site, azimuths: Floats, progress: Progress | None) -> Floats:
-    """By rule and azimuth. Points are sampled, since a fine DEM's window of this size may not fit in memory."""
+    """By rule and azimuth. It samples points: a fine DEM's window of this size may not fit in memory."""
     from visada.terrain.extent import outline
 
     stretches = [np.linspace(rule.start, rule.end, rule.samples) for rule in RULES.values()]

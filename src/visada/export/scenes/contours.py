@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import colorsys
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -23,11 +24,13 @@ _ANTENNA = Style("#d7191c", marker="triangle")
 _RADIAL = Style("#ffffff", width=0.7)
 _CUT_SHORT = Style("#222222", width=2.2, dashed=True)
 _STATUS_STYLES = {
-    "clear": Style("#1a9641", marker="circle"),
-    "blocked": Style("#b2182b", marker="cross"),
-    "unknown": Style("#777777", marker="dot"),
+    "clear": Style("#1a9641", marker="circle", labelled=False),
+    "blocked": Style("#b2182b", marker="cross", labelled=False),
+    "unknown": Style("#777777", marker="circle", labelled=False),
 }
-_OBSTACLE = Style("#3b2a1a", marker="dot")
+_OBSTACLE = Style("#3b2a1a", marker="dot", labelled=False)
+#: On more radials than this, marks would overlap.
+_MOST_FULL_SIZE_MARKS = 72
 #: Google Earth is slow to open more placemarks than this. A finer table labels every so many vertices.
 _MOST_LABELS = 3000
 
@@ -69,8 +72,10 @@ def parameters(result: Contours) -> dict[str, Value]:
 
 def contour_layers(contours: Contours, colors: Sequence[str] | None = None) -> list[Layer]:
     """A layer for each contour; what is cut short, clear or blocked; and radials and vertices as details."""
+    if not contours:
+        return []
     colors = colors or _distinct_colors(len(contours))
-    stride = -(-len(contours.azimuth) * len(contours) // _MOST_LABELS) or 1
+    stride = -(-len(contours.azimuth) * len(contours) // _MOST_LABELS)
     painted = list(zip(contours, colors, strict=True))
     layers = [Layer(contour.name, [_area(contour, color)]) for contour, color in painted]
     layers.append(Layer("Cut short", _cut_short(contours)))
@@ -174,7 +179,7 @@ def _area(contour: Contour, color: str) -> Feature:
         properties["target_height_m"] = contour.target_height
     if contour.cut_short.any():
         properties["radials_cut_short"] = int(contour.cut_short.sum())
-    return Feature(contour.name, shapely.Polygon(contour._ring), Style(color, 2, fill=0.12), properties)
+    return Feature(contour.name, shapely.Polygon(contour._ring), Style(color, 2, fill=0.07), properties)
 
 
 def _cut_short(contours: Contours) -> list[Feature]:
@@ -202,14 +207,16 @@ def _stretch(contours: Contours, contour: Contour, first: int, last: int) -> Flo
 
 def _clearance_layers(contours: Contours) -> list[Layer]:
     marks: dict[str, list[Feature]] = {status: [] for status in _STATUS_STYLES}
-    obstacles = []
+    obstacles, styles = [], _STATUS_STYLES
+    if len(contours.azimuth) > _MOST_FULL_SIZE_MARKS:
+        styles = {status: replace(style, marker="dot") for status, style in styles.items()}
     for contour in contours:
         if not (tested := contour.clearance):
             continue
         for index, status in enumerate(tested.status.tolist()):
             name, properties = f"{contour.name} {contour.azimuth[index]:g}°", _verdict(contour, tested, index)
             point = shapely.Point(contour.lon[index], contour.lat[index])
-            marks[status].append(Feature(name, point, _STATUS_STYLES[status], properties))
+            marks[status].append(Feature(name, point, styles[status], properties))
             if np.isfinite(tested.obstacle_lat[index]):
                 point = shapely.Point(tested.obstacle_lon[index], tested.obstacle_lat[index])
                 obstacles.append(Feature(f"Obstacle to {name}", point, _OBSTACLE, properties))
@@ -233,9 +240,7 @@ def _verdict(contour: Contour, tested: Clearance, index: int) -> dict[str, Value
 
 def _radials(contours: Contours, stride: int) -> list[Feature]:
     site, azimuth = contours.site, contours.azimuth[::stride]
-    reach = (
-        np.max([contour.distance[::stride] for contour in contours], axis=0, initial=0) if azimuth.size else 0
-    )
+    reach = np.max([contour.distance[::stride] for contour in contours], axis=0)
     lat, lon, _ = direct(site.lat, site.lon, azimuth, reach)
     return [
         Feature(f"{angle:g}°", _radial(site, *end), _RADIAL)

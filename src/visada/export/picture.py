@@ -119,6 +119,7 @@ def _add_legend(figure: Figure, keys: Sequence[Key], left: float) -> float:
     if not keys:
         return 0
     room = (1 - left) * figure.get_figwidth() * figure.dpi
+    letters = 40 if panel_size.get() else 70
     for columns in sorted({-(-len(keys) // rows) for rows in range(1, len(keys) + 1)}, reverse=True):
         legend = figure.legend(
             [key.handle for key in keys],
@@ -135,7 +136,7 @@ def _add_legend(figure: Figure, keys: Sequence[Key], left: float) -> float:
             columnspacing=1.5,
         )
         for text, key in zip(legend.get_texts(), keys, strict=True):
-            text.set_text(textwrap.fill(printable(key.label), 70, max_lines=2, placeholder=" …"))
+            text.set_text(textwrap.fill(printable(key.label), letters, max_lines=2, placeholder=" …"))
         box = legend.get_window_extent()
         if box.width <= room or columns == 1:
             break

@@ -33,7 +33,7 @@ _WRITERS = {
 }
 _SPELLINGS = {".tiff": ".tif"}
 #: GIS programs keep statistics, overviews and journals beside a file, and would apply them to its successor.
-_STALE_SIDECARS = {".tif": (".aux.xml", ".ovr"), ".gpkg": ("-wal", "-shm")}
+_STALE_SIDECARS = {".tif": (".aux.xml", ".ovr"), ".gpkg": (".aux.xml", "-wal", "-shm")}
 
 
 def save(result: object, path: FileName, *, value: str | None = None, **display: Any) -> None:

@@ -8,6 +8,7 @@ from visada.cli.coverage import coverage
 from visada.cli.engine import engine
 from visada.cli.horizon import horizon
 from visada.cli.link import link
+from visada.cli.process import quick_process
 from visada.cli.rehearse import rehearse
 from visada.cli.sight import sight
 from visada.cli.terminal import run
@@ -35,4 +36,6 @@ visada.add_command(viewshed)
 
 def main() -> None:
     """Run the command line and exit."""
-    raise SystemExit(run(visada))
+    with quick_process():
+        code = run(visada)
+    raise SystemExit(code)

@@ -1,0 +1,26 @@
+"""Settings of the whole process, which a command may make and the library may not."""
+
+import gc
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def quick_process() -> Iterator[None]:
+    """Spare a command the costs of starting and ending, which are most of a short run."""
+    # Nothing here multiplies large matrices, and idle BLAS threads spin on the cores that kernels need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Where SciPy is installed, numba imports much of it just to learn whether it has BLAS.
+    sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
+    # Imports make many objects and no garbage.
+    gc.set_threshold(100_000)
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise SystemExit(1) from None
+    finally:
+        gc.freeze()  # or the interpreter would search them all once more on leaving

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from visada.arrays import Bools, Floats32
+from visada.arrays import Bools, Floats, Floats32
 from visada.terrain.grid import Grid
 from visada.terrain.interpolation import bilinear_to_the_edge
 from visada.terrain.layer import Layer
 from visada.terrain.reader import Reader
-from visada.terrain.spans import meet, moved, shape_of, window_round
+from visada.terrain.spans import meet, moved, shape_of, span_round
 
 #: A projection folds or fails well beyond this many metres from its home, so nothing is projected farther.
 MAX_PROJECTED_REACH = 2_500_000.0
@@ -90,17 +90,34 @@ class Composite:
         ]
 
     def _resample(self, layer: Layer, grid: Grid, out: Floats32) -> None:
-        gaps = np.nonzero(np.isnan(out))
+        missing = np.isnan(out)
+        if not missing.any():
+            return
+        if grid.is_parallel_to(layer.grid):
+            self._resample_parallel(layer, grid, missing, out)
+            return
+        gaps = np.nonzero(missing)
         row, col = grid.cells_in(layer.grid, *gaps)
         on_layer = layer.covers(row + 1e-3, col + 1e-3) | layer.covers(row - 1e-3, col - 1e-3)
         if not on_layer.any():
             return
-        row, col = row[on_layer], col[on_layer]
+        out[gaps[0][on_layer], gaps[1][on_layer]] = self._sample(layer, row[on_layer], col[on_layer])
+
+    def _resample_parallel(self, layer: Layer, grid: Grid, missing: Bools, out: Floats32) -> None:
+        """Several times quicker, for the usual case: rows map to rows, and columns to columns."""
+        row, _ = grid.cells_in(layer.grid, np.arange(len(out)), 0)
+        _, col = grid.cells_in(layer.grid, 0, np.arange(out.shape[1]))
+        rows = np.flatnonzero(missing.any(axis=1) & (row > -1) & (row < layer.grid.shape[0]))
+        cols = np.flatnonzero(missing.any(axis=0) & (col > -1) & (col < layer.grid.shape[1]))
+        if rows.size and cols.size:
+            part = slice(rows[0], rows[-1] + 1), slice(cols[0], cols[-1] + 1)
+            values = self._sample(layer, row[part[0], None], col[part[1]])
+            np.copyto(out[part], values, where=missing[part])
+
+    def _sample(self, layer: Layer, row: Floats, col: Floats) -> Floats:
         if layer.turn:  # keep together the two sides of a layer that goes right round
             col = col - layer.turn * np.rint((col - col[0]) / layer.turn)
-        rows, cols = window_round(row, col, 1) or (slice(0), slice(0))
+        rows, cols = (span_round(position, 1) for position in (row, col))
         source = np.empty(shape_of(rows, cols), np.float32)
         layer.read(self._reader, rows, cols, source)
-        out[gaps[0][on_layer], gaps[1][on_layer]] = bilinear_to_the_edge(
-            source, row - rows.start, col - cols.start
-        )
+        return bilinear_to_the_edge(source, row - rows.start, col - cols.start)

@@ -41,6 +41,11 @@ class Grid:
     def _inverse(self) -> Any:
         return ~self.transform
 
+    def __hash__(self) -> int:
+        return hash(
+            (self.transform, self.shape)
+        )  # hashing a CRS is slow, and grids seldom differ in it alone
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Grid, (self.crs, self.transform, self.shape)
 
@@ -73,6 +78,11 @@ class Grid:
                 x = x - period * np.rint((x - middle) / period)
             col, row = _apply(self._inverse, x, y)
         return row - 0.5, col - 0.5
+
+    def is_parallel_to(self, other: "Grid") -> bool:
+        """Whether each row of this grid runs along a row of `other`, and each column along a column."""
+        is_turned = any(grid.transform.b or grid.transform.d for grid in (self, other))
+        return self._projection is other._projection and not is_turned
 
     def cells_in(self, other: "Grid", row: ArrayLike, col: ArrayLike) -> tuple[Floats, Floats]:
         """Where this grid's rows and columns lie in `other`."""

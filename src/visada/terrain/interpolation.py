@@ -42,8 +42,18 @@ def bilinear(elevation: Floats32, row: Floats, col: Floats, beyond: float = np.n
     """The surface at fractional rows and columns: NaN beside a void, and `beyond` off the array."""
     top, down, in_rows = bracket(row, elevation.shape[0])
     left, across, in_cols = bracket(col, elevation.shape[1])
-    corners = elevation.take(corner_indices(top, left, down, across, elevation.shape[1]))
-    return np.where(in_rows & in_cols, blend(corners, down, across), beyond)[()]
+    if top.shape[1:] == (1,) and left.ndim == 1:  # a lattice of points, which takes one axis at a time
+        values = _between(_between(elevation, top[:, 0], down, axis=0), left, across, axis=1)
+    else:
+        values = blend(
+            elevation.take(corner_indices(top, left, down, across, elevation.shape[1])), down, across
+        )
+    return np.where(in_rows & in_cols, values, beyond)[()]
+
+
+def _between(values: Floats | Floats32, before: Ints, weight: Floats, axis: int) -> Floats:
+    start = values.take(before, axis)
+    return np.asarray(start + (values.take(before + (weight.ravel() > 0), axis) - start) * weight)
 
 
 def bilinear_to_the_edge(elevation: Floats32, row: Floats, col: Floats) -> Floats:
@@ -53,16 +63,16 @@ def bilinear_to_the_edge(elevation: Floats32, row: Floats, col: Floats) -> Float
         return bilinear(elevation, row, col)
     weight = bilinear((~missing).astype(np.float32), row, col, 0)
     total = bilinear(np.where(missing, np.float32(0), elevation), row, col)
-    on_terrain = np.zeros(weight.shape, bool)
+    on_terrain = weight > 0.75  # the nearest corner has a quarter of the weight or more
+    rest = (weight > 0.2) & ~on_terrain
+    row, col = (np.broadcast_to(position, weight.shape)[rest] for position in (row, col))
     for nudge in (0.499, 0.501):  # a point on the very edge of a known cell counts as on it
         nearest_row, nearest_col = (
             np.fmin(np.fmax(position + nudge, 0), size - 1).astype(np.int64)
             for position, size in zip((row, col), elevation.shape, strict=True)
         )
-        on_terrain |= ~missing[nearest_row, nearest_col]
-    return np.asarray(
-        np.divide(total, weight, out=np.full(weight.shape, np.nan), where=on_terrain & (weight > 0))
-    )
+        on_terrain[rest] |= ~missing[nearest_row, nearest_col]
+    return np.asarray(np.divide(total, weight, out=np.full(weight.shape, np.nan), where=on_terrain))
 
 
 def box_mean(elevation: Floats32, row_edges: Floats, col_edges: Floats) -> Floats32:

@@ -15,6 +15,7 @@ from visada.terrain.absent import absent_degree
 from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.terrain.extent import extent_of, outline
 from visada.terrain.mosaic import Mosaic
+from visada.terrain.profile import Profile
 from visada.terrain.window import Terrain, read_extent
 from visada.units import format_length
 
@@ -58,6 +59,28 @@ def place(dem: Dem, site: Site, *, default_height: float, role: str = "site") ->
     if site.height is None:
         site = replace(site, height=default_height)
     return Placement(site, elevation, elevation + (site.height or 0.0))
+
+
+def stand_on(terrain: Terrain, placement: Placement) -> Placement:
+    """Carry a placement over to the window that was read round it.
+
+    Where tiles differ in resolution, a job runs on the finest in its range, and the ground under a site on
+    a coarser tile is then resampled. Elsewhere this changes nothing.
+    """
+    return _on_ground(placement, float(terrain.sample(placement.site.lat, placement.site.lon)))
+
+
+def stand_on_ends(profile: Profile, start: Placement, end: Placement) -> tuple[Placement, Placement]:
+    """As `stand_on`, for the two ends of a profile."""
+    return _on_ground(start, float(profile.elevation[0])), _on_ground(end, float(profile.elevation[-1]))
+
+
+def _on_ground(placement: Placement, elevation: float) -> Placement:
+    site = placement.site
+    if not abs(elevation - placement.elevation) > 1e-3:
+        return placement
+    altitude = max(placement.altitude, elevation) if site.height is None else elevation + site.height
+    return Placement(site, elevation, altitude)
 
 
 def _called(role: str, site: Site) -> str:

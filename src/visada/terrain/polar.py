@@ -77,8 +77,8 @@ def polar_coordinates(grid: Grid, site: Site, rows: slice) -> tuple[Floats, Floa
         north, east = _plane(grid, site.lat, site.lon, row[:, None], col)
     else:
         half = lattice.shape[1] // 2
-        at_rows = _between(lattice, half + (row - centre[0]) * half / reach[0], axis=1)
-        north, east = _between(at_rows, half + (col - centre[1]) * half / reach[1], axis=2)
+        at_rows = _along(lattice, half + (row - centre[0]) * half / reach[0], axis=1)
+        north, east = _along(at_rows, half + (col - centre[1]) * half / reach[1], axis=2)
     azimuth = 180 + np.degrees(np.arctan2(-east, -north))
     azimuth[azimuth >= 360] = 0
     return azimuth, np.sqrt(east * east + north * north)
@@ -125,7 +125,7 @@ def _refined(
     return None
 
 
-def _between(nodes: Floats, position: Floats, axis: int) -> Floats:
+def _along(nodes: Floats, position: Floats, axis: int) -> Floats:
     before = np.clip(position.astype(np.int64), 0, nodes.shape[axis] - 2)
     weight = (position - before).reshape(-1, *[1] * (nodes.ndim - axis - 1))
     return np.asarray(nodes.take(before, axis) + np.diff(nodes, axis=axis).take(before, axis) * weight)

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from visada.arrays import Floats, Floats32
 from visada.kernels import kernel
 from visada.terrain.interpolation import ON_CENTRE
@@ -17,25 +19,30 @@ def sample_fan(
     radians, and `steps` are the distances in units of the lattice's spacing: one row, or one for each.
     """
     rows, cols = elevation.shape
-    half = lattice.shape[1] // 2
+    half, one = lattice.shape[1] // 2, np.uintp(1)
     for radial in range(len(azimuths)):
         northward, eastward = math.cos(azimuths[radial]), math.sin(azimuths[radial])
-        for point in range(steps.shape[1]):
-            step = steps[radial if len(steps) > 1 else 0, point]
+        along = steps[radial if len(steps) > 1 else 0]
+        for point in range(len(along)):
+            step = along[point]
+            if point and step == along[point - 1]:
+                ground[radial, point] = ground[radial, point - 1]
+                continue
             north, east = half + step * northward, half + step * eastward
-            i, j = min(int(north), 2 * half - 1), min(int(east), 2 * half - 1)
+            # Unsigned indices spare numba its test for negative ones.
+            i, j = np.uintp(min(int(north), 2 * half - 1)), np.uintp(min(int(east), 2 * half - 1))
             u, v = north - i, east - j
             a, b, c, d = (1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v
-            row = a * lattice[0, i, j] + b * lattice[0, i, j + 1] + c * lattice[0, i + 1, j]
-            col = a * lattice[1, i, j] + b * lattice[1, i, j + 1] + c * lattice[1, i + 1, j]
-            row, col = row + d * lattice[0, i + 1, j + 1], col + d * lattice[1, i + 1, j + 1]
+            row = a * lattice[0, i, j] + b * lattice[0, i, j + one] + c * lattice[0, i + one, j]
+            col = a * lattice[1, i, j] + b * lattice[1, i, j + one] + c * lattice[1, i + one, j]
+            row, col = row + d * lattice[0, i + one, j + one], col + d * lattice[1, i + one, j + one]
             if not (-0.5 <= row <= rows - 0.5 and -0.5 <= col <= cols - 0.5):
                 ground[radial, point] = beyond
                 continue
             row, col = min(max(row, 0.0), rows - 1.0), min(max(col, 0.0), cols - 1.0)
-            top, left = int(row + ON_CENTRE), int(col + ON_CENTRE)
+            top, left = np.uintp(int(row + ON_CENTRE)), np.uintp(int(col + ON_CENTRE))
             down, across = row - top, col - left
-            bottom, right = top + (down > ON_CENTRE), left + (across > ON_CENTRE)
+            bottom, right = top + np.uintp(down > ON_CENTRE), left + np.uintp(across > ON_CENTRE)
             upper = elevation[top, left] + (elevation[top, right] - elevation[top, left]) * across
             lower = elevation[bottom, left] + (elevation[bottom, right] - elevation[bottom, left]) * across
             ground[radial, point] = upper + (lower - upper) * down

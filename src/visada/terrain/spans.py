@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from visada.arrays import Floats
+from visada.arrays import Floats, Ints
 
 
 def moved(span: slice, by: int) -> slice:
@@ -32,8 +32,8 @@ def window_round(row: Floats, col: Floats, margin: int) -> tuple[slice, slice] |
     finite = (abs(row) < 1e15) & (abs(col) < 1e15)
     if not finite.any():
         return None
-    rows, cols = (
-        slice(round(float(values.min())) - margin, round(float(values.max())) + margin + 1)
-        for values in (np.extract(finite, row), np.extract(finite, col))
-    )
-    return rows, cols
+    return span_round(np.extract(finite, row), margin), span_round(np.extract(finite, col), margin)
+
+
+def span_round(position: Floats | Ints, margin: int) -> slice:
+    return slice(round(float(position.min())) - margin, round(float(position.max())) + margin + 1)

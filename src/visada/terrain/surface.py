@@ -10,12 +10,14 @@ from visada.arrays import Bools, Floats32
 from visada.terrain.composite import Composite
 from visada.terrain.grid import Grid
 from visada.terrain.interpolation import box_mean
-from visada.terrain.spans import cropped, shape_of
+from visada.terrain.spans import cropped, shape_of, span_round
 
 #: How far into a void ``fill`` reaches, in the DEM's own cells.
 FILL_REACH = 100
 
 _FILL_PATCH = 256
+# Passes of a 3 by 3 mean over the filled cells, without which they are speckled.
+_FILL_SMOOTHINGS = 3
 _CELLS_PER_READ = 6_000_000
 
 
@@ -95,8 +97,7 @@ class Surface:
             return
         reach = max(2, round(FILL_REACH / self.coarsening))
         row, col = np.nonzero(wanted)
-        rows = slice(top + int(row.min()) - reach, top + int(row.max()) + reach + 1)
-        cols = slice(left + int(col.min()) - reach, left + int(col.max()) + reach + 1)
+        rows, cols = (span_round(index, reach + _FILL_SMOOTHINGS) for index in (top + row, left + col))
         rows = cropped(rows, slice(0, self.grid.shape[0]))
         cols = cols if self.wraps else cropped(cols, slice(0, self.grid.shape[1]))
         wanted[max(0, rows.stop - top) :] = wanted[:, max(0, cols.stop - left) :] = False
@@ -105,7 +106,7 @@ class Surface:
         self._read_known(rows, cols, around)
         if np.isnan(around).all():
             return
-        filled = fillnodata(around, ~np.isnan(around), max_search_distance=reach)
+        filled = fillnodata(around, ~np.isnan(around), reach, _FILL_SMOOTHINGS)
         out[row, col] = filled[row + (top - rows.start), col + (left - cols.start)]
 
     def _on_tiles(self, top: int, left: int, missing: Bools) -> Bools:

@@ -147,6 +147,8 @@ def test_bad_options_are_named(sample_dem, options, named):
 
 
 def test_bad_sources_are_named(tmp_path):
+    (tmp_path / "marked.txt").write_text("ncols 2", encoding="utf-8-sig")
+    (tmp_path / "nothing.txt").touch()
     (tmp_path / "notes.txt").write_text("no terrain")
     for source, named in [
         (tmp_path / "absent.tif", "absent.tif is not a file"),
@@ -154,6 +156,8 @@ def test_bad_sources_are_named(tmp_path):
         (f"{tmp_path}/*.hgt", "no file matches"),
         (tmp_path / "notes.txt", "notes.txt is corrupt or is not a raster"),
         (tmp_path / ("x" * 5000), "is not a file"),
+        (tmp_path / "marked.txt", "byte-order mark"),
+        (tmp_path / "nothing.txt", "the file is empty"),
         ([], "the DEM is"),
         ("", "the DEM is"),
         (None, "the DEM is None"),

@@ -109,6 +109,8 @@ def test_sampling_is_bilinear_holds_at_the_edge_and_feels_only_weighted_voids(tm
 def test_a_radius_under_two_cells_suggests_kilometres(plane):
     with pytest.raises(InputError, match=r"50 m, is under two cells of 30 m.*50km"):
         read_around(open_dem(plane), site_at(9, 9), 50, bytes_per_cell=4)
+    with pytest.raises(InputError, match="finer --resolution"):
+        read_around(open_dem(plane, resolution=600), site_at(9, 9), 1000, bytes_per_cell=4)
 
 
 @pytest.mark.parametrize("site", [Site(46, 15), Site(-45, -165), Site(0, 105)])
@@ -162,6 +164,11 @@ def test_coarsening_keeps_a_plane_in_its_place(plane, resolution, cell):
     expected = 100 + 2 * ((5_000_000 - y) / 30 - 0.5) + 3 * ((x - 500_000) / 30 - 0.5)
     # The mean takes cells as level steps, so it misses the plane by up to an eighth of a step on each axis.
     np.testing.assert_allclose(terrain.elevation, expected, atol=5 / 8 if resolution % 30 else 1e-3)
+
+
+def test_coarsening_keeps_the_last_partial_cell(tmp_path):
+    terrain = read_all(write_raster(tmp_path / "dem.tif", slope((7, 7))), site_at(0, 0), resolution=90)
+    assert terrain.elevation[2, 2] == slope((7, 7))[6, 6]
 
 
 def test_coarsening_averages_the_known_ground(tmp_path):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -35,6 +36,12 @@ class Composite:
         self.grid = base.grid.crop(rows, cols)
         #: Whether the columns go right round the Earth, and so have no ends.
         self.wraps = bool(base.turn) and self.grid.shape[1] >= base.turn
+
+    @cached_property
+    def cost(self) -> int:
+        """Roughly how many plain cells can be read in the time of one of these, at the worst."""
+        costs = (4 if layer.grid.is_parallel_to(self.grid) else 30 for layer, _ in self._others)
+        return max(costs, default=1)
 
     def _footprint(self, layer: Layer) -> tuple[slice, slice]:
         """The window of the base's lattice whose centres lie within a layer's bounds."""

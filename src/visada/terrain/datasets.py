@@ -1,7 +1,9 @@
 """Open rasters with GDAL, and turn its complaints into one line that names the file."""
 
+import codecs
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import rasterio
@@ -45,11 +47,22 @@ def _explain(source: Source, error: BaseException) -> VisadaError:
     while error.__cause__:
         error = error.__cause__
     if "not recognized as" in str(error):
-        return InputError(f"the DEM {source.label} is corrupt or is not a raster: give a GeoTIFF or the like")
+        return InputError(f"the DEM {source.label} is corrupt or is not a raster: {_advice(source)}")
     if source.is_url:
         reason = " ".join(str(error).replace(source.location, source.label).split()).rstrip(".")
-        return DownloadError(f"cannot read the DEM {source.label} ({reason}): check the URL and the network")
+        fix = "download the file first" if "Range downloading" in reason else "check the URL and the network"
+        return DownloadError(f"cannot read the DEM {source.label} ({reason}): {fix}")
     return unreadable(source, error)
+
+
+def _advice(source: Source) -> str:
+    with suppress(OSError), Path(source.location).open("rb") as file:
+        start = file.read(3)
+        if not start:
+            return "the file is empty, so fetch or export it again"
+        if start.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return "it starts with a byte-order mark, so if it is a text grid, save it as plain ASCII"
+    return "give a GeoTIFF or the like"
 
 
 def open_dataset(source: Source, overview: int | None = None) -> Any:

@@ -5,7 +5,6 @@ import urllib.error
 import urllib.request
 from http.client import HTTPException
 
-from visada import __version__
 from visada.errors import DownloadError
 from visada.terrain.tile import Source
 from visada.terrain.waiting import interruptibly
@@ -42,7 +41,7 @@ class _Transfer:
         raise DownloadError(f"cannot download {label} ({reason}): check the network, then try again")
 
     def _attempt(self) -> bytes:
-        request = urllib.request.Request(self.url, headers={"User-Agent": f"visada/{__version__}"})
+        request = urllib.request.Request(self.url, headers={"User-Agent": "visada"})
         content = bytearray()
         with urllib.request.urlopen(request, timeout=TIMEOUT) as response:
             size = int(response.headers.get("Content-Length") or 0)

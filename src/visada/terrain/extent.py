@@ -118,9 +118,14 @@ def check_radius(extent: Extent, site: Site, radius: float) -> None:
         )
     cell = max(cell_size(extent, site))
     if radius < 2 * cell * 0.999:
+        finer = extent.surface.coarsening > 1 and radius >= 2 * cell / extent.surface.coarsening
+        fix = (
+            "give a finer --resolution"
+            if finer
+            else f"a bare number is metres, so for kilometres write {radius:.4g}km"
+        )
         raise InputError(
-            f"the radius, {format_length(radius)}, is under two cells of {format_length(cell)}: "
-            f"a bare number is metres, so for kilometres write {radius:g}km"
+            f"the radius, {format_length(radius)}, is under two cells of {format_length(cell)}: {fix}"
         )
 
 
@@ -147,10 +152,12 @@ class Budget:
         coarser = self._finest_resolution(extent, site, 0.9 * limit)
         rows, cols = extent.shape
         limited_by = "--max-memory" if self.max_memory else "the available memory"
+        # From off the DEM, a range small enough to fit may not reach it.
+        shorter = f"--radius {_typed(smaller)} or " if self.need(extent_at(smaller)) else ""
         raise TooLargeError(
             f"a radius of {format_length(radius)} covers {rows} × {cols} cells and needs "
             f"{format_bytes(need)}, but {limited_by} is {format_bytes(limit)}: "
-            f"give --radius {_typed(smaller)} or --resolution {_typed(coarser)}"
+            f"give {shorter}--resolution {_typed(coarser)}"
         )
 
     def whole_radius(self, mosaic: Mosaic, site: Site) -> float:

@@ -34,7 +34,10 @@ class Surface:
         self.beyond = 0.0 if voids == "sea" else math.nan
         own, (down, across) = composite.grid, factors
         t = own.transform
-        rows, cols = (max(1, round(size / factor)) for size, factor in zip(own.shape, factors, strict=True))
+        # A last, partial cell is kept unless it is a mere sliver.
+        rows, cols = (
+            max(1, math.ceil((size - 0.15) / factor)) for size, factor in zip(own.shape, factors, strict=True)
+        )
         self.grid = Grid(
             own.crs, Affine(t.a * across, t.b * down, t.c, t.d * across, t.e * down, t.f), (rows, cols)
         )
@@ -54,7 +57,7 @@ class Surface:
 
     def strips(self, rows: slice, width: int) -> list[slice]:
         """Cut rows into reads of a fraction of a second, along the usual edges of a file's blocks."""
-        most = _CELLS_PER_READ / (width * self.coarsening**2)
+        most = _CELLS_PER_READ / (width * self.coarsening**2 * self._composite.cost)
         height = 2 ** int(np.clip(math.log2(most), 0, 9))
         tops = range(rows.start // height * height, rows.stop, height)
         return [slice(max(top, rows.start), min(top + height, rows.stop)) for top in tops]

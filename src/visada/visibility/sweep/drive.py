@@ -13,6 +13,7 @@ from visada.geodesy.site import Site
 from visada.terrain.grid import Grid
 from visada.visibility.codes import NOT_COMPUTED, VISIBLE
 from visada.visibility.sweep import fan
+from visada.visibility.sweep.rows import rows_of
 from visada.visibility.sweep.strips import Eye, Map
 from visada.visibility.sweep.wedges import Wedge, observer_cell
 from visada.workers import Progress, run_chunks
@@ -64,7 +65,7 @@ def sweep(
     run_kernel = _kernel_for(question)
 
     def run(wedge: Wedge) -> None:
-        rows = wedge.rows(grid.shape, question.radius, question.site.lat, question.earth)
+        rows = rows_of(wedge, grid.shape, question.radius)
         if not len(rows):
             return
         radials = _radial_count(rows)
@@ -73,7 +74,7 @@ def sweep(
         eye = Eye(*asked, wedge.start, wedge.row_spacing, radials)
         # An odd number of cache lines to a row, so that the rows do not compete for the same cache sets.
         room = 16 * (max(radials, int((rows["high"] - rows["low"]).max())) // 16 + 2 | 1)
-        run_kernel(wedge, frames[wedge.axis], rows, eye, np.zeros((18, room), np.float32))
+        run_kernel(wedge, frames[wedge.axis], rows, eye, np.zeros((21, room), np.float32))
 
     run_chunks(run, wedges, progress)
 
@@ -105,7 +106,7 @@ def _kernel_for(question: Question) -> Callable[[Wedge, Map, Any, Eye, Floats32]
 
     def run(wedge: Wedge, grids: Map, rows: Any, eye: Eye, work: Floats32) -> None:
         rays = fans.toward(wedge.azimuth)
-        left, change = wedge.left.step, wedge.right.step - wedge.left.step
+        left, change = wedge.steps[0], wedge.steps[1] - wedge.steps[0]
         pace = np.array([left @ left, 2 * left @ change, change @ change])
         room = len(rays.unbroken) + 14
         while not sweep_crossing(grids, rows, eye, rays, pace, np.zeros((2, eye.radials + 2, room)), work):

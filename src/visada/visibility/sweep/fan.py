@@ -26,6 +26,8 @@ _STEP = 250.0
 # Between these altitudes lie the ground and the targets, so only there must the tables be exact.
 _FLOOR, _CEILING = -500.0, 12_000.0
 _VERTICAL = 1e7
+#: The sweep undoes a lift by iteration, which needs it to change with altitude by no more than this.
+_MOST_STRETCH = 0.3
 
 
 class Fan(NamedTuple):
@@ -41,13 +43,14 @@ class Fan(NamedTuple):
 class Lift(NamedTuple):
     """How much higher the air makes a point look, in metres, by squared distance and by altitude."""
 
-    table: Floats32
+    table: Floats32  # flattened
+    shape: tuple[int, int]
     rows_per_m2: float
     lowest: float
     columns_per_m: float
 
 
-NO_LIFT = Lift(np.empty((0, 0), np.float32), 0.0, 0.0, 0.0)
+NO_LIFT = Lift(np.empty(0, np.float32), (0, 0), 0.0, 0.0, 0.0)
 
 
 def slope_to(curvature: ArrayLike, eye: float, distance: ArrayLike, altitude: ArrayLike) -> Floats:
@@ -164,11 +167,14 @@ def lift_of(air: Air, curvature: float, eye: float, radius: float) -> Lift | Non
         table, level = _lift_table(
             slopes, curvature, eye, distances, np.linspace(_FLOOR, _CEILING, columns + 1)
         )
+        if abs(np.diff(table)).max() > _MOST_STRETCH * (_CEILING - _FLOOR) / columns:
+            return None
         # An error near the observer grows with the distance behind it, but only for rays that stay low.
         weight = level * radius / np.maximum(distances, distances[1])[:, None]
         along, up = _halving_error(table, weight), _halving_error(table.T, weight.T)
         if max(along, up) <= 2 * _TOLERANCE:
-            return Lift(table.astype(np.float32), rows / radius**2, _FLOOR, columns / (_CEILING - _FLOOR))
+            scales = rows / radius**2, _FLOOR, columns / (_CEILING - _FLOOR)
+            return Lift(table.astype(np.float32).ravel(), (rows + 1, columns + 1), *scales)
         rows *= 4 if along > 2 * _TOLERANCE else 1
         columns *= 4 if up > 2 * _TOLERANCE else 1
     return None

@@ -26,7 +26,7 @@ def sweep_terrain(
     terrain: Terrain, question: Question, sector: Sector | None, progress: Progress | None
 ) -> tuple[Floats32, Bytes]:
     """The needed height and the visibility code of each cell of `terrain`."""
-    wedges = plan_wedges(terrain.grid, question.site, question.radius, sector)
+    wedges = plan_wedges(terrain.grid, question.site, question.radius, sector, question.earth)
     if wedges is None:
         return _sweep_resampled(terrain, question, sector, progress)
     return sweep(terrain.elevation, terrain.grid, terrain.beyond, wedges, question, progress)
@@ -63,7 +63,7 @@ def _sweep_resampled(
         elevation[rows] = terrain.sample(end.lat, end.lon)
 
     run_chunks(resample, _bands(local.shape), stage(progress, 0, 0.5))
-    wedges = plan_wedges(local, site, question.radius, sector) or []
+    wedges = plan_wedges(local, site, question.radius, sector, question.earth) or []
     local_needed, local_visible = sweep(
         elevation, local, terrain.beyond, wedges, question, stage(progress, 0.5, 0.6)
     )

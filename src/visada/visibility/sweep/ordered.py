@@ -27,7 +27,7 @@ from visada.visibility.sweep.strips import (
 
 @lean_kernel
 def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, work: Floats32) -> None:
-    """Answer the cells of one wedge. `work` is 18 rows of scratch, wider than any row or bundle."""
+    """Answer the cells of one wedge. `work` is 21 rows of scratch, wider than any row or bundle."""
     ground, lifted, distance2, nodes = work[0], work[1], work[2], work[3:10]
     horizons, heights = work[10:12], work[12:14]
     is_traced = lift.table.size > 0
@@ -43,10 +43,9 @@ def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, work: Floats32) -
             for n in range(work.shape[1]):
                 horizons[1, n], work[16, n], work[17, n] = horizons[0, n], work[14, n], work[15, n]
         if is_traced:
-            for n in range(row.high - row.low):
-                lifted[n] = ground[n] + _lift_at(lift, distance2[n], ground[n])
+            _lift(lift, row.high - row.low, ground, distance2, nodes, lifted)
 
-        cells, skip = row.stop - row.first if number else 0, row.first - row.low
+        cells, skip = row.stop - row.first, row.first - row.low
         own = (row.first - row.left) / row.width, 1 / row.width, cells
         for case in range(cases):
             rises, horizon, height = work[14 + 2 * case : 16 + 2 * case], horizons[case], heights[case]
@@ -58,7 +57,7 @@ def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, work: Floats32) -
                 cross_strip(rows, number, eye, rises, lines, nodes, horizon if turn else height, None)
             _to_heights(eye, row, own, height, rises[number & 1, skip:], altitude[skip:], distance2[skip:])
             if is_traced:
-                _undo_lift(lift, cells, height, ground[skip:], lifted[skip:], distance2[skip:])
+                _undo_lift(lift, cells, height, skip, work)
         _write(grids, row, eye, cells, heights[0], heights[cases - 1], ground[skip:], distance2[skip:])
 
 
@@ -87,33 +86,57 @@ def _to_heights(
 
 
 @part
-def _lift_at(lift: Lift, distance2: Any, altitude: Any) -> Any:
-    row = min(max(distance2 * single(lift.rows_per_m2), ZERO), single(lift.table.shape[0] - 1.001))
-    column = (altitude - single(lift.lowest)) * single(lift.columns_per_m)
-    column = min(column, single(lift.table.shape[1] - 1.001)) if column > ZERO else ZERO
-    cell = np.uint32(row), np.uint32(column)
-    row, column = row - single(cell[0]), column - single(cell[1])
-    near, far = lift.table[cell], lift.table[cell[0] + np.uint32(1), cell[1]]
-    near += column * (lift.table[cell[0], cell[1] + np.uint32(1)] - near)
-    far += column * (lift.table[cell[0] + np.uint32(1), cell[1] + np.uint32(1)] - far)
-    return near + row * (far - near)
+def _lift(
+    lift: Lift, count: int, altitude: Floats32, distance2: Floats32, nodes: Floats32, lifted: Floats32
+) -> None:
+    """The altitudes at which points seem to be. In three loops, so that all but the gathering vectorises."""
+    table, (rows, columns) = lift.table, lift.shape
+    for n in range(padded(count)):
+        row = _clamped(distance2[n] * single(lift.rows_per_m2), single(rows - 1.001))
+        column = _clamped(
+            (altitude[n] - single(lift.lowest)) * single(lift.columns_per_m), single(columns - 1.001)
+        )
+        nodes[4, n], nodes[5, n] = row - np.floor(row), column - np.floor(column)
+        nodes[6, n] = np.floor(row) * single(columns) + np.floor(column)
+    for n in range(count):
+        near = np.uint64(np.uint32(nodes[6, n]))
+        far = near + np.uint64(columns)
+        nodes[0, n], nodes[1, n] = table[near], table[near + np.uint64(1)]
+        nodes[2, n], nodes[3, n] = table[far], table[far + np.uint64(1)]
+    for n in range(padded(count)):
+        before = nodes[0, n] + nodes[5, n] * (nodes[1, n] - nodes[0, n])
+        after = nodes[2, n] + nodes[5, n] * (nodes[3, n] - nodes[2, n])
+        lifted[n] = altitude[n] + before + nodes[4, n] * (after - before)
 
 
 @part
-def _undo_lift(
-    lift: Lift, cells: int, heights: Floats32, ground: Floats32, lifted: Floats32, distance2: Floats32
-) -> None:
+def _clamped(place: Any, last: Any) -> Any:
+    """From 0 to `last`, even if `place` is NaN."""
+    place = place if place > ZERO else ZERO
+    return place if place < last else last
+
+
+@part
+def _undo_lift(lift: Lift, cells: int, heights: Floats32, skip: int, work: Floats32) -> None:
     """Turn heights as they look into real ones, by secant steps: the lift changes with altitude."""
-    for n in range(cells):
-        apparent = heights[n]
-        if single(0.1) < apparent < single(1e6):
-            for _ in range(5):
-                top = ground[n] + heights[n]
-                looks = top + _lift_at(lift, distance2[n], top) - lifted[n]
-                change = heights[n] * (apparent - looks) / looks
-                heights[n] += change
-                if abs(change) < single(3):  # the next would be under a fiftieth of that
-                    break
+    ground, lifted, distance2 = work[0, skip:], work[1, skip:], work[2, skip:]
+    apparent, top, looks = work[18], work[19], work[20]
+    for n in range(padded(cells)):
+        apparent[n] = heights[n]
+    for _ in range(5):
+        for n in range(padded(cells)):
+            top[n] = ground[n] + heights[n]
+        _lift(lift, cells, top, distance2, work[3:10], looks)
+        unsettled = False
+        for n in range(padded(cells)):
+            height, seems = heights[n], looks[n] - lifted[n]
+            change = height * (apparent[n] - seems) / seems
+            change = change if (height > single(0.1)) & (abs(change) < height) else ZERO
+            heights[n] = height + change
+            # The next change would be under a fiftieth of this one.
+            unsettled |= (n < cells) & (abs(change) > single(3) + single(0.002) * height)
+        if not unsettled:
+            break
 
 
 @part

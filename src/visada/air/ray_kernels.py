@@ -290,12 +290,14 @@ def fill_ranges(
     layers: Floats, curvature: float, level: float, angles: Floats, goal: float, limit: float, out: Floats
 ) -> None:
     """Write a row of `rays.SeaRange` for each ray: where it is last at the altitude `goal`, over the sea."""
+    # A ray that left the sea ends on coming back to it, however level it is.
+    sea = -_TOLERANCE if level else 100 * _TOLERANCE
     for ray in range(len(angles)):
         state, start, travelled, turns, passes = _launch(layers, level, angles[ray]), 0.0, 0.0, 0, 0
         out[ray, 0], out[ray, 1], out[ray, 2] = -np.inf, np.nan, np.nan
         heading = state[1]
         # After three turns a ray only repeats itself.
-        while start < limit and state[2] != _GONE and turns < 3 and state[0] > -_TOLERANCE:
+        while start < limit and state[2] != _GONE and turns < 3 and (heading >= 0 or state[0] > sea):
             length, cubic, state = _next_piece(layers, curvature, state)
             if (cubic[0] - goal) * (_altitude(curvature, state[0]) - goal) <= 0:
                 x = 0.0 if cubic[0] == goal else _crossing(cubic, length, goal)

@@ -18,7 +18,7 @@ from visada.arrays import Floats
 STEEPEST = np.pi / 2 - 1e-9
 
 # Python sees Ctrl-C only between calls of a kernel.
-_RAYS_PER_CALL = 256
+_RAYS_PER_CALL, _SAMPLES_PER_CALL = 256, 20_000_000
 _FARTHEST = 1e8
 
 
@@ -72,12 +72,18 @@ def range_over_sea(medium: Medium, altitude: float, angles: ArrayLike, goal: flo
 
 
 def _run(
-    fill: Callable[..., None], medium: Medium, altitude: float, angles: ArrayLike, width: int, *inputs: object
+    fill: Callable[..., None],
+    medium: Medium,
+    altitude: float,
+    angles: ArrayLike,
+    width: int,
+    *inputs: Floats | float,
 ) -> Floats:
     launches, level = np.clip(_floats(angles), -STEEPEST, STEEPEST), medium.level(altitude)
     out = np.empty((len(launches), width))
-    for first in range(0, len(launches), _RAYS_PER_CALL):
-        chunk = slice(first, first + _RAYS_PER_CALL)
+    size = min(_RAYS_PER_CALL, 1 + _SAMPLES_PER_CALL // (1 + np.size(inputs[0])))
+    for first in range(0, len(launches), size):
+        chunk = slice(first, first + size)
         fill(medium.layers, float(medium.curvature), level, launches[chunk], *inputs, out[chunk])
     return out
 

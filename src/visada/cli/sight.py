@@ -59,7 +59,7 @@ def sight(
       visada sight --dem dem.tif --site 36.485,-84.2308 --target 36.6,-84.3 --target-height 40 -o sight.png
     """
     import visada
-    from visada.cli.sight_report import sight_record, sight_summary
+    from visada.cli.sight_report import sight_record, sight_summary, warn_of_own_hill
     from visada.export.save import check_outputs, save_all
     from visada.export.scenes import VECTORS
     from visada.export.scenes.sight import UNPLACED
@@ -93,6 +93,7 @@ def sight(
         **given(**settings),
     )
     assert isinstance(comparison, visada.SightComparison)
+    warn_of_own_hill(comparison)
     save_all(comparison, outputs, name=site.name, target_name=target.name)
     moves: dict[str, Any] = {key: value for end in ends for key, value in end.record.items()}
     return Report(

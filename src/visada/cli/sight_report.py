@@ -1,15 +1,18 @@
 """What ``visada sight`` prints."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from visada.cli.air_options import air_record, air_summary
 from visada.cli.dem_options import dem_record, dem_summary
+from visada.errors import SiteWarning
 from visada.units import format_length
 from visada.visibility.sight_result import Ridge, Sight, SightComparison
 from visada.visibility.sight_words import describe_ground, describe_ridge, metres, notable_ridges, verdict
 
 _MOST_LISTED = 4
+_BESIDE = 200  # metres: two cells of a common DEM
 
 
 def sight_record(comparison: SightComparison) -> dict[str, Any]:
@@ -39,6 +42,24 @@ def sight_summary(comparison: SightComparison) -> list[str]:
         lines.append(f"Earth: {results[0].earth.name}. Air: {results[0].air.name}.")
     lines += [line for air in dict.fromkeys(result.air for result in results) for line in air_summary(air)]
     return lines + (dem_summary(path.dem, path.profile) if path.dem else [])
+
+
+def warn_of_own_hill(comparison: SightComparison) -> None:
+    """Warn if higher ground right beside an end is the obstacle: a typed summit is often a cell off."""
+    for sight in comparison.results:
+        ridge = sight.obstacle
+        if ridge is None or sight._path.dem is None or sight.distance < 10 * _BESIDE:
+            continue
+        for role, flag, away, altitude in (
+            ("site", "--snap", ridge.distance, sight.altitude),
+            ("target", "--target-snap", sight.distance - ridge.distance, sight.target_altitude),
+        ):
+            if away < _BESIDE and ridge.altitude > altitude:
+                message = (
+                    f"higher ground {away:.0f} m from the {role} blocks the view: "
+                    f"if the {role} is meant to be on top, give {flag} {_BESIDE}m"
+                )
+                warnings.warn(message, SiteWarning, stacklevel=1)
 
 
 def _result_record(sight: Sight) -> dict[str, Any]:

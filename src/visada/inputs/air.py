@@ -1,5 +1,6 @@
 """Read a sounding, or a table of the air by altitude."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from visada.air.models import Air, as_air
 from visada.air.refractivity import ZERO_CELSIUS, saturation_pressure
 from visada.air.standard import HYDROSTATIC, standard_weather
 from visada.arrays import Floats
-from visada.errors import InputError, TooLargeError
+from visada.errors import InputError, TableWarning, TooLargeError
 from visada.inputs.air_levels import Levels
 from visada.inputs.air_wyoming import wyoming_table
 from visada.inputs.table import Table, read_table
@@ -23,7 +24,7 @@ _NAMES = {
     "altitude": ["alt", "height", "hght", "geopotential height", "elevation", "h", "z", "altura"],
     "refractivity": ["n", "refractivity n", "refractivity n-units", "refratividade"],
     "modified_refractivity": ["m"],
-    "pressure": ["pres", "press", "p", "air pressure", "pressão"],
+    "pressure": ["pres", "press", "p", "pressure hpa", "air pressure", "pressão"],
     "temperature": ["temp", "t", "air temperature", "temperatura"],
     "dew_point": ["dwpt", "td", "dew point temperature", "ponto de orvalho"],
     "humidity": ["relh", "rh", "relative humidity", "umidade", "umidade relativa"],
@@ -105,6 +106,11 @@ def _sounding(table: Table) -> Sounding:
     altitude, temperature = levels["altitude"], levels["temperature"]
     if has_pressure:
         _check_pressures(levels)
+    else:
+        message = (
+            f"{table.path} has no pressures: they are worked out from the standard one at its lowest row"
+        )
+        warnings.warn(message, TableWarning, stacklevel=3)
     pressure = levels["pressure"] if has_pressure else _hydrostatic_pressure(altitude, temperature)
     vapour = _vapour_pressure(levels, pressure)
     # Altitudes are rounded, so that close levels may share one; apart, they would pass for a sharp layer.

@@ -24,7 +24,7 @@ def verdict(sight: Sight) -> str:
                 seen += f"; its top shows {metres(gap)} above {describe_ridge(sight, ridge)}"
     else:
         opening, seen = "Partly visible", _visible_part(sight)
-        rest = "the top is hidden" if _top_is_hidden(sight) else f"the rest is hidden{behind}"
+        rest = "the top is hidden" if top_is_hidden(sight) else f"the rest is hidden{behind}"
         seen += f"; {rest}"
     if sight.visibility == "unknown":
         opening = f"Unknown: {opening.lower()} unless missing terrain hides it"
@@ -67,14 +67,15 @@ def metres(value: float) -> str:
     return f"{value:.{2 if abs(value) < 10 else 1}f}".rstrip("0").removesuffix(".") + " m"
 
 
-def _top_is_hidden(sight: Sight) -> bool:
-    return sight.visible_intervals[-1][1] < sight.target_height - 1e-6
+def top_is_hidden(sight: Sight) -> bool:
+    """Whether some of the target is seen, but not its top."""
+    return any(high < sight.target_height - 1e-6 for _, high in sight.visible_intervals[-1:])
 
 
 def _visible_part(sight: Sight) -> str:
     share = f"{sight.visible_fraction * 100:.3g} %"
     intervals = sight.visible_intervals
-    if len(intervals) == 1 and not _top_is_hidden(sight):
+    if len(intervals) == 1 and not top_is_hidden(sight):
         whole = metres(sight.target_height - sight.target_base)
         return f"the top {metres(sight.visible_height)} of {whole} ({share})"
     if len(intervals) > _MOST_INTERVALS_NAMED:

@@ -11,12 +11,12 @@ from visada.air.rays import pass_over, trace
 from visada.arrays import Floats
 from visada.export.scene import Chart, Series, Style
 from visada.visibility.sight_result import Ridge, Sight
-from visada.visibility.sight_words import describe_ridge, metres, notable_ridges
+from visada.visibility.sight_words import describe_ridge, metres, notable_ridges, top_is_hidden
 
 LIGHT, GRAZING, SEEN, HIDDEN = "#f0a202", "#d55e00", "#009e73", "#b2182b"
 MODEL_COLORS = ("#0072b2", "#d55e00", "#009e73", "#b03aa8", "#e6b400", "#56b4e9", "#8c510a", "#f781bf")
 
-_INK, _LAND, _WATER = "#1c2430", "#77705a", "#3b7fb0"
+_INK, _LAND, _WATER, _DOUBTFUL = "#1c2430", "#77705a", "#3b7fb0", "#8e7cc3"
 _STRAIGHT = Style(_INK, 1.0, dashed=True)
 _FAN_RAYS = 31
 _POINTS_PER_RAY = 400
@@ -60,12 +60,12 @@ def sight_charts(results: Sequence[Sight], names: tuple[str, str]) -> list[Chart
         earths = dict.fromkeys(sight.earth for sight in results)
         return [_comparison([sight for sight in results if sight.earth == earth], names) for earth in earths]
     (sight,) = results
-    closer = _images(sight) if sight.images > 1 or _has_gaps(sight) else _along_the_ray(sight)
-    return [_overview(sight, names), *filter(None, [closer])]
-
-
-def _has_gaps(sight: Sight) -> bool:
-    return any(high < sight.target_height - 1e-6 for _, high in sight.visible_intervals)
+    overview = _overview(sight, names)
+    if sight.images > 1 or top_is_hidden(sight) or len(sight.visible_intervals) > 1:
+        return [overview, _images(sight)]
+    closer = _along_the_ray(sight)
+    is_closer = closer and np.ptp(closer.y_range or 0) < 0.6 * np.ptp(overview.y_range or 0)
+    return [overview, closer] if closer and is_closer else [overview]
 
 
 def _bulging(sight: Sight) -> tuple[_Frame, str]:
@@ -128,7 +128,7 @@ def _images(sight: Sight) -> Chart:
     pad = max(0.25 * (last - first), np.degrees(0.25 * size / sight.distance))
     x_range = first - pad, last + pad
     bands = [(base, top, Style(HIDDEN, 0 if top > base else 1, 0.1), "")]
-    for low, high, count in sight.image_intervals:
+    for low, high, count in sorted(sight.image_intervals, key=lambda stretch: stretch[2]):
         shade = Style(SEEN, 0 if top > base else 1, min(0.16 * count, 0.64))
         label = ("1 image", "2 images", "3 images", "4 or more images")[min(count, 4) - 1]
         bands += [(low, high, Style("#ffffff", 0, 1), ""), (low, high, shade, label)]
@@ -207,6 +207,7 @@ def _light(frame: _Frame) -> list[Series]:
     if (np.diff(rays, axis=0) >= -1e-6).all() and len(sight.visible_intervals) == 1 and sight.images == 1:
         return [frame.series("band", x, rays[-1], Style(LIGHT, 0, 0.35), base=frame.y(x, rays[0]))]
     sparse = np.linspace(0, x[-1], _POINTS_PER_RAY)
+    rays = rays[:: 1 + len(rays) // _FAN_RAYS]
     lines = [np.append(np.interp(sparse, x, ray), np.nan) for ray in rays]
     return [
         frame.series("line", np.tile([*sparse, np.nan], len(rays)), np.concatenate(lines), Style(LIGHT, 0.6))
@@ -220,7 +221,7 @@ def _lines(frame: _Frame) -> list[Series]:
         lines.append(frame.along(sight.ray, Style(HIDDEN, 1.1, dashed=True), "Blocked ray to the top"))
     else:
         lines.append(frame.along(sight.ray, Style(LIGHT, 1.7), "Rays to the target"))
-    if sight.horizons:
+    if notable_ridges(sight):
         is_stopped = np.logical_or.accumulate(sight._grazing_ray < sight._path.surface - 0.01)
         grazing = np.where(np.append(False, is_stopped[:-1]), np.nan, sight._grazing_ray)
         lines.append(frame.along(grazing, Style(GRAZING, 1.3), "Grazing ray"))
@@ -239,15 +240,16 @@ def _upright(
 def _target(frame: _Frame) -> list[Series]:
     sight, x = frame.sight, frame.sight.distance
     series = [_upright(frame, x, [(0, sight.target_base)], Style(_INK, 1))]
+    seen = (_DOUBTFUL, "Perhaps visible") if sight.visibility == "unknown" else (SEEN, "Visible")
     if sight.target_base == sight.target_height:
-        color, label = (HIDDEN, "Hidden") if sight.visibility == "hidden" else (SEEN, "Visible")
+        color, label = (HIDDEN, "Hidden") if sight.visibility == "hidden" else seen
         return [*series, frame.series("points", [x], [sight.target_altitude], Style(color), label)]
     if sight.visible_fraction < 1:
         series.append(
             _upright(frame, x, [(sight.target_base, sight.target_height)], Style(HIDDEN, 5), "Hidden")
         )
     if sight.visible_intervals:
-        series.append(_upright(frame, x, sight.visible_intervals, Style(SEEN, 5), "Visible"))
+        series.append(_upright(frame, x, sight.visible_intervals, Style(seen[0], 5), seen[1]))
     return series
 
 

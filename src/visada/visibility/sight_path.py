@@ -15,7 +15,7 @@ from visada.geodesy import direct, inverse
 from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site, as_site
 from visada.terrain.dem import as_dem
-from visada.terrain.placement import place
+from visada.terrain.placement import place, stand_on_ends
 from visada.terrain.profile import Profile, exact_profile
 from visada.visibility.viewshed import EYE_HEIGHT
 
@@ -176,16 +176,11 @@ def _over_dem(terrain: Any, observer: End, target: End) -> SightPath:
     start = place(dem, observer.site, default_height=EYE_HEIGHT)
     end = place(dem, target.site, default_height=0.0, role="target")
     exact = exact_profile(dem, start.site, end.site)
+    start, end = stand_on_ends(exact, start, end)
     elevation = exact.elevation.copy()
     elevation[[0, -1]] = start.elevation, end.elevation  # to the last digit, or a height of 0 may be under it
-    return SightPath(
-        _filled(Profile(exact.distance, elevation, _touched=exact._touched)),
-        start.altitude,
-        end.altitude,
-        start.site,
-        end.site,
-        dem,
-    )
+    profile = _filled(Profile(exact.distance, elevation, _touched=exact._touched))
+    return SightPath(profile, start.altitude, end.altitude, start.site, end.site, dem)
 
 
 def _filled(profile: Profile) -> Profile:

@@ -73,7 +73,7 @@ def top_is_hidden(sight: Sight) -> bool:
 
 
 def _visible_part(sight: Sight) -> str:
-    share = f"{sight.visible_fraction * 100:.3g} %"
+    share = f"{min(sight.visible_fraction * 100, 99.9):.3g} %"
     intervals = sight.visible_intervals
     if len(intervals) == 1 and not top_is_hidden(sight):
         whole = metres(sight.target_height - sight.target_base)

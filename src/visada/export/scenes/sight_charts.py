@@ -92,6 +92,7 @@ def _overview(sight: Sight, names: tuple[str, str]) -> Chart:
     frame, y_label = _bulging(sight)
     low, high = _span(frame, [sight._trace_one(sight._lowest), sight.blocking_altitude])
     series = [
+        *_trapping_layers(frame, high),
         *_fan(frame, high - low),
         *_light(frame),
         *_ground(frame, low, high),
@@ -181,6 +182,15 @@ def _ground(frame: _Frame, low: float, high: float) -> list[Series]:
     return series
 
 
+def _trapping_layers(frame: _Frame, high: float) -> list[Series]:
+    x, style = np.linspace(0, frame.sight.distance, _POINTS_PER_RAY), Style("#b03aa8", 0, 0.11)
+    return [
+        frame.series("band", x, duct.top, style, "Trapping layer", base=frame.y(x, duct.bottom))
+        for duct in frame.sight.air.ducts
+        if duct.bottom < high
+    ]
+
+
 def _fan(frame: _Frame, size: float) -> list[Series]:
     """Evenly spaced rays round those that matter, each as far as it gets."""
     sight, path = frame.sight, frame.sight._path
@@ -216,16 +226,15 @@ def _light(frame: _Frame) -> list[Series]:
 
 def _lines(frame: _Frame) -> list[Series]:
     sight = frame.sight
-    lines = [frame.along(sight._straight_line, _STRAIGHT, "Straight line")]
     if sight.visibility == "hidden":
-        lines.append(frame.along(sight.ray, Style(HIDDEN, 1.1, dashed=True), "Blocked ray to the top"))
+        lines = [frame.along(sight.ray, Style(HIDDEN, 0.9), "Blocked ray to the top")]
     else:
-        lines.append(frame.along(sight.ray, Style(LIGHT, 1.7), "Rays to the target"))
+        lines = [frame.along(sight.ray, Style(LIGHT, 1.7), "Rays to the target")]
     if notable_ridges(sight):
         is_stopped = np.logical_or.accumulate(sight._grazing_ray < sight._path.surface - 0.01)
         grazing = np.where(np.append(False, is_stopped[:-1]), np.nan, sight._grazing_ray)
         lines.append(frame.along(grazing, Style(GRAZING, 1.3), "Grazing ray"))
-    return lines
+    return [*lines, frame.along(sight._straight_line, _STRAIGHT, "Straight line")]
 
 
 def _upright(

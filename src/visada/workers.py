@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeAlias, TypeVar
 
 from visada.errors import InputError
@@ -27,6 +28,16 @@ def thread_count() -> int:
             raise InputError(f"VISADA_THREADS is {text!r}: set it to a whole number from 1 to 9999")
         return int(text)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def unthreaded() -> Iterator[None]:
+    """Keep this thread's work on this thread, since the other cores have work of their own."""
+    before, _this_thread.is_worker = getattr(_this_thread, "is_worker", False), True
+    try:
+        yield
+    finally:
+        _this_thread.is_worker = before
 
 
 def stage(progress: Progress | None, start: float, end: float) -> Progress | None:

@@ -10,8 +10,10 @@ import click
 from visada.cli import options
 from visada.cli.air_options import air_files, air_options, air_record, air_summary
 from visada.cli.dem_options import dem_options, dem_record, dem_summary
+from visada.cli.many_maps import many_viewsheds
 from visada.cli.report import Report, progress
 from visada.cli.site_options import SiteOptions, site_options
+from visada.cli.sites_options import ManyOptions, sites_options
 from visada.errors import InputError
 from visada.units import format_area, format_length
 
@@ -20,9 +22,10 @@ if TYPE_CHECKING:
     from visada.visibility.viewshed import Viewshed
 
 
-@click.command(short_help="Map what can be seen from a site.")
+@click.command(short_help="Map what can be seen from a site, or from many.")
 @dem_options
 @site_options
+@sites_options()
 @click.option("--radius", type=options.LENGTH, help="The range.  [default: as far as the DEM goes]")
 @click.option(
     "--target-height", type=options.LENGTH, help="What is looked at, above the ground.  [default: 0]"
@@ -31,22 +34,30 @@ if TYPE_CHECKING:
 @options.earth
 @air_options()
 @click.option(
-    "--value", metavar="VALUE", help="What rasters show: visible or needed-height.  [default: visible]"
+    "--value", metavar="VALUE", help="What rasters show: visible or needed-height; count with --sites."
 )
 @options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
 def viewshed(
-    dem: Dem | None, site: SiteOptions, value: str | None, outputs: tuple[Path, ...], **asked: Any
+    dem: Dem | None,
+    site: SiteOptions,
+    many: ManyOptions | None,
+    value: str | None,
+    outputs: tuple[Path, ...],
+    **asked: Any,
 ) -> Report:
     """Map what can be seen from a site. The eye is 1.75 m above the ground unless --height says otherwise.
 
     \b
     visada viewshed --dem dem.tif --site 36.485,-84.2308 --height 30 --radius 15km -o view.kmz
+    visada viewshed --dem dem.tif --sites towers.csv --radius 10km --choose 5 -o count.tif -o areas.gpkg
     """
     from visada.export.save import check_outputs, save_all
     from visada.visibility.viewshed import viewshed
 
     if dem is None:
         raise InputError("a viewshed needs terrain: give --dem FILE, or --dem copernicus to download it")
+    if many:
+        return many_viewsheds(dem, many, site, options.given(**asked), outputs, value)
     check_outputs(outputs, "Viewshed", inputs=[*dem.files, *air_files()], value=value)
     located = site.locate(dem)
     view = viewshed(dem, located.site, **options.given(**asked), progress=progress("Viewshed"))

@@ -13,7 +13,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from visada.export.scene import Feature, Scene, Value
 from visada.export.text import as_text, printable
-from visada.export.vectors import attributes, vector_layers
+from visada.export.vectors import attributes, batches, vector_layers
 
 _SHAPES = {2: "areas", 1: "lines", 0: "points"}
 # The format keeps some beginnings for itself, and GDAL refuses a name that starts with punctuation.
@@ -30,32 +30,38 @@ def write_geopackage(scene: Scene, file: BinaryIO) -> None:
     with TemporaryDirectory(prefix="visada-") as folder:
         database = Path(folder, "draft.gpkg")
         try:
-            for name, (_, features) in zip(names, tables, strict=True):
-                # Later versions add nothing that is used here, and QGIS 3.22 warns of them.
-                options = {"dataset_metadata": metadata, "dataset_options": {"VERSION": "1.2"}}
-                # A table that mixes single and multiple geometries could declare no type for a GIS to go by.
-                mixed = len({feature.geometry.geom_type for feature in features}) > 1
-                _frame(features).to_file(
-                    database, layer=name, engine="pyogrio", promote_to_multi=mixed, **options
-                )
+            for name, (_, parts) in zip(names, tables, strict=True):
+                _write_table(database, name, parts, metadata)
         except (DataSourceError, DataLayerError) as error:
             raise OSError(f"{error} (is the disk of {Path(folder).parent} full?)") from error
         with database.open("rb") as written:
             shutil.copyfileobj(written, file)
 
 
-def _tables(scene: Scene) -> Iterator[tuple[str, list[Feature]]]:
+def _write_table(database: Path, name: str, parts: Iterable[list[Feature]], metadata: dict[str, str]) -> None:
+    # Later versions add nothing that is used here, and QGIS 3.22 warns of them.
+    options: dict[str, Any] = {"dataset_metadata": metadata, "dataset_options": {"VERSION": "1.2"}}
+    for features in parts:
+        # A table that mixes single and multiple geometries could declare no type for a GIS to go by.
+        mixed = len({feature.geometry.geom_type for feature in features}) > 1
+        _frame(features).to_file(database, layer=name, engine="pyogrio", promote_to_multi=mixed, **options)
+        options = {"mode": "a"}
+
+
+def _tables(scene: Scene) -> Iterator[tuple[str, Iterable[list[Feature]]]]:
     layers = vector_layers(scene)
-    if not any(layer.features for layer in layers):
-        yield printable(scene.title), []
+    if not any(layer.features or layer.regions for layer in layers):
+        yield printable(scene.title), [[]]
     for dimensions, shape in _SHAPES.items():
         for layer in layers:
+            if layer.regions and dimensions == 2:
+                yield printable(layer.name).strip(), batches(layer)
             features = [
                 each for each in layer.features if shapely.get_dimensions(each.geometry) == dimensions
             ]
             if features:
                 name = layer.name if len(features) == len(layer.features) else f"{layer.name} {shape}"
-                yield printable(name).strip(), features
+                yield printable(name).strip(), [features]
 
 
 def _distinct(names: Iterable[str], reserved: Sequence[str]) -> list[str]:

@@ -48,9 +48,11 @@ def palette_entries(raster: Raster, values: NDArray[Any]) -> Bytes:
     """The row of the palette for each of `values`."""
     if not isinstance(raster.paint, ColorScale):
         known = np.array([category.value for category in raster.paint], np.int64)
-        entries = np.full(np.iinfo(values.dtype).max + 1 if values.itemsize < 3 else known.max() + 2, CLEAR)
+        entries = np.full(256**values.itemsize if values.itemsize < 3 else known.max() + 2, CLEAR)
         entries[known] = np.arange(known.size) % CLEAR  # past the palette's length, colours repeat
-        painted = entries.astype(np.uint8).take(values, mode="clip")
+        # Read as unsigned, a negative class counts from the end of the table, as it did in the line above.
+        unsigned = values.view(np.uint16) if values.dtype == np.int16 else values
+        painted = entries.astype(np.uint8).take(unsigned, mode="clip")
     else:
         low, high = scale_range(raster.paint)
         steps = (np.clip(values.astype(np.float32), low, high) - np.float32(low)) * (CLEAR / (high - low))

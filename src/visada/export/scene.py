@@ -101,6 +101,8 @@ class Layer:
     features: Sequence[Feature]
     role: Literal["main", "detail", "outline"] = "main"
     regions: Sequence[Region] = ()
+    #: Whether the regions, which then stand alone in the layer, may be too many to hold traced all at once.
+    streamed: bool = False
 
 
 @dataclass(frozen=True)

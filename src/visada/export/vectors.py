@@ -1,5 +1,6 @@
 """Features made ready for the vector formats."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from visada.arrays import Floats
+from visada.errors import VisadaWarning
 from visada.export.polygons import MAX_VERTICES, trace_cells
 from visada.export.scene import Feature, Layer, Scene, Value
 from visada.export.text import plain_values, printable
@@ -15,17 +17,47 @@ from visada.export.wrapping import cut_at_antimeridian, valid
 
 #: A region among many still gets enough vertices to keep its shape.
 _FEWEST_VERTICES = 1000
+#: A streamed layer has this many times the vertices, in batches of about a tenth of that.
+_STREAMED_FACTOR = 10
+#: Google Earth would crawl with more, and KML is put together in memory.
+_MOST_STREAMED_ON_A_GLOBE = 500
 
 
 def vector_layers(scene: Scene, *, globe: bool = False, max_vertices: int = MAX_VERTICES) -> list[Layer]:
     """The scene's layers with their regions traced, and every geometry valid, wound and cut at 180.
 
     The regions share `max_vertices` between them. Only a `globe` gets the detail layers, and what stands
-    upright: on a flat map, a mast is a line of no length, which is not valid.
+    upright: on a flat map, a mast is a line of no length, which is not valid. Elsewhere a streamed layer
+    keeps its regions, for `batches`.
     """
     layers = [layer for layer in (scene.layers() if scene.layers else ()) if globe or layer.role != "detail"]
-    share = max(_FEWEST_VERTICES, max_vertices // max(1, sum(len(layer.regions) for layer in layers)))
-    return [replace(layer, features=_features(layer, share, globe), regions=()) for layer in layers]
+    share = _share(max_vertices, sum(len(layer.regions) for layer in layers if not layer.streamed))
+    return [_prepared(layer, max_vertices if layer.streamed else share, globe) for layer in layers]
+
+
+def _share(max_vertices: int, regions: int) -> int:
+    return max(_FEWEST_VERTICES, max_vertices // max(1, regions))
+
+
+def _prepared(layer: Layer, max_vertices: int, globe: bool) -> Layer:
+    if layer.streamed:
+        if not globe:
+            return layer
+        if len(layer.regions) > _MOST_STREAMED_ON_A_GLOBE:
+            message = (
+                f"KML leaves out the {len(layer.regions)} areas of {layer.name!r}: write a .gpkg for them"
+            )
+            warnings.warn(message, VisadaWarning, stacklevel=2)
+            return replace(layer, regions=())
+        max_vertices = _share(max_vertices, len(layer.regions))
+    return replace(layer, features=_features(layer, max_vertices, globe), regions=())
+
+
+def batches(layer: Layer) -> Iterator[list[Feature]]:
+    """The features of a streamed layer, a few at a time."""
+    share = min(MAX_VERTICES, _share(_STREAMED_FACTOR * MAX_VERTICES, len(layer.regions)))
+    for start in range(0, len(layer.regions), size := MAX_VERTICES // share):
+        yield _features(replace(layer, regions=layer.regions[start : start + size]), share, globe=False)
 
 
 def _features(layer: Layer, max_vertices: int, globe: bool) -> list[Feature]:

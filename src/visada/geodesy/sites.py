@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, TypeGuard, overload
 
-from visada.geodesy.site import Site
+import numpy as np
+
+from visada import checks
+from visada.errors import InputError, TooLargeError
+from visada.geodesy.site import Site, as_site
 
 MAX_SITES = 500_000
 
@@ -50,3 +54,37 @@ class Sites(Sequence[Site]):
         if isinstance(index, slice):
             return Sites(self._sites[index], self.overrides[index], (), self._files)
         return self._sites[index]
+
+
+def is_many(site: Any, **only_for_many: Any) -> TypeGuard[Iterable[Site]]:
+    """Whether an analysis was given a list of sites. With one, the options `only_for_many` are refused."""
+    is_position = isinstance(site, Sequence | np.ndarray) and len(site) > 0 and np.isscalar(site[0])
+    if isinstance(site, Iterable) and not isinstance(site, str) and not is_position:
+        return True
+    for name, value in only_for_many.items():
+        if value is not None:
+            raise InputError(f"{name} is for many sites: give a list of them, or leave it out")
+    return False
+
+
+def standing(site: Site, height: float | None) -> Site:
+    """The site at `height`, unless it has a height or an altitude of its own."""
+    if height is None:
+        return site
+    height = checks.height("height", height)
+    return replace(site, height=height) if site.height is None and site.altitude is None else site
+
+
+def as_sites(given: Iterable[Site], height: float | None = None) -> Sites:
+    """What `read_sites` returned, or any sites. Those without a name are named by their number."""
+    sites = []
+    for number, site in enumerate(given, 1):
+        if number > MAX_SITES:
+            raise TooLargeError(f"there are over {MAX_SITES} sites: split them into several runs")
+        site = standing(as_site(f"site {number}", site), height)
+        sites.append(site if site.name else replace(site, name=f"Site {number}"))
+    if not sites:
+        raise InputError("the list of sites is empty: give at least one")
+    if isinstance(given, Sites):
+        return replace(given, _sites=tuple(sites))
+    return Sites(tuple(sites), ({},) * len(sites))

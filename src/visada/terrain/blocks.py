@@ -3,6 +3,9 @@
 import math
 import threading
 from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from itertools import pairwise, product
 from typing import NamedTuple
@@ -23,6 +26,18 @@ _SIDE = 256
 # Larger windows go straight from the files into their array: keeping them would only evict all else.
 _MAX_WINDOW_CELLS = 2_000_000
 
+_shared_bytes = ContextVar("shared_bytes", default=0.0)
+
+
+@contextmanager
+def shared_reads(room: float) -> Iterator[None]:
+    """Keep whatever window this thread reads, in at least `room` bytes: other sites will want it too."""
+    token = _shared_bytes.set(room)
+    try:
+        yield
+    finally:
+        _shared_bytes.reset(token)
+
 
 class _Block(NamedTuple):
     """With one more row and column than its side, so that any point's four corners are in one block."""
@@ -37,7 +52,8 @@ class BlockCache:
     def __init__(self, *, is_quick: bool) -> None:
         self._is_quick = is_quick
         self._blocks: OrderedDict[tuple[Surface, int, int], _Block] = OrderedDict()
-        self._bytes = 0
+        self._bytes, self._room = 0, 0.0
+        self._loading: dict[tuple[Surface, int, int], threading.Lock] = {}
         self._lock = threading.Lock()
 
     def sample(self, surface: Surface, row: Floats, col: Floats) -> tuple[Floats, Bools]:
@@ -69,6 +85,9 @@ class BlockCache:
 
     def suits(self, surface: Surface, rows: slice, cols: slice) -> bool:
         """Whether a window is small enough to keep, and its blocks would draw in no tile that it does not."""
+        if 8 * math.prod(shape_of(rows, cols)) <= (room := _shared_bytes.get()) and room:
+            self._room = max(self._room, room)
+            return True
         if math.prod(shape_of(rows, cols)) > _MAX_WINDOW_CELLS:
             return False
         side = _side(surface)
@@ -82,7 +101,10 @@ class BlockCache:
         side, touched = _side(surface), None
         spans = (range(span.start // side, (span.stop - 1) // side + 1) for span in (rows, cols))
         for block_row, block_col in product(*spans):
-            block = self._block(surface, block_row, block_col)
+            try:
+                block = self._block(surface, block_row, block_col)
+            except InputError:  # the damage may lie outside the window
+                return surface.read(rows, cols, out)
             down = shared(slice(block_row * side, (block_row + 1) * side), rows)
             across = shared(slice(block_col * side, (block_col + 1) * side), cols)
             of_block, of_window = zip(down, across, strict=True)
@@ -98,12 +120,20 @@ class BlockCache:
             if block := self._blocks.get(key):
                 self._blocks.move_to_end(key)
                 return block
+            loading = self._loading.setdefault(key, threading.Lock())
+        try:
+            with loading:  # neighbouring sites want the same block at the same time
+                return self._blocks.get(key) or self._admit(key)
+        finally:
+            self._loading.pop(key, None)
+
+    def _admit(self, key: tuple[Surface, int, int]) -> _Block:
         block = _load(*key) if self._is_quick else interruptibly(partial(_load, *key))
         with self._lock:
             if key not in self._blocks:
                 self._blocks[key] = block
                 self._bytes += _size(block)
-            while self._bytes > CACHE_BYTES:
+            while self._bytes > max(CACHE_BYTES, self._room):
                 self._bytes -= _size(self._blocks.popitem(last=False)[1])
         return block
 

@@ -103,6 +103,10 @@ class Doubts:
         with self._lock:
             self._messages.setdefault(kind, message)
 
+    def __contains__(self, message: str) -> bool:
+        with self._lock:
+            return message in self._messages.values()
+
     def warn(self) -> None:
         """Give the warnings that have not been given yet."""
         with self._lock:

@@ -1,9 +1,11 @@
 """What can be seen from a site."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 import numpy as np
 
@@ -15,13 +17,17 @@ from visada.geodesy import inverse
 from visada.geodesy.earth import MEAN_RADIUS, Earth, as_earth
 from visada.geodesy.sector import Sector, as_sector
 from visada.geodesy.site import Site, as_site
+from visada.geodesy.sites import as_sites, is_many, standing
 from visada.terrain.dem import Dem, DemSource, as_dem
-from visada.terrain.placement import Placement, place, warn_if_hemmed_in
+from visada.terrain.placement import Placement, place, stand_on, warn_if_hemmed_in
 from visada.terrain.window import Terrain, read_around
 from visada.units import format_area, format_length
 from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
 from visada.visibility.reach import Reach, reach_of
 from visada.workers import Progress, stage
+
+if TYPE_CHECKING:
+    from visada.visibility.many import Viewsheds
 
 #: A standing person's eye, in metres.
 EYE_HEIGHT = 1.75
@@ -91,26 +97,54 @@ class Viewshed:
         return reach_of(self.visible, self._terrain.grid, self.site, self.radius, self.sector)
 
 
+class _Options(TypedDict, total=False):
+    height: float | None
+    radius: float | None
+    target_height: float
+    sector: tuple[float, float] | None
+    earth: Earth | str | float
+    air: Air | str
+    wavelength: float | str | None
+    progress: Progress | None
+
+
+class _ManyOptions(_Options, total=False):
+    choose: int | None
+    checkpoint: str | PathLike[str] | None
+    scheduler: Any
+
+
+@overload
+def viewshed(dem: Dem | DemSource, site: Site, **options: Unpack[_Options]) -> Viewshed: ...
+@overload
+def viewshed(dem: Dem | DemSource, site: Iterable[Site], **options: Unpack[_ManyOptions]) -> "Viewsheds": ...
 def viewshed(
     dem: Dem | DemSource,
-    site: Site,
+    site: Site | Iterable[Site],
     *,
+    height: float | None = None,
     radius: float | None = None,
     target_height: float = 0.0,
     sector: tuple[float, float] | None = None,
     earth: Earth | str | float = "wgs84",
     air: Air | str = "optical",
     wavelength: float | str | None = None,
+    choose: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    scheduler: Any = None,
     progress: Progress | None = None,
-) -> Viewshed:
-    """Find, for every cell, whether it is seen from a site and how high it must be to be seen.
+) -> "Viewshed | Viewsheds":
+    """Find whether each cell is seen from a site and how high it must be to be seen; or from how many sites.
 
     Parameters
     ----------
     dem
         The terrain, from `open_dem`, or what that takes.
     site
-        The observer; 1.75 m above the ground by default. With an altitude it may be off the DEM.
+        The observer. With an altitude it may be off the DEM. A list of sites, or what `read_sites` returned,
+        gives a `Viewsheds`; a site's own columns then override the options, and a bad site stops no other.
+    height
+        Above the ground, for any site that has no height or altitude. By default 1.75 m.
     radius
         The range in metres. By default, as far as the DEM goes within the memory limit.
     target_height
@@ -123,18 +157,47 @@ def viewshed(
         A model such as ``"none"``, ``"k=1.2"`` or ``"standard"``, or what `read_air` returned.
     wavelength
         Of light in metres, or ``"radio"``, for air that is given as weather. By default 550 nm.
+    choose
+        Of many sites, pick greedily this many that together see the most, and map those.
+    checkpoint
+        A file in which to keep the work on many sites. A later call with the same parameters resumes it.
+    scheduler
+        A Dask client, or a scheduler's address, to work out many sites there.
     progress
         Called with the fraction done. Raising in it cancels the work.
     """
+    options: dict[str, Any] = {
+        "radius": None if radius is None else checks.distance("radius", radius),
+        "target_height": checks.height("target_height", target_height),
+        "sector": as_sector(sector),
+        "earth": as_earth(earth),
+        "air": as_air(air, wavelength=wavelength),
+    }
+    running = {"choose": choose, "checkpoint": checkpoint, "scheduler": scheduler}
+    if is_many(site, **running):
+        from visada.visibility.many import many_viewsheds
+
+        return many_viewsheds(as_dem(dem), as_sites(site, height), options, **running, progress=progress)
+    return one_viewshed(as_dem(dem), standing(as_site("site", site), height), **options, progress=progress)
+
+
+def one_viewshed(
+    dem: Dem,
+    site: Site,
+    radius: float | None,
+    target_height: float,
+    sector: Sector | None,
+    earth: Earth,
+    air: Air,
+    progress: Progress | None,
+) -> Viewshed:
+    """A viewshed under options that have been checked."""
     from visada.visibility.sweep.drive import Question
     from visada.visibility.sweep.frame import sweep_terrain
 
-    dem, site, sector = as_dem(dem), as_site("site", site), as_sector(sector)
-    radius = None if radius is None else checks.distance("radius", radius)
-    target_height = checks.height("target_height", target_height)
-    earth, air = as_earth(earth), as_air(air, wavelength=wavelength)
     placed = place(dem, site, default_height=EYE_HEIGHT)
     terrain = read_around(dem, site, radius, bytes_per_cell=BYTES_PER_CELL, progress=stage(progress, 0, 0.2))
+    placed = stand_on(terrain, placed)
     warn_if_hemmed_in(terrain, placed)
 
     extent = _extent(terrain, site, earth, air, given=radius is not None)
@@ -153,7 +216,7 @@ def viewshed(
         message = (
             f"{format_area(view.unknown_area_km2)} is visible unless missing terrain on the way hides it"
         )
-        warnings.warn(f"{message}: {fix}", MissingTerrainWarning, stacklevel=2)
+        warnings.warn(f"{message}: {fix}", MissingTerrainWarning, stacklevel=3)
     return view
 
 

@@ -18,10 +18,12 @@ class Kind(NamedTuple):
 KINDS = {
     "Contours": Kind("contours", (*VECTORS, ".csv", *PICTURES)),
     "Coverage": Kind("coverage", (".tif", *VECTORS, ".csv", *PICTURES), ("field", "power", "loss")),
+    "Coverages": Kind("coverages", (".tif", *VECTORS, ".csv", *PICTURES), ("field", "power", "loss", "site")),
     "Horizon": Kind("horizon", (".csv", *PICTURES)),
     "Link": Kind("link", (*VECTORS, ".csv", *PICTURES)),
     "Links": Kind("links", (*VECTORS, ".csv", *PICTURES)),
     "Sight": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "SightComparison": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "Viewshed": Kind("viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("visible", "needed-height")),
+    "Viewsheds": Kind("viewsheds", (".tif", *VECTORS, ".csv", *PICTURES), ("count",)),
 }

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from visada.visibility.viewshed import Viewshed
 
 # Orange stands out on both grey relief and green imagery, and is told from violet by any eye.
-_VISIBLE = Category(VISIBLE, "Visible", "#ff8410", 0.7)
-_HIDDEN = Category(HIDDEN, "Hidden", "#d0d0d0", 0.0)
-_UNKNOWN = Category(UNKNOWN, "Unknown (missing terrain)", "#8a5cd6", 0.55)
+VISIBLE_PAINT = Category(VISIBLE, "Visible", "#ff8410", 0.7)
+HIDDEN_PAINT = Category(HIDDEN, "Hidden", "#d0d0d0", 0.0)
+UNKNOWN_PAINT = Category(UNKNOWN, "Unknown (missing terrain)", "#8a5cd6", 0.55)
 _REACH = Style("#1d4f91", width=0.6)
 _SITE = Style("#c81e28", marker="triangle")
 
@@ -90,7 +90,11 @@ def _parameters(view: "Viewshed") -> dict[str, Value]:
 
 
 def _visibility(view: "Viewshed") -> Raster:
-    categories = [_VISIBLE, _HIDDEN, _UNKNOWN] if view.unknown_area_km2 else [_VISIBLE, _HIDDEN]
+    categories = (
+        [VISIBLE_PAINT, HIDDEN_PAINT, UNKNOWN_PAINT]
+        if view.unknown_area_km2
+        else [VISIBLE_PAINT, HIDDEN_PAINT]
+    )
     return Raster("Visibility", view.visible, view._terrain.grid, NOT_COMPUTED, categories)
 
 
@@ -110,9 +114,9 @@ def _layers(view: "Viewshed", value: str | None) -> list[Layer]:
 
     site = view.site
     marker = Feature(site.name or "Site", Point(site.lon, site.lat), _SITE, _observer(view))
-    layers = [_area("Visible area", view, _VISIBLE, view.visible_area_km2)]
+    layers = [_area("Visible area", view, VISIBLE_PAINT, view.visible_area_km2)]
     if view.unknown_area_km2:
-        layers.append(_area("Unknown area", view, _UNKNOWN, view.unknown_area_km2))
+        layers.append(_area("Unknown area", view, UNKNOWN_PAINT, view.unknown_area_km2))
     # The reach is that of one target height, and would only clutter a map of all heights.
     reach = Layer("Reach contour", _reach(view), "outline" if value == "needed-height" else "main")
     return [*layers, reach, Layer("Site", [marker])]

@@ -1,0 +1,96 @@
+"""The scene of many viewsheds."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Style, Value
+from visada.export.scenes.many import common_area, own_areas, scene_of, whose
+from visada.export.scenes.viewshed import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT
+from visada.units import format_area, format_length
+from visada.visibility.many import COUNT_NOT_COMPUTED, COUNT_UNKNOWN, is_unknown
+
+if TYPE_CHECKING:
+    from visada.visibility.many import Viewsheds
+
+#: Higher counts get a continuous scale.
+_MOST_CLASSES = 8
+# From yellow through a single viewshed's orange to red, ever darker, so that any eye can rank them.
+_RAMP = np.array([(255, 212, 59), (255, 132, 16), (214, 40, 40), (103, 0, 31)])
+
+
+def scene(views: Viewsheds, *, value: str | None = None) -> Scene:
+    """The count of sites that see each cell, the area that any sees, and each site with its own area."""
+    return scene_of(
+        views._atlas,
+        views._row,
+        lambda: _layers(views),
+        _parameters(views),
+        title=f"Viewsheds from {whose(views._atlas)}",
+        subtitle=_subtitle(views),
+        raster=lambda: _raster(views),
+    )
+
+
+def _subtitle(views: Viewsheds) -> str:
+    unknown = f" and {format_area(views.unknown_area_km2)} unknown" if views.unknown_area_km2 else ""
+    heights = {views._row(place)["target_height_m"] for place in views._atlas.mapped}
+    target = (
+        f"Target {format_length(heights.pop())}" if len(heights) == 1 else "Targets as each site gives them"
+    )
+    return (
+        f"{format_area(views.visible_area_km2)} visible from at least one{unknown}, of "
+        f"{format_area(views.computed_area_km2)} in range. "
+        f"{target}; air: {views.air.name}; Earth: {views.earth.name}."
+    )
+
+
+def _parameters(views: Viewsheds) -> dict[str, Value]:
+    sector = views._options["sector"]
+    return {
+        "target_height_m": views._options["target_height"],
+        "radius_m": views._options["radius"],
+        "sector": f"{sector.start:g}:{sector.end:g}" if sector else None,
+        "earth": views.earth.name,
+        "air": views.air.name,
+        "visible_area_km2": views.visible_area_km2,
+        "unknown_area_km2": views.unknown_area_km2,
+    }
+
+
+def _raster(views: Viewsheds) -> Raster:
+    most = int(views.count.max())
+    count = views.count.astype(np.int16) if most <= np.iinfo(np.int16).max else views.count
+    paint = (
+        _classes(most, views) if most <= _MOST_CLASSES else ColorScale(1, most, "plasma_r", clear_below=True)
+    )
+    return Raster("Sites in sight", count, views._atlas.grid, COUNT_NOT_COMPUTED, paint)
+
+
+def _classes(most: int, views: Viewsheds) -> list[Category]:
+    along = np.linspace(0, min(most - 1, len(_RAMP) - 1), most) if most > 1 else [1]
+    colors = (
+        np.transpose([np.interp(along, range(len(_RAMP)), part) for part in _RAMP.T]).round().astype(np.uint8)
+    )
+    seen = [
+        Category(count, f"Seen from {count} site{'s' * (count > 1)}", f"#{color.tobytes().hex()}", 0.75)
+        for count, color in enumerate(colors, 1)
+    ]
+    unknown = Category(COUNT_UNKNOWN, UNKNOWN_PAINT.label, UNKNOWN_PAINT.color, UNKNOWN_PAINT.opacity)
+    return [*seen, HIDDEN_PAINT, *[unknown] * bool(views.unknown_area_km2)]
+
+
+def _layers(views: Viewsheds) -> list[Layer]:
+    atlas = views._atlas
+    seen, unknown = (Style(each.color, width=0, fill=each.opacity) for each in (VISIBLE_PAINT, UNKNOWN_PAINT))
+    layers = common_area(
+        atlas, "Visible area", lambda cells: cells["count"] > 0, seen, views.visible_area_km2
+    )
+    if views.unknown_area_km2:
+        # A continuous scale has no colour for it, so there a picture draws the area itself.
+        has_classes = all(cells["count"].max() <= _MOST_CLASSES for _, cells in atlas.canvas.tiles())
+        role = "outline" if has_classes else "main"
+        layers += common_area(atlas, "Unknown area", is_unknown, unknown, views.unknown_area_km2, role)
+    return [*layers, own_areas(atlas, "Visible from each site", views._row)]

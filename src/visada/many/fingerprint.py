@@ -1,0 +1,60 @@
+"""The parameters of a run as text that is the same in any process, to tell whether it may be resumed."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, is_dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from visada.terrain.dem import Dem
+
+# These say where terrain comes from and how much may be held, and change no answer.
+_IMMATERIAL = ("max_memory", "copernicus_url", "_files")
+
+
+def fingerprint(dem: Dem, **parameters: Any) -> dict[str, str]:
+    """Numbers and words as they are, so that a refusal can quote them, and all else as ``#`` and a hash."""
+    named = {**parameters, "the DEM": _sources(dem), **dem._options}
+    return {
+        name: _short(value) for name, value in named.items() if value is not None and name not in _IMMATERIAL
+    }
+
+
+def digest(values: Iterable[Any]) -> str:
+    """One hash for any number of values."""
+    summed = hashlib.sha256()
+    for value in values:
+        summed.update(f"{_text(value)};".encode(errors="backslashreplace"))
+    return f"#{summed.hexdigest()[:32]}"
+
+
+def _short(value: Any) -> str:
+    return _text(value) if isinstance(value, str | Real) else digest([value])
+
+
+def _sources(dem: Dem) -> list[Any]:
+    """Files count by name, size and date and not by folder, so that a project may be moved."""
+    files = [(path.name, (status := path.stat()).st_size, int(status.st_mtime)) for path in dem.files]
+    return [dem.name, sorted(files) or dem._names, [name for name in dem._names if "://" in name]]
+
+
+def _text(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return str(value)
+    if isinstance(value, str):
+        return ascii(value)
+    if isinstance(value, Real):
+        return repr(float(value)).removesuffix(".0")
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.astype("<f8").tobytes()).hexdigest()
+    if isinstance(value, Dem):
+        return _text(fingerprint(value))
+    if is_dataclass(value):
+        return _text({each.name: getattr(value, each.name) for each in fields(value)})
+    if isinstance(value, Mapping):
+        return _text([(key, value[key]) for key in sorted(value) if key not in _IMMATERIAL])
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_text, value))}]"
+    return str(value)

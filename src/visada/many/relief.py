@@ -1,0 +1,33 @@
+"""The terrain under a common map, only as fine as a picture needs it."""
+
+import numpy as np
+
+from visada.arrays import Floats32
+from visada.many.notes import collected
+from visada.terrain.dem import Dem
+from visada.terrain.extent import Extent
+from visada.terrain.grid import Grid
+from visada.terrain.spans import cropped, window_round
+from visada.terrain.window import read_extent
+
+_MOST_CELLS_ACROSS = 2500
+
+
+def relief_under(dem: Dem, grid: Grid) -> tuple[Floats32, Grid]:
+    """Elevations that span `grid`, on a grid of their own."""
+    middle = grid.shape[0] / 2, grid.shape[1] / 2
+    metres = np.array(grid.spacing(*middle))
+    if max(grid.shape) > 2 * _MOST_CELLS_ACROSS:
+        with collected():  # its warnings were given when it was first opened
+            resolution = float((metres * grid.shape).max()) / _MOST_CELLS_ACROSS
+            dem = Dem(dem._names, dem._options | {"resolution": resolution}, dem._progress)
+    lat, lon = grid.to_latlon(*grid.edge(257))
+    lat, lon = np.array([lat, lon])[:, np.isfinite(lat + lon)]
+    mosaic = dem._mosaic(lat, lon, enclosed=True)
+    surface = mosaic.surface_for(*grid.to_latlon([middle[0]], [middle[1]]))
+    row, col = grid.cells_in(surface.grid, *grid.edge(257))
+    turn, (height, width) = surface.grid.columns_per_turn, surface.grid.shape
+    window = window_round(row, np.unwrap(col, period=turn) if turn and surface.wraps else col, 1)
+    rows, cols = window or (slice(0, height), slice(0, width))
+    rows, cols = cropped(rows, slice(0, height)), cols if surface.wraps else cropped(cols, slice(0, width))
+    return read_extent(mosaic, Extent(surface, rows, cols, None))[0], surface.grid.crop(rows, cols)

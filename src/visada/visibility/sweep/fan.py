@@ -125,8 +125,7 @@ def _indexed(slopes: Floats, breaks: Bools, radius: float) -> Fan:
     turn = np.minimum.accumulate(turn[:, ::-1], axis=1)[:, ::-1]
     last = np.flatnonzero(breaks) + 1
     unbroken = np.sort(np.concatenate([[0.0, rays - 1.0], last, last + 1]))
-    slopes, least, turn = (np.ascontiguousarray(table) for table in (slopes, least, turn))
-    return Fan(slopes, least, turn, (len(slopes) - 1) / radius, unbroken)  # type: ignore[arg-type]
+    return Fan(slopes.copy(), least.copy(), turn.copy(), (len(slopes) - 1) / radius, unbroken)
 
 
 class Fans:

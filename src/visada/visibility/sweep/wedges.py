@@ -79,13 +79,13 @@ def plan_wedges(
     cells_per_metre = (cells[:, :2] - cells[:, 2:]) / 10
     if not (np.isfinite(cells_per_metre).all() and np.linalg.det(cells_per_metre)):
         return None
-    observer = observer_cell(grid, site)
+    observer, scale = observer_cell(grid, site), np.linalg.inv(cells_per_metre).astype(float)
     depth = min(
         radius * np.hypot(*cells_per_metre.T).max(), np.maximum(observer, grid.shape - observer).max()
     )
     per_side, knots = 2 * max(4, math.ceil(depth / _WIDEST)), 4
     for _ in range(_REFINEMENTS):
-        plan = _Plan(grid, site, observer, np.linalg.inv(cells_per_metre), radius, per_side, knots)
+        plan = _Plan(grid, site, observer, scale, radius, per_side, knots)
         if not plan.is_sweepable():
             return None
         along, across = plan.error_along(), plan.error_across()

@@ -33,11 +33,16 @@ if TYPE_CHECKING:
     from visada.inputs.contours import read_contours as read_contours
     from visada.inputs.profile import read_profile as read_profile
     from visada.inputs.sites import read_sites as read_sites
+    from visada.many.choice import Choice as Choice
     from visada.radio.antenna import Antenna as Antenna
     from visada.radio.coverage import Coverage as Coverage
     from visada.radio.coverage import coverage as coverage
-    from visada.radio.link import Link as Link
     from visada.radio.link import link as link
+    from visada.radio.link_result import Link as Link
+    from visada.radio.links import Links as Links
+    from visada.radio.many import Coverages as Coverages
+    from visada.radio.many import SiteCoverage as SiteCoverage
+    from visada.radio.pairs import links as links
     from visada.terrain.dem import Dem as Dem
     from visada.terrain.dem import open_dem as open_dem
     from visada.terrain.placement import snap as snap
@@ -49,6 +54,8 @@ if TYPE_CHECKING:
     from visada.visibility.contours import contours as contours
     from visada.visibility.horizon import Horizon as Horizon
     from visada.visibility.horizon import horizon as horizon
+    from visada.visibility.many import SiteView as SiteView
+    from visada.visibility.many import Viewsheds as Viewsheds
     from visada.visibility.reach import Reach as Reach
     from visada.visibility.sight import sight as sight
     from visada.visibility.sight_result import Ridge as Ridge
@@ -61,16 +68,19 @@ _HOMES = {
     "Air": "air.models",
     "Antenna": "radio.antenna",
     "BadSite": "geodesy.sites",
+    "Choice": "many.choice",
     "Contour": "visibility.contour_set",
     "ContourTable": "visibility.contour_table",
     "Contours": "visibility.contour_set",
     "Coverage": "radio.coverage",
+    "Coverages": "radio.many",
     "Dem": "terrain.dem",
     "DownloadError": "errors",
     "Duct": "air.ducts",
     "Horizon": "visibility.horizon",
     "InputError": "errors",
-    "Link": "radio.link",
+    "Link": "radio.link_result",
+    "Links": "radio.links",
     "MissingTerrainWarning": "errors",
     "ModelWarning": "errors",
     "OutputError": "errors",
@@ -80,18 +90,22 @@ _HOMES = {
     "Sight": "visibility.sight_result",
     "SightComparison": "visibility.sight_result",
     "Site": "geodesy.site",
+    "SiteCoverage": "radio.many",
+    "SiteView": "visibility.many",
     "SiteWarning": "errors",
     "Sites": "geodesy.sites",
     "TableWarning": "errors",
     "TerrainWarning": "errors",
     "TooLargeError": "errors",
     "Viewshed": "visibility.viewshed",
+    "Viewsheds": "visibility.many",
     "VisadaError": "errors",
     "VisadaWarning": "errors",
     "contours": "visibility.contours",
     "coverage": "radio.coverage",
     "horizon": "visibility.horizon",
     "link": "radio.link",
+    "links": "radio.pairs",
     "open_dem": "terrain.dem",
     "profile": "terrain.profile",
     "read_air": "inputs.air",

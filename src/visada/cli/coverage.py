@@ -10,10 +10,12 @@ import click
 from visada.cli import options
 from visada.cli.air_options import air_record
 from visada.cli.dem_options import dem_options, dem_record, dem_summary
+from visada.cli.many_maps import many_coverages
 from visada.cli.radio_options import radio_files, radio_options
 from visada.cli.radio_summary import describe_end, settings_summary
 from visada.cli.report import Report, progress
 from visada.cli.site_options import SiteOptions, site_options
+from visada.cli.sites_options import ManyOptions, sites_options
 from visada.errors import InputError
 from visada.units import format_area, format_length, parse_quantity
 
@@ -32,6 +34,7 @@ def _parse_scale(text: str) -> tuple[float, ...]:
 @click.command(short_help="Map where a transmitter's signal reaches.")
 @dem_options
 @site_options
+@sites_options()
 @click.option("--radius", type=options.LENGTH, help="The range.  [default: as far as the DEM goes]")
 @click.option(
     "--target-height", type=options.LENGTH, help="Of the receiver, above the ground.  [default: 10]"
@@ -44,7 +47,11 @@ def _parse_scale(text: str) -> tuple[float, ...]:
     metavar="LEVEL",
     help="A threshold of service: 66 (dBµV/m) or -110dBm; repeatable.  [default: the sensitivity]",
 )
-@click.option("--value", metavar="VALUE", help="What rasters show: field, power or loss.  [default: field]")
+@click.option(
+    "--value",
+    metavar="VALUE",
+    help="What rasters show: field (default), power, loss; with --sites, site too.",
+)
 @click.option("--scale", type=options.Parsed("low:high", _parse_scale), help="The ends of the colour scale.")
 @click.option(
     "--colormap", metavar="NAME", help="viridis, plasma, inferno, magma or cividis.  [default: viridis]"
@@ -53,6 +60,7 @@ def _parse_scale(text: str) -> tuple[float, ...]:
 def coverage(
     dem: Dem | None,
     site: SiteOptions,
+    many: ManyOptions | None,
     radio: dict[str, Any],
     level: tuple[str, ...],
     value: str | None,
@@ -73,11 +81,14 @@ def coverage(
 
     if dem is None:
         raise InputError("a coverage needs terrain: give --dem FILE, or --dem copernicus to download it")
+    keywords = radio | options.given(level=level or None, **asked)
+    if many:
+        display = {"value": value, "scale": scale, "colormap": colormap}
+        return many_coverages(dem, many, site, keywords, outputs, display)
     check_outputs(outputs, "Coverage", inputs=[*dem.files, *radio_files(radio)], value=value)
     has_levels = bool(levels_of(coverage_settings(radio), level or None))
     check_display(scale, colormap, outputs, has_levels)
     located = site.locate(dem)
-    keywords = radio | options.given(level=level or None, **asked)
     result = coverage(dem, located.site, **keywords, progress=progress("Coverage"))
     save_all(result, outputs, value=value, progress=progress("Writing"), scale=scale, colormap=colormap)
     record = {"levels": _levels(result), **coverage_record(result), **air_record(result._settings.air)}
@@ -104,7 +115,7 @@ def _summary(result: Coverage) -> list[str]:
     within = f"within {format_length(result.radius)}" + (
         f", from {sector.start:g}° to {sector.end:g}°" if sector else ""
     )
-    lines = [f"Mapped {format_area(result.computed_area_km2)} {within}{_spread(result)}"]
+    lines = [f"Mapped {format_area(result.computed_area_km2)} of terrain {within}{_spread(result)}"]
     for level, contour in zip(result.levels, result.contours, strict=True):
         share = 100 * level.area_km2 / (result.computed_area_km2 or 1)
         near, far = (format_length(float(end)) for end in (contour.distance.min(), contour.distance.max()))
@@ -116,7 +127,7 @@ def _summary(result: Coverage) -> list[str]:
     if result.unknown_area_km2:
         lines.append(f"Unknown: {format_area(result.unknown_area_km2)}, on or behind missing terrain")
     lines.append(
-        "These are predictions, not a regulator's official contours: ANATEL and the FCC prescribe other curves."
+        "These are predictions, not official contours: ANATEL and the FCC prescribe other curves."
         if result.levels
         else "Give --level for the area served and its contour."
     )

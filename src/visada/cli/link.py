@@ -12,9 +12,12 @@ from visada.cli import options
 from visada.cli.air_options import air_record
 from visada.cli.dem_options import dem_options, dem_record, dem_summary
 from visada.cli.link_summary import link_summary, links_summary
+from visada.cli.many_links import pairs_of_sites
+from visada.cli.many_report import bad_lines, bad_records
 from visada.cli.radio_options import radio_files, radio_options
 from visada.cli.report import Report, progress
 from visada.cli.site_options import SiteOptions, site_options, target_options
+from visada.cli.sites_options import ManyOptions, sites_options
 from visada.errors import InputError, TableWarning
 
 if TYPE_CHECKING:
@@ -38,6 +41,7 @@ def _parse_k(text: str) -> float:
 )
 @site_options
 @target_options
+@sites_options(choose=False)
 @click.option("--links", type=options.FILE, help="A table of links, each with the positions of its two ends.")
 @radio_options
 @click.option(
@@ -56,6 +60,7 @@ def link(
     profile: Path | None,
     site: SiteOptions,
     target: SiteOptions,
+    many: ManyOptions | None,
     links: Path | None,
     radio: dict[str, Any],
     outputs: tuple[Path, ...],
@@ -72,6 +77,16 @@ def link(
         )
     inputs = [profile, links, *radio_files(radio), *(dem.files if dem else ())]
     keywords = radio | options.given(**asked)
+    if many:
+        if dem is None or links:
+            raise InputError(
+                f"--sites makes its own links on a --dem: leave out {'--links' if links else '--profile'}"
+            )
+        report = links_report(
+            dem, pairs_of_sites(dem, many, site, target, keywords, outputs, inputs), outputs
+        )
+        many.tidy(outputs)
+        return report
     if links is None:
         return _one_link(dem, profile, site, target, keywords, outputs, inputs)
     if dem is None:
@@ -98,6 +113,8 @@ def _one_link(
     inputs: list[Path | None],
 ) -> Report:
     from visada.export.save import check_outputs, save_all
+    from visada.export.scenes import VECTORS
+    from visada.export.scenes.link import check_placed
     from visada.inputs.profile import read_profile
     from visada.radio.link import link
     from visada.radio.records import clearance_record, end_record, link_record, settings_record
@@ -105,14 +122,26 @@ def _one_link(
     check_outputs(outputs, "Link", inputs=inputs)
     ends = [end.locate(dem) if dem or end.position or end.snap else None for end in (site, target)]
     terrain: Any = read_profile(profile) if profile else dem
-    result = link(terrain, *(end.site if end else None for end in ends), **_heights(site, target), **keywords)
+    near, far = (end.site if end else None for end in ends)
+    result = link(terrain, near, far, **_heights(site, target), **keywords)
+    if any(path.suffix.lower() in VECTORS for path in outputs):
+        check_placed(result)
     save_all(result, outputs, progress=progress("Writing"))
     record = link_record(result) | clearance_record(result, result.clearance)
     record["low_k"] = clearance_record(result, result.low_k_clearance)
     record |= end_record(result.site) | end_record(result.target, "target_")
     record |= settings_record(result._settings) | air_record(result._settings.air)
-    record |= dem_record(dem, result.profile) if dem else {"profile": str(profile)}
-    summary = link_summary(result) + (dem_summary(dem, result.profile) if dem else [f"Terrain: {profile}"])
+    record |= (
+        dem_record(dem, result.profile)
+        if dem
+        else {"profile": str(profile), "latitude_deg": result._latitude}
+    )
+    source = (
+        dem_summary(dem, result.profile)
+        if dem
+        else [f"Terrain: {profile}, at latitude {result._latitude:.4g}°"]
+    )
+    summary = link_summary(result) + source
     for end in filter(None, ends):
         record, summary = record | end.record, summary + end.summary
     return Report(record | {"outputs": list(map(str, outputs))}, [*summary, *options.written(outputs)])
@@ -155,8 +184,14 @@ def links_report(dem: Dem, result: Links, outputs: tuple[Path, ...]) -> Report:
     record = {
         "links": result.records,
         "failed": len(failed),
+        "bad_sites": bad_records(result.bad),
         **dem_record(dem),
         "outputs": list(map(str, outputs)),
     }
-    summary = [*links_summary(result, complete=not outputs), *dem_summary(dem), *options.written(outputs)]
-    return Report(record, summary, 2 if failed else 0)
+    summary = [
+        *links_summary(result, complete=not outputs),
+        *bad_lines(result.bad),
+        *dem_summary(dem),
+        *options.written(outputs),
+    ]
+    return Report(record, summary, 2 if failed or result.bad else 0)

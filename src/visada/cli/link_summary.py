@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from visada.cli.radio_summary import describe_end, settings_summary
@@ -11,7 +11,7 @@ from visada.units import format_length
 
 if TYPE_CHECKING:
     from visada.radio.clearance import Clearance
-    from visada.radio.link import Link
+    from visada.radio.link_result import Link
     from visada.radio.links import Links
 
 _MOST_LISTED = 20
@@ -42,8 +42,10 @@ def _path(link: Link) -> str:
 
 
 def _clearances(link: Link) -> list[str]:
+    from visada.radio.verdict import format_ratio
+
     return [
-        f"Clearance at k = {worst.k:.3g}: {100 * worst.ratio:.0f} % of the first Fresnel zone "
+        f"Clearance at k = {worst.k:.3g}: {format_ratio(worst.ratio)} of the first Fresnel zone "
         f"({worst.clearance:.1f} m of {worst.fresnel_radius:.1f} m), worst at {format_length(worst.distance)}"
         for worst in (link.clearance, link.low_k_clearance)
     ]
@@ -56,7 +58,9 @@ def _signal(link: Link) -> list[str]:
     if not math.isnan(link.diffraction_db):
         line += f"; free space {link.free_space_db:.1f} + diffraction {link.diffraction_db:.1f} dB"
     if not math.isnan(link.troposcatter_db):
-        line += f", or {_decibels(link.troposcatter_db)} by troposcatter, or {_decibels(link.ducting_db)} by ducting"
+        line += " in median air" * (link._settings.model.conditions.time_percent < 50)
+        line += f", or {_decibels(link.troposcatter_db)} by troposcatter"
+        line += f", or {_decibels(link.ducting_db)} by ducting"
     if math.isnan(link.received_dbm):
         return [line, "Received: give --power, --erp or --eirp, and --sensitivity for the margin"]
     parts = [f"{link.received_dbm:.1f} dBm", f"field {link.field_dbuv_m:.1f} dBµV/m"]
@@ -88,7 +92,7 @@ def _masts(link: Link) -> list[str]:
         ]
 
     header = ["Masts to clear", "site alone", "target alone", "both"]
-    return ["", *_aligned([header, *rows(link.clearance), *rows(link.low_k_clearance)])]
+    return ["", *aligned([header, *rows(link.clearance), *rows(link.low_k_clearance)])]
 
 
 def _height(metres: float) -> str:
@@ -106,26 +110,29 @@ def links_summary(result: Links, *, complete: bool) -> list[str]:
     counts += [f"{len(result.failed)} failed"] * bool(result.failed)
     shown = records if complete else records[:_MOST_LISTED]
     header = ["Link", "distance", "sight", "clearance", "loss", "received", "margin"]
-    lines = _aligned([header, *map(_cells, shown)])
+    lines = aligned([header, *map(_cells, shown)])
     lines[1:] = [f"{line}  {record['error']}".rstrip() for line, record in zip(lines[1:], shown, strict=True)]
     more = [f"and {len(records) - len(shown)} more"] * (len(shown) < len(records))
     return [f"{len(records)} links: {', '.join(counts)}", "", *lines, *more, ""]
 
 
 def _cells(record: Mapping[str, Any]) -> list[str]:
+    from visada.radio.verdict import format_ratio
+
     if record["error"]:
         return [record["link"], "failed:"]
     sight = {True: "clear", False: "blocked", None: "unknown"}[record["line_of_sight"]]
-    forms = {
-        "clearance_ratio": "{:.0%}",
-        "path_loss_db": "{:.1f} dB",
-        "received_dbm": "{:.1f} dBm",
-        "margin_db": "{:+.1f} dB",
+    forms: dict[str, Callable[[float], str]] = {
+        "clearance_ratio": format_ratio,
+        "path_loss_db": "{:.1f} dB".format,
+        "received_dbm": "{:.1f} dBm".format,
+        "margin_db": "{:+.1f} dB".format,
     }
-    figures = ["-" if math.isnan(record[key]) else form.format(record[key]) for key, form in forms.items()]
+    figures = ["-" if math.isnan(record[key]) else form(record[key]) for key, form in forms.items()]
     return [record["link"], format_length(record["distance_m"]), sight, *figures]
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Rows as lines: the first column to the left, the others to the right."""
     widths = [max(len(row[column]) for row in rows if column < len(row)) for column in range(len(rows[0]))]
     return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]

@@ -18,7 +18,8 @@ MAX_LINES = 100_000
 #: Nulls are floored here, since a field of zero has no value in dB.
 DEEPEST_DB = 100.0
 
-_SEPARATORS = re.compile(r'[\s;"]+')
+# A comma after a letter is never a decimal mark.
+_SEPARATORS = re.compile(r'[\s;"]+|(?<=[A-Za-z]),')
 _WIDEST_GAP = 45.0
 
 

@@ -89,7 +89,7 @@ def _gain_dbi(keywords: Sequence[Line]) -> float | None:
 
 
 def _frequency(keywords: Sequence[Line]) -> float | None:
-    """The one frequency that the file names. It serves only for a warning, so a band or a word is let pass."""
+    """The one frequency that the file names. It serves only for a warning, so a band is let pass."""
     for line in keywords:
         if match := _FREQUENCY.fullmatch(" ".join(line.words).lower()):
             hertz = float(match[1].replace(",", ".")) * (1e9 if match[2] == "ghz" else 1e6)

@@ -1,14 +1,16 @@
 """Tables of radio links."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-from visada.errors import InputError, TooLargeError
+from visada.errors import InputError, TableWarning, TooLargeError
 from visada.geodesy.coordinates import parse_latitude, parse_longitude, parse_position
 from visada.geodesy.site import Site
 from visada.inputs.site_columns import OVERRIDE_NAMES, RECEIVER_NAMES, Overrides
 from visada.inputs.site_positions import POSITION_NAMES, read_angle
 from visada.inputs.table import Row, Table, read_table
+from visada.inputs.table_numbers import read_number
 from visada.inputs.text import FilePath
 from visada.radio.links import MAX_LINKS, LinkRequest
 
@@ -53,7 +55,7 @@ def read_links(path: FilePath, site: Site | None = None) -> LinkTable:
     `site` stands in where a row has no position for its first end.
     """
     ends = ["target_"] if site else ["", "target_"]
-    required = [(f"{end}{axis}", f"{end}position") for end in ends for axis in ("latitude", "longitude")]
+    required = [(f"{end}latitude", f"{end}position", f"{end}label") for end in ends]
     names = _names()
     table = read_table(path, names, required=required)
     if len(table.rows) > MAX_LINKS:
@@ -62,9 +64,21 @@ def read_links(path: FilePath, site: Site | None = None) -> LinkTable:
         )
     for key in names:
         table.column(key)  # a doubled column is the file's fault, not each row's
+    _check_columns(table, ends)
     overrides = Overrides(table, _OPTION_NAMES)
     requests = [_request(table, row, number, overrides, site) for number, row in enumerate(table.rows, 1)]
     return LinkTable(requests, [table.path, *overrides.files])
+
+
+def _check_columns(table: Table, ends: list[str]) -> None:
+    for end in ends:
+        if (f"{end}latitude" in table) != (f"{end}longitude" in table):
+            raise InputError(f"{table.path} has only half a position: give both {end}lat and {end}lon")
+    # A misspelt title would otherwise leave every link silently at the default.
+    numeric = {index for row in table.rows[:20] for index, cell in enumerate(row.cells) if read_number(cell)}
+    if unused := [repr(each.title) for each in table.columns if not each.key and each.index in numeric]:
+        message = f"{table.path}: these columns of numbers were not used: {', '.join(unused[:10])}"
+        warnings.warn(message, TableWarning, stacklevel=3)
 
 
 def _request(table: Table, row: Row, number: int, overrides: Overrides, site: Site | None) -> LinkRequest:
@@ -85,6 +99,8 @@ def _end(table: Table, row: Row, prefix: str, default: Site | None) -> Site:
         lat, lon = position
     elif default and not table.text(row, f"{prefix}latitude") + table.text(row, f"{prefix}longitude"):
         lat, lon, name = default.lat, default.lon, name or default.name
+    elif f"{prefix}latitude" not in table and f"{prefix}position" not in table:
+        (lat, lon), name = parse_position(name), ""  # "site" and "target" as on the command line
     else:
         lat = read_angle(table, row, f"{prefix}latitude", "latitude", parse_latitude)
         lon = read_angle(table, row, f"{prefix}longitude", "longitude", parse_longitude)

@@ -15,6 +15,7 @@ from visada.arrays import Floats
 
 # Two cuts that are this close where they cross are taken to be on one scale.
 _SAME_SCALE_DB = 0.5
+_AT_PEAK_DB = 0.1
 # How far down a plain beam is outside its main lobe.
 _PLAIN_FLOOR_DB = 25.0
 
@@ -87,8 +88,10 @@ class Antenna:
     def _counted_twice(self) -> float:
         """The loss at the level that both cuts hold, where the horizontal one misses a tilted beam's peak."""
         horizontal, vertical = float(self._horizontal.at(0)), float(self._vertical.at(0))
-        if abs(horizontal - vertical) > _SAME_SCALE_DB:
-            horizontal = float(self._horizontal.attenuation.min())
+        least = [float(cut.attenuation.min()) for cut in (self._horizontal, self._vertical)]
+        each_on_its_own_peak = max(least) < _AT_PEAK_DB
+        if each_on_its_own_peak or abs(horizontal - vertical) > _SAME_SCALE_DB:
+            horizontal = least[0]
         return min(horizontal, vertical)
 
 

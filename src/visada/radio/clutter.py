@@ -22,7 +22,7 @@ _TALLEST_ON_AVERAGE = 100.0
 
 @dataclass(frozen=True)
 class Clutter:
-    """One `height` everywhere, or a `raster`. Where that has no value, there is no clutter."""
+    """One `height` on all land, or a `raster`. Where that has no value, there is no clutter."""
 
     height: float = 0.0
     raster: Dem | None = None
@@ -40,10 +40,12 @@ class Clutter:
     def along(self, site: Site, target: Site, points: int, length: float) -> Floats:
         """The raster's heights at `points` even steps from a site to a target."""
         assert self.raster is not None
-        return self.checked(profile(self.raster, site, target, step=length / (points - 1.5)).elevation)
+        heights = profile(self.raster, site, target, step=length / (points - 1.5)).elevation
+        self.check(heights)
+        return np.fmax(heights, 0)
 
-    def checked(self, heights: Any) -> Any:
-        """The raster's `heights` in the area of a job, with gaps as zero."""
+    def check(self, heights: Any) -> None:
+        """Refuse the raster if its `heights` in the area of a job cannot be those of clutter."""
         known = heights[~np.isnan(heights)]
         if not known.size:
             raise InputError(
@@ -51,10 +53,9 @@ class Clutter:
             )
         if known.mean() > _TALLEST_ON_AVERAGE or known.max() > _TALLEST:
             raise InputError(
-                f"the clutter raster {self.name} averages {known.mean():.0f} m and reaches {known.max():.0f} m: "
+                f"the clutter raster {self.name} averages {known.mean():.0f} m, up to {known.max():.0f} m: "
                 "give heights above the ground, not altitudes or land-cover codes"
             )
-        return np.fmax(heights, 0)
 
 
 def as_clutter(clutter: Any) -> Clutter | None:

@@ -4,28 +4,33 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Unpack
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
 
 from visada import checks
-from visada.arrays import Floats32
+from visada.arrays import Bools, Floats32
 from visada.errors import InputError, MissingTerrainWarning
 from visada.geodesy.sector import Sector, as_sector
 from visada.geodesy.site import Site, as_site
+from visada.geodesy.sites import as_sites, is_many, standing
 from visada.radio.decibels import field_over_power_db
 from visada.radio.levels import Level, as_levels, service_contours
 from visada.radio.route import profile_step
 from visada.radio.settings import DEFAULT_HEIGHT, RadioOptions, Settings, make_settings
 from visada.terrain.dem import Dem, DemSource, as_dem
-from visada.terrain.placement import Placement, place, warn_if_hemmed_in
+from visada.terrain.placement import Placement, place, stand_on, warn_if_hemmed_in
 from visada.terrain.window import Terrain, read_around
 from visada.units import format_area
 from visada.visibility.contour_set import Contours
 from visada.workers import Progress, stage
+
+if TYPE_CHECKING:
+    from visada.radio.many import Coverages
 
 #: Elevation, azimuth, distance, the sort key twice over, loss, pattern, and the mask of the range.
 BYTES_PER_CELL = 37
@@ -67,6 +72,7 @@ class Coverage:
     _terrain: Terrain = field(repr=False)
     _settings: Settings = field(repr=False)
     _step: float = field(repr=False)
+    _in_range: Bools = field(repr=False)
 
     @property
     def transform(self) -> Any:
@@ -96,17 +102,40 @@ def field_over_received_db(settings: Settings) -> float:
     return field_over_power_db(settings.frequency) - settings.budget.receiving_db
 
 
+class _Options(RadioOptions, total=False):
+    height: float | None
+    radius: float | None
+    target_height: float | None
+    sector: tuple[float, float] | None
+    level: float | str | Sequence[float | str] | None
+    progress: Progress | None
+
+
+class _ManyOptions(_Options, total=False):
+    choose: int | None
+    checkpoint: str | PathLike[str] | None
+    scheduler: Any
+
+
+@overload
+def coverage(dem: Dem | DemSource, site: Site, **options: Unpack[_Options]) -> Coverage: ...
+@overload
+def coverage(dem: Dem | DemSource, site: Iterable[Site], **options: Unpack[_ManyOptions]) -> Coverages: ...
 def coverage(
     dem: Dem | DemSource,
-    site: Site,
+    site: Site | Iterable[Site],
     *,
+    height: float | None = None,
     radius: float | None = None,
     target_height: float | None = None,
     sector: tuple[float, float] | None = None,
     level: float | str | Sequence[float | str] | None = None,
+    choose: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    scheduler: Any = None,
     progress: Progress | None = None,
     **options: Unpack[RadioOptions],
-) -> Coverage:
+) -> Coverage | Coverages:
     """Find a transmitter's field strength, received power and path loss at every cell in range.
 
     Parameters
@@ -114,7 +143,9 @@ def coverage(
     dem
         The terrain, from `open_dem`.
     site
-        The transmitter; 10 m above the ground unless it says otherwise.
+        The transmitter. A list of sites, or what `read_sites` returned, gives a `Coverages`.
+    height
+        Above the ground, for any site that has no height or altitude. By default 10 m.
     radius
         The range in metres. By default, as far as the DEM goes within the memory limit.
     target_height
@@ -124,6 +155,8 @@ def coverage(
     level
         One threshold of service or several: a number in dBµV/m, or text such as ``"-110dBm"``. By default
         the receiver's sensitivity, or the preset's levels.
+    choose, checkpoint, scheduler
+        For many sites, as in `viewshed`. They are chosen by the area served at the lowest level.
     progress
         Called with the fraction done. Raising in it cancels the work.
     **options
@@ -137,18 +170,31 @@ def coverage(
     >>> print(f"{served.levels[0].name}: {served.levels[0].area_km2:.0f} km²")
     30 dBµV/m: 28 km²
     """
+    running = {"choose": choose, "checkpoint": checkpoint, "scheduler": scheduler}
+    if is_many(site, **running):
+        from visada.radio.many import many_coverages
+
+        asked = {
+            "radius": radius,
+            "target_height": target_height,
+            "sector": sector,
+            "level": level,
+            **options,
+        }
+        return many_coverages(as_dem(dem), as_sites(site, height), asked, **running, progress=progress)
     settings = coverage_settings(options, target_height=target_height, level=level)
     target_height = checks.height(
         "target_height", settings.target_height if target_height is None else target_height
     )
     settings.model.check_height("target", target_height)
     levels = levels_of(settings, level)
-    dem, site, sector = as_dem(dem), as_site("site", site), as_sector(sector)
+    dem, site, sector = as_dem(dem), standing(as_site("site", site), height), as_sector(sector)
     if radius is not None:
         settings.model.check_length(max(checks.distance("radius", radius), 1000))
     placed = _place(dem, site, settings)
     terrain = read_around(dem, site, radius, bytes_per_cell=BYTES_PER_CELL, progress=stage(progress, 0, 0.1))
     settings.model.check_length(max(terrain.radius, 1000))
+    placed = stand_on(terrain, placed)
     warn_if_hemmed_in(terrain, placed)
 
     from visada.radio.loss_map import Survey, loss_map
@@ -180,6 +226,7 @@ def coverage(
         _terrain=terrain,
         _settings=settings,
         _step=step,
+        _in_range=found.in_range,
     )
     if result.unknown_area_km2:
         message = (
@@ -222,5 +269,5 @@ def _read_clutter(settings: Settings, site: Site, radius: float) -> Terrain | No
     if not (settings.clutter and settings.clutter.raster):
         return None
     heights = read_around(settings.clutter.raster, site, radius, bytes_per_cell=13)
-    settings.clutter.checked(heights.elevation)
+    settings.clutter.check(heights.elevation)
     return heights

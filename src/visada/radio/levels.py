@@ -80,7 +80,7 @@ def service_contours(
     if not levels:
         return Contours(site, azimuth, (), sector=sector)
     distance = np.linspace(0, terrain.radius, int(np.ceil(_SAMPLES_PER_STEP * terrain.radius / step)) + 1)
-    along = sample_radials(replace(terrain, elevation=_grown(field), beyond=np.nan), site, azimuth, distance)
+    along = sample_radials(replace(terrain, elevation=_grown(field), beyond=-np.inf), site, azimuth, distance)
     crossings = [_farthest(along, distance, level.field_dbuv_m) for level in levels]
     members = tuple(
         draw_contour(level.name, site, azimuth, reach, cut_short=cut_short, sector=sector)
@@ -90,7 +90,7 @@ def service_contours(
 
 
 def _grown(field: Floats32) -> Floats32:
-    """`field` with its edge cells repeated outward, so that it can be sampled on the very rim of the range."""
+    """`field` with its edge cells repeated outward, so that it can be sampled on the rim of the range."""
     grown = field.copy()
     for lines in (grown, grown.T):
         before = lines.copy(order="K")
@@ -100,14 +100,19 @@ def _grown(field: Floats32) -> Floats32:
 
 
 def _farthest(along: Floats32, distance: Floats, level: float) -> tuple[Floats, Any]:
-    """The last crossing on each radial, and whether the radius or missing terrain came first."""
+    """The last crossing on each radial, and whether the level may be reached farther out.
+
+    It may if it holds up to the radius or the DEM's edge (minus infinity), or if what follows is unknown.
+    """
     served, radial, end = along >= level, np.arange(len(along)), len(distance) - 1
     last = np.where(served.any(axis=1), end - served[:, ::-1].argmax(axis=1), 0)
     following = np.minimum(last + 1, end)
     here, beyond = along[radial, last], along[radial, following]
-    crosses = (here >= level) & (beyond < level)
-    share = np.divide(here - level, here - beyond, out=np.zeros(len(along)), where=crosses)
-    cut_short = ((here >= level) & ~crosses) | np.isnan(along[:, -1])
+    crosses = (here >= level) & (beyond < level) & np.isfinite(beyond)
+    share = np.zeros(len(along))
+    share[crosses] = (here[crosses] - level) / (here[crosses] - beyond[crosses])
+    unknown_beyond = (np.isnan(along) & (np.arange(end + 1) > last[:, None])).any(axis=1)
+    cut_short = ((here >= level) & ~crosses) | unknown_beyond
     return distance[last] + share * (distance[following] - distance[last]), cut_short
 
 

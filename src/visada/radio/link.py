@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -17,12 +16,12 @@ from visada.geodesy.earth import MEAN_RADIUS
 from visada.geodesy.site import Site
 from visada.radio.clearance import Clearance, Span, clearance
 from visada.radio.decibels import field_over_power_db
+from visada.radio.link_result import Link
 from visada.radio.propagation.horizons import elevation_angle, launch_angle
 from visada.radio.propagation.p1812 import Losses
 from visada.radio.propagation.paths import Paths, intrusion
 from visada.radio.route import ROLES, Route, route_over_dem, route_over_profile
 from visada.radio.settings import RadioOptions, Settings, make_settings
-from visada.radio.verdict import verdict
 from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.profile import Profile
@@ -33,90 +32,6 @@ from visada.visibility.sight_path import End
 LOW_K = 2 / 3
 #: Of a profile that has no place on the Earth.
 DEFAULT_LATITUDE = 45.0
-
-
-@dataclass(frozen=True, eq=False)
-class Link:
-    """What `link` found. A number that is unknown, or that the model or the options do not give, is NaN.
-
-    Attributes
-    ----------
-    site, target
-        The ends. None for a profile that has no place on the Earth.
-    height, target_height, altitude, target_altitude
-        Of the antennas, above the ground and above sea level.
-    frequency, model
-        As given, or as the preset has them.
-    distance, azimuth, target_azimuth, tilt, target_tilt
-        The path's length, and how to aim each antenna at the other. A tilt is positive upward.
-    line_of_sight
-        Whether the ray clears the ground and its clutter. None if missing terrain decides it.
-    clearance, low_k_clearance
-        The worst obstacle and the masts needed, in median air and at the low k.
-    path_loss_db
-        The model's basic transmission loss.
-    free_space_db, diffraction_db, troposcatter_db, ducting_db
-        Its parts. Diffraction is in median air, and adds to free space. The last two are whole losses by
-        other ways, which P.1812 blends with that sum.
-    eirp_dbm
-        Radiated along the path, the antenna's pattern included.
-    field_dbuv_m, received_dbm, margin_db
-        The field strength at the target, the power at its receiver, and that power over the sensitivity.
-    profile
-        The terrain that the loss is for.
-    """
-
-    site: Site | None
-    target: Site | None
-    height: float
-    target_height: float
-    altitude: float
-    target_altitude: float
-    frequency: float
-    model: str
-    distance: float
-    azimuth: float
-    target_azimuth: float
-    tilt: float
-    target_tilt: float
-    line_of_sight: bool | None
-    clearance: Clearance
-    low_k_clearance: Clearance
-    path_loss_db: float
-    free_space_db: float
-    diffraction_db: float
-    troposcatter_db: float
-    ducting_db: float
-    eirp_dbm: float
-    field_dbuv_m: float
-    received_dbm: float
-    margin_db: float
-    profile: Profile = field(repr=False)
-    _route: Route = field(repr=False)
-    _settings: Settings = field(repr=False)
-    _dem: Dem | None = field(repr=False)
-    #: Of the effective Earth under the ray, in median air.
-    _curvature: float = field(repr=False)
-    _pattern_db: float = field(repr=False)
-    _latitude: float = field(repr=False)
-
-    @property
-    def clearance_ratio(self) -> float:
-        """The worst clearance in median air, in first Fresnel radii. NaN if missing terrain decides it."""
-        return math.nan if self.line_of_sight is None else self.clearance.ratio
-
-    @property
-    def verdict(self) -> str:
-        """The answer in plain words."""
-        return verdict(self.margin_db, self.line_of_sight, self.clearance, self._missing_length)
-
-    @property
-    def _missing_length(self) -> float:
-        return _missing_length(self._route.surface)
-
-    @property
-    def _files(self) -> tuple[str | Path, ...]:
-        return (*self._settings.files, *(self._dem.files if self._dem else ()))
 
 
 def link(
@@ -221,20 +136,13 @@ def _check_route(route: Route, settings: Settings, dem: Dem | None) -> None:
         if not math.isnan(mast.height):
             settings.model.check_height(role, mast.height)
     settings.model.check_length(route.length)
-    if missing := _missing_length(route.surface):
+    if missing := route.missing_length:
         unknown = "clearance and the loss are" if settings.model.needs_terrain else "clearance is"
         fix = "give a DEM that covers it, or --voids fill or sea" if dem else "fill in the profile"
         message = (
             f"terrain is missing on {format_length(missing)} of the path, so the {unknown} unknown: {fix}"
         )
         warnings.warn(message, MissingTerrainWarning, stacklevel=3)
-
-
-def _missing_length(surface: Profile) -> float:
-    if not math.isnan(surface.elevation.sum()):
-        return 0.0
-    missing = np.isnan(surface.elevation)
-    return float(np.diff(surface.distance) @ (missing[:-1] | missing[1:]))
 
 
 def _latitude(given: float | None, route: Route, settings: Settings) -> float:
@@ -245,7 +153,7 @@ def _latitude(given: float | None, route: Route, settings: Settings) -> float:
         and settings.model.name == "p1812"
         and settings.model.conditions.time_percent < 50
     ):
-        message = f"the path is taken to lie at latitude {DEFAULT_LATITUDE:g}°, which sets how often ducts form: give --latitude"
+        message = f"how often ducts form is taken from a latitude of {DEFAULT_LATITUDE:g}°: give --latitude"
         warnings.warn(message, ModelWarning, stacklevel=3)
     return DEFAULT_LATITUDE if math.isnan(route.latitude) else route.latitude
 
@@ -314,7 +222,7 @@ def _earth_curvature(route: Route, settings: Settings) -> float:
 def _losses(paths: Paths, route: Route, settings: Settings) -> Losses:
     with np.errstate(invalid="ignore", divide="ignore"):  # missing terrain
         losses = Losses(*map(float, vars(settings.model.losses(paths)).values()))
-    missing = settings.model.needs_terrain and math.isnan(route.surface.elevation.sum())
+    missing = settings.model.needs_terrain and route.missing_length
     return Losses(math.nan, losses.free_space) if missing else losses
 
 
@@ -326,7 +234,7 @@ def _pattern_db(paths: Paths, route: Route, settings: Settings, tilt: float) -> 
         antenna, azimuth = replace(antenna, bearing=0.0), 0.0
     elif math.isnan(azimuth):
         raise InputError(
-            f"the antenna faces {antenna.bearing:g}°, but the profile has no azimuth: give --site and --target"
+            f"the antenna faces {antenna.bearing:g}°, but the path has no azimuth: give --site and --target"
         )
     angle = launch_angle(paths, settings.model.conditions.curvature) if settings.model.needs_terrain else tilt
     return float(antenna.relative_gain_db(azimuth, math.degrees(angle)))

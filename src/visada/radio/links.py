@@ -11,6 +11,7 @@ from typing import Any
 
 from visada.errors import InputError, VisadaWarning
 from visada.geodesy.site import Site
+from visada.geodesy.sites import BadSite
 from visada.radio.link import link
 from visada.radio.records import end_record, link_record
 from visada.radio.settings import overridden
@@ -35,11 +36,22 @@ class LinkRequest:
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """A flat record for each request, in order. Its ``error`` is empty unless it has no answers."""
+    """Many links.
 
-    records: Sequence[Mapping[str, Any]]
+    Attributes
+    ----------
+    records
+        For each link, its row of the CSV table as a dictionary. ``error`` is empty unless it has no answers.
+    credit, files
+        The terrain's notice, and the files that the links came from.
+    bad
+        The sites that were left out, each with the reason.
+    """
+
+    records: Sequence[Mapping[str, Any]] = field(repr=False)
     credit: str = ""
-    files: Sequence[str | Path] = ()  #: that the links came from
+    files: Sequence[str | Path] = ()
+    bad: tuple[BadSite, ...] = ()
 
     @property
     def failed(self) -> list[Mapping[str, Any]]:
@@ -50,7 +62,7 @@ class Links:
 def run_links(
     dem: Dem, requests: Sequence[LinkRequest], options: Mapping[str, Any], progress: Progress | None = None
 ) -> Links:
-    """Work out each request, under `options` (keywords of `link`) and its own.
+    """Work out each request, under `options` (keywords of `link`) and its own, and its sites' heights.
 
     A link is too short a job for threads to share. Each row keeps its own warnings, and the commonest are
     given once more at the end.
@@ -58,7 +70,7 @@ def run_links(
     records, warned = [], Counter[tuple[str, type[Warning]]]()
     for done, request in enumerate(requests, 1):
         with warnings.catch_warnings(record=True, action="always", category=VisadaWarning) as caught:
-            record = _record(dem, request, options)
+            record = link_row(dem, request, options)
         ours = {
             (str(each.message), each.category): 1
             for each in caught
@@ -73,13 +85,18 @@ def run_links(
     return Links(records, dem.credit, dem.files)
 
 
-def _record(dem: Dem, request: LinkRequest, options: Mapping[str, Any]) -> dict[str, Any]:
+def link_row(dem: Dem, request: LinkRequest, options: Mapping[str, Any]) -> dict[str, Any]:
+    """One request's record, without its warnings."""
     record = {"link": request.name, "error": request.error}
     record |= end_record(request.site) | end_record(request.target, "target_")
     if request.error:
         return record
+    keywords = overridden(options, request.options)
+    for prefix, end in (("", request.site), ("target_", request.target)):
+        if end and (end.height, end.altitude) != (None, None):
+            keywords |= {f"{prefix}height": None, f"{prefix}altitude": None}
     try:
-        result = link(dem, request.site, request.target, **overridden(options, request.options))
+        result = link(dem, request.site, request.target, **keywords)
     except InputError as error:
         return record | {"error": str(error)}
     _, customary, _ = result.clearance.masts

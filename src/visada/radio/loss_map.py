@@ -1,8 +1,8 @@
 """The path loss from one site to every cell in range.
 
-Each cell takes the far part of its profile from the nearest radial, thinned on the way out, and samples
-the last stretch along its own path exactly as a link would: that is where a low receiver's loss is decided.
-The models then run on the few points that are left, for many cells at a time.
+The radial nearest a cell tells which few points of its profile can decide the loss. Those points, and the
+last stretch before the cell, are then sampled on the cell's own path, just where a link would sample them.
+The models run on these, for many cells at a time.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from visada.arrays import Floats, Floats32, Ints
+from visada.arrays import Bools, Floats, Floats32, Ints
 from visada.errors import TooLargeError
 from visada.geodesy import direct
 from visada.geodesy.sector import Sector
@@ -31,14 +31,16 @@ from visada.terrain.window import Terrain
 from visada.units import format_length
 from visada.workers import Progress, run_chunks, stage
 
-#: The steps before each cell that are sampled along its own path.
-LAST_STRETCH = 6
+#: The steps before each cell that are always sampled: a low receiver's loss is most often decided there.
+LAST_STRETCH = 2
 MAX_STEPS = 100_000
 
 # Enough that NumPy's time outweighs Python's, which threads cannot share; few enough to stay in the cache.
 _CELLS_PER_CHUNK = 20_000
 _SAMPLES_PER_CHUNK = 1_000_000
 _CELLS_PER_STRIP = 60_000
+# Radials only choose where each path is sampled, so at the rim they may be more than a step apart.
+_STEPS_APART = 1.5
 _FEWEST_RADIALS = 720
 # The site's own cell, which may be at no distance at all.
 _SHORTEST_PATH = 1.0
@@ -51,7 +53,7 @@ class LossMap:
     loss_db: Floats32
     #: The antenna's gain along each path, relative to its peak. None without a pattern.
     pattern_db: Floats32 | None
-    in_range: np.typing.NDArray[np.bool_]
+    in_range: Bools
 
 
 @dataclass(frozen=True)
@@ -68,8 +70,10 @@ class Survey:
 
     @cached_property
     def radials(self) -> int:
-        """How many there are round the whole circle: a step apart at the rim, and alike in each octant."""
-        return 8 * math.ceil(max(2 * math.pi * self.terrain.radius / self.step, _FEWEST_RADIALS) / 8)
+        """How many there are round the whole circle. Each octant has the same."""
+        return 8 * math.ceil(
+            max(2 * math.pi * self.terrain.radius / (_STEPS_APART * self.step), _FEWEST_RADIALS) / 8
+        )
 
     @cached_property
     def distances(self) -> Floats:
@@ -78,7 +82,7 @@ class Survey:
 
     def intervals(self, distance: Floats32) -> Ints:
         """How many steps `profile` cuts paths into."""
-        return np.maximum(np.ceil(distance * np.float32(1 / self.step)), 2).astype(np.int64)
+        return np.asarray(np.maximum(np.ceil(distance * np.float32(1 / self.step)), 2), np.int64)
 
     def sample(self, azimuths: Floats | Floats32, distances: Floats | Floats32) -> list[Floats32]:
         """The ground, and any clutter, by azimuth and distance."""
@@ -87,7 +91,8 @@ class Survey:
         if self.clutter:
             layers.append(np.fmax(sample_radials(self.clutter, site, azimuths, distances, reach=reach), 0))
         elif clutter:
-            layers.append(np.full_like(layers[0], clutter.height))
+            at_sea = at_sea_level(layers[0]) & self.settings.sea
+            layers.append(np.float32(clutter.height) * ~at_sea)
         return layers
 
 
@@ -191,29 +196,21 @@ def _solve(
         )
     paths = _paths(survey, radials, first, azimuth, targets)
     loss = model.losses(paths).total
-    loss[np.isnan(paths.moments[0])] = np.nan
+    loss[np.isnan(paths.moments[0] + paths.ground.sum(axis=0))] = np.nan
     return loss, launch_angle(paths, model.conditions.curvature)
 
 
 def _paths(survey: Survey, radials: range, first: Ints, azimuth: Floats32, targets: Floats32) -> Paths:
     length, placed, conditions = targets[0], survey.placed, survey.settings.model.conditions
     intervals = survey.intervals(length)
-    spacing = length / intervals.astype(np.float32)
     azimuths = np.array(radials) * (360 / survey.radials)
     along = np.stack(survey.sample(azimuths, survey.distances[: intervals.max() + 1]))
 
     curvatures = [0.0, conditions.curvature] + [conditions.curvature] * (len(along) > 1)
     curvatures += [conditions.ducting_curvature] * (conditions.time_percent < 50)
-    own = POINTS_PER_SURFACE * len(curvatures)
-    points = np.empty((1 + len(along), own + LAST_STRETCH, len(length)), np.float32)
-    back = np.arange(LAST_STRETCH, 0, -1, dtype=np.float32)[:, None]
-    points[0, own:] = np.maximum(length - back * spacing, spacing)
-    for layer, values in enumerate(survey.sample(azimuth, points[0, own:].T), 1):
-        points[layer, own:] = values.T
-    moments, harmless = (
-        np.empty((2, len(length)), np.float32),
-        HARMLESS**2 * wavelength(conditions.frequency) / 2,
-    )
+    x = np.empty((len(length), 1 + POINTS_PER_SURFACE * (len(curvatures) - 1) + LAST_STRETCH), np.float32)
+    moments = np.empty((2, len(length)), np.float32)
+    harmless = HARMLESS**2 * wavelength(conditions.frequency) / 2
     thin_profiles(
         along,
         first,
@@ -223,9 +220,10 @@ def _paths(survey: Survey, radials: range, first: Ints, azimuth: Floats32, targe
         survey.step,
         placed.altitude,
         harmless,
-        points,
+        x,
         moments,
     )
+    x, ground, *clutter = (np.ascontiguousarray(points.T) for points in (x, *survey.sample(azimuth, x)))
 
     radial = np.repeat(np.arange(len(radials)), np.diff(first))
     return Paths(
@@ -235,12 +233,12 @@ def _paths(survey: Survey, radials: range, first: Ints, azimuth: Floats32, targe
         target_elevation=targets[1],
         target_altitude=targets[2],
         latitude=_middle_latitudes(survey, azimuths, radial, length),
-        x=points[0],
-        ground=points[1],
-        clutter=points[2] if len(along) > 1 else None,
+        x=x,
+        ground=ground,
+        clutter=clutter[0] if clutter else None,
         moments=(moments[0], moments[1]),
         zones=_zones(survey, along[0], radial, targets) if survey.settings.sea else Zones.inland(length),
-        spacing=spacing,
+        spacing=length / intervals.astype(np.float32),
     )
 
 

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from visada.geodesy.site import Site
     from visada.radio.clearance import Clearance
     from visada.radio.coverage import Coverage
-    from visada.radio.link import Link
+    from visada.radio.link_result import Link
     from visada.radio.settings import Settings
 
 

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+import warnings
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from visada.arrays import Floats
-from visada.errors import InputError
+from visada.errors import InputError, SiteWarning
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site, as_site
 from visada.radio.clutter import Clutter
@@ -20,11 +21,14 @@ from visada.radio.propagation.zones import Zones, at_sea_level, running_zones, s
 from visada.radio.settings import DEFAULT_HEIGHT, Settings
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
-from visada.terrain.placement import place
+from visada.terrain.placement import place, stand_on_ends
 from visada.terrain.profile import INLAND, SEA, Profile, exact_profile, profile
+from visada.units import format_length
 from visada.visibility.sight_path import End
 
 ROLES = ("site", "target")
+
+_LENGTH_TOLERANCE = 0.05
 
 
 class Mast(NamedTuple):
@@ -55,12 +59,19 @@ class Route:
         """Along the surface."""
         return float(self.profile.distance[-1])
 
+    @cached_property
+    def missing_length(self) -> float:
+        """How much of the path has no terrain."""
+        missing = np.isnan(self.surface.elevation)
+        return float(np.diff(self.surface.distance) @ (missing[:-1] | missing[1:])) if missing.any() else 0.0
+
     def top(self) -> Floats:
-        """The altitudes of `surface` with the clutter, which is taken to leave the antennas' own feet free."""
+        """The altitudes of `surface` with the clutter, which leaves the antennas' own feet free."""
         if self.profile.clutter is None:
             return self.surface.elevation
         clutter = np.concatenate([[0], self.profile.clutter[1:-1], [0]])
-        return self.surface.elevation + np.interp(self.surface.distance, self.profile.distance, clutter)
+        heights: Floats = np.interp(self.surface.distance, self.profile.distance, clutter)
+        return self.surface.elevation + heights
 
     def paths(self, latitude: float, coasts: dict[str, float]) -> Paths:
         """The route as the loss models take it. `coasts` replace the distances that the zones show."""
@@ -114,14 +125,9 @@ def route_over_dem(dem: Dem, ends: tuple[End, End], settings: Settings) -> Route
         for role, end, height in zip(ROLES, ends, (DEFAULT_HEIGHT, settings.target_height), strict=True)
     ]
     site, target = (placement.site for placement in placed)
-    ground, surface = (
-        profile(dem, site, target, step=profile_step(dem, site)),
-        exact_profile(dem, site, target),
-    )
-    near, far = (Mast(placement.site, placement.elevation, placement.altitude) for placement in placed)
-    return Route(
-        (near, far), _dressed(ground, settings, site, target), surface, *_whereabouts(ground, site, target)
-    )
+    ground = _dressed(profile(dem, site, target, step=profile_step(dem, site)), settings, site, target)
+    near, far = (Mast(end.site, end.elevation, end.altitude) for end in stand_on_ends(ground, *placed))
+    return Route((near, far), ground, exact_profile(dem, site, target), *_whereabouts(ground, site, target))
 
 
 def route_over_profile(ground: Profile, ends: tuple[End, End], settings: Settings) -> Route:
@@ -131,11 +137,21 @@ def route_over_profile(ground: Profile, ends: tuple[End, End], settings: Setting
     near = _mast(ends[0], ground, 0, DEFAULT_HEIGHT)
     far = _mast(ends[1], ground, -1, settings.target_height)
     if ground.lat is None and near.site and far.site:
-        azimuth = float(inverse(near.site.lat, near.site.lon, far.site.lat, far.site.lon).azimuth)
-        lat, lon, _ = direct(near.site.lat, near.site.lon, azimuth, ground.distance)
-        ground = replace(ground, lat=lat, lon=lon, azimuth=azimuth)
+        ground = _laid_out(ground, near.site, far.site)
     ground = _dressed(ground, settings, near.site, far.site)
     return Route((near, far), ground, ground, *_whereabouts(ground, near.site, far.site))
+
+
+def _laid_out(ground: Profile, site: Site, target: Site) -> Profile:
+    """`ground` from the site towards the target."""
+    apart, azimuth, _ = map(float, inverse(site.lat, site.lon, target.lat, target.lon))
+    if not math.isclose(apart, ground.distance[-1], rel_tol=_LENGTH_TOLERANCE):
+        lengths = (
+            f"{format_length(apart)} apart, but the profile is {format_length(ground.distance[-1])} long"
+        )
+        warnings.warn(f"the site and the target are {lengths}: the profile counts", SiteWarning, stacklevel=4)
+    lat, lon, _ = direct(site.lat, site.lon, azimuth, ground.distance)
+    return replace(ground, lat=lat, lon=lon, azimuth=azimuth)
 
 
 def _mast(end: End, ground: Profile, index: int, default_height: float) -> Mast:
@@ -149,17 +165,17 @@ def _mast(end: End, ground: Profile, index: int, default_height: float) -> Mast:
 
 def _dressed(ground: Profile, settings: Settings, site: Site | None, target: Site | None) -> Profile:
     """`ground` with the clutter and the sea that the options ask for, in place of any of its own."""
-    if settings.clutter:
-        ground = replace(ground, clutter=_clutter_along(settings.clutter, ground, site, target))
     if settings.sea:
         land = INLAND if ground.zone is None else ground.zone
         ground = replace(ground, zone=np.where(at_sea_level(ground.elevation), SEA, land))
+    if settings.clutter:
+        ground = replace(ground, clutter=_clutter_along(settings.clutter, ground, site, target))
     return ground
 
 
 def _clutter_along(clutter: Clutter, ground: Profile, site: Site | None, target: Site | None) -> Floats:
     if clutter.raster is None:
-        return np.full(len(ground.distance), clutter.height)
+        return np.where(ground.zone == SEA, 0.0, np.full(len(ground.distance), clutter.height))
     if site is None or target is None:
         raise InputError(
             f"the profile has no place on {clutter.name}: give --site and --target, or a clutter column"

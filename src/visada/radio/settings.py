@@ -30,7 +30,7 @@ DEFAULT_HEIGHT = 10.0
 
 _POLARIZATIONS = {"horizontal": False, "vertical": True, "h": False, "v": True}
 #: The default and the range of what only P.1812 takes.
-_STATISTICS = {
+_STATISTICS: dict[str, tuple[Any, ...]] = {
     "time_percent": (50.0, 1, 50, "percent, the range of P.1812"),
     "locations_percent": (50.0, 1, 99, "percent, the range of P.1812"),
     "location_spread_db": (5.5, 0, 30, "dB"),
@@ -220,7 +220,7 @@ def _warn_of_doubts(settings: Settings) -> None:
         _warn(f"the antenna ({antenna.name}) states no gain, so its peak is taken as 0 dBi: give --gain")
     if settings.air.ducts and settings.model.needs_terrain:
         _warn(
-            f"the ducts in {settings.air.name} are not traced: only its ΔN of {settings.air.lapse:.1f} is used"
+            f"the ducts in {settings.air.name} are not traced: only its ΔN, {settings.air.lapse:.1f}, counts"
         )
 
 

@@ -14,8 +14,9 @@ import numpy as np
 from visada.arrays import Floats, Floats32, Ints
 from visada.kernels import kernel, part
 
-#: For each surface: the site's horizon, the target's, and the point that matters most between them.
-POINTS_PER_SURFACE = 3
+#: For each curved surface: two points at the site's horizon (or, on a clear path, at the point deepest in the
+#: Fresnel zone), two at the target's, and the highest between them. The flat one gives only its highest.
+POINTS_PER_SURFACE = 5
 #: Surfaces are the bare ground without curvature, the same with it, and then any with clutter on top.
 FLAT, BARE = 0, 1
 # A point this close to the deepest so far is not worth finding: 1 % of the diffraction parameter.
@@ -32,10 +33,10 @@ def thin_profiles(
     step: float,
     altitude: float,
     harmless: float,
-    points: Floats32,
+    distances: Floats32,
     moments: Floats32,
 ) -> None:
-    """Fill `moments`, and the rows of `points` before those of each cell's own last stretch.
+    """Fill `distances` with where to sample each cell's own path, and `moments` with its sums.
 
     Parameters
     ----------
@@ -49,12 +50,11 @@ def thin_profiles(
         [distance, elevation and antenna's altitude; cell].
     harmless
         The square of the diffraction parameter that costs nothing, times half the wavelength.
-    points
-        [distance, ground and perhaps clutter; point; cell]. The last stretch runs towards the cell.
+    distances
+        [cell, point]. The points that the surfaces leave over go to the last stretch before the cell.
     """
-    samples, own = radials.shape[2], POINTS_PER_SURFACE * len(curvatures)
-    stretch = points.shape[1] - own
-    leaves = 1
+    samples, picked = radials.shape[2], 1 + POINTS_PER_SURFACE * (len(curvatures) - 1)
+    stretch, leaves = distances.shape[1] - picked, 1
     while leaves < samples:
         leaves *= 2
     y, slopes = np.empty(samples), np.empty(2 * leaves)
@@ -64,7 +64,7 @@ def thin_profiles(
         start, stop, ground = first_cells[radial], first_cells[radial + 1], radials[0, radial]
         if start == stop:
             continue
-        _sum_moments(ground, start, stop, intervals, targets, step, own, points, moments)
+        _sum_moments(ground, start, stop, intervals, targets, step, stretch, moments)
         used = max(intervals[stop - 1] - stretch, 1)
         for surface in range(len(curvatures)):
             for i in range(used):
@@ -74,76 +74,86 @@ def thin_profiles(
                     y[i] += radials[1, radial, i]
             y[0], hull[0], top, added, deepest, has_tree = 0.0, 0, 0, 0, 1, False
             for cell in range(start, stop):
-                last, length = intervals[cell] - stretch - 1, float(targets[0, cell])
-                near = far = middle = 0
-                if last >= 1 and moments[0, cell] == moments[0, cell]:
+                last, length = intervals[cell] - stretch - 1, np.float64(targets[0, cell])
+                steps, near, far, highest = length / step, 1, 1, 1
+                if last >= 1 and not np.isnan(moments[0, cell]):
                     while added < last:
                         added += 1
                         top = _add_to_hull(hull, top, y, added)
-                        flat = top > 1 and ground[added] == ground[hull[top - 1]]
-                        level_from[top] = level_from[top - 1] if flat else top
-                    steps = length / step
+                        level = top > 1 and ground[added] == ground[hull[top - 1]]
+                        level_from[top] = level_from[top - 1] if level else top
                     end = targets[2, cell] - altitude - length**2 * (curvatures[surface] / 2)
-                    near = far = middle = hull[1]
-                    if y[near] * steps > end * near:
+                    near = highest = hull[1]
+                    if surface == FLAT:
+                        highest = hull[_highest_over(hull, top, y, end / steps)]
+                    else:
                         corner = _seen_from(hull, top, y, steps, end)
                         far = hull[corner]
-                        if surface == FLAT:
-                            middle = hull[_highest_over(hull, top, y, end / steps)]
+                        if y[near] * steps <= end * near:
+                            if not has_tree:
+                                _plant(slopes, y, used)
+                                has_tree = True
+                            near = deepest = _deepest(
+                                slopes, last, steps, end / steps, harmless * step / steps, deepest
+                            )
                         elif surface == BARE:
                             slope = _fitted_slope(ground[0], targets[1, cell], length, moments, cell) * step
-                            middle = _roughest(hull, level_from, corner, ground, slope)
-                    elif surface != FLAT:
-                        if not has_tree:
-                            _plant(slopes, y, used)
-                            has_tree = True
-                        limit = harmless * step / steps
-                        middle = deepest = _deepest(slopes, last, steps, end / steps, limit, deepest)
-                row = POINTS_PER_SURFACE * surface
-                _keep(points, row, cell, radials, radial, near, step, own)
-                _keep(points, row + 1, cell, radials, radial, far, step, own)
-                _keep(points, row + 2, cell, radials, radial, middle, step, own)
+                            highest = _roughest(hull, level_from, corner, ground, slope)
+                _note(distances, cell, surface, near, far, highest, steps, intervals[cell], length)
+        for cell in range(start, stop):
+            for back in range(stretch):
+                distances[cell, picked + back] = (
+                    max(intervals[cell] - back - 1, 1) * targets[0, cell] / intervals[cell]
+                )
 
 
 @part
-def _keep(points: Any, row: int, cell: int, radials: Any, radial: int, i: int, step: float, own: int) -> None:
-    """Store sample `i`. A path that is all last stretch has none, and repeats a point of that."""
-    points[0, row, cell] = i * step if i else points[0, own, cell]
-    for layer in range(len(radials)):
-        points[layer + 1, row, cell] = radials[layer, radial, i] if i else points[layer + 1, own, cell]
+def _note(
+    distances: Any,
+    cell: int,
+    surface: int,
+    near: int,
+    far: int,
+    highest: int,
+    steps: Any,
+    intervals: int,
+    length: Any,
+) -> None:
+    """Store the points of a cell's own profile that stand for these samples of the radial.
+
+    A crest falls between two of them, and either may be the higher.
+    """
+    scale, spacing, final = intervals / steps, length / intervals, intervals - 1.0
+    column = POINTS_PER_SURFACE * surface
+    distances[cell, column] = min(np.rint(highest * scale), final) * spacing
+    if surface != FLAT:
+        before_near, before_far = np.floor(near * scale), np.floor(far * scale)
+        distances[cell, column - 4] = min(before_near, final) * spacing
+        distances[cell, column - 3] = min(before_near + 1, final) * spacing
+        distances[cell, column - 2] = min(before_far, final) * spacing
+        distances[cell, column - 1] = min(before_far + 1, final) * spacing
 
 
 @part
 def _sum_moments(
-    ground: Any,
-    start: int,
-    stop: int,
-    intervals: Any,
-    targets: Any,
-    step: float,
-    own: int,
-    points: Any,
-    moments: Any,
+    ground: Any, start: int, stop: int, intervals: Any, targets: Any, step: float, stretch: int, moments: Any
 ) -> None:
-    """`smooth_surface.moments` for each cell of a radial. Missing ground on the way makes them NaN."""
-    rows, added, area, moment = points.shape[1], 0, 0.0, 0.0
+    """`smooth_surface.moments` for a radial's cells; NaN if ground is missing before the last stretch."""
+    added, sums = 0, (0.0, 0.0)
     for cell in range(start, stop):
-        while added < intervals[cell] - (rows - own) - 1:
+        while added < intervals[cell] - stretch - 1:
             added += 1
-            area, moment = _add_strip(
-                area, moment, (added - 1) * step, ground[added - 1], added * step, ground[added]
-            )
-        sums, x, z = (area, moment), added * step, ground[added]
-        for row in range(own, rows):
-            sums = _add_strip(sums[0], sums[1], x, z, np.float64(points[0, row, cell]), points[1, row, cell])
-            x, z = np.float64(points[0, row, cell]), points[1, row, cell]
-        sums = _add_strip(sums[0], sums[1], x, z, np.float64(targets[0, cell]), targets[1, cell])
-        moments[0, cell], moments[1, cell] = sums
+            sums = _add_strip(sums, (added - 1) * step, ground[added - 1], added * step, ground[added])
+        own, i, length = sums, added, np.float64(targets[0, cell])
+        while (i + 1) * step < length and not np.isnan(ground[i + 1]):
+            own = _add_strip(own, i * step, ground[i], (i + 1) * step, ground[i + 1])
+            i += 1
+        moments[0, cell], moments[1, cell] = _add_strip(own, i * step, ground[i], length, targets[1, cell])
 
 
 @part
-def _add_strip(area: float, moment: float, x0: Any, z0: Any, x1: Any, z1: Any) -> tuple[float, float]:
-    return area + (x1 - x0) * (z0 + z1), moment + (x1 - x0) * (z1 * (2 * x1 + x0) + z0 * (x1 + 2 * x0))
+def _add_strip(sums: tuple[float, float], x0: Any, z0: Any, x1: Any, z1: Any) -> tuple[float, float]:
+    return sums[0] + (x1 - x0) * (z0 + z1), sums[1] + (x1 - x0) * (z1 * (2 * x1 + x0) + z0 * (x1 + 2 * x0))
 
 
 @part
@@ -210,7 +220,7 @@ def _roughest(hull: Any, level_from: Any, corner: int, ground: Any, slope: float
 
 @part
 def _plant(slopes: Any, y: Any, used: int) -> None:
-    """Make `slopes` a binary tree of the steepest slope from the site. Only whole blocks are ever asked for."""
+    """Make `slopes` a binary tree of the steepest slope from the site. Only whole blocks are filled in."""
     first = len(slopes) // 2
     slopes[first] = -np.inf
     for i in range(1, used):
@@ -223,7 +233,7 @@ def _plant(slopes: Any, y: Any, used: int) -> None:
 
 @part
 def _deepest(slopes: Any, last: int, steps: float, ray: float, limit: float, guess: int) -> int:
-    """The sample up to `last` that is fewest Fresnel radii under the ray, or `guess` if none is within `limit`.
+    """The sample up to `last` that is fewest Fresnel radii under the ray; `guess` if none is within `limit`.
 
     That distance goes as (ray - slope)² x / (steps - x), so a block's steepest slope and its start bound it.
     """

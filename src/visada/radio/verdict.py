@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from visada.radio.clearance import Clearance
 from visada.units import format_length
 
@@ -14,6 +16,11 @@ _ENOUGH_CLEARANCE = 0.6
 def verdict(margin_db: float, line_of_sight: bool | None, worst: Clearance, missing_length: float) -> str:
     """Whether the link works, if the margin is known, and then what the path is like."""
     return " ".join(filter(None, [_of_margin(margin_db), _of_path(line_of_sight, worst, missing_length)]))
+
+
+def format_ratio(ratio: float) -> str:
+    """A clearance in percent, rounded down so that it never seems to meet a rule that it misses."""
+    return f"{np.floor(100 * ratio + 1e-6):.0f} %"
 
 
 def _of_margin(margin_db: float) -> str:
@@ -33,10 +40,10 @@ def _of_path(line_of_sight: bool | None, worst: Clearance, missing_length: float
         return "The ray passes above any terrain that is missing."
     where = f"an obstacle at {format_length(worst.distance)}"
     if not line_of_sight:
-        return f"The path is blocked: {where} rises {format_length(-worst.clearance)} above the ray."
+        return f"Line of sight is blocked: {where} rises {format_length(-worst.clearance)} above the ray."
     if worst.ratio >= 1:
         return "The path is clear, and so is its whole first Fresnel zone."
-    share = f"{math.floor(100 * worst.ratio)} % of the first Fresnel zone"
+    share = f"{format_ratio(worst.ratio)} of the first Fresnel zone"
     if worst.ratio >= _ENOUGH_CLEARANCE:
         return f"The path is clear enough: {share} is free."
     return f"There is line of sight, but {where} leaves only {share} free."

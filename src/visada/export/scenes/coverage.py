@@ -20,6 +20,7 @@ from visada.units import format_length
 
 if TYPE_CHECKING:
     from visada.radio.coverage import Coverage
+    from visada.terrain.grid import Grid
 
 #: All perceptually uniform.
 COLORMAPS = ("viridis", "plasma", "inferno", "magma", "cividis")
@@ -66,7 +67,7 @@ def scene(
         subtitle=_subtitle(result),
         parameters={**coverage_record(result), "dem": terrain.dem.name, "voids": terrain.dem.voids},
         credit=terrain.dem.credit,
-        raster=lambda: _raster(result, value or "field", scale, colormap or COLORMAPS[0]),
+        raster=lambda: signal_raster(result, terrain.grid, value or "field", scale, colormap or COLORMAPS[0]),
         layers=lambda: _layers(result),
         table=lambda: _table(result),
         backdrop=lambda: (terrain.elevation, terrain.grid),
@@ -85,19 +86,28 @@ def _subtitle(result: Coverage) -> str:
     model = TITLES[result.model]
     if result.model == "p1812":
         model += f", {conditions.time_percent:g} % of time, {conditions.locations_percent:g} % of locations"
-    radios = f"{format_frequency(result.frequency)}, {erp} ERP, antenna {mast}, receiver {format_length(result.target_height)}"
-    return f"{radios}; {model}. A prediction, not a regulator's official contours."
+    radios = f"{format_frequency(result.frequency)}, {erp} ERP, antenna {mast}"
+    caveat = " The contours are predictions, not a regulator's." * bool(result.levels)
+    return f"{radios}, receiver {format_length(result.target_height)}; {model}.{caveat}"
 
 
-def _raster(result: Coverage, value: str, scale: tuple[float, float] | None, colormap: str) -> Raster:
+def level_color(rank: int) -> str:
+    """The colour of a level, counted from the strongest."""
+    return _LEVEL_COLORS[rank % len(_LEVEL_COLORS)]
+
+
+def signal_raster(
+    result: object, grid: Grid, value: str, scale: tuple[float, float] | None, colormap: str
+) -> Raster:
+    """One of the `VALUES` of a coverage, or of many."""
     attribute, name, unit = VALUES[value]
     values = getattr(result, attribute)
     if scale is None:
         low, high = typical_span(values, 0.02, 0.995)
         scale = 10 * math.floor(low / 10), 10 * math.floor(high / 10) + 10
     # A strong signal is bright, whichever way it is counted.
-    paint = ColorScale(*scale, f"{colormap}_r" if value == "loss" else colormap)
-    return Raster(name, values, result._terrain.grid, math.nan, paint, unit)
+    paint = ColorScale(scale[0], scale[1], f"{colormap}_r" if value == "loss" else colormap)
+    return Raster(name, values, grid, math.nan, paint, unit)
 
 
 def _layers(result: Coverage) -> list[Layer]:
@@ -106,7 +116,7 @@ def _layers(result: Coverage) -> list[Layer]:
     from visada.export.scenes.contours import contour_layers
 
     site, layers = result.site, []
-    colors = [_LEVEL_COLORS[index % len(_LEVEL_COLORS)] for index in range(len(result.levels))]
+    colors = [level_color(rank) for rank in range(len(result.levels))]
     for level, color in reversed(list(zip(result.levels, colors, strict=True))):
         name, served = f"Served at {level.name}", result.field_dbuv_m >= level.field_dbuv_m
         properties: dict[str, Value] = {key: value for key, value in vars(level).items() if key != "name"}
@@ -114,7 +124,8 @@ def _layers(result: Coverage) -> list[Layer]:
         layers.append(Layer(name, [], "outline", [region]))
     if result.levels:
         layers += contour_layers(result.contours, colors)
-    marker = Feature(site.name or "Site", Point(site.lon, site.lat), _SITE, coverage_record(result))
+    about = {key: value for key, value in coverage_record(result).items() if key != "name"}
+    marker = Feature(site.name or "Site", Point(site.lon, site.lat), _SITE, about)
     return [*layers, Layer("Site", [marker])]
 
 

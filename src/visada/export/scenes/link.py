@@ -9,7 +9,7 @@ import numpy as np
 from visada.arrays import Floats
 from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table
-from visada.export.scenes.link_chart import RAY_COLORS, ZONE_COLOR, link_chart
+from visada.export.scenes.link_chart import RAY_COLORS, ZONE_COLOR, along_path, link_charts
 from visada.geodesy import direct
 from visada.radio.clearance import fresnel_radius
 from visada.radio.decibels import format_frequency
@@ -19,7 +19,7 @@ from visada.terrain.profile import ZONES
 from visada.units import format_length
 
 if TYPE_CHECKING:
-    from visada.radio.link import Link
+    from visada.radio.link_result import Link
 
 _ANTENNA = Style("#c81e28", marker="triangle")
 _MAST = Style("#222222", width=2)
@@ -39,20 +39,21 @@ def scene(link: Link, *, value: str | None = None) -> Scene:
         credit=link._dem.credit if link._dem else "",
         layers=lambda: _layers(link),
         table=lambda: _table(link),
-        charts=lambda: [link_chart(link)],
+        charts=lambda: link_charts(link),
         inputs=link._files,
     )
 
 
 def _ray_altitude(link: Link, x: Floats) -> Floats:
-    return -intrusion(x, 0.0, link.distance, link.altitude, link.target_altitude, link._curvature).height
+    with np.errstate(divide="ignore", invalid="ignore"):  # the slopes, which are not needed, fail at the ends
+        sea_level = intrusion(x, 0.0, link.distance, link.altitude, link.target_altitude, link._curvature)
+    return np.asarray(-sea_level.height)
 
 
 def _table(link: Link) -> Table:
     """The profile as ``--profile`` reads it back, with the ray over it."""
     ground, x = link.profile, link.profile.distance
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ray = _ray_altitude(link, x)
+    ray = _ray_altitude(link, x)
     columns: dict[str, Any] = {"distance_km": (x / 1000).round(7), "elevation_m": ground.elevation.round(2)}
     if ground.clutter is not None:
         columns["clutter_m"] = ground.clutter.round(2)
@@ -67,13 +68,17 @@ def _table(link: Link) -> Table:
     return Table(list(columns), list(zip(*(column.tolist() for column in columns.values()), strict=True)))
 
 
+def check_placed(link: Link) -> None:
+    """Refuse to map a link along a profile that has no positions."""
+    if link.profile.lat is None:
+        raise InputError("this profile has no place on a map: give --site and --target, or write a picture")
+
+
 def _layers(link: Link) -> list[Layer]:
     from shapely import LineString, MultiLineString, Point
 
-    if link.profile.lat is None:
-        raise InputError("this profile has no place on a map: give --site and --target, or write a picture")
-    # Closer at the ends, where the zone narrows quickly.
-    x = link.distance * np.sin(np.linspace(0, np.pi / 2, _POINTS_ALONG)) ** 2
+    check_placed(link)
+    x = along_path(link.distance, _POINTS_ALONG)
     ray = _round_the_ray(link, x, 0, 0)
     layers = [
         Layer(
@@ -107,9 +112,8 @@ def _cage(link: Link, x: Floats, share: float) -> list[Floats]:
 
 
 def _round_the_ray(link: Link, x: Floats, share: float, angle: Any) -> Floats:
-    """Longitude, latitude and altitude at a `share` of the Fresnel radius from the ray, `angle` from the top."""
+    """Points at a `share` of the Fresnel radius from the ray, turned by `angle` from the top."""
     radius = share * fresnel_radius(x, link.distance, link.frequency)
     lat, lon, heading = direct(*position_at(link, 0.0), link.azimuth, x)
     lat, lon, _ = direct(lat, lon, heading + 90, radius * np.sin(angle))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.column_stack([lon, lat, _ray_altitude(link, x) + radius * np.cos(angle)])
+    return np.column_stack([lon, lat, _ray_altitude(link, x) + radius * np.cos(angle)])

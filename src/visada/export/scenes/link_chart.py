@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,81 +12,98 @@ import numpy as np
 from visada.arrays import Floats
 from visada.export.scene import Chart, Series, Style
 from visada.radio.clearance import fresnel_radius
+from visada.radio.verdict import format_ratio
 from visada.terrain.profile import SEA
 from visada.units import format_length
 
 if TYPE_CHECKING:
-    from visada.radio.link import Link
+    from visada.radio.link_result import Link
 
 #: By line of sight.
 RAY_COLORS = {True: "#1a7f37", False: "#c81e28", None: "#8a5cd6"}
 ZONE_COLOR = "#2b7bd3"
 
+_POINTS = 201
+# A Fresnel zone that is thinner than this share of the profile's height is shown enlarged too.
+_THIN_ZONE = 0.2
 
-def link_chart(link: Link) -> Chart:
-    """Terrain, clutter, masts, the ray, the Fresnel zone and the worst obstacle."""
-    route, length = link._route, link.distance
-    unit, metres = ("km", 1000) if length >= 2000 else ("m", 1)
-    x = length * np.sin(np.linspace(0, np.pi / 2, 201)) ** 2
-    ray = link.altitude + (link.target_altitude - link.altitude) * x / length
-    radius = fresnel_radius(x, length, link.frequency)
-    ground, top = (
-        heights + _bulge(link, route.surface.distance) for heights in (route.surface.elevation, route.top())
+
+def link_charts(link: Link) -> list[Chart]:
+    """The profile and, where its relief dwarfs the Fresnel zone, the same seen along the ray."""
+    unit, metres = ("km", 1000) if link.distance >= 2000 else ("m", 1)
+    frame = partial(
+        Chart,
+        x_label=f"Distance ({unit})",
+        x_range=(-0.03 * link.distance / metres, 1.03 * link.distance / metres),
     )
+    series, (floor, ceiling) = _profile(link, metres)
+    label = f"Altitude plus bulge at k = {link.clearance.k:.3g} (m)"
+    charts = [frame(series, y_label=label, y_range=(floor, ceiling))]
+    widest = float(fresnel_radius(np.array(link.distance / 2), link.distance, link.frequency))
+    if 2 * widest < _THIN_ZONE * (ceiling - floor) and abs(link.clearance.clearance) < 2 * widest:
+        limit = 1.25 * max(widest, abs(link.clearance.clearance))
+        closer = _zone_over_ground(link, metres, -limit, along_ray=True) + _obstacle(
+            link, metres, along_ray=True
+        )
+        unlabelled = [replace(each, label="") for each in closer]
+        charts.append(frame(unlabelled, y_label="Above the ray (m)", y_range=(-limit, limit)))
+    return charts
+
+
+def along_path(length: float, points: int) -> Floats:
+    """Distances that lie closer at the ends of a path, where the Fresnel zone narrows quickly."""
+    return np.asarray(length * np.sin(np.linspace(0, np.pi / 2, points)) ** 2)
+
+
+def _ray(link: Link, x: Any) -> Floats:
+    return np.asarray(link.altitude + (link.target_altitude - link.altitude) * x / link.distance)
+
+
+def _profile(link: Link, metres: float) -> tuple[list[Series], tuple[float, float]]:
+    """Terrain, clutter, masts, the ray, the zone and the worst obstacle; and the heights that frame them."""
+    route, x = link._route, along_path(link.distance, _POINTS)
+    ray, radius = _ray(link, x), fresnel_radius(x, link.distance, link.frequency)
+    bulge = _bulge(link, route.surface.distance)
+    lowest = float(np.nanmin(np.concatenate([route.surface.elevation + bulge, ray])))
+    highest = float(np.nanmax(np.concatenate([route.top() + bulge, ray + 0.6 * radius])))
     # Where the zone dwarfs the relief, the relief matters more than the zone's upper edge.
-    lowest, highest = float(np.nanmin([*ground, *ray])), float(np.nanmax([*top, *(ray + 0.6 * radius)]))
     highest = max(highest, min(float((ray + radius).max()), 2 * highest - lowest))
     span = max(highest - lowest, 10)
-    floor, along = lowest - 0.12 * span, route.surface.distance / metres
+    floor, ceiling = lowest - 0.12 * span, highest + 0.12 * span
+    marks = _marks_on_the_ground(link, metres, floor, ceiling)
+    series = _zone_over_ground(link, metres, floor, marks) + _masts(link, metres) + _obstacle(link, metres)
+    return series, (floor, ceiling)
 
-    series = [
+
+def _zone_over_ground(
+    link: Link, metres: float, floor: float, marks: Sequence[Series] = (), *, along_ray: bool = False
+) -> list[Series]:
+    route, x = link._route, along_path(link.distance, _POINTS)
+    ray, radius = _ray(link, x) * (not along_ray), fresnel_radius(x, link.distance, link.frequency)
+    lift = _bulge(link, route.surface.distance) - _ray(link, route.surface.distance) * along_ray
+    ground, top = route.surface.elevation + lift, route.top() + lift
+    x, along = x / metres, route.surface.distance / metres
+    clutter = Series("band", along, top, Style("#4d8f45", 0, fill=0.8), "Clutter", ground)
+    return [
+        Series("band", x, ray + radius, Style(ZONE_COLOR, 0, fill=0.13), "First Fresnel zone", ray - radius),
         Series(
-            "band",
-            x / metres,
-            ray + radius,
-            Style(ZONE_COLOR, 0, fill=0.13),
-            "First Fresnel zone",
-            ray - radius,
+            "band", x, ray + 0.6 * radius, Style(ZONE_COLOR, 0, fill=0.22), "60 % of it", ray - 0.6 * radius
         ),
-        Series(
-            "band",
-            x / metres,
-            ray + 0.6 * radius,
-            Style(ZONE_COLOR, 0, fill=0.22),
-            "60 % of it",
-            ray - 0.6 * radius,
-        ),
+        *([clutter] if (top > ground).any() else []),
+        Series("band", along, ground, Style("#b59a72", 0, fill=0.9), "Terrain", np.minimum(ground, floor)),
+        Series("line", along, ground, Style("#5e4a2d", 0.9)),
+        *marks,
+        Series("line", x, ray - 0.6 * radius, Style(ZONE_COLOR, 0.8, dashed=True)),
+        Series("line", x, ray - radius, Style(ZONE_COLOR, 0.6)),
+        Series("line", x, ray, Style(RAY_COLORS[link.line_of_sight], 1.8), "Ray"),
     ]
-    if (top > ground).any():
-        series.append(Series("band", along, top, Style("#4d8f45", 0, fill=0.8), "Clutter", ground))
-    series.append(
-        Series("band", along, ground, Style("#b59a72", 0, fill=0.9), "Terrain", np.full(len(along), floor))
-    )
-    series.append(Series("line", along, ground, Style("#5e4a2d", 0.9)))
-    series += _marks_on_the_ground(link, metres, lowest, floor, highest + span)
-    series += [
-        Series("line", x / metres, ray - 0.6 * radius, Style(ZONE_COLOR, 0.8, dashed=True)),
-        Series("line", x / metres, ray - radius, Style(ZONE_COLOR, 0.6)),
-        Series("line", x / metres, ray, Style(RAY_COLORS[link.line_of_sight], 1.8), "Ray"),
-        *_masts(link, metres),
-        *_obstacle(link, metres),
-    ]
-    return Chart(
-        series,
-        f"Distance ({unit})",
-        f"Altitude plus the Earth's bulge at k = {link.clearance.k:.3g} (m)",
-        x_range=(-0.03 * length / metres, 1.03 * length / metres),
-        y_range=(floor, highest + 0.1 * span),
-    )
 
 
 def _bulge(link: Link, x: Any) -> Floats:
     return np.asarray(x * (link.distance - x) * link._curvature / 2)
 
 
-def _marks_on_the_ground(
-    link: Link, metres: float, lowest: float, floor: float, ceiling: float
-) -> list[Series]:
+def _marks_on_the_ground(link: Link, metres: float, floor: float, ceiling: float) -> list[Series]:
     """The sea, missing terrain, and a level line that shows how much of the relief is bulge."""
     profile, surface = link.profile, link._route.surface
     x, bulge, series = profile.distance / metres, _bulge(link, profile.distance), []
@@ -125,13 +145,13 @@ def _masts(link: Link, metres: float) -> list[Series]:
     ]
 
 
-def _obstacle(link: Link, metres: float) -> list[Series]:
+def _obstacle(link: Link, metres: float, *, along_ray: bool = False) -> list[Series]:
     worst = link.clearance
     if link.line_of_sight is None or np.isnan(worst.ratio):
         return []
-    x, y = worst.distance / metres, worst.altitude + float(_bulge(link, worst.distance))
+    x, y = worst.distance / metres, float(_ray(link, worst.distance)) * (not along_ray) - worst.clearance
     gap = f"{abs(worst.clearance):.1f} m {'under' if worst.clearance >= 0 else 'above'} the ray"
-    label = f"Worst obstacle: {gap} at {format_length(worst.distance)}, clearance {100 * worst.ratio:.0f} %"
+    label = f"Worst obstacle: {gap} at {format_length(worst.distance)}, clearance {format_ratio(worst.ratio)}"
     return [
         Series("line", [x, x], [y, y + worst.clearance], Style("#e8590c", 1.2)),
         Series("points", [x], [y], Style("#e8590c", marker="circle"), label),

@@ -42,7 +42,7 @@ def _rounded(record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _table(result: Links) -> Table:
-    columns = list(max(result.records, key=len, default={}))
+    columns = max((list(record) for record in result.records), key=len, default=[])
     return Table(columns, [[record.get(key) for key in columns] for record in map(_rounded, result.records)])
 
 

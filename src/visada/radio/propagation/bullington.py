@@ -1,4 +1,4 @@
-"""Bullington's construction: terrain as one knife edge (ITU-R P.1812-8, section 4.3.1)."""
+"""Bullington's construction: terrain as one knife edge (ITU-R P.1812-8)."""
 
 import numpy as np
 

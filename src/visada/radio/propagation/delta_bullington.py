@@ -1,4 +1,4 @@
-"""Delta-Bullington diffraction (ITU-R P.1812-8, section 4.3.4; also in P.452 and P.526)."""
+"""Delta-Bullington diffraction (ITU-R P.1812-8, section 4.3; also in P.452 and P.526)."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Ducting and reflection from layers (ITU-R P.1812-8, section 4.5)."""
+"""Ducting and reflection from layers (ITU-R P.1812-8)."""
 
 import math
 

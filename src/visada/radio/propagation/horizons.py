@@ -1,4 +1,4 @@
-"""Each antenna's radio horizon over the bare ground (ITU-R P.1812-8, attachment 1, sections 4 and 5)."""
+"""Each antenna's radio horizon over the bare ground (ITU-R P.1812-8)."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ def elevation_angle(rise: PerPath, length: PerPath, curvature: float, extra_slop
 
 
 def launch_angle(paths: Paths, curvature: float) -> PerPath:
-    """The angle in radians at which the signal leaves the site: towards the target, or the ridge hiding it."""
+    """The angle in radians at which the signal leaves: towards the target, or the ridge that hides it."""
     over_ridge = np.maximum(paths.intrusion(curvature).steepest[0], 0)
     return elevation_angle(paths.target_altitude - paths.altitude, paths.length, curvature, over_ridge)
 

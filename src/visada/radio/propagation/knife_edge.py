@@ -1,4 +1,4 @@
-"""Diffraction over one knife edge (ITU-R P.526-15, section 4.1)."""
+"""Diffraction over one knife edge (ITU-R P.526-15)."""
 
 import numpy as np
 

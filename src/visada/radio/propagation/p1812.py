@@ -1,4 +1,4 @@
-"""ITU-R P.1812-8 for outdoor reception: its mechanisms blended (sections 4.2, 4.3.5 and 4.6 to 4.9)."""
+"""ITU-R P.1812-8 for outdoor reception: its mechanisms blended."""
 
 import math
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ class Losses:
 
 
 def inverse_normal_tail(probability: PerPath) -> PerPath:
-    """The value that a standard normal variable exceeds with this probability, as attachment 2 has it."""
+    """The value that a standard normal variable exceeds with this probability, as P.1812 approximates it."""
     y = np.sqrt(-2 * np.log(np.minimum(probability, 1 - probability)))
     tail = y - (2.515516698 + y * (0.802853 + y * 0.010328)) / (
         1 + y * (1.432788 + y * (0.189269 + y * 0.001308))

@@ -1,4 +1,4 @@
-"""The smooth surface that stands for the terrain (ITU-R P.1812-8, attachment 1, section 5.6)."""
+"""The smooth surface that stands for the terrain (ITU-R P.1812-8)."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from visada.arrays import Floats
 from visada.radio.propagation.paths import Paths, PerPath
 
 
-def moments(x: Floats, ground: Floats) -> tuple[float, float]:
+def moments(x: Floats, ground: Floats) -> tuple[PerPath, PerPath]:
     """Twice the area under a profile, and six times its moment about the start."""
     widths, near, far = np.diff(x), ground[:-1], ground[1:]
     return widths @ (near + far), widths @ (far * (2 * x[1:] + x[:-1]) + near * (x[1:] + 2 * x[:-1]))
@@ -19,7 +19,7 @@ def fitted_ends(paths: Paths) -> tuple[PerPath, PerPath]:
 
 
 def effective_heights(paths: Paths) -> tuple[PerPath, PerPath]:
-    """The antennas' heights for diffraction: above the fitted line, once the highest obstacle has lowered it."""
+    """The antennas' heights for diffraction: above the fitted line, lowered by the highest obstacle."""
     at_site, at_target = fitted_ends(paths)
     obstruction = paths.intrusion(0.0)
     highest = np.maximum(obstruction.height.max(axis=0), 0)

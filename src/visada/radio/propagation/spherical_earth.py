@@ -1,4 +1,4 @@
-"""Diffraction round a smooth sphere (ITU-R P.1812-8, sections 4.3.2 and 4.3.3)."""
+"""Diffraction round a smooth sphere (ITU-R P.1812-8)."""
 
 import math
 
@@ -13,7 +13,7 @@ _SEA = (80.0, 5.0)
 
 
 def reflection_distance(length: PerPath, heights: tuple[PerPath, PerPath], curvature: float) -> PerPath:
-    """How far from the site the sphere reflects a ray to the target. There it is deepest in the Fresnel zone."""
+    """How far from the site the sphere reflects a ray, which is where it is deepest in the Fresnel zone."""
     total = heights[0] + heights[1]
     m = length**2 * (curvature / 4) / total
     root = np.sqrt(3 * m / (m + 1))

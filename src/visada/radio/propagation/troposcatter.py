@@ -1,4 +1,4 @@
-"""Scatter from the troposphere (ITU-R P.1812-8, section 4.4)."""
+"""Scatter from the troposphere (ITU-R P.1812-8)."""
 
 import math
 

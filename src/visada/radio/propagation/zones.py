@@ -1,4 +1,4 @@
-"""Sea, coast and inland along a path, and how often they bring ducts (ITU-R P.1812-8, section 3)."""
+"""Sea, coast and inland along a path, and how often they bring ducts (ITU-R P.1812-8)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -35,13 +35,13 @@ def at_sea_level(elevation: Any) -> Bools:
 
 
 def running_zones(x: Floats, sea: Bools, inland: Bools) -> Zones:
-    """The zones of the paths that start at ``x[0]`` and end at each later point. The last axis runs along `x`.
+    """The zones of the paths from ``x[0]`` to each later point. The last axis runs along `x`.
 
     Each point owns the stretch between the midpoints to its neighbours.
     """
     starts = np.concatenate([x[:1], (x[:-1] + x[1:]) / 2])
     ends = np.concatenate([starts[1:], x[-1:]])
-    sea_length = np.cumsum(sea * (ends - starts), axis=-1) - sea * (ends - x)
+    sea_length: Floats = np.cumsum(sea * (ends - starts), axis=-1) - sea * (ends - x)
 
     def longest(inside: Bools) -> Any:
         began = np.maximum.accumulate(np.where(inside, 0.0, ends), axis=-1)
@@ -67,7 +67,7 @@ def inland_weight(zones: Zones) -> Any:
 
 
 def ducting_percent(zones: Zones, latitude: Any) -> Any:
-    """Beta-0: the percentage of time for which refractivity near the ground falls by over 100 N-units a km."""
+    """Beta-0: the percentage of time that refractivity near the ground falls by over 100 N-units a km."""
     tau, latitude = inland_weight(zones), np.abs(latitude)
     land = 10 ** (-zones.longest_land / 1000 / (16 - 6.6 * tau)) + 10 ** (-5 * (0.496 + 0.354 * tau))
     log_mu = np.minimum(0.2 * np.log10(land), 0)

@@ -1,0 +1,36 @@
+"""The planning scripts run, and what they find is checked by another analysis."""
+
+import runpy
+from dataclasses import replace
+
+import pytest
+
+import visada
+from tests.conftest import ROOT
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda name: runpy.run_path(str(ROOT / "examples" / name))
+
+
+def test_the_lowest_mast(run, tmp_path, capsys):
+    found = run("lowest_mast.py")
+    height, (_, customary, _) = found["height"], found["link"].clearance.masts
+    assert height - 1 < customary.target <= height
+    needed = visada.sight(
+        found["dem"], found["tower"], replace(found["farm"], height=height), air="radio"
+    ).needed_height
+    assert 0 < needed < height
+    assert f"mast is {height} m. The link should work" in capsys.readouterr().out
+    assert (tmp_path / "lowest_mast.png").exists()
+
+
+def test_the_relay(run, capsys):
+    found = run("relay.py")
+    west, east = found["ends"]
+    pairs = (west, east), (west, found["relay"]), (east, found["relay"])
+    hidden = [visada.sight(found["dem"], *pair, air="radio").visibility == "hidden" for pair in pairs]
+    assert hidden == [True, False, False]
+    assert capsys.readouterr().out.count("The link should work") == 2

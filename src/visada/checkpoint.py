@@ -47,12 +47,16 @@ class Checkpoint:
     """The sites that are done, and the tiles of their common map.
 
     It is locked against other runs until `release`. Without a name it is a nameless temporary file, which
-    the system removes. An existing file must have been made under the same `parameters`.
+    the system removes. An existing file must have been made under the same `parameters`; whatever follows
+    a ``#`` in their values is not shown to people.
     """
 
     def __init__(self, name: FileName | None, parameters: Mapping[str, str]) -> None:
         self.path = None if name is None else as_checkpoint_path(name)
         self._label = "the run's temporary file" if name is None else f"the checkpoint {name}"
+        # SQLite would take a file of one byte for an empty database.
+        if self.path and os.path.isfile(self.path) and self.path.stat().st_size == 1:  # noqa: PTH113 (never raises)
+            raise self._foreign()
         with self._explained():
             self._database = sqlite3.connect(
                 self.path or "", timeout=0.5, isolation_level=None, check_same_thread=False
@@ -90,8 +94,8 @@ class Checkpoint:
         stored = dict(self._ask("SELECT name, value FROM parameters"))
         for name in {**parameters, **stored}:
             if stored.get(name) != parameters.get(name):
-                then, now = (each.get(name, "not given") for each in (stored, parameters))
-                change = f"was {then} and is now {now}" if "#" not in then + now else "has changed"
+                then, now = (each.get(name, "not given").partition("#")[0] for each in (stored, parameters))
+                change = f"was {then} and is now {now}" if then and now and then != now else "has changed"
                 raise InputError(
                     f"{self._label} is of a run with other parameters ({name} {change}): "
                     f"put that back to resume, {_START_OVER}"

@@ -67,7 +67,8 @@ def _keys(raster: Raster, colors: Floats32, pixels: Sequence[int]) -> list[Key]:
         return Key(Patch(fc=tuple(colors[entry]), ec=FAINT_INK, lw=0.5), label)
 
     if isinstance(raster.paint, ColorScale):
-        keys = [key(CLEAR, f"Below {raster.paint.low:g} {raster.unit}")] if pixels[CLEAR] else []
+        below = raster.paint.below_label or f"Below {raster.paint.low:g} {raster.unit}"
+        keys = [key(CLEAR, below)] if pixels[CLEAR] else []
     else:
         # A view of nothing must still say what it would have shown, so the first two always have a key.
         keys = [

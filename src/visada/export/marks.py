@@ -69,6 +69,7 @@ def place_labels(axes: Axes, labels: Iterable[Label], size: float | str) -> None
     places = [(label, axes.transData.transform((label.x, label.y))) for label in labels if label.text]
     places = [(label, point) for label, point in places if frame.padded(1).contains(*point)]
     taken = [Bbox([point, point]).padded(3.5 * axes.figure.dpi / 72) for _, point in places]
+    taken += [patch.get_window_extent() for patch in axes.patches if patch.zorder >= 7]  # a map's furniture
     ink = _along_lines(axes)
     backing = {"boxstyle": "round,pad=0.2", "facecolor": "#ffffffd0", "linewidth": 0}
     for label, _ in places[:_MAX_LABELS]:

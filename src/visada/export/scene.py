@@ -38,6 +38,7 @@ class ColorScale:
     high: float
     colormap: str = "viridis"
     clear_below: bool = False
+    below_label: str = ""  #: for a map's key to those values, in place of "Below ..."
 
 
 @dataclass(frozen=True)

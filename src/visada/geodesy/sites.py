@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from os import PathLike
 from pathlib import Path
 from typing import Any, TypeGuard, overload
 
@@ -58,6 +59,8 @@ class Sites(Sequence[Site]):
 
 def is_many(site: Any, **only_for_many: Any) -> TypeGuard[Iterable[Site]]:
     """Whether an analysis was given a list of sites. With one, the options `only_for_many` are refused."""
+    if isinstance(site, PathLike) or (isinstance(site, str) and site[-1:].isalpha() and "," not in site):
+        raise InputError(f"site is {site!r}: give a visada.Site, or for a file, visada.read_sites({site!r})")
     is_position = isinstance(site, Sequence | np.ndarray) and len(site) > 0 and np.isscalar(site[0])
     if isinstance(site, Iterable) and not isinstance(site, str) and not is_position:
         return True

@@ -31,7 +31,9 @@ def digest(values: Iterable[Any]) -> str:
 
 
 def _short(value: Any) -> str:
-    return _text(value) if isinstance(value, str | Real) else digest([value])
+    if isinstance(value, str | Real):
+        return _text(value)
+    return (ascii(value.name) if hasattr(value, "name") else "") + digest([value])
 
 
 def _sources(dem: Dem) -> list[Any]:
@@ -52,7 +54,7 @@ def _text(value: Any) -> str:
     if isinstance(value, Dem):
         return _text(fingerprint(value))
     if is_dataclass(value):
-        return _text({each.name: getattr(value, each.name) for each in fields(value)})
+        return _text([getattr(value, each.name) for each in fields(value) if each.name not in _IMMATERIAL])
     if isinstance(value, Mapping):
         return _text([(key, value[key]) for key in sorted(value) if key not in _IMMATERIAL])
     if isinstance(value, list | tuple):

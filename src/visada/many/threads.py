@@ -4,7 +4,7 @@ import queue
 import threading
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
@@ -44,7 +44,8 @@ def as_they_come(
             yield future
     finally:
         for future in out:
-            future.cancel()
+            with suppress(Exception):  # the cluster may be gone, and that error is already on its way
+                future.cancel()
 
 
 def on_threads(job: Job, tasks: Sequence[Task], at_once: int, tick: Tick) -> Generator[Outcome, None, None]:

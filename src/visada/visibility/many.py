@@ -118,7 +118,10 @@ def many_viewsheds(dem: Dem, sites: Sites, options: Mapping[str, Any], **running
     )
     sites = Sites(sites._sites, own, sites.bad, sites._files)
     return Viewsheds(
-        make_atlas(_ANALYSIS, dem, sites, options, **running), options["earth"], options["air"], options
+        make_atlas(_analysis(len(sites)), dem, sites, options, **running),
+        options["earth"],
+        options["air"],
+        options,
     )
 
 
@@ -155,5 +158,7 @@ def _count(cells: Planes) -> NDArray[np.int32]:
     return count
 
 
-_BLANKS = {"count": np.int32(0), "unknown": np.False_, "computed": np.False_}
-_ANALYSIS = Analysis("viewshed", _find, _merge, _BLANKS, BYTES_PER_CELL + 6)
+def _analysis(sites: int) -> Analysis:
+    none = np.uint16(0) if sites < 2**16 else np.uint32(0)
+    blanks = {"count": none, "unknown": np.False_, "computed": np.False_}
+    return Analysis("viewshed", _find, _merge, blanks, BYTES_PER_CELL + 6)

@@ -20,8 +20,19 @@ if TYPE_CHECKING:
 #: A site's row in tables, by its place in the list.
 RowOf: TypeAlias = Callable[[int], Mapping[str, Value]]
 
-# Paul Tol's bright and muted colours, which colour-blind readers can tell apart.
-_SITE_COLORS = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#ee7733", "#332288")
+# Hues far apart, for the few sites that a legend can name.
+_SITE_COLORS = (
+    "#4477aa",
+    "#ee6677",
+    "#228833",
+    "#ccbb44",
+    "#66ccee",
+    "#aa3377",
+    "#ee7733",
+    "#332288",
+    "#6b3d1f",
+    "#00c9a0",
+)
 _SITE = Style("#c81e28", marker="triangle")
 _PASSED_OVER = Style("#333333", marker="dot", labelled=False)
 

@@ -64,7 +64,9 @@ def _raster(views: Viewsheds) -> Raster:
     most = int(views.count.max())
     count = views.count.astype(np.int16) if most <= np.iinfo(np.int16).max else views.count
     paint = (
-        _classes(most, views) if most <= _MOST_CLASSES else ColorScale(1, most, "plasma_r", clear_below=True)
+        _classes(most, views)
+        if most <= _MOST_CLASSES
+        else ColorScale(1, most, "YlOrRd", clear_below=True, below_label="Hidden")
     )
     return Raster("Sites in sight", count, views._atlas.grid, COUNT_NOT_COMPUTED, paint)
 

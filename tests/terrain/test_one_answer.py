@@ -112,7 +112,7 @@ def test_one_terrain_gives_one_answer(tmp_path, storage, true_area_km2):
     site = visada.Site(storage.lat, storage.lon, height=HEIGHT)
     view = visada.viewshed(dem, site, radius=RADIUS, target_height=TARGET)
     assert view.computed_area_km2 == pytest.approx(np.pi * RADIUS**2 / 1e6, rel=0.002)
-    assert view.visible_area_km2 == pytest.approx(true_area_km2, rel=0.005)
+    assert view.visible_area_km2 == pytest.approx(true_area_km2, rel=0.002)
 
     cells = tuple(np.random.default_rng(4).choice(np.argwhere(view.visible != 255), 1500).T)
     x, y = (coordinate[cells] for coordinate in centres(view.transform, view.visible.shape))
@@ -121,8 +121,8 @@ def test_one_terrain_gives_one_answer(tmp_path, storage, true_area_km2):
     needed = true_needed_height(azimuth, distance)
     assert 0.2 < np.mean(needed <= TARGET) < 0.8
     assert np.mean((view.visible[cells] == 1) != (needed <= TARGET)) <= 0.005
-    # Cells of 25 m shave about 0.1 m off these crests, which a long shadow multiplies.
-    assert np.percentile(abs(view.needed_height[cells] - needed), 99) < 1
+    # Cells of 25 m shave some centimetres off these crests, which a long shadow multiplies.
+    assert np.percentile(abs(view.needed_height[cells] - needed), 99) < 0.3
 
     lon, lat, _ = GEOD.fwd(site.lon, site.lat, 250, 3500)
     ground = visada.profile(dem, site, visada.Site(lat, lon))

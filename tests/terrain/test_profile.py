@@ -9,7 +9,7 @@ from tests.terrain.builders import STRICT, site_at, slope, write_raster
 from visada import InputError, Profile, Site, open_dem, profile
 from visada.errors import TooLargeError
 from visada.terrain.polar import polar_coordinates, sample_radials
-from visada.terrain.profile import exact_profile
+from visada.terrain.profile import exact_profile, profile_and_surface
 from visada.terrain.reader import Reader
 from visada.terrain.window import read_around
 
@@ -69,6 +69,14 @@ def test_an_exact_profile_misses_no_crest(rough):
     np.testing.assert_allclose(lines[peaks], truth[peaks], atol=0.02)
     # Half a cell's diagonal, twisted by at most 20 m, sags by a sixteenth of that.
     assert abs(lines - truth).max() < 20 / 16
+
+
+def test_one_pass_gives_both_profiles(sample_dem):
+    dem, ends = open_dem(sample_dem), (Site(36.5, -84.2), Site(36.6, -84.3))
+    even, *surface = profile_and_surface(dem, *ends, 100)
+    exact = exact_profile(dem, *ends)
+    np.testing.assert_array_equal(even.elevation, profile(dem, *ends, step=100).elevation)
+    np.testing.assert_array_equal(surface, (exact.distance, exact.elevation))
 
 
 def test_radials_follow_geodesics_over_the_bilinear_surface(rough):

@@ -7,6 +7,7 @@ import rasterio
 from affine import Affine
 from pyproj import Transformer
 
+import visada
 from tests.terrain.builders import (
     STRICT,
     UTM_30M,
@@ -118,6 +119,23 @@ def test_tiles_that_narrow_above_50_degrees_leave_no_seam(tmp_path):
     assert_on_plane(northern)
     ground = profile(tmp_path, Site(49.6, 17.5), Site(50.4, 18.5))
     np.testing.assert_allclose(ground.elevation, degree_plane(ground.lat, ground.lon), atol=1e-3)
+
+
+@pytest.mark.parametrize("job", ["viewshed", "contours", "sight"])
+def test_a_site_on_a_coarser_tile_stands_on_the_ground_that_the_job_uses(tmp_path, job):
+    """The finer lattice bridges a gully of one coarse cell, a third of the way up its sides."""
+
+    def gully(lat, lon):
+        return 500 - 90 * np.isclose(lon, 18 + 41 / 80) + 0 * lat
+
+    write_degree_tile(tmp_path / "fine.tif", 49, 18, ground=gully)
+    write_degree_tile(tmp_path / "coarse.tif", 50, 18, cols=80, ground=gully)
+    site = Site(50.05, 18 + 41 / 80, height=100)
+    if job == "sight":
+        altitude = visada.sight(tmp_path, site, Site(49.9, 18.4, height=10)).altitude
+    else:
+        altitude = getattr(visada, job)(tmp_path, site, radius=20_000, target_height=2).altitude
+    assert altitude == pytest.approx(500 - 60 + 100)
 
 
 def test_a_fine_patch_wins_over_a_coarse_dem_in_another_crs(tmp_path):

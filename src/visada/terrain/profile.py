@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from visada import checks
-from visada.arrays import Bools, Bytes, Floats
+from visada.arrays import Bools, Bytes, Floats, Ints
 from visada.errors import InputError, TooLargeError
 from visada.geodesy.site import Site, as_site
 from visada.terrain.absent import warn_of_absent_tiles
@@ -124,8 +124,7 @@ class _Section:
         row, col = (np.interp(distance, self.course.distance, nodes) for nodes in (self.row, self.col))
         return self._mosaic.cache.sample(self._surface, row, col)
 
-    def profile(self, distance: Floats) -> Profile:
-        elevation, changed = self.sample(distance)
+    def profile(self, distance: Floats, elevation: Floats, changed: Bools) -> Profile:
         touched = float(np.average(changed, weights=np.gradient(distance))) if changed.any() else 0.0
         course, dem = self.course, self._dem
         dem._doubts.warn()
@@ -157,10 +156,8 @@ def profile(dem: Dem | DemSource, site: Site, target: Site, *, step: float | Non
     """
     step = None if step is None else checks.distance("step", step)
     section = _Section(dem, site, target)
-    length = section.course.length
-    steps = length / step if step else np.nansum(np.hypot(np.diff(section.row), np.diff(section.col)))
-    _check_count(steps, length, "a longer step" if step else "a coarser --resolution")
-    return section.profile(np.linspace(0, length, max(2, math.ceil(steps - 1e-9)) + 1))
+    distance = _even_steps(section, step)
+    return section.profile(distance, *section.sample(distance))
 
 
 def exact_profile(dem: Dem | DemSource, site: Site, target: Site) -> Profile:
@@ -170,21 +167,53 @@ def exact_profile(dem: Dem | DemSource, site: Site, target: Site) -> Profile:
     crossings, the middle of each parabola, and its crest where it has one.
     """
     section = _Section(dem, site, target)
+    halves = _half_cells(section)
+    ground, changed = section.sample(halves)
+    distance, elevation, source = _with_crests(halves, ground)
+    return section.profile(distance, elevation, changed[source])
+
+
+def profile_and_surface(dem: Dem, site: Site, target: Site, step: float) -> tuple[Profile, Floats, Floats]:
+    """`profile`, with the distances and elevations of `exact_profile`, from one pass over the terrain."""
+    section = _Section(dem, site, target)
+    even, halves = _even_steps(section, step), _half_cells(section)
+    ground, changed = section.sample(np.concatenate([even, halves]))
+    distance, elevation, _ = _with_crests(halves, ground[len(even) :])
+    return section.profile(even, ground[: len(even)], changed[: len(even)]), distance, elevation
+
+
+def _even_steps(section: _Section, step: float | None) -> Floats:
+    length = section.course.length
+    steps = length / step if step else np.nansum(np.hypot(np.diff(section.row), np.diff(section.col)))
+    _check_count(steps, length, "a longer step" if step else "a coarser --resolution")
+    return np.linspace(0, length, max(2, math.ceil(steps - 1e-9)) + 1)
+
+
+def _half_cells(section: _Section) -> Floats:
+    """The ends of the parabolas, with the middle of each between them."""
     nodes, length = section.course.distance, section.course.length
     found = [crossings(nodes, *axis) for axis in zip((section.row, section.col), section.shape, strict=True)]
     # The nodes mark out any stretch that is off the DEM, where there are no cells to cross.
     ends = _distinct(np.concatenate([*found, nodes]), length)
-    halves = np.append(np.column_stack([ends[:-1], (ends[:-1] + ends[1:]) / 2]), length)
-    ground, _ = section.sample(halves)
-    before, middle, after = ground[:-1:2], ground[1::2], ground[2::2]
-    sag = before + after - 2 * middle
-    with np.errstate(divide="ignore", invalid="ignore"):
-        crest = 0.5 + (before - after) / (4 * sag)
-    has_crest = (sag < -1e-3) & (crest > 0) & (crest < 1)
-    crests = ends[:-1][has_crest] + np.diff(ends)[has_crest] * crest[has_crest]
     # Sight is most sensitive next to either end, where a chord's slope is not the ground's.
-    near = np.outer(ends[[1, -2]] - ends[[0, -1]], [1 / 4, 1 / 16, 1 / 64]) + ends[[0, -1], None]
-    return section.profile(_distinct(np.concatenate([halves, crests, near.ravel()]), length))
+    near = np.outer(ends[[1, -2]] - ends[[0, -1]], [1 / 2, 1 / 8, 1 / 32]) + ends[[0, -1], None]
+    ends = _distinct(np.concatenate([ends, near.ravel()]), length)
+    return np.append(np.column_stack([ends[:-1], (ends[:-1] + ends[1:]) / 2]), length)
+
+
+def _with_crests(halves: Floats, ground: Floats) -> tuple[Floats, Floats, Ints]:
+    """The points with each parabola's crest added, and for each the sample that it is or lies beside."""
+    before, middle, after = ground[:-1:2], ground[1::2], ground[2::2]
+    sag, rise = before + after - 2 * middle, after - before
+    # A crest within a thousandth of a sample would add nothing but a noisy slope.
+    index = np.flatnonzero((abs(rise) < -1.998 * sag) & (abs(rise) > -0.002 * sag) & (sag < -1e-3))
+    shift, at = -rise[index] / (2 * sag[index]), 2 * index + 1
+    place, source = at + (shift > 0), np.arange(len(halves))
+    return (
+        np.insert(halves, place, halves[at] + shift * (halves[at + 1] - halves[at])),
+        np.insert(ground, place, middle[index] + shift * rise[index] / 4),
+        np.insert(source, place, at),
+    )
 
 
 def crossings(distance: Floats, position: Floats, size: int | None) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from visada.arrays import Floats
 from visada.radio.propagation.free_space import wavelength
-from visada.radio.propagation.paths import intrusion
+from visada.radio.propagation.paths import above_ray
 
 #: Grazing, the customary 60 %, and the whole first zone.
 RATIOS = (0.0, 0.6, 1.0)
@@ -73,7 +73,7 @@ def clearance(span: Span, curvature: float, k: float, frequency: float) -> Clear
 
     With missing terrain, the worst point is that of the rest and the masts are unknown.
     """
-    room = -intrusion(span.x, span.top, span.length, *span.altitudes, curvature).height
+    room = -above_ray(span.x, span.top, span.length, *span.altitudes, curvature)
     radius = fresnel_radius(span.x, span.length, frequency)
     worst = np.fmin(room / radius, np.inf).argmin()
     ratio, place = room[worst] / radius[worst], (span.x[worst], span.top[worst], room[worst], radius[worst])

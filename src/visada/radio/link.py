@@ -19,7 +19,7 @@ from visada.radio.decibels import field_over_power_db
 from visada.radio.link_result import Link
 from visada.radio.propagation.horizons import elevation_angle, launch_angle
 from visada.radio.propagation.p1812 import Losses
-from visada.radio.propagation.paths import Paths, intrusion
+from visada.radio.propagation.paths import Paths, above_ray
 from visada.radio.route import ROLES, Route, route_over_dem, route_over_profile
 from visada.radio.settings import RadioOptions, Settings, make_settings
 from visada.terrain.dem import Dem, DemSource, as_dem
@@ -244,5 +244,5 @@ def _line_of_sight(span: Span, curvature: float, worst: Clearance) -> bool | Non
     if worst.ratio < 0:
         return False
     missing = span.x[np.isnan(span.top)]
-    in_doubt = intrusion(missing, HIGHEST_GROUND, span.length, *span.altitudes, curvature).height > 0
+    in_doubt = above_ray(missing, HIGHEST_GROUND, span.length, *span.altitudes, curvature) > 0
     return None if in_doubt.any() else True

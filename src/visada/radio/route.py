@@ -22,7 +22,7 @@ from visada.radio.settings import DEFAULT_HEIGHT, Settings
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
 from visada.terrain.placement import place, stand_on_ends
-from visada.terrain.profile import INLAND, SEA, Profile, exact_profile, profile
+from visada.terrain.profile import INLAND, SEA, Profile, profile_and_surface
 from visada.units import format_length
 from visada.visibility.sight_path import End
 
@@ -44,13 +44,20 @@ class Mast(NamedTuple):
         return round(self.altitude - self.elevation, 9)
 
 
+class Surface(NamedTuple):
+    """Points between which the ground is straight."""
+
+    distance: Floats
+    elevation: Floats
+
+
 @dataclass(frozen=True)
 class Route:
     """The loss models take `profile`. Clearance takes `surface`, which follows every crest of a DEM."""
 
     masts: tuple[Mast, Mast]
     profile: Profile
-    surface: Profile
+    surface: Surface
     azimuths: tuple[float, float]  #: from each end towards the other; NaN where the place is unknown
     latitude: float  #: of the middle; NaN likewise
 
@@ -125,9 +132,10 @@ def route_over_dem(dem: Dem, ends: tuple[End, End], settings: Settings) -> Route
         for role, end, height in zip(ROLES, ends, (DEFAULT_HEIGHT, settings.target_height), strict=True)
     ]
     site, target = (placement.site for placement in placed)
-    ground = _dressed(profile(dem, site, target, step=profile_step(dem, site)), settings, site, target)
+    bare, distance, elevation = profile_and_surface(dem, site, target, profile_step(dem, site))
+    ground = _dressed(bare, settings, site, target)
     near, far = (Mast(end.site, end.elevation, end.altitude) for end in stand_on_ends(ground, *placed))
-    return Route((near, far), ground, exact_profile(dem, site, target), *_whereabouts(ground, site, target))
+    return Route((near, far), ground, Surface(distance, elevation), *_whereabouts(ground, site, target))
 
 
 def route_over_profile(ground: Profile, ends: tuple[End, End], settings: Settings) -> Route:
@@ -139,7 +147,12 @@ def route_over_profile(ground: Profile, ends: tuple[End, End], settings: Setting
     if ground.lat is None and near.site and far.site:
         ground = _laid_out(ground, near.site, far.site)
     ground = _dressed(ground, settings, near.site, far.site)
-    return Route((near, far), ground, ground, *_whereabouts(ground, near.site, far.site))
+    return Route(
+        (near, far),
+        ground,
+        Surface(ground.distance, ground.elevation),
+        *_whereabouts(ground, near.site, far.site),
+    )
 
 
 def _laid_out(ground: Profile, site: Site, target: Site) -> Profile:

@@ -13,7 +13,7 @@ from visada.export.scenes.link_chart import RAY_COLORS, ZONE_COLOR, along_path, 
 from visada.geodesy import direct
 from visada.radio.clearance import fresnel_radius
 from visada.radio.decibels import format_frequency
-from visada.radio.propagation.paths import intrusion
+from visada.radio.propagation.paths import above_ray
 from visada.radio.records import clearance_record, link_record, position_at, settings_record
 from visada.terrain.profile import ZONES
 from visada.units import format_length
@@ -45,9 +45,7 @@ def scene(link: Link, *, value: str | None = None) -> Scene:
 
 
 def _ray_altitude(link: Link, x: Floats) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore"):  # the slopes, which are not needed, fail at the ends
-        sea_level = intrusion(x, 0.0, link.distance, link.altitude, link.target_altitude, link._curvature)
-    return np.asarray(-sea_level.height)
+    return np.asarray(-above_ray(x, 0.0, link.distance, link.altitude, link.target_altitude, link._curvature))
 
 
 def _table(link: Link) -> Table:

@@ -13,6 +13,6 @@ def bullington_loss(intrusion: Intrusion, length: PerPath, frequency: float) -> 
     Written with the two slopes alone, which has no 0/0 at grazing incidence.
     """
     from_site, from_target = intrusion.steepest
-    depth = np.where(from_site < 0, intrusion.depth.min(axis=0), from_site * from_target)
+    depth = np.where(from_site < 0, intrusion.depth().min(axis=0), from_site * from_target)
     edge = knife_edge_loss(np.copysign(np.sqrt(2 / wavelength(frequency) * length * depth), from_site))
     return edge + (1 - np.exp(edge / -6)) * (10 + 0.02e-3 * length)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from visada.radio.propagation.bullington import bullington_loss
-from visada.radio.propagation.paths import Paths, PerPath, PerPoint, intrusion
+from visada.radio.propagation.paths import Paths, PerPath, PerPoint, above_ray, intrusion
 from visada.radio.propagation.smooth_surface import effective_heights
 from visada.radio.propagation.spherical_earth import reflection_distance, spherical_earth_loss
 
@@ -26,7 +26,8 @@ class Diffraction(NamedTuple):
 def diffraction(paths: Paths, curvature: float, frequency: float, vertical: bool) -> Diffraction:
     """The diffraction along `paths`, on an Earth whose effective curvature is above zero."""
     heights, length = effective_heights(paths), paths.length
-    smooth = intrusion(_smooth_points(paths, heights, curvature), 0.0, length, *heights, curvature)
+    x = _smooth_points(paths, heights, curvature)
+    smooth = intrusion(above_ray(x, 0.0, length, *heights, curvature), x, length)
     return Diffraction(
         bullington_loss(paths.intrusion(curvature, cluttered=True), length, frequency),
         bullington_loss(smooth, length, frequency),

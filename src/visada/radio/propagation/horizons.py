@@ -35,7 +35,8 @@ def horizons(paths: Paths, curvature: float) -> Horizons:
     # Of equal points the Recommendation takes the one nearest each antenna, and in line of sight the last.
     first = (x + paths.length * (ground.from_site != from_site)).min(axis=0)
     last = (x * (ground.from_target == from_target)).max(axis=0)
-    nearest = (x * (ground.depth == ground.depth.min(axis=0))).max(axis=0)
+    depth = ground.depth()
+    nearest = (x * (depth == depth.min(axis=0))).max(axis=0)
     fall = paths.altitude - paths.target_altitude
     return Horizons(
         1000 * launch_angle(paths, curvature),

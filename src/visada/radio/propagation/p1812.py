@@ -74,8 +74,11 @@ def p1812_losses(paths: Paths, conditions: Conditions) -> Losses:
     blended = beyond + (in_sight - beyond) * _fading_out(8 * (angle_mrad - 0.3))
     combined = -_soft_maximum(-scattered, -blended, 5 / math.log(10))
 
-    spread = conditions.location_spread_db * float(inverse_normal_tail(conditions.locations_percent / 100))
-    combined -= spread * np.sign(paths.zones.target_coast_distance, dtype=combined.dtype)  # none at sea
+    if conditions.locations_percent != 50:
+        spread = conditions.location_spread_db * float(
+            inverse_normal_tail(conditions.locations_percent / 100)
+        )
+        combined -= spread * np.sign(paths.zones.target_coast_distance, dtype=combined.dtype)  # none at sea
     return Losses(np.maximum(direct, combined), median.free_space, median.diffraction, scattered, ducted)
 
 

@@ -1,7 +1,6 @@
 """Radio paths from one transmitter, as the loss models see them."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, TypeAlias
 
 from visada.radio.propagation.zones import Zones
@@ -19,26 +18,25 @@ class Intrusion:
     height: PerPoint
     from_site: PerPoint
     from_target: PerPoint
+    steepest: tuple[PerPath, PerPath]  #: the greatest of those two
 
-    @cached_property
-    def steepest(self) -> tuple[PerPath, PerPath]:
-        """The greatest slope from the site, and from the target."""
-        return self.from_site.max(axis=0), self.from_target.max(axis=0)
-
-    @cached_property
     def depth(self) -> PerPoint:
         """A measure that grows as the square of each point's distance from the ray in Fresnel radii."""
         return self.from_site * self.from_target
 
 
-def intrusion(
+def above_ray(
     x: PerPoint, y: PerPoint, length: PerPath, altitude: PerPath, target_altitude: PerPath, curvature: float
-) -> Intrusion:
-    """The intrusion of the points (`x`, `y`) on an Earth of the given effective curvature."""
-    rest = length - x
+) -> PerPoint:
+    """How far the points (`x`, `y`) stand above the direct ray, on an Earth of this effective curvature."""
     slope = (target_altitude - altitude) / length
-    height = y - altitude + x * (rest * (curvature / 2) - slope if curvature else -slope)
-    return Intrusion(height, height / x, height / rest)
+    return y - altitude + x * ((length - x) * (curvature / 2) - slope if curvature else -slope)
+
+
+def intrusion(height: PerPoint, x: PerPoint, length: PerPath) -> Intrusion:
+    """The intrusion of points that stand `height` above the ray."""
+    from_site, from_target = height / x, height / (length - x)
+    return Intrusion(height, from_site, from_target, (from_site.max(axis=0), from_target.max(axis=0)))
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,6 @@ class Paths:
         key = curvature, cluttered and self.clutter is not None
         if key not in self._intrusions:
             y = self.ground + self.clutter if key[1] else self.ground
-            self._intrusions[key] = intrusion(
-                self.x, y, self.length, self.altitude, self.target_altitude, curvature
-            )
+            height = above_ray(self.x, y, self.length, self.altitude, self.target_altitude, curvature)
+            self._intrusions[key] = intrusion(height, self.x, self.length)
         return self._intrusions[key]

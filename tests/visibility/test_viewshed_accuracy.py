@@ -96,15 +96,16 @@ def test_rays_follow_geodesics_in_degrees(tmp_path):
     assert GEOD.inv(10, 70, x[deepest, 1200], y[deepest, 1200])[0] == pytest.approx(89, abs=0.05)
 
 
-def test_a_pole_within_range_of_a_dem_in_degrees(tmp_path):
+@pytest.mark.parametrize("site_lat", [89.95, 90])
+def test_a_pole_within_range_of_a_dem_in_degrees(tmp_path, site_lat):
     transform = Affine(1, 0, -180, 0, -0.002, 90)
     path = write_dem(tmp_path / "dem.tif", np.zeros((150, 360)), transform, "EPSG:4326")
     with pytest.warns(visada.TerrainWarning, match="resampled"):
         view = visada.viewshed(
-            path, visada.Site(89.95, 30, height=10), radius=20_000, earth="6371km", air="none"
+            path, visada.Site(site_lat, 30, height=10), radius=20_000, earth="6371km", air="none"
         )
     lon, lat = centres(view)
-    distance = GEOD.inv(30 + 0 * lon, 89.95 + 0 * lat, lon, lat)[2]
+    distance = GEOD.inv(30 + 0 * lon, site_lat + 0 * lat, lon, lat)[2]
     horizon = np.sqrt(2 * 6_371_000 * 10)
     assert (view.visible[distance < horizon - 200] == 1).all()
     assert (view.visible[(distance > horizon + 200) & (distance < 19_800)] == 0).all()

@@ -14,18 +14,15 @@ from visada.geodesy.earth import Earth
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
 from visada.terrain.dem import Dem
-from visada.terrain.placement import place, warn_if_hemmed_in
-from visada.terrain.window import read_around
 from visada.visibility.contour_radials import find_clearances, find_ranges
 from visada.visibility.contour_set import Contours, Edges, Rule, draw_contour
 from visada.visibility.haat import heights_above_average_terrain
+from visada.visibility.outlook import look_out, mending
 from visada.visibility.radials import Radials
-from visada.visibility.viewshed import EYE_HEIGHT, _extent
 from visada.workers import Progress, stage
 
 #: The elevations, and room to read them and to shade a map.
 _BYTES_PER_CELL = 6
-_MENDING = "add it, or give --voids fill or --voids sea"
 
 
 @dataclass(frozen=True)
@@ -39,18 +36,16 @@ class Setting:
 
     def survey(self, site: Site, azimuth: Floats, radius: float | None) -> tuple[Contours, Radials]:
         """Stand the antenna on the terrain. Returns a result that lacks only its contours, and the view."""
-        placed = place(self.dem, site, default_height=EYE_HEIGHT)
-        reading = stage(self.progress, 0, 0.2)
-        terrain = read_around(self.dem, site, radius, bytes_per_cell=_BYTES_PER_CELL, progress=reading)
-        warn_if_hemmed_in(terrain, placed)
-        extent = _extent(terrain, site, self.earth, self.air, given=radius is not None)
-        radius = radius or extent
+        outlook = look_out(
+            self.dem, site, radius, self.earth, self.air, _BYTES_PER_CELL, stage(self.progress, 0, 0.2)
+        )
+        placed, terrain, radius = outlook.placed, outlook.terrain, radius or outlook.extent
         haat = heights_above_average_terrain(
             self.dem, site, placed.altitude, azimuth, stage(self.progress, 0.2, 0.3)
         )
         known = {"altitude": placed.altitude, "radius": radius, "earth": self.earth, "air": self.air}
         result = Contours(placed.site, azimuth, (), haat=haat, _terrain=terrain, **known)  # type: ignore[arg-type]
-        return result, Radials(terrain, placed, radius, earth=self.earth, air=self.air)
+        return result, Radials(outlook, radius, earth=self.earth, air=self.air)
 
 
 def from_terrain(
@@ -88,7 +83,7 @@ def _warn_of_voids(result: Contours) -> None:
         inside = grid.contains(*grid.to_cell(lat, lon)) & (contour.distance < (result.radius or 0) - 0.01)
         stopped |= contour.cut_short & inside
     if stopped.any():
-        message = f"missing terrain cuts {stopped.sum()} of {len(stopped)} radials short: {_MENDING}"
+        message = f"missing terrain cuts {stopped.sum()} of {len(stopped)} radials short: {mending(result._terrain.dem)}"
         warnings.warn(message, MissingTerrainWarning, stacklevel=4)
 
 
@@ -101,7 +96,7 @@ def against_terrain(setting: Setting, drawn: Contours, target_height: float) -> 
     if unknown := sum(int((clearance.status == "unknown").sum()) for clearance in found):
         warnings.warn(
             f"{unknown} of {distances.size} points are neither clear nor blocked, because terrain is "
-            f"missing at them or on the way: {_MENDING}",
+            f"missing at them or on the way: {mending(setting.dem)}",
             MissingTerrainWarning,
             stacklevel=3,
         )

@@ -11,12 +11,10 @@ from visada.arrays import Bytes, Floats, Ints
 from visada.geodesy.earth import Earth
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.interpolation import bilinear
-from visada.terrain.placement import Placement
-from visada.terrain.window import Terrain
 from visada.visibility.codes import HIDDEN, NOT_COMPUTED, UNKNOWN, VISIBLE
+from visada.visibility.outlook import Outlook
 from visada.visibility.sweep import fan
 from visada.visibility.sweep.wedges import curvature_toward
-from visada.visibility.viewshed import eye_altitude
 from visada.visibility.walk import walk
 
 # A point is judged by the slope of the ground just before it, and the view by the ground next to the eye.
@@ -39,8 +37,9 @@ class RadialView:
 class Radials:
     """Looks from one site along any azimuths. The air is traced once, and `view` is safe on threads."""
 
-    def __init__(self, terrain: Terrain, placed: Placement, radius: float, *, earth: Earth, air: Air) -> None:
-        self._terrain, self._site, self._eye = terrain, placed.site, eye_altitude(placed)
+    def __init__(self, outlook: Outlook, radius: float, *, earth: Earth, air: Air) -> None:
+        terrain, placed = outlook.terrain, outlook.placed
+        self._terrain, self._site, self._eye = terrain, placed.site, outlook.eye
         self._radius, self._earth, self._bend = radius, earth, air.curvature or 0.0
         self._cell = float(np.nanmax(terrain.grid.spacing(*np.divide(terrain.grid.shape, 2))))
         self._fans = fan.Fans(air, earth, placed.site.lat, self._eye, radius)

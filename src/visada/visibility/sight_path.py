@@ -17,7 +17,7 @@ from visada.geodesy.site import Site, as_site
 from visada.terrain.dem import as_dem
 from visada.terrain.placement import place, stand_on_ends
 from visada.terrain.profile import Profile, exact_profile
-from visada.visibility.viewshed import EYE_HEIGHT
+from visada.visibility.outlook import EYE_HEIGHT
 
 if TYPE_CHECKING:
     from visada.terrain.dem import Dem

@@ -7,34 +7,27 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
-import numpy as np
-
 from visada import checks
 from visada.air.models import Air, as_air
 from visada.arrays import Bytes, Floats32
-from visada.errors import InputError, MissingTerrainWarning
-from visada.geodesy import inverse
-from visada.geodesy.earth import MEAN_RADIUS, Earth, as_earth
+from visada.errors import MissingTerrainWarning
+from visada.geodesy.earth import Earth, as_earth
 from visada.geodesy.sector import Sector, as_sector
 from visada.geodesy.site import Site, as_site
 from visada.geodesy.sites import as_sites, is_many, standing
 from visada.terrain.dem import Dem, DemSource, as_dem
-from visada.terrain.placement import Placement, place, stand_on, warn_if_hemmed_in
-from visada.terrain.window import Terrain, read_around
-from visada.units import format_area, format_length
+from visada.terrain.window import Terrain
+from visada.units import format_area
 from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
+from visada.visibility.outlook import look_out, mending
 from visada.visibility.reach import Reach, reach_of
 from visada.workers import Progress, stage
 
 if TYPE_CHECKING:
     from visada.visibility.many import Viewsheds
 
-#: A standing person's eye, in metres.
-EYE_HEIGHT = 1.75
 #: Elevation, needed height and visibility, and room to write them out.
 BYTES_PER_CELL = 13
-# The sweep's series for the curved Earth hold to this many radians of arc.
-_LONGEST_ARC = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,50 +188,15 @@ def one_viewshed(
     from visada.visibility.sweep.drive import Question
     from visada.visibility.sweep.frame import sweep_terrain
 
-    placed = place(dem, site, default_height=EYE_HEIGHT)
-    terrain = read_around(dem, site, radius, bytes_per_cell=BYTES_PER_CELL, progress=stage(progress, 0, 0.2))
-    placed = stand_on(terrain, placed)
-    warn_if_hemmed_in(terrain, placed)
-
-    extent = _extent(terrain, site, earth, air, given=radius is not None)
-    question = Question(placed.site, eye_altitude(placed), extent, target_height, earth, air)
-    needed, visible = sweep_terrain(terrain, question, sector, stage(progress, 0.2, 1))
-    radius = radius or extent
+    outlook = look_out(dem, site, radius, earth, air, BYTES_PER_CELL, stage(progress, 0, 0.2))
+    question = Question(outlook.placed.site, outlook.eye, outlook.extent, target_height, earth, air)
+    needed, visible = sweep_terrain(outlook.terrain, question, sector, stage(progress, 0.2, 1))
+    placed, terrain, radius = outlook.placed, outlook.terrain, radius or outlook.extent
     view = Viewshed(
         visible, needed, placed.site, placed.altitude, radius, target_height, sector, earth, air, terrain
     )
     if (visible == UNKNOWN).any():
-        fix = (
-            "add the missing terrain"
-            if dem.voids == "fill"
-            else "add it, or give --voids fill or --voids sea"
-        )
-        message = (
-            f"{format_area(view.unknown_area_km2)} is visible unless missing terrain on the way hides it"
-        )
-        warnings.warn(f"{message}: {fix}", MissingTerrainWarning, stacklevel=3)
+        area = format_area(view.unknown_area_km2)
+        message = f"{area} is visible unless missing terrain on the way hides it: {mending(dem)}"
+        warnings.warn(message, MissingTerrainWarning, stacklevel=3)
     return view
-
-
-def eye_altitude(placed: Placement) -> float:
-    """The altitude to look from: just off the ground at least, where rounding would decide the view."""
-    return float(np.fmax(placed.altitude, placed.elevation + 0.002))
-
-
-def _extent(terrain: Terrain, site: Site, earth: Earth, air: Air, *, given: bool) -> float:
-    """How far the sweep has to go."""
-    if not terrain.elevation.size:
-        raise InputError(
-            f"no part of the DEM is within {format_length(terrain.radius)} of the site: give a longer radius"
-        )
-    extent = terrain.radius
-    lat, lon = terrain.grid.to_latlon(*terrain.grid.edge())
-    if (abs(lat) < 90).all():
-        extent = min(extent, 1.001 * float(inverse(site.lat, site.lon, lat, lon).distance.max()))
-    longest = _LONGEST_ARC / max(abs(earth.mean_curvature - (air.curvature or 0)), 1 / MEAN_RADIUS)
-    if given and extent > longest:
-        raise InputError(
-            f"a radius of {format_length(terrain.radius)} goes too far round the Earth: "
-            f"give at most {longest // 1000:.0f}km"
-        )
-    return min(extent, longest)

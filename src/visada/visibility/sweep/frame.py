@@ -13,6 +13,7 @@ from visada.geodesy import direct, inverse
 from visada.geodesy.sector import Sector
 from visada.terrain.grid import Grid
 from visada.terrain.window import Terrain
+from visada.units import format_length
 from visada.visibility.codes import NOT_COMPUTED
 from visada.visibility.sweep.drive import Question, sweep
 from visada.visibility.sweep.wedges import plan_wedges
@@ -47,8 +48,8 @@ def _sweep_resampled(
     half = min(math.ceil(3 * question.radius / spacing), most // 2) + 2
     size = question.radius / (half - 2)
     message = (
-        f"lines of sight turn round in this DEM's grid, as near a pole, so it was resampled to {size:.3g} m "
-        "about the site: for exact results use a projected DEM or a smaller radius"
+        "lines of sight turn round in this DEM's grid, as near a pole, so it was resampled to "
+        f"{format_length(size)} about the site: for exact results use a projected DEM or a smaller radius"
     )
     warnings.warn(message, TerrainWarning, stacklevel=4)
 

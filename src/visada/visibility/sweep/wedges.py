@@ -27,6 +27,7 @@ AHEAD, COLUMN, RUN, CURVATURE = range(4)
 _TOLERANCE = 0.02  # cells
 _WIDEST = 256  # cells: keeps a wedge's rows in the processor's cache, and its sweep short
 _STEEPEST = 8  # columns for each row
+_MOST_ASPECT = 500  # a cell's length over its width
 _REFINEMENTS = 6
 _METRES_PER_DEGREE = 111_200
 # Diagonals lean a little, so that no cell centre lies on the border between rows' and columns' wedges.
@@ -77,7 +78,7 @@ def plan_wedges(
     """The wedges that cover the range, or None if geodesics turn too much in this grid, as round a pole."""
     cells = _cells_at(grid, site, np.array([[5.0, 0, -5, 0], [0, 5, 0, -5]]))
     cells_per_metre = (cells[:, :2] - cells[:, 2:]) / 10
-    if not (np.isfinite(cells_per_metre).all() and np.linalg.det(cells_per_metre)):
+    if not np.isfinite(cells_per_metre).all() or np.linalg.cond(cells_per_metre) > _MOST_ASPECT:
         return None
     observer, scale = observer_cell(grid, site), np.linalg.inv(cells_per_metre).astype(float)
     depth = min(

@@ -1,0 +1,98 @@
+"""Where the engine is, and how a private copy of it is installed."""
+
+from __future__ import annotations
+
+import configparser
+import shutil
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from .child import Child
+from .engine import Engine
+from .errors import Cancelled, Failure, NeedsSetUp
+from .pythons import find_python
+from .watcher import Watcher
+
+PLUGIN_FOLDER = Path(__file__).resolve().parent.parent
+
+# Roughly how many lines pip prints, which is all that its progress can be judged by.
+_PIP_LINES = 90
+
+
+def plugin_version() -> str:
+    """The version of this plugin, which is also that of the engine that it carries."""
+    metadata = configparser.ConfigParser()
+    metadata.read(PLUGIN_FOLDER / "metadata.txt", encoding="utf-8")
+    return metadata["general"]["version"]
+
+
+def engine_command(location: str) -> list[str]:
+    """The command for ``visada`` at `location`: that program, a Python that has it, or their environment."""
+    if not location:
+        raise NeedsSetUp("The Visada engine is not set up yet. Open the Visada panel to do that.")
+    path = Path(location)
+    if path.is_dir():
+        inside = [path / folder / name for name in _programs() for folder in ("bin", "Scripts", "")]
+        path = next(filter(Path.is_file, inside), path)
+    if not path.is_file():
+        raise NeedsSetUp(f"There is no Visada engine at {location}. Open the Visada panel to set one up.")
+    return [str(path), "-m", "visada"] if path.name.lower().startswith("python") else [str(path)]
+
+
+def _programs() -> list[str]:
+    return ["visada.exe", "python.exe"] if sys.platform == "win32" else ["visada", "python"]
+
+
+def install(environment: Path, watcher: Watcher) -> None:
+    """Make a new virtual environment with the engine in it. None is left if that fails."""
+    watcher.progress("Looking for Python", 0.0)
+    python = find_python(watcher)
+    try:
+        _run_step(
+            "Making a private environment", [*python, "-m", "venv", "--clear", str(environment)], watcher
+        )
+        _install_engine(environment, watcher)
+    except BaseException:
+        shutil.rmtree(environment, ignore_errors=True)
+        raise
+
+
+def _install_engine(environment: Path, watcher: Watcher) -> None:
+    python = environment / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+    # Python compiles the few modules that are used when it first imports them, far sooner than pip would all.
+    options = ["--no-input", "--no-user", "--prefer-binary", "--no-compile", "--disable-pip-version-check"]
+    with tempfile.TemporaryDirectory(prefix="visada-") as scratch:
+        # A copy, since the plugin's folder may be read-only, or under a .gitignore that the build would obey.
+        source = shutil.copytree(PLUGIN_FOLDER / "engine", Path(scratch, "visada"))
+        command = [str(python), "-m", "pip", "install", *options, "--progress-bar", "off", str(source)]
+        _run_step("Installing the engine", command, watcher)
+
+
+def _run_step(label: str, command: Sequence[str], watcher: Watcher) -> None:
+    watcher.progress(label, 0.0)
+    watcher.notice(f"{label}…")
+    child, lines = Child(command, merged=True), []
+    try:
+        while not watcher.cancelled():
+            if line := child.read_line():
+                lines.append(line)
+                watcher.notice(line)
+                watcher.progress(label, min(len(lines) / _PIP_LINES, 0.95))
+        raise Cancelled
+    except EOFError:
+        if child.exit_code:
+            errors = [line for line in lines if line.lower().startswith("error")] or lines or ["no output"]
+            raise Failure(f"{label} failed: {errors[-1].strip()}", "\n".join(lines)) from None
+    finally:
+        child.stop()
+
+
+def try_engine(location: str, watcher: Watcher) -> None:
+    """Check that there is a working engine of the right version at `location`, and compile its kernels."""
+    engine = Engine(lambda: engine_command(location), plugin_version())
+    try:
+        engine.run(["rehearse"], watcher)
+    finally:
+        engine.stop()

@@ -1,0 +1,144 @@
+"""Put results into the project, as files that outlive the session."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import time
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsDataProvider,
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from . import settings
+from .errors import Failure
+from .jobs import Result
+from .sites import field_text
+from .styles import style_features, style_raster
+
+#: The custom property of a layer that is a result, and so no DEM.
+IS_RESULT = "visada/result"
+# These say something only in three dimensions.
+_FLAT_ON_A_MAP = ("Masts", "First Fresnel zone")
+
+
+def new_folder(command: str) -> Path:
+    """A name for the folder of one run: beside the project if that has a file, else in the profile."""
+    project = Path(QgsProject.instance().absoluteFilePath())
+    if project.is_file() and os.access(project.parent, os.W_OK):
+        root = project.with_name(f"{project.stem}_visada")
+    else:
+        root = settings.profile_folder() / "results"
+    return root / f"{command}_{time.strftime('%Y%m%d_%H%M%S')}_{uuid.uuid4().hex[:6]}"
+
+
+def open_tables(geopackage: Path) -> list[QgsVectorLayer]:
+    """The tables of a GeoPackage that hold features, from the bottom of a map to its top."""
+    tables = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(geopackage))
+    options = QgsVectorLayer.LayerOptions(False)
+    layers = [QgsVectorLayer(table.uri(), table.name(), "ogr", options) for table in tables]
+    return [layer for layer in layers if layer.isValid() and layer.featureCount() > 0]
+
+
+def add_result(result: Result) -> None:
+    """Add a group with the result's layers at the top of the project."""
+    layers = [_open_raster(result)] if ".tif" in result.files else []
+    hidden = []
+    for layer in open_tables(result.files[".gpkg"]) if ".gpkg" in result.files else ():
+        if layer.name() not in _FLAT_ON_A_MAP:
+            style_features(layer)
+            layers.append(layer)
+            if ".tif" in result.files and _only_traces_cells(layer):
+                hidden.append(layer)
+    group = _add_group(result.title, layers)
+    for layer in hidden:
+        group.findLayer(layer).setItemVisibilityChecked(False)
+
+
+def _only_traces_cells(layer: QgsVectorLayer) -> bool:
+    is_area = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+    return bool(is_area and field_text(next(layer.getFeatures()), "stroke-width") == "0")
+
+
+def raster_name(legend: Mapping[str, Any]) -> str:
+    """What a raster holds, with its unit."""
+    return f"{legend['name']} ({legend['unit']})" if legend["unit"] else str(legend["name"])
+
+
+def _open_raster(result: Result) -> QgsRasterLayer:
+    assert result.answer.legend
+    layer = QgsRasterLayer(str(result.files[".tif"]), raster_name(result.answer.legend), "gdal")
+    if not layer.isValid():
+        raise Failure(f"QGIS cannot read {result.files['.tif']}.", layer.error().summary())
+    style_raster(layer, result.answer.legend)
+    return layer
+
+
+def _add_group(name: str, layers: list[QgsMapLayer]) -> QgsLayerTreeGroup:
+    project = QgsProject.instance()
+    group = project.layerTreeRoot().insertGroup(0, name)
+    for layer in layers:
+        layer.setCustomProperty(IS_RESULT, "yes")
+        project.addMapLayer(layer, False)
+        group.insertLayer(0, layer)
+    return group
+
+
+class LiveLayer:
+    """The one layer that follows the site. Its old files are deleted, unless a saved project has them."""
+
+    _GROUP = "Live viewshed"
+
+    def __init__(self) -> None:
+        self._id = ""
+        self._shown: Result | None = None
+        self._saved = False
+
+    def show(self, result: Result) -> None:
+        """Replace what the layer shows. A style that the user gave it stays while the legend is the same."""
+        layer, legend = QgsProject.instance().mapLayer(self._id), result.answer.legend
+        assert legend
+        if layer and self._shown:
+            path, options = str(result.files[".tif"]), QgsDataProvider.ProviderOptions()
+            layer.setDataSource(path, raster_name(legend), "gdal", options)
+            if legend != self._shown.answer.legend:
+                style_raster(layer, legend)
+            layer.triggerRepaint()
+        else:
+            layer = _open_raster(result)
+            self._remove_empty_group()
+            _add_group(self._GROUP, [layer])
+        self.forget()
+        self._id, self._shown = layer.id(), result
+
+    def keep(self) -> None:
+        """Note that the project was saved with the file now shown."""
+        self._saved = QgsProject.instance().mapLayer(self._id) is not None
+
+    def remove(self) -> None:
+        """Take the layer out of the project, and its group if that is then empty."""
+        QgsProject.instance().removeMapLayer(self._id)
+        self._remove_empty_group()
+        self.forget()
+
+    def _remove_empty_group(self) -> None:
+        group = QgsProject.instance().layerTreeRoot().findGroup(self._GROUP)
+        if group is not None and not group.children():
+            group.parent().removeChildNode(group)
+
+    def forget(self) -> None:
+        """Let go of the file, which no layer shows any more."""
+        if self._shown and not self._saved:
+            shutil.rmtree(self._shown.folder, ignore_errors=True)
+        self._id, self._shown, self._saved = "", None, False

@@ -1,0 +1,153 @@
+"""Paint results as the engine's own maps are painted: the colours and labels all come from it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsColorRampLegendNodeSettings,
+    QgsColorRampShader,
+    QgsExpression,
+    QgsFeatureRequest,
+    QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalettedRasterRenderer,
+    QgsPalLayerSettings,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsRendererCategory,
+    QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtGui import QColor
+
+from .sites import field_text
+
+_STYLE_FIELDS = ("stroke", "stroke-width", "fill", "fill-opacity", "marker-color", "marker-symbol")
+_MARKERS = {"triangle": ("triangle", 4.2), "cross": ("cross_fill", 4.4), "dot": ("circle", 1.4)}
+_MILLIMETRES_PER_POINT = 25.4 / 72
+_MOST_LABELS = 30
+
+
+def _color(name: str, opacity: float = 1.0) -> QColor:
+    color = QColor(name)
+    color.setAlpha(round(255 * opacity))
+    return color
+
+
+def style_raster(layer: QgsRasterLayer, legend: Mapping[str, Any]) -> None:
+    """Give a raster the classes or the colour scale of the engine's `legend`."""
+    if "categories" in legend:
+        classes = [
+            QgsPalettedRasterRenderer.Class(
+                each["value"], _color(each["color"], each["opacity"]), each["label"]
+            )
+            for each in legend["categories"]
+        ]
+        layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+    else:
+        layer.setRenderer(_scale_renderer(layer, legend["scale"], legend["unit"]))
+
+
+def _scale_renderer(layer: QgsRasterLayer, scale: Mapping[str, Any], unit: str) -> Any:
+    low, high = scale["low"], max(scale["high"], scale["low"] + 1e-6)
+    stops = [(step / (len(scale["colors"]) - 1), QColor(name)) for step, name in enumerate(scale["colors"])]
+    ramp = QgsGradientColorRamp(stops[0][1], stops[-1][1], False, [QgsGradientStop(*s) for s in stops[1:-1]])
+    items = [(low + (high - low) * share, color) for share, color in stops]
+    if scale["clear_below"]:
+        items.insert(0, (low - (high - low) * 1e-5, _color(scale["colors"][0], 0)))
+    painter = QgsColorRampShader(low, high, ramp)
+    painter.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(value, color, f"{value:.4g}") for value, color in items]
+    )
+    labels = QgsColorRampLegendNodeSettings()
+    labels.setMinimumLabel(f"{low:g} {unit}".strip())
+    labels.setMaximumLabel(f"{high:g} {unit}".strip())
+    painter.setLegendSettings(labels)
+    shader = QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(painter)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    renderer.setOpacity(scale["opacity"])
+    return renderer
+
+
+def style_features(layer: QgsVectorLayer, label_field: str = "name") -> None:
+    """Draw features as their style columns say, with an entry in the legend for each different style."""
+    columns = [name for name in _STYLE_FIELDS if name in layer.fields().names()]
+    labels: dict[tuple[str, ...], list[str]] = {}
+    for feature in layer.getFeatures(QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)):
+        style = tuple(field_text(feature, column) for column in columns)
+        labels.setdefault(style, []).append(field_text(feature, label_field))
+    symbols = [_symbol(layer, dict(zip(columns, style))) for style in labels]
+    if len(symbols) == 1 and label_field == "name":
+        layer.setRenderer(QgsSingleSymbolRenderer(symbols[0]))
+    elif symbols:
+        categories = [
+            QgsRendererCategory(_one_or_all(names), symbol, _describe(names))
+            for names, symbol in zip(labels.values(), symbols)
+        ]
+        layer.setRenderer(
+            QgsCategorizedSymbolRenderer(QgsExpression.quotedColumnRef(label_field), categories)
+        )
+    if (
+        layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+        and layer.featureCount() <= _MOST_LABELS
+    ):
+        _label_points(layer)
+
+
+def _one_or_all(names: list[str]) -> str | list[str]:
+    distinct = list(dict.fromkeys(names))
+    return distinct if len(distinct) > 1 else distinct[0]
+
+
+def _describe(names: list[str]) -> str:
+    first, *others = dict.fromkeys(names)
+    return f"{first} and {len(others)} more" if len(others) > 1 else ", ".join([first, *others])
+
+
+def _symbol(layer: QgsVectorLayer, style: Mapping[str, str]) -> QgsSymbol:
+    kind = layer.geometryType()
+    if kind == QgsWkbTypes.GeometryType.PointGeometry:
+        return _marker(style["marker-symbol"], style["marker-color"])
+    width = float(style["stroke-width"]) * _MILLIMETRES_PER_POINT
+    line = {"line_color": style["stroke"], "line_width": str(width), "joinstyle": "round"}
+    if kind == QgsWkbTypes.GeometryType.LineGeometry:
+        return QgsLineSymbol.createSimple(line)
+    symbol = QgsFillSymbol.createSimple({**line, "outline_style": "solid" if width else "no"})
+    symbol.setColor(_color(style["fill"], float(style["fill-opacity"])))
+    return symbol
+
+
+def _marker(shape: str, color: str) -> QgsSymbol:
+    name, size = _MARKERS.get(shape, ("circle", 2.8))
+    look = {"name": name, "size": size, "color": color, "angle": 45 if shape == "cross" else 0}
+    look |= {"outline_color": "white", "outline_width": 0.3}  # to stand out on any map
+    return QgsMarkerSymbol.createSimple({key: str(value) for key, value in look.items()})
+
+
+def _label_points(layer: QgsVectorLayer) -> None:
+    halo = QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.8)
+    text = QgsTextFormat()
+    text.setSize(9)
+    text.setBuffer(halo)
+    settings = QgsPalLayerSettings()
+    settings.fieldName, settings.dist = "name", 2
+    settings.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)

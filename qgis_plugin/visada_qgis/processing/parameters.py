@@ -1,0 +1,74 @@
+"""Fields as parameters of an algorithm, and their values as the texts of a form."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    NULL,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ..core.fields import Field
+from ..core.sites import format_number
+
+Values = dict[str, Any]
+
+
+def parameter_name(field: Field) -> str:
+    """``--target-height`` is TARGET_HEIGHT."""
+    return field.flag.replace("-", "_").upper()
+
+
+def is_given(values: Values, name: str) -> bool:
+    """Whether an optional parameter has a value. Dialogs, batches and models each say "no" differently."""
+    value = values.get(name)
+    return not (value is None or value == NULL or value == "")
+
+
+def make_parameter(field: Field) -> QgsProcessingParameterDefinition:
+    """An optional parameter that starts empty, so that the defaults are the command line's."""
+    name, label = parameter_name(field), f"{field.label} ({field.unit})" if field.unit else field.label
+    if field.kind == "number":
+        parameter = QgsProcessingParameterNumber(
+            name, label, QgsProcessingParameterNumber.Type.Double, optional=True
+        )
+    elif field.kind == "choice":
+        parameter = QgsProcessingParameterEnum(
+            name, label, [label for _, label in field.choices], defaultValue=0
+        )
+    elif field.kind == "switch":
+        parameter = QgsProcessingParameterBoolean(name, label, defaultValue=False)
+    elif field.kind == "file":
+        parameter = QgsProcessingParameterFile(name, label, optional=True)
+    else:
+        parameter = QgsProcessingParameterString(name, label, optional=True)
+    parameter.setHelp(field.help + (f" If not set: {field.hint}." if field.hint else ""))
+    if field.folded:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def read_text(
+    algorithm: QgsProcessingAlgorithm, field: Field, values: Values, context: QgsProcessingContext
+) -> str:
+    """What the panel's form would hold for this value."""
+    name = parameter_name(field)
+    if not is_given(values, name):
+        return ""
+    if field.kind == "number":
+        return format_number(algorithm.parameterAsDouble(values, name, context))
+    if field.kind == "choice":
+        return field.choices[int(algorithm.parameterAsEnum(values, name, context))][0]
+    if field.kind == "switch":
+        return "yes" if algorithm.parameterAsBoolean(values, name, context) else ""
+    if isinstance(values[name], list):  # a script's natural way to give several numbers
+        return "; ".join(map(str, values[name]))
+    return str(algorithm.parameterAsString(values, name, context))

@@ -1,0 +1,132 @@
+"""The fields of one analysis: the usual ones, and the rest folded away. Each remembers its text."""
+
+from __future__ import annotations
+
+import html
+
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QWheelEvent
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
+
+from ..core import settings
+from ..core.analyses import Analysis
+from ..core.fields import Field
+
+_OTHER_UNITS = {
+    "m": "100ft",
+    "km": "500m or 5mi",
+    "MHz": "5.8GHz",
+    "W": "1kW, 25mW or 20dBm",
+}
+
+
+class _Combo(QComboBox):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling the form must not change its values
+
+
+class Form(QWidget):
+    """Numbers are typed as text, so that they can carry any unit that the command line takes."""
+
+    #: The user has finished changing a field.
+    changed = pyqtSignal()
+
+    def __init__(self, analysis: Analysis) -> None:
+        super().__init__()
+        self.analysis = analysis
+        self.editors: dict[str, QWidget] = {}
+        self.more = QgsCollapsibleGroupBoxBasic("More options")
+        usual, rest = QGridLayout(), QGridLayout(self.more)
+        for field in analysis.fields:
+            self._add_row(rest if field.folded else usual, field)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(usual)
+        layout.addWidget(self.more)
+        self._committed = self.texts()
+        self.more.setScrollOnExpand(False)
+        # A remembered value that changes the answer must not start out of sight.
+        self.more.setCollapsed(not any(self._committed[f.flag] for f in analysis.fields if f.folded))
+
+    def texts(self) -> dict[str, str]:
+        """What each field holds, by flag."""
+        return {flag: _read(editor) for flag, editor in self.editors.items()}
+
+    def remember(self) -> None:
+        """Keep every field's text for later sessions."""
+        for flag, text in self.texts().items():
+            settings.remember(f"{self.analysis.key}/{flag}", text)
+
+    def _add_row(self, grid: QGridLayout, field: Field) -> None:
+        editor = self._make_editor(field, settings.recall(f"{self.analysis.key}/{field.flag}", field.start))
+        self.editors[field.flag] = editor
+        label, row = QLabel(field.label), grid.rowCount()
+        label.setBuddy(editor)
+        other = (
+            f" Other units may be typed: {_OTHER_UNITS[field.unit]}." if field.unit in _OTHER_UNITS else ""
+        )
+        for widget in (label, editor):
+            widget.setToolTip(f"<p>{html.escape(field.help + other)}</p><code>{_flag(field)}</code>")
+        grid.addWidget(label, row, 0)
+        grid.addWidget(editor, row, 1)
+        grid.addWidget(QLabel(field.unit), row, 2)
+        grid.setColumnStretch(1, 1)
+
+    def _make_editor(self, field: Field, text: str) -> QWidget:
+        if field.kind == "switch":
+            editor = QCheckBox(checked=bool(text))
+            editor.toggled.connect(self._commit)
+        elif field.kind == "file":
+            editor = QgsFileWidget()
+            editor.setFilePath(text)
+            editor.fileChanged.connect(self._commit)
+        elif field.choices:
+            editor = _make_combo(field, text)
+            editor.currentIndexChanged.connect(self._commit)
+            if editor.isEditable():
+                editor.lineEdit().editingFinished.connect(self._commit)
+        else:
+            editor = QLineEdit(text, placeholderText=field.hint)
+            editor.editingFinished.connect(self._commit)
+        return editor
+
+    def _commit(self, *_: object) -> None:
+        if self.texts() != self._committed:
+            self._committed = self.texts()
+            self.remember()
+            self.changed.emit()
+
+
+def _flag(field: Field) -> str:
+    return "" if field.kind == "options" else f"--{field.flag}"
+
+
+def _make_combo(field: Field, text: str) -> QComboBox:
+    combo = _Combo()
+    for value, label in field.choices:
+        combo.addItem(label, value)
+    if field.kind == "choice":
+        combo.setCurrentIndex(max(combo.findData(text), 0))
+    else:
+        combo.setEditable(True)
+        combo.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        combo.setCurrentIndex(-1)
+        combo.setEditText(text)
+        combo.lineEdit().setPlaceholderText(field.hint)
+    return combo
+
+
+def _read(editor: QWidget) -> str:
+    if isinstance(editor, QCheckBox):
+        return "yes" if editor.isChecked() else ""
+    if isinstance(editor, QgsFileWidget):
+        return str(editor.filePath())
+    if isinstance(editor, QComboBox):
+        return str(editor.currentText() if editor.isEditable() else editor.currentData())
+    return str(editor.text())

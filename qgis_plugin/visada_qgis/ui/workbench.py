@@ -1,0 +1,129 @@
+"""The panel's main page: the terrain, the site, a tab for each job, and the buttons that act on it."""
+
+from __future__ import annotations
+
+from qgis.core import QgsApplication
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QFormLayout,
+    QHBoxLayout,
+    QPushButton,
+    QTabWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..core import analyses, settings
+from ..core.errors import Failure
+from ..core.jobs import Job
+from ..core.layers import new_folder
+from ..core.tasks import Runner
+from .messages import Messages
+from .progress import ProgressRow
+from .site_input import SiteInput
+from .tab import Tab
+from .terrain_input import TerrainInput
+
+_PIXELS_PER_INCH = 96
+
+
+class Workbench(QWidget):
+    """The widgets, and the job that they describe. `Actions` runs it."""
+
+    def __init__(self, canvas: QgsMapCanvas, messages: Messages) -> None:
+        super().__init__()
+        self.runner = Runner(self)
+        self.terrain = TerrainInput()
+        self.site, self.target = SiteInput("site", canvas, messages), SiteInput("target", canvas, messages)
+        self.live = QCheckBox(
+            "Live: follow the site as it moves", checked=settings.recall("live", "on") == "on"
+        )
+        self.live.setToolTip(
+            "<p>Each click or drag replaces one layer. Run keeps the view, with its outlines.</p>"
+        )
+        self.tabs = self._make_tabs()
+        self.progress = ProgressRow(self.runner)
+        self.run_button = QPushButton("Run", toolTip="Work it out, and add the result to the project.")
+        self.export_button = QPushButton("Export KMZ…", toolTip="Save the last result for Google Earth.")
+        self.copy_button = QPushButton("Copy command", toolTip="Copy the command line of the last result.")
+        self.engine_button = QToolButton(toolTip="Set up the engine", accessibleName="Set up the engine")
+        self.engine_button.setIcon(QgsApplication.getThemeIcon("/mActionOptions.svg"))
+        self._lay_out()
+        self.live.toggled.connect(lambda on: settings.remember("live", "on" if on else "off"))
+        self.tabs.currentChanged.connect(self._show_state)
+        for tab in self.all_tabs:
+            tab.changed.connect(self._show_state)
+        self._show_state()
+
+    def _make_tabs(self) -> QTabWidget:
+        target_row = QWidget()
+        layout = QFormLayout(target_row)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        layout.addRow("Target", self.target)
+        tabs = QTabWidget(usesScrollButtons=False)
+        tabs.addTab(Tab([analyses.VIEWSHED], self.live), "Viewshed")
+        tabs.addTab(Tab([analyses.SIGHT, analyses.LINK], target_row), "Sight and link")
+        tabs.addTab(Tab([analyses.COVERAGE]), "Coverage")
+        tabs.addTab(Tab([analyses.CONTOURS, analyses.TABLE_CONTOURS, analyses.TESTED_CONTOURS]), "Contours")
+        remembered = settings.recall("tab")
+        tabs.setCurrentIndex(int(remembered) if remembered.isdecimal() else 0)
+        return tabs
+
+    def _lay_out(self) -> None:
+        inputs = QFormLayout()
+        inputs.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        inputs.addRow("Terrain", self.terrain)
+        inputs.addRow("Site", self.site)
+        buttons = QHBoxLayout()
+        for button in (self.run_button, self.export_button, self.copy_button, self.engine_button):
+            buttons.addWidget(button)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 6, 6, 4)
+        layout.addLayout(inputs)
+        layout.addWidget(self.tabs, 1)
+        layout.addWidget(self.progress)
+        layout.addLayout(buttons)
+
+    @property
+    def all_tabs(self) -> list[Tab]:
+        """The tabs, with Viewshed first."""
+        return [self.tabs.widget(index) for index in range(self.tabs.count())]
+
+    @property
+    def tab(self) -> Tab:
+        """The tab in front."""
+        return self.all_tabs[int(self.tabs.currentIndex())]
+
+    def job(self, *, live: bool = False) -> Job:
+        """The job of the tab in front. Raises Failure if something that it needs is missing."""
+        form = self.tab.form
+        analysis, texts = form.analysis, form.texts()
+        form.remember()
+        terrain = self.terrain.arguments() if analysis.needs_terrain else []
+        if analysis.from_table and not texts["table"]:
+            raise Failure("Choose the table of distances by azimuth.")
+        needs_site = not analysis.from_table or self.tab.at_site.isChecked()
+        sites = self.site.reader() if needs_site else None
+        if needs_site and not sites:
+            raise Failure("Place the site: press Map and click on the map, or type its position.")
+        targets = self.target.reader() if analysis.has_target else None
+        extensions = [".tif"] if live else analysis.outputs
+        width = max(self.tab.answer.width() / _PIXELS_PER_INCH, 3.5)
+        plot_inches = width, min(0.62 * width, 3.5)
+        return Job(
+            analysis, terrain, texts, sites, targets, extensions, new_folder(analysis.command), plot_inches
+        )
+
+    def release(self) -> None:
+        """Let go of the project and the canvas, before being deleted."""
+        self.runner.close()
+        for part in (self.terrain, self.site, self.target):
+            part.release()
+
+    def _show_state(self, *_: object) -> None:
+        settings.remember("tab", str(self.tabs.currentIndex()))
+        for button in (self.export_button, self.copy_button):
+            button.setEnabled(self.tab.result is not None)

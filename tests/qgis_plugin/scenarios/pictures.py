@@ -1,0 +1,122 @@
+"""The whole QGIS window at each tab. The pictures go to the folder VISADA_SCREENSHOTS, if that is set."""
+
+import os
+from pathlib import Path
+
+from qgis.core import QgsHillshadeRenderer, QgsSettings
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QDockWidget, QLabel
+from qgis.utils import iface
+
+from tests.qgis_plugin.scenarios.user import SUMMIT, VALLEY, pause, wait_until
+
+RIDGE = (36.5858, -84.2667)
+
+
+def _shade_relief(user):
+    relief = QgsHillshadeRenderer(user.dem.dataProvider(), 1, 315, 50)
+    relief.setZFactor(1 / 100_000)
+    user.dem.setRenderer(relief)
+    user.dem.dataProvider().setZoomedInResamplingMethod(user.dem.dataProvider().ResamplingMethod.Bilinear)
+    user.dem.setResamplingStage(type(user.dem.resamplingStage())(1))
+    user.dem.brightnessFilter().setBrightness(25)
+    user.project.layerTreeRoot().findLayer(user.dem).setExpanded(False)
+    window = iface.mainWindow()
+    window.findChild(QDockWidget, "Browser").hide()
+    window.resizeDocks(
+        [window.findChild(QDockWidget, "Layers"), user.panel], [290, 400], Qt.Orientation.Horizontal
+    )
+    pause(0.05)
+    user.look_at(user.dem)
+
+
+def _photograph(user, name, widget=None):
+    """Save the window, having checked that nothing in the panel is cut off at its side."""
+    pause(0.25)
+    wait_until(lambda: not user.canvas.isDrawing())
+    if folder := os.environ.get("VISADA_SCREENSHOTS"):
+        pause(0.5)
+        assert (widget or iface.mainWindow()).grab().save(str(Path(folder, f"qgis-{name}.png")))
+    assert user.panel.width() <= 420
+    tab = user.bench.tab
+    if tab.isVisible():
+        assert tab.widget().width() <= tab.viewport().width()
+        for label in tab.form.findChildren(QLabel):
+            assert not label.isVisible() or label.width() >= label.sizeHint().width(), label.text()
+
+
+def _clear_results(user):
+    for group in user.project.layerTreeRoot().findGroups():
+        user.project.layerTreeRoot().removeChildNode(group)
+
+
+def check_viewshed_tab(user):
+    _shade_relief(user)
+    user.fill(height="30", target_height="2", radius="12")
+    user.click(RIDGE)
+    user.wait()
+    _photograph(user, "live")
+    user.run()
+    _photograph(user, "viewshed")
+    user.bench.tab.form.more.setCollapsed(False)
+    user.fill(value="Height needed to be seen")
+    _clear_results(user)
+    user.run()
+    _photograph(user, "needed-height")
+
+
+def check_sight_and_link_tab(user):
+    _shade_relief(user)
+    user.choose("Sight and link")
+    user.click(SUMMIT)
+    user.click(VALLEY, "target")
+    user.fill(height="30", target_height="250")
+    user.run()
+    _photograph(user, "sight")
+    _clear_results(user)
+    user.choose("Sight and link", "Radio link")
+    user.fill(height="30", target_height="20")
+    user.run()
+    _photograph(user, "link")
+
+
+def check_coverage_tab(user):
+    _shade_relief(user)
+    user.choose("Coverage")
+    user.click(RIDGE)
+    user.fill(height="30", radius="12", level="66, 80")
+    user.run()
+    _photograph(user, "coverage")
+
+
+def check_contours_tab(user):
+    _shade_relief(user)
+    user.choose("Contours")
+    user.click(RIDGE)
+    user.fill(height="60", radius="12")
+    user.run()
+    _photograph(user, "contours")
+
+
+def check_many_sites(user):
+    _shade_relief(user)
+    places = [SUMMIT, RIDGE, (36.6725, -84.2942), (36.5267, -84.3575), (36.6267, -84.1675)]
+    masts = user.points(
+        [(f"Mast {letter}", 40.0, place) for letter, place in zip("ABCDE", places, strict=True)]
+    )
+    user.project.layerTreeRoot().findLayer(masts).setItemVisibilityChecked(False)
+    user.take_sites_from_layer()
+    user.run()
+    _photograph(user, "many-views")
+    for name, tab in {"links": ["Sight and link", "Radio link"], "coverages": ["Coverage"]}.items():
+        _clear_results(user)
+        user.choose(*tab)
+        user.run()
+        _photograph(user, f"many-{name}")
+
+
+def check_set_up_page(user):
+    _shade_relief(user)
+    QgsSettings().remove("visada/engine")
+    user.press(user.bench.engine_button)
+    _photograph(user, "set-up")

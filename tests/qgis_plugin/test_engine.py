@@ -171,11 +171,14 @@ def test_qgis_itself_is_never_taken_for_a_python(tmp_path, monkeypatch):
     assert [str(tmp_path / "apps" / "Python312" / "python.exe")] in candidates
 
 
-def test_a_failed_install_says_why_and_leaves_nothing(tmp_path, monkeypatch):
-    python = script(tmp_path / "python", 'mkdir "$4"; echo working; echo "Error: no space left" >&2; exit 1')
+def test_a_failed_install_says_why_and_keeps_the_earlier_engine(tmp_path, monkeypatch):
+    python = script(
+        tmp_path / "python", 'mkdir "$3" "$3/half"; echo "Error: no space left" >&2; echo bye; exit 1'
+    )
     monkeypatch.setattr(installation, "find_python", lambda _: [python])
-    watcher = Recorder()
+    environment, watcher = tmp_path / "profile" / "engine", Recorder()
+    (environment / "old").mkdir(parents=True)
     with pytest.raises(Failure, match="failed: Error: no space left"):
-        installation.install(tmp_path / "engine", watcher)
-    assert "working" in watcher.said
-    assert not (tmp_path / "engine").exists()
+        installation.install(environment, watcher)
+    assert "bye" in watcher.said
+    assert sorted(environment.parent.rglob("*")) == [environment, environment / "old"]

@@ -44,6 +44,12 @@ RADIUS = Field("radius", "Radius", "How far to look.", unit="km", hint="as far a
 SECTOR = Field(
     "sector", "Sector", "FROM:TO, clockwise from true north, as 300:60.", "text", unit="°", hint="all round"
 )
+CHOOSE = Field(
+    "choose",
+    "Choose the best",
+    "Of many sites, pick this many that together cover the most.",
+    hint="keep all",
+)
 TARGET_ALTITUDE = Field(
     "target-altitude", "Target altitude", "Above sea level, in place of the target's height.", unit="m"
 )

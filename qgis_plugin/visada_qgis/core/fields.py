@@ -49,7 +49,7 @@ class Field:
         return value + self.unit if needs_unit else value
 
     def _split(self, text: str) -> list[str]:
-        values = []
+        values: list[str] = []
         for part in re.split(r"\s*;\s*|,?\s+(?=[-+−\d.])", text):
             if _ONE_COMMA.fullmatch(part):
                 raise Failure(

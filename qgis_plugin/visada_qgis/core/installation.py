@@ -46,17 +46,24 @@ def _programs() -> list[str]:
 
 
 def install(environment: Path, watcher: Watcher) -> None:
-    """Make a new virtual environment with the engine in it. None is left if that fails."""
+    """Make a virtual environment with a working engine in it. If that fails, what was there before stays."""
     watcher.progress("Looking for Python", 0.0)
     python = find_python(watcher)
+    # An environment works only where it was made, so it is the old one that steps aside.
+    earlier = environment.with_name(f"{environment.name}-earlier")
+    shutil.rmtree(earlier, ignore_errors=True)
+    if environment.exists():
+        environment.rename(earlier)
     try:
-        _run_step(
-            "Making a private environment", [*python, "-m", "venv", "--clear", str(environment)], watcher
-        )
+        _run_step("Making a private environment", [*python, "-m", "venv", str(environment)], watcher)
         _install_engine(environment, watcher)
+        try_engine(environment, watcher)
     except BaseException:
         shutil.rmtree(environment, ignore_errors=True)
+        if earlier.exists():
+            earlier.rename(environment)
         raise
+    shutil.rmtree(earlier, ignore_errors=True)
 
 
 def _install_engine(environment: Path, watcher: Watcher) -> None:
@@ -89,9 +96,9 @@ def _run_step(label: str, command: Sequence[str], watcher: Watcher) -> None:
         child.stop()
 
 
-def try_engine(location: str, watcher: Watcher) -> None:
+def try_engine(location: Path, watcher: Watcher) -> None:
     """Check that there is a working engine of the right version at `location`, and compile its kernels."""
-    engine = Engine(lambda: engine_command(location), plugin_version())
+    engine = Engine(lambda: engine_command(str(location)), plugin_version())
     try:
         engine.run(["rehearse"], watcher)
     finally:

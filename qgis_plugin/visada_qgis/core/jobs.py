@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional
@@ -45,8 +45,8 @@ class Result:
 
     @property
     def arguments(self) -> list[str]:
-        """The whole command line, as it ran."""
-        return [*self.inputs, *_output_arguments(self.files)]
+        """The command line that ran, but writing to the working folder, where it cannot alter a layer."""
+        return [*self.inputs, *_output_arguments(Path(path.name) for path in self.files.values())]
 
 
 def run_job(engine: Engine, job: Job, watcher: Watcher) -> Result:
@@ -84,10 +84,10 @@ def _run(engine: Engine, job: Job, watcher: Watcher) -> Result:
         extensions.discard(".gpkg")
     files = {extension: job.folder / f"{analysis.command}{extension}" for extension in sorted(extensions)}
     extras = {"plot_inches": job.plot_inches} if ".png" in files else {}
-    answer = engine.run([*inputs, *_output_arguments(files)], watcher, **extras)
+    answer = engine.run([*inputs, *_output_arguments(files.values())], watcher, **extras)
     subject = f"{len(sites)} sites" if many else site.label if site else Path(texts["table"]).stem
     return Result(f"{analysis.command.capitalize()}: {subject}", inputs, files, answer, job.folder)
 
 
-def _output_arguments(files: Mapping[str, Path]) -> list[str]:
-    return [word for path in files.values() for word in ("-o", str(path))]
+def _output_arguments(files: Iterable[Path]) -> list[str]:
+    return [word for path in files for word in ("-o", str(path))]

@@ -92,6 +92,9 @@ def _add_group(name: str, layers: list[QgsMapLayer]) -> QgsLayerTreeGroup:
         layer.setCustomProperty(IS_RESULT, "yes")
         project.addMapLayer(layer, False)
         group.insertLayer(0, layer)
+    # The layer panel can miss that a group which was empty is open, and would hide its legends.
+    group.setExpanded(False)
+    group.setExpanded(True)
     return group
 
 

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 
 _GAP = re.compile(r"(?<=\S) {2,}(?=\S)")
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(k?m²?|%|dB\S*|[kMG]Hz|[mk]?W)(?!\w))")
+#: In a wider table each name goes above its figures.
+_MOST_COLUMNS = 5
 
 
 def split_summary(summary: Sequence[str]) -> tuple[str, str]:
@@ -26,9 +28,15 @@ def split_summary(summary: Sequence[str]) -> tuple[str, str]:
 
 
 def _table(lines: Sequence[str]) -> str:
-    rows = []
-    for line in lines:
-        tag, (name, *figures) = "td" if rows else "th", _GAP.split(line)
+    table = [_GAP.split(line) for line in lines]
+    columns = max(map(len, table))
+    rows: list[str] = []
+    for name, *figures in table:
+        tag = "td" if rows else "th"
         cells = "".join(f'<{tag} align="right" style="padding-left: 7px">{each}</{tag}>' for each in figures)
-        rows.append(f'<tr><{tag} align="left">{name}</{tag}>{cells}</tr>')
+        if columns <= _MOST_COLUMNS:
+            rows.append(f'<tr><{tag} align="left">{name}</{tag}>{cells}</tr>')
+        else:
+            heading = f'<tr><td colspan="{columns - 1}" style="padding-top: 3px"><i>{name}</i></td></tr>'
+            rows.append(f"{heading if rows else ''}<tr>{cells}</tr>")
     return f'<small><table width="100%" style="margin: 3px 0">{"".join(rows)}</table></small>'

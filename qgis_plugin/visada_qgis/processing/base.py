@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import mkdtemp
@@ -34,6 +33,13 @@ from ..core.sites import WGS84, Locator, Site, place_arguments, read_sites, writ
 from ..core.terrain import COPERNICUS, dem_arguments
 from ..core.watcher import Watcher
 from .parameters import Values, is_given, make_parameter, read_text
+
+_SHARED_HELP = (
+    "The DEM may be in any CRS. Give one point, or a layer of points or multipoints in any CRS; where a "
+    "layer's height field is empty, the height parameter holds. A site that fails is named in the log and "
+    "counted in FAILED, and the others finish.\n"
+    "Parameters left unset take the command line's defaults, and the log shows the command that ran."
+)
 
 
 class _Feedback(Watcher):
@@ -78,6 +84,7 @@ class Algorithm(QgsProcessingAlgorithm):
         super().__init__()
         self._engine = engine
         self._terrain: list[str] = []
+        self._unusable: Failure | None = None
 
     def add_outputs(self) -> None:
         """Declare the outputs."""
@@ -135,12 +142,13 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, values: Values, context: QgsProcessingContext, _: object) -> bool:
         # A layer may be touched only here, on the thread that owns it.
-        with _as_processing_errors():
+        try:
             self._terrain = self._read_terrain(values, context)
+        except Failure as failure:
+            self._unusable = failure  # raised here, its words would not reach a script
         return True
 
     def _read_terrain(self, values: Values, context: QgsProcessingContext) -> list[str]:
-        # The dialog fills in a DEM by itself, so a tick for Copernicus is the more deliberate of the two.
         if self.parameterAsBoolean(values, "COPERNICUS", context):
             return COPERNICUS
         if is_given(values, "DEM"):
@@ -155,8 +163,14 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, values: Values, context: QgsProcessingContext, feedback: object) -> Values:
         # QGIS empties its temporary folder when it ends.
         folder = Path(mkdtemp(prefix="visada-", dir=QgsProcessingUtils.tempFolder()))
-        with _as_processing_errors():
+        try:
+            if self._unusable:
+                raise self._unusable
             return self.work(Call(values, context, feedback, _Feedback(feedback), folder))
+        except Failure as failure:
+            raise QgsProcessingException(str(failure)) from None
+        except Cancelled:
+            raise QgsProcessingException("Cancelled.") from None
 
     def places(self, call: Call, name: str = "SITE", *, required: bool = True) -> list[Site]:
         """The one point or the layer's points that were given as the "SITE" or the "TARGET"."""
@@ -223,21 +237,3 @@ class Algorithm(QgsProcessingAlgorithm):
         if all(isinstance(answer, Failure) for answer in answers):
             raise Failure(f"All {len(lines)} failed. The first, {lines[0][0]}: {answers[0]}")
         return answers
-
-
-@contextmanager
-def _as_processing_errors() -> Iterator[None]:
-    try:
-        yield
-    except Failure as failure:
-        raise QgsProcessingException(str(failure)) from None
-    except Cancelled:
-        raise QgsProcessingException("Cancelled.") from None
-
-
-_SHARED_HELP = (
-    "The DEM may be in any CRS. Give one point, or a layer of points or multipoints in any CRS; where a "
-    "layer's height field is empty, the height parameter holds. A site that fails is named in the log and "
-    "counted in FAILED, and the others finish.\n"
-    "Parameters left unset take the command line's defaults, and the log shows the command that ran."
-)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from qgis.core import (
 from ..core import analyses
 from ..core.engine import Answer
 from ..core.errors import Failure
+from ..core.sites import Site
 from ..core.styles import style_features, style_raster
 from .base import Algorithm, Call
 from .outputs import Row, read_rows, style_when_loaded, write_rows
@@ -115,12 +117,16 @@ class Contours(Algorithm):
         )
 
     def work(self, call: Call) -> Values:
-        sites = self.places(call, required=not is_given(call.values, "TABLE")) or [None]
+        # With no site, a table gives its own position.
+        sites: Sequence[Site | None] = self.places(call, required=not is_given(call.values, "TABLE")) or (
+            None,
+        )
         names = [site.name if site else "" for site in sites]
         files = [call.folder / f"contours{number}.gpkg" for number in range(len(sites))]
         lines = [[*self.arguments(call, site), "-o", str(file)] for site, file in zip(sites, files)]
         answers = self.ask_each(call, list(zip(names, lines)))
-        areas, points = [], []
+        areas: list[Row] = []
+        points: list[Row] = []
         for name, file, answer in zip(names, files, answers):
             if isinstance(answer, Answer):
                 areas += read_rows(file, _POLYGONS, site=name)

@@ -168,10 +168,12 @@ class Link(_PathAlgorithm):
             or is_given(call.values, "TARGETS")
         ):
             return super().records(call)
-        links = self.ask(call, self.arguments_for_all(call)).record["links"]
-        return [
-            {"path": link.pop("link"), **(link if link["error"] else _with_status(link))} for link in links
+        record = self.ask(call, self.arguments_for_all(call)).record
+        links = [link if link["error"] else _with_status(link) for link in record["links"]]
+        bad_sites = [
+            {"link": bad["name"], "name": bad["name"], "error": bad["reason"]} for bad in record["bad_sites"]
         ]
+        return [{"path": link.pop("link"), **link} for link in links + bad_sites]
 
 
 def _with_status(link: Record) -> Record:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QFontDatabase
@@ -61,8 +62,7 @@ class SetUpPage(QWidget):
             button.setEnabled(not busy)
 
     def _install(self) -> None:
-        environment = settings.profile_folder() / "engine"
-        self._start(str(environment), partial(installation.install, environment))
+        self._start(settings.profile_folder() / "engine", installation.install)
 
     def _choose_existing(self) -> None:
         location, _ = QFileDialog.getOpenFileName(
@@ -72,18 +72,15 @@ class SetUpPage(QWidget):
             options=QFileDialog.Option.DontResolveSymlinks,
         )
         if location:
-            self._start(location, None)
+            self._start(Path(location), installation.try_engine)
 
-    def _start(self, location: str, install: Callable[[Watcher], None] | None) -> None:
-        def do(watcher: Watcher) -> None:
-            if install:
-                install(watcher)
-            installation.try_engine(location, watcher)
-
+    def _start(self, location: Path, prepare: Callable[[Path, Watcher], None]) -> None:
         self._engine.stop()  # Windows cannot replace the files of a running program
         self.log.clear()
         self.status.clear()
-        self.runner.start(Work("Setting up", do, partial(self._finish, location)))
+        self.runner.start(
+            Work("Setting up", partial(prepare, location), partial(self._finish, str(location)))
+        )
 
     def _finish(self, location: str, outcome: Outcome) -> None:
         self._messages.clear()

@@ -52,6 +52,7 @@ class Workbench(QWidget):
         self.engine_button.setIcon(QgsApplication.getThemeIcon("/mActionOptions.svg"))
         self._lay_out()
         self.live.toggled.connect(lambda on: settings.remember("live", "on" if on else "off"))
+        self.site.layer_button.toggled.connect(self.live.setDisabled)
         self.tabs.currentChanged.connect(self._show_state)
         for tab in self.all_tabs:
             tab.changed.connect(self._show_state)

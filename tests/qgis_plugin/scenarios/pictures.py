@@ -3,9 +3,10 @@
 import os
 from pathlib import Path
 
+import processing
 from qgis.core import QgsHillshadeRenderer, QgsSettings
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QDockWidget, QLabel
+from qgis.PyQt.QtWidgets import QDockWidget, QLabel, QTextBrowser
 from qgis.utils import iface
 
 from tests.qgis_plugin.scenarios.user import SUMMIT, VALLEY, pause, wait_until
@@ -38,6 +39,8 @@ def _photograph(user, name, widget=None):
         pause(0.5)
         assert (widget or iface.mainWindow()).grab().save(str(Path(folder, f"qgis-{name}.png")))
     assert user.panel.width() <= 420
+    view = iface.layerTreeView()
+    assert all(view.isExpanded(view.node2index(group)) for group in user.project.layerTreeRoot().findGroups())
     tab = user.bench.tab
     if tab.isVisible():
         assert tab.widget().width() <= tab.viewport().width()
@@ -113,6 +116,24 @@ def check_many_sites(user):
         user.choose(*tab)
         user.run()
         _photograph(user, f"many-{name}")
+
+
+def check_an_error_and_a_run_under_way(user):
+    _shade_relief(user)
+    user.place(RIDGE[::-1])
+    user.wait()
+    user.bench.progress.show()
+    user.bench.progress.show_stage("Viewshed", 0.4)
+    _photograph(user, "error")
+
+
+def check_algorithm_dialog(user):
+    dialog = processing.createAlgorithmDialog("visada:viewshed", {"DEM": user.dem.id()})
+    dialog.resize(900, 800)
+    dialog.show()
+    _photograph(user, "algorithm", dialog)
+    assert "Maps what can be seen" in dialog.findChild(QTextBrowser, "textShortHelp").toPlainText()
+    dialog.close()
 
 
 def check_set_up_page(user):

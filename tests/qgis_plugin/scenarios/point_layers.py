@@ -12,11 +12,12 @@ NAMES = ['São "João", sul', "Twins (1)", "Twins (2)"]
 LOST = ("Lost", 10.0, (40.0, -80.0))
 
 
-def _expected(user, command, *options):
+def _expected(user, command, *options, lost=False):
     """The command line's answer for a table of the same sites, with 20 m where the layer has no height."""
     table = user.folder / "masts.csv"
-    table.write_text("name,lat,lon,height\nA,36.485,-84.2308,45\nB,36.56,-84.19,20\nC,36.62,-84.33,20\n")
-    return user.visada(command, "--sites", table, *options)
+    rows = "A,36.485,-84.2308,45\nB,36.56,-84.19,20\nC,36.62,-84.33,20\n" + "D,40,-80,10\n" * lost
+    table.write_text("name,lat,lon,height\n" + rows)
+    return user.visada(command, "--sites", table, *options, exit_code=2 if lost else 0)
 
 
 def _run(user, name, rows, **values):
@@ -54,7 +55,7 @@ def check_the_panel_links_every_pair(user):
 
 def check_the_viewshed_algorithm(user):
     outputs = _run(user, "viewshed", [*ROWS, LOST], RADIUS=5, AREAS=NEW)
-    record = _expected(user, "viewshed", "--radius", "5km", "-o", "expected.tif")
+    record = _expected(user, "viewshed", "--radius", "5km", "-o", "expected.tif", lost=True)
     assert cells(outputs["OUTPUT"]) == cells(user.folder / "expected.tif")
     assert (outputs["VISIBLE_AREA_KM2"], outputs["FAILED"]) == (record["visible_area_km2"], 1)
     assert set(NAMES) <= {area["name"] for area in outputs["AREAS"].getFeatures()}
@@ -74,4 +75,4 @@ def check_the_link_algorithm(user):
     assert [path["path_loss_db"] for path in paths] == [link["path_loss_db"] for link in links]
     assert len(paths) == 3
     assert all(path.geometry().length() > 0.05 for path in paths)
-    assert outputs["FAILED"] > 0
+    assert outputs["FAILED"] == 1

@@ -78,7 +78,7 @@ def check_coverage(user):
     record = user.visada("coverage", "--site", "36.56,-84.19", *options.split(), "-o", "expected.tif")
     assert cells(outputs["OUTPUT"]) == cells(user.folder / "expected.tif")
     served = {area["field_dbuv_m"]: area["area_km2"] for area in outputs["AREAS"].getFeatures()}
-    assert served == {level["field_dbuv_m"]: level["area_km2"] for level in record["levels"]}
+    assert served == {level["field_dbuv_m"]: float(f"{level['area_km2']:.12g}") for level in record["levels"]}
     assert sorted(each["name"] for each in outputs["CONTOURS"].getFeatures()) == ["60 dBµV/m", "75 dBµV/m"]
 
 

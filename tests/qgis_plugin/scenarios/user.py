@@ -250,11 +250,11 @@ class User:
             command, env=environment, capture_output=True, text=True, cwd=self.folder, **options
         )
 
-    def visada(self, *arguments):
+    def visada(self, *arguments, exit_code=0):
         """The JSON of the real command line, on the sample DEM unless another is given."""
         dem = [] if "--dem" in arguments else ["--dem", self.dem_path]
         done = self.shell([self.plan["python"], "-m", "visada", *map(str, arguments), *dem, "--json"])
-        assert done.returncode == 0, done.stderr
+        assert done.returncode == exit_code, done.stderr
         return json.loads(done.stdout)
 
     def result_folders(self):

@@ -1,7 +1,9 @@
 """Many sites: speed beside a loop of gdal_viewshed, memory, and what 100 000 would cost."""
 
+import sqlite3
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -47,19 +49,27 @@ def measure(bench: Bench) -> Iterator[Row]:
     whole, gdal = seconds(lambda: ours("viewshed", FEW), loop, repeats=3)
     yield against(f"{FEW} sites of 10 km, whole command", whole, "a loop of gdal_viewshed", gdal, 0.25)
 
+    for case, more in (("viewsheds to a count raster", ()), ("viewsheds with a polygon each", ("-o", areas))):
+        few, many = (ours("viewshed", sites, "--checkpoint", kept, *more) for sites in (FEW, MANY))
+        peaks = f"{few.peak_mb:.0f} MB for {FEW} sites, {many.peak_mb:.0f} MB for {MANY}"
+        yield Row(f"peak memory, {case}", peaks, "at most 1.15 ×", many.peak_mb <= 1.15 * few.peak_mb)
+        yield _estimate(case, many, MANY, kept)
     ours("coverage", 2, "--preset", "fm")  # so that no compiling is timed
-    cases = [
-        ("viewsheds to a count raster", "viewshed", FEW, MANY, ()),
-        ("viewsheds with a polygon each", "viewshed", FEW, MANY, ("-o", areas)),
-        ("P.1812 coverages to a raster", "coverage", FEW // 4, FEW, ("--preset", "fm")),
-    ]
-    for case, command, few, many, more in cases:
-        runs, sizes = [], []
-        for sites in (few, many):
-            runs.append(ours(command, sites, "--checkpoint", kept, *more))
-            sizes.append(kept.stat().st_size)
-        yield from _scaling(case, (few, many), runs, sizes)
+    coverages = ours("coverage", FEW, "--preset", "fm", "--checkpoint", kept)
+    yield _estimate("P.1812 coverages to a raster", coverages, FEW, kept)
     yield _merging(bench, kept)
+
+
+def _estimate(case: str, measured: Run, sites: int, kept: Path) -> Row:
+    """The whole command's time in proportion. Of its checkpoint, the common map does not grow."""
+    with closing(sqlite3.connect(kept)) as database:
+        query = "SELECT avg(length(record) + length(cells)) FROM sites JOIN masks USING (site)"
+        size = kept.stat().st_size + database.execute(query).fetchone()[0] * (PLANNED - sites)
+    each = measured.seconds / sites
+    time_taken = f"{each * PLANNED / 60:.0f} min on {thread_count()} threads ({duration(each)} a site)"
+    return Row(
+        f"100 000 {case}, estimated from {sites}", f"{time_taken}, and {size / 1e9:.1f} GB of checkpoint"
+    )
 
 
 def _merging(bench: Bench, kept: Path) -> Row:
@@ -70,21 +80,3 @@ def _merging(bench: Bench, kept: Path) -> Row:
     each = (time.thread_time() - started) / MANY
     case = "merging 100 000 viewsheds, which no cluster shortens (without the network)"
     return Row(case, f"{each * PLANNED / 60:.1f} min ({duration(each)} a site)")
-
-
-def _scaling(case: str, sites: tuple[int, int], runs: list[Run], sizes: list[int]) -> Iterator[Row]:
-    """The estimate is the straight line through the two runs."""
-
-    def planned(few: float, many: float) -> float:
-        return many + (many - few) / (sites[1] - sites[0]) * (PLANNED - sites[1])
-
-    small, large = runs
-    peaks = f"{small.peak_mb:.0f} MB for {sites[0]} sites, {large.peak_mb:.0f} MB for {sites[1]}"
-    if sites[1] == MANY:
-        yield Row(f"peak memory, {case}", peaks, "at most 1.15 ×", large.peak_mb <= 1.15 * small.peak_mb)
-    each = (large.seconds - small.seconds) / (sites[1] - sites[0])
-    estimate = (
-        f"{planned(small.seconds, large.seconds) / 60:.0f} min on {thread_count()} threads "
-        f"({duration(each)} a site), and a checkpoint of {planned(*sizes) / 1e9:.1f} GB"
-    )
-    yield Row(f"100 000 {case}, estimated from {sites[0]} and {sites[1]}", estimate)

@@ -67,7 +67,17 @@ def connected(scheduler: Any) -> Iterator[Any]:
     try:
         yield client
     finally:
+        _close_quietly(client)
+
+
+def _close_quietly(client: Any) -> None:
+    """A client that has lost its scheduler logs a traceback on closing, which would bury our one line."""
+    logger = logging.getLogger("distributed.client")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
         client.close()
+    finally:
+        logger.disabled = was_disabled
 
 
 class _Slots:
@@ -112,7 +122,8 @@ def on_cluster(job: Job, tasks: Sequence[Task], client: Any, tick: Tick) -> Gene
     except (CancelledError, OSError, RuntimeError) as error:
         if isinstance(error, VisadaError) or (client.status == "running" and isinstance(error, RuntimeError)):
             raise
-        raise VisadaError(f"the cluster was lost ({error!r:.80}): restart it, and run this again") from error
+        detail = f" ({error})" if isinstance(error, OSError) and str(error) else ""
+        raise VisadaError(f"the cluster was lost{detail}: restart it, and run this again") from error
 
 
 def _result(future: Any, tick: Tick) -> list[Outcome]:

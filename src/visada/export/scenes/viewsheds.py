@@ -66,7 +66,7 @@ def _raster(views: Viewsheds) -> Raster:
     paint = (
         _classes(most, views)
         if most <= _MOST_CLASSES
-        else ColorScale(1, most, "YlOrRd", clear_below=True, below_label="Hidden")
+        else ColorScale(1, most, "viridis_r", clear_below=True, below_label="Hidden")
     )
     return Raster("Sites in sight", count, views._atlas.grid, COUNT_NOT_COMPUTED, paint)
 

@@ -117,6 +117,6 @@ def _run(profiles, folder, log, port):
             return process.wait(SECONDS_FOR_ALL)
         except subprocess.TimeoutExpired:
             return -1
-        finally:
+        finally:  # also after Ctrl-C, which does not reach a session of its own
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGTERM)

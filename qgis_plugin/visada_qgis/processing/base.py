@@ -34,6 +34,8 @@ from ..core.terrain import COPERNICUS, dem_arguments
 from ..core.watcher import Watcher
 from .parameters import Values, is_given, make_parameter, read_text
 
+# A log of thousands of summaries would slow the dialog to a halt.
+_MOST_RUNS_LOGGED = 20
 _SHARED_HELP = (
     "The DEM may be in any CRS. Give one point, or a layer of points or multipoints in any CRS; where a "
     "layer's height field is empty, the height parameter holds. A site that fails is named in the log and "
@@ -217,9 +219,12 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def ask(self, call: Call, arguments: Sequence[str]) -> Answer:
         """Run a command line, and put it and its summary in the log."""
-        call.feedback.pushCommandInfo(command_line(["visada", *arguments]))
+        logged = call.watcher.done < _MOST_RUNS_LOGGED
+        if logged:
+            call.feedback.pushCommandInfo(command_line(["visada", *arguments]))
         answer = self._engine.run(arguments, call.watcher)
-        call.feedback.pushConsoleInfo("\n".join(answer.summary))
+        if logged:
+            call.feedback.pushConsoleInfo("\n".join(answer.summary))
         return answer
 
     def ask_each(self, call: Call, lines: Sequence[tuple[str, list[str]]]) -> list[Answer | Failure]:

@@ -33,6 +33,7 @@ class Actions(QObject):
         super().__init__(bench)
         self._bench, self._engine, self._messages = bench, engine, messages
         self._runner, self._live = bench.runner, LiveLayer()
+        self._runner.noticed.connect(messages.notice)
         bench.run_button.clicked.connect(self._run)
         bench.export_button.clicked.connect(self._export)
         bench.copy_button.clicked.connect(self._copy)
@@ -114,6 +115,7 @@ class Actions(QObject):
             self._messages.warning(warning)
         if outcome.failure:
             self._messages.failure(outcome.failure)
+            self._bench.tab.answer.show_remarks([str(outcome.failure)])
         if isinstance(outcome.failure, NeedsSetUp):
             self.set_up_needed.emit(str(outcome.failure))
 

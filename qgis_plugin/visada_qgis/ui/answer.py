@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import html
+from collections.abc import Sequence
+
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPainter, QPixmap
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
@@ -43,14 +46,22 @@ class AnswerView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.verdict, self.plot, self.details = _text_label(), Plot(), _text_label()
+        self.remarks = _text_label()
+        self.remarks.setStyleSheet("QLabel { background: rgba(255, 170, 0, 50); padding: 5px }")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.verdict, self.plot, self.details):
+        for widget in (self.remarks, self.verdict, self.plot, self.details):
             layout.addWidget(widget)
         self.show_result(None)
 
+    def show_remarks(self, remarks: Sequence[str]) -> None:
+        """Show messages in full. The message bar has room for one line, and the fix comes at the end."""
+        self.remarks.setText("<br>".join(map(html.escape, remarks)))
+        self.remarks.setVisible(bool(remarks))
+
     def show_result(self, result: Result | None) -> None:
-        """Show a result, or nothing."""
+        """Show a result with its warnings, or nothing."""
+        self.show_remarks(result.answer.record["warnings"] if result else [])
         verdict, details = split_summary(result.answer.summary if result else [])
         self.verdict.setText(verdict)
         self.details.setText(details)

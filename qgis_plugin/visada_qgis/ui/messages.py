@@ -19,6 +19,11 @@ class Messages:
     def __init__(self, bar: QgsMessageBar) -> None:
         self._bar = bar
 
+    def notice(self, message: str) -> None:
+        """Explain a wait, such as for a download."""
+        self.clear()
+        self._show(message, Qgis.MessageLevel.Info, _SECONDS_FOR_WARNING)
+
     def clear(self) -> None:
         """Take down this plugin's messages, and no others."""
         for item in self._bar.items():

@@ -134,7 +134,7 @@ def _invoke(group: click.Group, request: dict[str, Any], run: _Run) -> Report:
 
 
 def _legend(arguments: list[str]) -> dict[str, Any] | None:
-    """The legend in the tags of the GeoTIFF that a command wrote, with the colours of any scale spelled out."""
+    """The legend in the tags of the GeoTIFF that a command wrote, with any scale's colours spelled out."""
     rasters = [path for flag, path in pairwise(arguments) if flag == "-o" and path.lower().endswith(_TIFF)]
     if not rasters:
         return None

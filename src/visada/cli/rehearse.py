@@ -8,15 +8,18 @@ import click
 from visada.cli.report import Report, invoke, progress
 
 _SITE = "--site 45,7 --height 30"
-_PATH = f"{_SITE} --target 45.01,7.01"
+_PATH = f"{_SITE} --target 45.1,7.1"
+# Rays cross in this air only tens of kilometres out, hence the wide hill.
+_INVERSION = "stations=700:930:0,760:923:20"
 #: Each command line, and the extension of a file for it to write.
 _SCENES = {
-    "viewshed": (f"viewshed {_SITE} --radius 1km", ".tif"),
-    "ray-traced viewshed": (f"viewshed {_SITE} --radius 1km --air standard", ".gpkg"),
-    "contours": (f"contours {_SITE} --radius 1km", ".kmz"),
+    "viewshed": (f"viewshed {_SITE} --radius 10km", ".tif"),
+    "ray-traced viewshed": (f"viewshed {_SITE} --radius 10km --air standard", ".gpkg"),
+    "viewshed in a duct": (f"viewshed {_SITE} --radius 60km --air {_INVERSION}", ".tif"),
+    "contours": (f"contours {_SITE} --radius 10km", ".kmz"),
     "sight": (f"sight {_PATH}", ".png"),
     "link": (f"link {_PATH} --preset lora868", ".csv"),
-    "coverage": (f"coverage {_SITE} --radius 1km --preset fm", ".tif"),
+    "coverage": (f"coverage {_SITE} --radius 10km --preset fm", ".tif"),
 }
 
 
@@ -46,7 +49,8 @@ def rehearse(context: click.Context, names: tuple[str, ...]) -> Report:
         _write_hill(dem)
         for done, name in enumerate(chosen):
             progress("Preparing the engine")(done / len(chosen))
-            context.obj.notice(f"Compiling and trying {name}…")
+            if not names:  # the whole set is for the set-up, which keeps a log
+                context.obj.notice(f"Compiling and trying {name}…")
             words, extension = _SCENES[name]
             output = Path(folder, f"result{extension}")
             invoke(group, [*words.split(), "--dem", str(dem), "-o", str(output)], _Quiet())
@@ -61,5 +65,5 @@ def _write_hill(path: Path) -> None:
     rows, columns = np.mgrid[-30:30, -30:30]
     elevation = (500 + 200 * np.cos(np.hypot(rows, columns) / 3)).astype(np.float32)
     layout = {"width": 60, "height": 60, "count": 1, "dtype": "float32", "crs": "EPSG:4326"}
-    with rasterio.open(path, "w", transform=from_origin(6.97, 45.03, 0.001, 0.001), **layout) as raster:
+    with rasterio.open(path, "w", transform=from_origin(6.4, 45.6, 0.02, 0.02), **layout) as raster:
         raster.write(elevation, 1)

@@ -16,6 +16,9 @@ from qgis.utils import iface, plugins
 
 from tests.qgis_plugin.scenarios.user import PLUGIN, User, pause
 
+# The real set-up may have to download every library.
+SECONDS_FOR_ONE = 600
+
 
 def start():
     faulthandler.enable(sys.__stderr__)
@@ -47,9 +50,7 @@ def _run_one(scenario, plan, folder, escaped):
     path, name = scenario.split("::")
     folder.mkdir()
     # A dialog that nobody answers would wait for ever. This says where, and ends QGIS.
-    faulthandler.dump_traceback_later(
-        int(os.environ.get("VISADA_TEST_SECONDS", 600)), exit=True, file=sys.__stderr__
-    )
+    faulthandler.dump_traceback_later(SECONDS_FOR_ONE, exit=True, file=sys.__stderr__)
     started, result = time.monotonic(), {}
     try:
         with User(plan, folder) as user:

@@ -126,9 +126,12 @@ def check_copernicus_comes_from_a_mirror_on_loopback(user):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         user.select(user.bench.terrain, "Copernicus GLO-30 (download)")
         user.fill(options=f"--copernicus-url http://127.0.0.1:{server.server_port}")
+        shown = []
+        user.bench.runner.noticed.connect(lambda _: shown.extend(user.messages()))
         record = _view_from(user, SLOPE).answer.record
         server.shutdown()
     assert record["dem"] == "Copernicus GLO-30"
+    assert any("N36W085" in text for _, text in shown)
     assert record["visible_area_km2"] > 1
     assert "Copernicus WorldDEM-30" in user.bench.tab.answer.details.text()
 
@@ -146,8 +149,10 @@ def check_an_error_is_shown_in_the_engines_words(user):
     arguments = ["viewshed", "--dem", user.dem_path, "--site", "-84.2308, 36.485", "--radius", "10km"]
     said = user.shell([user.plan["python"], "-m", "visada", *arguments]).stderr
     assert user.messages() == [(Qgis.MessageLevel.Critical, said.strip().removeprefix("error: "))]
+    assert user.bench.tab.answer.remarks.text() == user.messages()[0][1]
     assert (user.groups(), user.result_folders()) == ({}, before)
     _view_from(user, SUMMIT)
+    assert not user.bench.tab.answer.remarks.isVisible()
     assert not [text for level, text in user.messages() if level == Qgis.MessageLevel.Critical]
 
 

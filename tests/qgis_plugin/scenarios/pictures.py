@@ -27,6 +27,7 @@ def _shade_relief(user):
     window.resizeDocks(
         [window.findChild(QDockWidget, "Layers"), user.panel], [290, 400], Qt.Orientation.Horizontal
     )
+    iface.statusBarIface().clearMessage()
     pause(0.05)
     user.look_at(user.dem)
 

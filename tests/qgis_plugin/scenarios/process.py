@@ -49,7 +49,8 @@ def check_cancel_stops_a_run_and_leaves_nothing(user):
     _start_long_run(user)
     user.press(user.bench.progress.cancel_button)
     user.wait()
-    assert (user.groups(), user.messages(), user.result_folders()) == ({}, [], before)
+    assert (user.groups(), user.result_folders()) == ({}, before)
+    assert all(level == Qgis.MessageLevel.Info for level, _ in user.messages())
     assert not user.bench.progress.isVisible()
     _view(user)
 

@@ -97,5 +97,8 @@ def check_the_button_installs_a_working_engine(user):
     ):
         user.choose(*tab)
         user.run()
+    user.choose("Viewshed")
+    user.fill(air="stations=400:965:0,460:958:30", height="50", radius="25")
+    assert user.run().answer.record["ducts"]
     assert notices == []
     user.plugin.engine.stop()

@@ -42,7 +42,7 @@ class Run:
 
 
 def seconds(*calls: Callable[[], object], repeats: int = 7) -> list[float]:
-    """The median wall time of each call, after a warm-up. They take turns, so that noise falls on all alike."""
+    """The median wall time of each call, after a warm-up. They take turns, to share any noise."""
     times: list[list[float]] = [[] for _ in calls]
     for _ in range(repeats + 1):
         for call, taken in zip(calls, times, strict=True):
@@ -102,6 +102,6 @@ class Bench:
         """The reference tiles, resampled to UTM zone 34."""
         mosaic, dem = self.scratch / "tiles.vrt", self.scratch / name
         run("gdalbuildvrt", mosaic, *sorted(self.tiles.glob("*.hgt")))
-        options = "-overwrite -t_srs EPSG:32634 -r cubic -ot Float32".split()
+        options = "-overwrite", "-t_srs", "EPSG:32634", "-r", "cubic", "-ot", "Float32"
         run("gdalwarp", *options, "-tr", cell, cell, "-te", *bounds, mosaic, dem)
         return dem

@@ -9,6 +9,7 @@ from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_njit: Any = numba.njit  # its stubs lack the options below
 # Not the whole of fastmath, which would drop the NaN checks that mark missing terrain.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}, "no_cfunc_wrapper": True}
 
@@ -28,17 +29,17 @@ def lean_kernel(function: _Function) -> _Function:
 
 def _cached(function: _Function, **options: Any) -> _Function:
     try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+        return cast(_Function, _njit(cache=True, **_OPTIONS, **options)(function))
     except RuntimeError:  # no writable folder at all
-        return cast(_Function, numba.njit(**_OPTIONS, **options)(function))
+        return cast(_Function, _njit(**_OPTIONS, **options)(function))
 
 
 def part(function: _Function) -> _Function:
     """Compile `function` as a piece of other kernels. Python cannot call it, so it compiles sooner."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(_Function, _njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
+class _CompileNotice(event.Listener):
     """Explain, once, the wait while a kernel is compiled."""
 
     given = False
@@ -52,4 +53,4 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         pass
 
 
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", _CompileNotice())  # type: ignore[no-untyped-call]

@@ -49,7 +49,6 @@ def test_vincentys_own_lines(reference, number):
     shape = Ellipsoid(float(line["a_m"]), 1 / float(line["inv_f"]))
     lat1, lat2, lon2, azimuth = (degrees(line[f"{key}_dms"]) for key in ("lat1", "lat2", "dlon", "azi1"))
     distance = float(line["s_m"])
-    # The paper rounds lengths to 1 mm and angles to 0.00001″ (0.3 mm), and lists its own errors of up to 0.8 mm.
     assert inverse(lat1, 0, lat2, lon2, ellipsoid=shape).distance == pytest.approx(distance, abs=1e-3)
     end = direct(lat1, 0, azimuth, distance, ellipsoid=shape)
     assert KARNEY.inv(end.lon, end.lat, lon2, lat2)[2] < 1e-3

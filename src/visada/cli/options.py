@@ -12,7 +12,7 @@ from visada.errors import InputError
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
-class Parsed(click.ParamType):
+class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newer releases
     """An option whose text one of the library's parsers reads."""
 
     def __init__(self, name: str, parse: Callable[[str], Any]) -> None:

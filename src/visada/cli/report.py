@@ -50,7 +50,7 @@ class _Notices(logging.Handler):
 
 
 def invoke(group: click.Group, arguments: Sequence[str] | None, listener: Listener) -> Report | None:
-    """Run one command line. Its record comes back ready for JSON, with the warnings; None after ``--help``."""
+    """Run one command line. Its record is ready for JSON, with the warnings. None after ``--help``."""
     given: list[str] = []
 
     def show(message: Warning | str, *_: object) -> None:

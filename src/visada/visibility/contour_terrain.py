@@ -83,8 +83,8 @@ def _warn_of_voids(result: Contours) -> None:
         inside = grid.contains(*grid.to_cell(lat, lon)) & (contour.distance < (result.radius or 0) - 0.01)
         stopped |= contour.cut_short & inside
     if stopped.any():
-        message = f"missing terrain cuts {stopped.sum()} of {len(stopped)} radials short: {mending(result._terrain.dem)}"
-        warnings.warn(message, MissingTerrainWarning, stacklevel=4)
+        message = f"missing terrain cuts {stopped.sum()} of {len(stopped)} radials short"
+        warnings.warn(f"{message}: {mending(result._terrain.dem)}", MissingTerrainWarning, stacklevel=4)
 
 
 def against_terrain(setting: Setting, drawn: Contours, target_height: float) -> Contours:

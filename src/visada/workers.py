@@ -4,8 +4,9 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import TypeAlias, TypeVar
 
 from visada.errors import InputError
@@ -47,6 +48,12 @@ def stage(progress: Progress | None, start: float, end: float) -> Progress | Non
     return lambda done: progress(start + (end - start) * done)
 
 
+@lru_cache(maxsize=2)
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Threads are kept, since GDAL and PROJ set each one up anew. A forked `process` inherits none."""
+    return ThreadPoolExecutor(threads, initializer=setattr, initargs=(_this_thread, "is_worker", True))
+
+
 def stream(work: Callable[[_Chunk], _Result], chunks: Sequence[_Chunk]) -> Iterator[_Result]:
     """Yield ``work(chunk)`` for each chunk in order, computing only a few ahead, on threads.
 
@@ -56,17 +63,19 @@ def stream(work: Callable[[_Chunk], _Result], chunks: Sequence[_Chunk]) -> Itera
     if threads <= 1:
         yield from map(work, chunks)
         return
-    pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_this_thread, "is_worker", True))
+    pool = _pool(thread_count(), os.getpid())
     pending: deque[Future[_Result]] = deque()
     try:
         for chunk in chunks:
             pending.append(pool.submit(work, chunk))
             if len(pending) >= 4 * threads:
-                yield pending.popleft().result()
+                yield pending[0].result()
+                pending.popleft()
         while pending:
-            yield pending.popleft().result()
+            yield pending[0].result()
+            pending.popleft()
     finally:
-        pool.shutdown(cancel_futures=True)
+        wait([future for future in reversed(pending) if not future.cancel()])
 
 
 def run_chunks(

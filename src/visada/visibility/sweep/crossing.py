@@ -8,19 +8,21 @@ from visada.arrays import Floats, Floats32
 from visada.kernels import lean_kernel, part
 from visada.visibility.sweep import aloft
 from visada.visibility.sweep.fan import Fan
-from visada.visibility.sweep.strips import (
+from visada.visibility.sweep.rises import (
     NO_HORIZON,
     ZERO,
     Eye,
     Map,
     answer,
-    cross_strip,
+    carve,
     fill_rises,
     height_for,
+    open_worst_case,
     read_row,
     rise_of,
     void_altitude,
 )
+from visada.visibility.sweep.strips import cross_strip
 
 
 @part
@@ -37,14 +39,21 @@ def _between(radials: Floats, place: float, rays: Floats) -> None:
 
 @lean_kernel
 def sweep_crossing(
-    grids: Map, rows: Any, eye: Eye, fan: Fan, pace: Floats, sets: Floats, work: Floats32
+    grids: Map, rows: Any, eye: Eye, fan: Fan, pace: Floats, sets: Floats, scratch: Floats32
 ) -> bool:
     """Answer the cells of one wedge. False if the sets need more room.
 
     `pace` is the squared metres for each unit of run, as a polynomial in the fraction across the wedge.
-    `sets` has a set of rays for each radial and two spare, twice over. `work` is as for `sweep_ordered`.
+    `sets` has a set of rays for each radial and two spare, twice over.
     """
-    ground, distance2, nodes, slopes, runs = work[0], work[2], work[3:10], work[10], work[11]
+    work = carve(scratch)
+    ground, distance2, nodes, slopes, runs = (
+        work.ground,
+        work.distance2,
+        work.spare,
+        work.heights[0],
+        work.heights[1],
+    )
     rays, spare = sets[0, -1], sets[0, -2]
     for n in range(eye.radials):
         aloft.launch(fan, sets[0, n])
@@ -54,13 +63,12 @@ def sweep_crossing(
         row = rows[number]
         if read_row(grids, row, ground, distance2) and cases == 1:
             cases = 2
-            for n in range(work.shape[1]):
-                work[16, n], work[17, n] = work[14, n], work[15, n]
+            open_worst_case(work)
             for n in range(eye.radials):
                 aloft.copy(sets[0, n], sets[1, n])
 
         for case in range(cases):
-            rises, radials = work[14 + 2 * case : 16 + 2 * case], sets[case, : eye.radials]
+            rises, radials = work.rises[2 * case :], sets[case, : eye.radials]
             fill_rises(eye, row, ground, distance2, void_altitude(case), rises[number & 1])
             # First the cells, each on its own line, and then the radials move up to their row.
             for turn in range(2 if number else 0):

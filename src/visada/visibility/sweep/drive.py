@@ -13,8 +13,8 @@ from visada.geodesy.site import Site
 from visada.terrain.grid import Grid
 from visada.visibility.codes import NOT_COMPUTED, VISIBLE
 from visada.visibility.sweep import fan
+from visada.visibility.sweep.rises import SPARE_COLUMNS, WORK_ROWS, Eye, Map
 from visada.visibility.sweep.rows import rows_of
-from visada.visibility.sweep.strips import Eye, Map
 from visada.visibility.sweep.wedges import Wedge, observer_cell
 from visada.workers import Progress, run_chunks
 
@@ -50,7 +50,7 @@ def sweep(
     def clear(rows: slice) -> None:
         needed[rows], visible[rows] = np.nan, NOT_COMPUTED
 
-    band = 1 + (1 << 22) // grid.shape[1]
+    band = 1 + (1 << 20) // grid.shape[1]
     run_chunks(clear, [slice(top, top + band) for top in range(0, grid.shape[0], band)])
 
     cell = observer_cell(grid, question.site)
@@ -72,9 +72,10 @@ def sweep(
         bend = question.air.curvature or 0.0
         asked = question.altitude, bend, question.target_height, question.radius
         eye = Eye(*asked, wedge.start, wedge.row_spacing, radials)
+        widest = max(radials, int((rows["high"] - rows["low"]).max())) + SPARE_COLUMNS
         # An odd number of cache lines to a row, so that the rows do not compete for the same cache sets.
-        room = 16 * (max(radials, int((rows["high"] - rows["low"]).max())) // 16 + 2 | 1)
-        run_kernel(wedge, frames[wedge.axis], rows, eye, np.zeros((21, room), np.float32))
+        room = 16 * (widest // 16 + 1 | 1)
+        run_kernel(wedge, frames[wedge.axis], rows, eye, np.zeros((WORK_ROWS, room), np.float32))
 
     run_chunks(run, wedges, progress)
 

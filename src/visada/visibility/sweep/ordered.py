@@ -7,29 +7,32 @@ import numpy as np
 from visada.arrays import Floats32
 from visada.kernels import lean_kernel, part
 from visada.visibility.sweep.fan import Lift
-from visada.visibility.sweep.strips import (
+from visada.visibility.sweep.rises import (
     NO_HORIZON,
     ONE,
     ZERO,
     Eye,
     Map,
+    Work,
     answer,
+    carve,
     counted,
-    cross_strip,
     fill_rises,
     height_for,
+    open_worst_case,
     padded,
     read_row,
     single,
     void_altitude,
 )
+from visada.visibility.sweep.strips import cross_strip
 
 
 @lean_kernel
-def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, work: Floats32) -> None:
-    """Answer the cells of one wedge. `work` is 21 rows of scratch, wider than any row or bundle."""
-    ground, lifted, distance2, nodes = work[0], work[1], work[2], work[3:10]
-    horizons, heights = work[10:12], work[12:14]
+def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, scratch: Floats32) -> None:
+    """Answer the cells of one wedge."""
+    work = carve(scratch)
+    ground, lifted, distance2, nodes, horizons, heights, _ = work
     is_traced = lift.table.size > 0
     altitude = lifted if is_traced else ground
     for n in range(eye.radials):
@@ -40,19 +43,18 @@ def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, work: Floats32) -
         row = rows[number]
         if read_row(grids, row, ground, distance2) and cases == 1:
             cases = 2
-            for n in range(work.shape[1]):
-                horizons[1, n], work[16, n], work[17, n] = horizons[0, n], work[14, n], work[15, n]
+            open_worst_case(work)
         if is_traced:
             _lift(lift, row.high - row.low, ground, distance2, nodes, lifted)
 
         cells, skip = row.stop - row.first, row.first - row.low
         own = (row.first - row.left) / row.width, 1 / row.width, cells
         for case in range(cases):
-            rises, horizon, height = work[14 + 2 * case : 16 + 2 * case], horizons[case], heights[case]
+            rises, horizon, height = work.rises[2 * case :], horizons[case], heights[case]
             fill_rises(eye, row, altitude, distance2, void_altitude(case), rises[number & 1])
             _between_radials(horizon, eye.radials, own, height)
             # First the cells, each on its own line, and then the radials move up to their row.
-            for turn in range(0 if cells > 0 else 1, 2 if number else 0):
+            for turn in range(2 if number else 0):
                 lines = (0.0, 1 / (eye.radials - 1), eye.radials) if turn else own
                 cross_strip(rows, number, eye, rises, lines, nodes, horizon if turn else height, None)
             _to_heights(eye, row, own, height, rises[number & 1, skip:], altitude[skip:], distance2[skip:])
@@ -63,11 +65,12 @@ def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, work: Floats32) -
 
 @part
 def _between_radials(horizon: Floats32, radials: int, lines: Any, slopes: Floats32) -> None:
-    first, step = lines[0] * (radials - 1), lines[1] * (radials - 1)
+    unit = (radials - 1.000001) * 2.0**32  # in fixed point
+    place, stride = np.uint64(max(lines[0], 0.0) * unit), np.uint64(min(abs(lines[1]), 1.0) * unit)
     for n in range(lines[2]):
-        place = min(max(first + n * step, 0.0), radials - 1.000001)
-        left = np.uint32(place)
-        slopes[n] = horizon[left] + single(place - left) * (horizon[left + np.uint32(1)] - horizon[left])
+        left, share = place >> np.uint64(32), single(np.uint32(place)) * single(2.0**-32)
+        slopes[n] = horizon[left] + share * (horizon[left + np.uint64(1)] - horizon[left])
+        place += stride
 
 
 @part
@@ -117,16 +120,16 @@ def _clamped(place: Any, last: Any) -> Any:
 
 
 @part
-def _undo_lift(lift: Lift, cells: int, heights: Floats32, skip: int, work: Floats32) -> None:
+def _undo_lift(lift: Lift, cells: int, heights: Floats32, skip: int, work: Work) -> None:
     """Turn heights as they look into real ones, by secant steps: the lift changes with altitude."""
-    ground, lifted, distance2 = work[0, skip:], work[1, skip:], work[2, skip:]
-    apparent, top, looks = work[18], work[19], work[20]
+    ground, lifted, distance2 = work.ground[skip:], work.lifted[skip:], work.distance2[skip:]
+    apparent, top, looks = work.spare[10], work.spare[11], work.spare[12]
     for n in range(padded(cells)):
         apparent[n] = heights[n]
     for _ in range(5):
         for n in range(padded(cells)):
             top[n] = ground[n] + heights[n]
-        _lift(lift, cells, top, distance2, work[3:10], looks)
+        _lift(lift, cells, top, distance2, work.spare, looks)
         unsettled = False
         for n in range(padded(cells)):
             height, seems = heights[n], looks[n] - lifted[n]

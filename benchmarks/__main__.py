@@ -1,13 +1,14 @@
 """Run the benchmarks, and print them as Markdown tables. Run nothing else meanwhile."""
 
+import compileall
 import sys
 import tempfile
 import warnings
 from importlib import import_module
 from pathlib import Path
 
+import visada
 from benchmarks.harness import Bench
-from visada import VisadaWarning
 
 TOPICS = ["viewshed", "exports", "terrain", "contours", "sight", "radio", "many", "plugin"]
 
@@ -15,7 +16,9 @@ TOPICS = ["viewshed", "exports", "terrain", "contours", "sight", "radio", "many"
 def main(topics: list[str]) -> None:
     if unknown := set(topics) - set(TOPICS):
         sys.exit(f"no topic {', '.join(unknown)}: give any of {', '.join(TOPICS)}")
-    warnings.simplefilter("ignore", VisadaWarning)
+    # pip does this for an ordinary install, but not for an editable one.
+    compileall.compile_dir(Path(visada.__file__).parent, quiet=1)
+    warnings.simplefilter("ignore", visada.VisadaWarning)
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(scratch))
         if not bench.tiles.is_dir():

@@ -2,7 +2,9 @@
 
 import os
 import tempfile
+import zlib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest import mock
 
@@ -90,9 +92,19 @@ def _threads_and_air(bench: Bench) -> Iterator[Row]:
         with mock.patch.dict(os.environ, VISADA_THREADS=threads):
             sweep_terrain(view._terrain, question, None, None)
 
-    one, two = seconds(lambda: sweep_on("1"), lambda: sweep_on("2"), repeats=15)
+    # Shared or throttled cores do not double anything, so time work that has nothing in common too.
+    halves = [view.needed_height[1500:1650].tobytes()] * 2
+    with ThreadPoolExecutor(2) as pool:
+        one, two, alone, together = seconds(
+            lambda: sweep_on("1"),
+            lambda: sweep_on("2"),
+            lambda: list(map(zlib.compress, halves)),
+            lambda: list(pool.map(zlib.compress, halves)),
+            repeats=31,
+        )
     measured = f"{one / two:.2f} × ({duration(two)} against {duration(one)})"
     yield Row("the sweep, two threads against one", measured, "at least 1.7 ×", one / two >= 1.7)
+    yield Row("for scale, two independent zlib compressions", f"{alone / together:.2f} ×")
 
     duct = visada.read_air(
         bench.reference / "soundings" / "NKX_72293_20130708_12Z_duct.csv", wavelength="radio"

@@ -11,6 +11,7 @@ how a plugin notices an engine of another version. The others carry their run's 
 ``progress``, ``notice`` and ``warning``, then one ``done``, ``error`` or ``cancelled``.
 """
 
+import gc
 import json
 import os
 import queue
@@ -159,6 +160,7 @@ def engine(context: click.Context) -> None:
     """Serve the QGIS plugin. This is private, and changes without notice."""
     group = context.find_root().command
     assert isinstance(group, click.Group)
+    gc.collect()  # ends the pause in collections, which suits only a process that ends soon
     channel = _Channel()
     channel.send("hello", version=__version__)
     while request := channel.requests.get():

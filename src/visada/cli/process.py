@@ -14,8 +14,10 @@ def quick_process() -> Iterator[None]:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Where SciPy is installed, numba imports much of it just to learn whether it has BLAS.
     sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
-    # Imports make many objects and no garbage.
-    gc.set_threshold(100_000)
+    # Imports make many objects and no garbage, so the first collection is put off.
+    usual = gc.get_threshold()
+    gc.set_threshold(500_000)
+    gc.callbacks.append(lambda *_: gc.set_threshold(*usual))
     try:
         yield
         sys.stdout.flush()

@@ -49,6 +49,7 @@ def _layout(raster: Raster) -> dict[str, Any]:
         "blockxsize": _TILE,
         "blockysize": _TILE,
         "bigtiff": "if_safer",
+        "num_threads": thread_count(),
     }
 
 
@@ -57,7 +58,7 @@ def _compression(dtype: np.dtype[Any]) -> dict[str, Any]:
     if dtype == np.uint8:
         return {"compress": "packbits"}
     predictor = 3 if dtype.kind == "f" else 1
-    return {"compress": "deflate", "zlevel": 1, "predictor": predictor, "num_threads": thread_count()}
+    return {"compress": "deflate", "zlevel": 1, "predictor": predictor}
 
 
 def _tags(scene: Scene, raster: Raster) -> dict[str, str]:

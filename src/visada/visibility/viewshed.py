@@ -7,6 +7,8 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
+import numpy as np
+
 from visada import checks
 from visada.air.models import Air, as_air
 from visada.arrays import Bytes, Floats32
@@ -77,6 +79,9 @@ class Viewshed:
     @cached_property
     def unknown_area_km2(self) -> float:
         """The ground area that is visible unless missing terrain hides it."""
+        # Usually there is none, which small bands show without a mask of the whole map.
+        if not any(UNKNOWN in band for band in np.array_split(self.visible, 1 + self.visible.size // 500_000)):
+            return 0.0
         return self._terrain.grid.area_km2(self.visible == UNKNOWN)
 
     @cached_property
@@ -195,7 +200,7 @@ def one_viewshed(
     view = Viewshed(
         visible, needed, placed.site, placed.altitude, radius, target_height, sector, earth, air, terrain
     )
-    if (visible == UNKNOWN).any():
+    if view.unknown_area_km2:
         area = format_area(view.unknown_area_km2)
         message = f"{area} is visible unless missing terrain on the way hides it: {mending(dem)}"
         warnings.warn(message, MissingTerrainWarning, stacklevel=3)

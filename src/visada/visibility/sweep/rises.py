@@ -15,7 +15,7 @@ from visada.kernels import part
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.visibility.codes import HIDDEN, UNKNOWN, VISIBLE
 
-single: Callable[[float], Any] = np.float32
+single: Callable[[Any], Any] = np.float32
 ZERO, HALF, ONE = single(0), single(0.5), single(1)
 #: Under every real slope, yet safe to interpolate.
 NO_HORIZON = single(-1e30)

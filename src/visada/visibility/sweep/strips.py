@@ -88,7 +88,7 @@ def _pick_lines(strip: Any, count: int, slopes: Floats32, nodes: Floats32) -> in
     near, far, entering, leaving, bulge, origin, stride = strip
     tops, lowest, picked = nodes[0], nodes[1], nodes[7]
     last = (origin + np.uint64(count - 1) * stride) >> _PLACES
-    for n in range(padded(np.int64(last) + 1)):
+    for n in range(padded(int(np.int64(last)) + 1)):
         top = _higher(near[n], _higher(near[n + 1], _higher(near[n + 2], NO_HORIZON)))
         tops[n] = (
             _higher(far[n], _higher(far[n + 1], _higher(far[n + 2], top))) + abs(bulge[0]) + abs(bulge[1])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import Qt
 
 from .core import settings
 from .core.engine import Engine
@@ -40,8 +39,7 @@ class Plugin:
         self.initProcessing()
         assert self._iface
         self.panel = Panel(self._iface, self.engine)
-        self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
-        self.panel.hide()
+        self.panel.dock(self._iface)
         self.action = self.panel.toggleViewAction()
         self.action.setIcon(QgsApplication.processingRegistry().providerById("visada").icon())
         self.action.setToolTip("Visada: viewsheds and radio coverage")

@@ -28,11 +28,11 @@ if TYPE_CHECKING:
     from visada.geodesy.site import Site as Site
     from visada.geodesy.sites import BadSite as BadSite
     from visada.geodesy.sites import Sites as Sites
-    from visada.inputs.air import read_air as read_air
-    from visada.inputs.antenna import read_antenna as read_antenna
+    from visada.inputs.air.reader import read_air as read_air
+    from visada.inputs.antenna.reader import read_antenna as read_antenna
     from visada.inputs.contours import read_contours as read_contours
     from visada.inputs.profile import read_profile as read_profile
-    from visada.inputs.sites import read_sites as read_sites
+    from visada.inputs.sites.reader import read_sites as read_sites
     from visada.many.choice import Choice as Choice
     from visada.radio.antenna import Antenna as Antenna
     from visada.radio.coverage import Coverage as Coverage
@@ -48,19 +48,19 @@ if TYPE_CHECKING:
     from visada.terrain.placement import snap as snap
     from visada.terrain.profile import Profile as Profile
     from visada.terrain.profile import profile as profile
-    from visada.visibility.contour_set import Contour as Contour
-    from visada.visibility.contour_set import Contours as Contours
-    from visada.visibility.contour_table import ContourTable as ContourTable
-    from visada.visibility.contours import contours as contours
+    from visada.visibility.contours.analysis import contours as contours
+    from visada.visibility.contours.result import Contour as Contour
+    from visada.visibility.contours.result import Contours as Contours
+    from visada.visibility.contours.table import ContourTable as ContourTable
     from visada.visibility.horizon import Horizon as Horizon
     from visada.visibility.horizon import horizon as horizon
     from visada.visibility.many import SiteView as SiteView
     from visada.visibility.many import Viewsheds as Viewsheds
     from visada.visibility.reach import Reach as Reach
-    from visada.visibility.sight import sight as sight
-    from visada.visibility.sight_result import Ridge as Ridge
-    from visada.visibility.sight_result import Sight as Sight
-    from visada.visibility.sight_result import SightComparison as SightComparison
+    from visada.visibility.sight.analysis import sight as sight
+    from visada.visibility.sight.result import Ridge as Ridge
+    from visada.visibility.sight.result import Sight as Sight
+    from visada.visibility.sight.result import SightComparison as SightComparison
     from visada.visibility.viewshed import Viewshed as Viewshed
     from visada.visibility.viewshed import viewshed as viewshed
 
@@ -69,9 +69,9 @@ _HOMES = {
     "Antenna": "radio.antenna",
     "BadSite": "geodesy.sites",
     "Choice": "many.choice",
-    "Contour": "visibility.contour_set",
-    "ContourTable": "visibility.contour_table",
-    "Contours": "visibility.contour_set",
+    "Contour": "visibility.contours.result",
+    "ContourTable": "visibility.contours.table",
+    "Contours": "visibility.contours.result",
     "Coverage": "radio.coverage",
     "Coverages": "radio.many",
     "Dem": "terrain.dem",
@@ -86,9 +86,9 @@ _HOMES = {
     "OutputError": "errors",
     "Profile": "terrain.profile",
     "Reach": "visibility.reach",
-    "Ridge": "visibility.sight_result",
-    "Sight": "visibility.sight_result",
-    "SightComparison": "visibility.sight_result",
+    "Ridge": "visibility.sight.result",
+    "Sight": "visibility.sight.result",
+    "SightComparison": "visibility.sight.result",
     "Site": "geodesy.site",
     "SiteCoverage": "radio.many",
     "SiteView": "visibility.many",
@@ -101,20 +101,20 @@ _HOMES = {
     "Viewsheds": "visibility.many",
     "VisadaError": "errors",
     "VisadaWarning": "errors",
-    "contours": "visibility.contours",
+    "contours": "visibility.contours.analysis",
     "coverage": "radio.coverage",
     "horizon": "visibility.horizon",
     "link": "radio.link",
     "links": "radio.pairs",
     "open_dem": "terrain.dem",
     "profile": "terrain.profile",
-    "read_air": "inputs.air",
-    "read_antenna": "inputs.antenna",
+    "read_air": "inputs.air.reader",
+    "read_antenna": "inputs.antenna.reader",
     "read_contours": "inputs.contours",
     "read_profile": "inputs.profile",
-    "read_sites": "inputs.sites",
+    "read_sites": "inputs.sites.reader",
     "save": "export.save",
-    "sight": "visibility.sight",
+    "sight": "visibility.sight.analysis",
     "snap": "terrain.placement",
     "viewshed": "visibility.viewshed",
 }

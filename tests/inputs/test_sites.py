@@ -237,7 +237,7 @@ def test_a_file_with_nothing_usable_is_refused(tmp_path, name, text, complaint):
 
 
 def test_too_many_sites_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("visada.inputs.sites.MAX_SITES", 1)
+    monkeypatch.setattr("visada.inputs.sites.reader.MAX_SITES", 1)
     with pytest.raises(TooLargeError):
         read_sites(write_text(tmp_path, CSV))
 

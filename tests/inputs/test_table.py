@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 from tests.tables import write_text, write_workbook
 from visada.errors import InputError, TableWarning, TooLargeError
-from visada.inputs import table_rows, text
-from visada.inputs.table import read_table
-from visada.inputs.table_columns import read_column
+from visada.inputs import text
+from visada.inputs.table import rows as table_rows
+from visada.inputs.table.columns import read_column
+from visada.inputs.table.reader import read_table
 
 NAMES = {"distance": ["distância"], "height": ["altura"], "name": []}
 CLEAN = "distance (km),height,name\n1.5,20,São João\n2.25,30.5,b\n"

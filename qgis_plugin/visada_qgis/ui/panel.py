@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qgis.gui import QgisInterface, QgsDockWidget
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QStackedWidget
 
 from ..core import settings
@@ -31,6 +32,11 @@ class Panel(QgsDockWidget):
         self.bench.engine_button.clicked.connect(lambda: self._show_set_up(""))
         self._actions.set_up_needed.connect(self._show_set_up)
         self.set_up.ready.connect(self._show_bench)
+
+    def dock(self, iface: QgisInterface) -> None:
+        """Join the window, closed. QGIS shows a dock as it adds it, which must not start the engine."""
+        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
+        self.hide()
         self.visibilityChanged.connect(self._wake)
 
     def invite_click(self) -> None:

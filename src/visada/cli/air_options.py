@@ -96,6 +96,6 @@ def _open_air(text: str, wavelength: str | None, radio: bool) -> Air:
         return as_air(text, wavelength=wavelength, radio=radio)
     if not Path(text).exists():
         raise InputError(f"--air {text!r} is no model and no file: give one of {MODELS}, or a file")
-    from visada.inputs.air import read_air
+    from visada.inputs.air.reader import read_air
 
     return as_air(read_air(text), wavelength=wavelength, radio=radio)

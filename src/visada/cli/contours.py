@@ -19,8 +19,8 @@ from visada.units import METRES_PER, format_area, format_length
 if TYPE_CHECKING:
     from visada.air.models import Air
     from visada.terrain.dem import Dem
-    from visada.visibility.contour_set import Contour, Contours, Haat
-    from visada.visibility.contour_table import ContourTable
+    from visada.visibility.contours.result import Contour, Contours, Haat
+    from visada.visibility.contours.table import ContourTable
 
 #: A summary lists this many radials one by one. Of more, it shows those that the station's height comes from.
 _MOST_RADIALS_LISTED = 24
@@ -75,7 +75,7 @@ def contours(
     visada contours --dem dem.tif --site 36.485,-84.2308 --height 60 --target-height 2 -o range.png
     """
     from visada.export.save import check_outputs, save_all
-    from visada.visibility.contours import contours
+    from visada.visibility.contours.analysis import contours
 
     if table is None and dem is None:
         raise InputError("contours need a table or terrain: give --table FILE, --dem SOURCE, or both")
@@ -202,7 +202,7 @@ def _contour_row(contour: Contour) -> list[str]:
 
 
 def _haat_summary(result: Contours) -> list[str]:
-    from visada.visibility.haat import RULES
+    from visada.visibility.contours.haat import RULES
 
     def row(label: str, heights: list[float]) -> list[str]:
         return [label, *("unknown" if math.isnan(height) else f"{height:.1f} m" for height in heights), ""]

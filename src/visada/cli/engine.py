@@ -125,7 +125,7 @@ def _answer(group: click.Group, request: dict[str, Any], run: _Run) -> None:
 
 def _invoke(group: click.Group, request: dict[str, Any], run: _Run) -> Report:
     if "plot_inches" in request:
-        from visada.export.picture import panel_size
+        from visada.export.pictures.page import panel_size
 
         panel_size.set(tuple(request["plot_inches"]))
     report = invoke(group, request["arguments"], run)

@@ -28,7 +28,7 @@ def pairs_of_sites(
 ) -> Links:
     """The links between every pair of a file's sites, or from each to --target."""
     from visada.export.save import check_outputs
-    from visada.inputs.site_columns import OVERRIDE_NAMES
+    from visada.inputs.sites.columns import OVERRIDE_NAMES
     from visada.radio.pairs import NOT_OF_LINKS, links
 
     for name in keywords.keys() & _OF_ONE_PATH:

@@ -82,7 +82,7 @@ def radio_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def with_radio(**others: Any) -> Any:
         radio = options.given(**{keyword: others.pop(keyword) for keyword in _KEYWORDS})
         if "antenna" in radio:
-            from visada.inputs.antenna import read_antenna
+            from visada.inputs.antenna.reader import read_antenna
 
             radio["antenna"] = read_antenna(radio["antenna"])
         if "clutter" in radio:

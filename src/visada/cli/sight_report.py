@@ -8,8 +8,8 @@ from visada.cli.air_options import air_record, air_summary
 from visada.cli.dem_options import dem_record, dem_summary
 from visada.errors import SiteWarning
 from visada.units import format_length
-from visada.visibility.sight_result import Ridge, Sight, SightComparison
-from visada.visibility.sight_words import describe_ground, describe_ridge, metres, notable_ridges, verdict
+from visada.visibility.sight.result import Ridge, Sight, SightComparison
+from visada.visibility.sight.words import describe_ground, describe_ridge, metres, notable_ridges, verdict
 
 _MOST_LISTED = 4
 _BESIDE = 200  # metres: two cells of a common DEM

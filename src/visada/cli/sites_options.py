@@ -48,7 +48,7 @@ class ManyOptions:
 
     def read(self, dem: Dem, typed: SiteOptions, columns: Collection[str] | None = None) -> Sites:
         """The file's sites, with --height or --altitude where they have neither, and snapped if asked."""
-        from visada.inputs.sites import read_sites
+        from visada.inputs.sites.reader import read_sites
 
         for flag, value in {"--site": typed.position, "--name": typed.name}.items():
             if value is not None:

@@ -27,9 +27,9 @@ _WRITERS = {
     ".geojson": ("geojson", "write_geojson"),
     ".gpkg": ("geopackage", "write_geopackage"),
     ".csv": ("table", "write_csv"),
-    ".png": ("picture", "write_png"),
-    ".svg": ("picture", "write_svg"),
-    ".pdf": ("picture", "write_pdf"),
+    ".png": ("pictures.page", "write_png"),
+    ".svg": ("pictures.page", "write_svg"),
+    ".pdf": ("pictures.page", "write_pdf"),
 }
 _SPELLINGS = {".tiff": ".tif"}
 #: GIS programs keep statistics, overviews and journals beside a file, and would apply them to its successor.

@@ -9,13 +9,13 @@ from visada import checks
 from visada.arrays import Bools, Floats
 from visada.errors import InputError, TableWarning
 from visada.geodesy.site import Site
-from visada.inputs.table import Column, Row, Table, fold, read_table
-from visada.inputs.table_columns import known_unit, unique_names
-from visada.inputs.table_numbers import Number, is_missing, read_number
-from visada.inputs.table_preamble import sector_above, site_above
+from visada.inputs.table.columns import known_unit, unique_names
+from visada.inputs.table.numbers import Number, is_missing, read_number
+from visada.inputs.table.preamble import sector_above, site_above
+from visada.inputs.table.reader import Column, Row, Table, fold, read_table
 from visada.inputs.text import FilePath
 from visada.units import METRES_PER
-from visada.visibility.contour_table import (
+from visada.visibility.contours.table import (
     MAX_AZIMUTHS,
     MAX_RANGE,
     SAME_AZIMUTH,

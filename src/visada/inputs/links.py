@@ -7,10 +7,10 @@ from pathlib import Path
 from visada.errors import InputError, TableWarning, TooLargeError
 from visada.geodesy.coordinates import parse_latitude, parse_longitude, parse_position
 from visada.geodesy.site import Site
-from visada.inputs.site_columns import OVERRIDE_NAMES, RECEIVER_NAMES, Overrides
-from visada.inputs.site_positions import POSITION_NAMES, read_angle
-from visada.inputs.table import Row, Table, read_table
-from visada.inputs.table_numbers import read_number
+from visada.inputs.sites.columns import OVERRIDE_NAMES, RECEIVER_NAMES, Overrides
+from visada.inputs.sites.positions import POSITION_NAMES, read_angle
+from visada.inputs.table.numbers import read_number
+from visada.inputs.table.reader import Row, Table, read_table
 from visada.inputs.text import FilePath
 from visada.radio.links import MAX_LINKS, LinkRequest
 

@@ -7,7 +7,7 @@ import numpy as np
 from visada import checks
 from visada.arrays import Floats
 from visada.errors import InputError, TableWarning
-from visada.inputs.table import Row, Table, fold, read_table
+from visada.inputs.table.reader import Row, Table, fold, read_table
 from visada.inputs.text import FilePath
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.profile import COASTAL, INLAND, SEA, Profile

@@ -26,7 +26,7 @@ from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.terrain.placement import Placement, place, stand_on, warn_if_hemmed_in
 from visada.terrain.window import Terrain, read_around
 from visada.units import format_area
-from visada.visibility.contour_set import Contours
+from visada.visibility.contours.result import Contours
 from visada.workers import Progress, stage
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from visada.geodesy.site import Site
 from visada.terrain.polar import sample_radials
 from visada.terrain.window import Terrain
 from visada.units import parse_quantity
-from visada.visibility.contour_set import Contours, draw_contour
+from visada.visibility.contours.result import Contours, draw_contour
 
 MAX_LEVELS = 20
 

@@ -26,7 +26,7 @@ from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.profile import Profile
 from visada.units import format_length
-from visada.visibility.sight_path import End
+from visada.visibility.sight.path import End
 
 #: The customary k that is exceeded for 99.9 % of the worst month.
 LOW_K = 2 / 3

@@ -24,7 +24,7 @@ from visada.terrain.grid import Grid
 from visada.terrain.placement import place, stand_on_ends
 from visada.terrain.profile import INLAND, SEA, Profile, profile_and_surface
 from visada.units import format_length
-from visada.visibility.sight_path import End
+from visada.visibility.sight.path import End
 
 ROLES = ("site", "target")
 

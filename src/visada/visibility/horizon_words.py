@@ -4,7 +4,7 @@ import math
 
 from visada.units import format_length
 from visada.visibility.horizon import Horizon
-from visada.visibility.sight_words import metres
+from visada.visibility.sight.words import metres
 
 
 def sentences(result: Horizon) -> list[str]:

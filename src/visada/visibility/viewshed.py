@@ -80,7 +80,9 @@ class Viewshed:
     def unknown_area_km2(self) -> float:
         """The ground area that is visible unless missing terrain hides it."""
         # Usually there is none, which small bands show without a mask of the whole map.
-        if not any(UNKNOWN in band for band in np.array_split(self.visible, 1 + self.visible.size // 500_000)):
+        if not any(
+            UNKNOWN in band for band in np.array_split(self.visible, 1 + self.visible.size // 500_000)
+        ):
             return 0.0
         return self._terrain.grid.area_km2(self.visible == UNKNOWN)
 

@@ -93,6 +93,7 @@ def check_unloading_in_mid_run_ends_the_engine_and_reloading_works(user):
     assert "&Visada" not in [action.text() for action in iface.rasterMenu().actions()]
     assert not user.groups()
     user.load_plugin()
+    wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
     assert user.plugin.engine.pid is None  # nothing starts until the panel is opened
     user.open_panel()
     _view(user)

@@ -14,9 +14,9 @@ from visada.export.scene import Chart, Feature, Layer, Scene, Series, Style, Tab
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site
 from visada.units import format_area, format_length
-from visada.visibility.contour_outline import along_geodesics
-from visada.visibility.contour_set import Clearance, Contour, Contours
-from visada.visibility.haat import RULES
+from visada.visibility.contours.haat import RULES
+from visada.visibility.contours.outline import along_geodesics
+from visada.visibility.contours.result import Clearance, Contour, Contours
 
 # Told apart with any colour vision, and on aerial pictures as on a hillshade.
 _COLORS = ("#d55e00", "#0072b2", "#e6b400", "#b03aa8", "#009e73", "#56b4e9", "#8c510a", "#f781bf")

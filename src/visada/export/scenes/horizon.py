@@ -12,7 +12,7 @@ from visada.export.scene import Chart, Scene, Series, Style, Table
 from visada.units import format_length
 from visada.visibility.horizon import Horizon, hidden_height
 from visada.visibility.horizon_words import sentences, setting
-from visada.visibility.sight_words import metres
+from visada.visibility.sight.words import metres
 
 _STEPS = 100
 _HIDDEN, _MARK = "#2f6690", "#d55e00"

@@ -55,7 +55,7 @@ def _outcome(record: Mapping[str, Any]) -> str:
 def _layers(result: Links) -> list[Layer]:
     from shapely import LineString, Point
 
-    from visada.visibility.contour_outline import along_geodesics
+    from visada.visibility.contours.outline import along_geodesics
 
     lines: dict[str, list[Feature]] = {name: [] for name in _STYLES}
     ends: dict[tuple[float, float], str] = {}

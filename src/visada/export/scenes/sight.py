@@ -13,8 +13,8 @@ from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table, Value
 from visada.export.scenes.sight_charts import GRAZING, HIDDEN, LIGHT, MODEL_COLORS, SEEN, sight_charts
 from visada.units import format_length
-from visada.visibility.sight_result import Ridge, Sight, SightComparison
-from visada.visibility.sight_words import describe_ground, describe_ridge, metres, verdict
+from visada.visibility.sight.result import Ridge, Sight, SightComparison
+from visada.visibility.sight.words import describe_ground, describe_ridge, metres, verdict
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

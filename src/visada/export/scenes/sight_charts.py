@@ -10,8 +10,8 @@ from visada.air.medium import medium_for
 from visada.air.rays import pass_over, trace
 from visada.arrays import Floats
 from visada.export.scene import Chart, Series, Style
-from visada.visibility.sight_result import Ridge, Sight
-from visada.visibility.sight_words import describe_ridge, metres, notable_ridges, top_is_hidden
+from visada.visibility.sight.result import Ridge, Sight
+from visada.visibility.sight.words import describe_ridge, metres, notable_ridges, top_is_hidden
 
 LIGHT, GRAZING, SEEN, HIDDEN = "#f0a202", "#d55e00", "#009e73", "#b2182b"
 MODEL_COLORS = ("#0072b2", "#d55e00", "#009e73", "#b03aa8", "#e6b400", "#56b4e9", "#8c510a", "#f781bf")

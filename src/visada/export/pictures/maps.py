@@ -1,0 +1,85 @@
+"""A map of a scene: its raster and its layers over shaded relief."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from visada.arrays import Bools, Bytes
+from visada.errors import InputError
+from visada.export.extent import vertices
+from visada.export.pictures.map_features import draw_features, feature_keys
+from visada.export.pictures.map_frame import Frame, furnish
+from visada.export.pictures.map_ground import draw_color_bar, ground_image
+from visada.export.pictures.marks import Key, place_labels
+from visada.export.resample import footprint
+from visada.export.scene import ColorScale, Feature, Layer, Raster, Scene
+from visada.export.vectors import traced
+
+_WIDEST, _TALLEST = 8.5, 7.0  # inches
+#: Room round the map for its ticks, and beside it for a colour bar.
+_LEFT, _BELOW, _ABOVE, _BAR = 0.3, 0.36, 0.06, 0.85
+_MAX_VERTICES = 50_000
+
+
+def draw_map(figure: Figure, scene: Scene) -> list[Key]:
+    """Fill `figure` with the scene's map, and return its legend."""
+    raster = scene.raster() if scene.raster else None
+    layers = [
+        replace(layer, features=[*traced(layer, _MAX_VERTICES), *layer.features])
+        for layer in (scene.layers() if scene.layers else ())
+        if layer.role == "main" or (layer.role == "outline" and not raster)
+    ]
+    if raster:  # a tint over the raster would make its colours disagree with their key
+        layers = [replace(layer, features=[_unfilled(each) for each in layer.features]) for layer in layers]
+    frame = _frame(raster, layers)
+    width = min(_WIDEST, _TALLEST * frame.width / frame.height)
+    height = width * frame.height / frame.width
+    has_bar = raster is not None and isinstance(raster.paint, ColorScale)
+    figure.set_size_inches(_LEFT + width + _BAR * has_bar, _BELOW + height + _ABOVE)
+    axes = _add_axes(figure, _LEFT, width, height)
+    image, keys = ground_image(scene, raster, frame, (round(height * figure.dpi), round(width * figure.dpi)))
+    axes.imshow(
+        image, extent=(frame.left, frame.right, frame.bottom, frame.top), interpolation="none", aspect="auto"
+    )
+    if raster and has_bar:
+        draw_color_bar(_add_axes(figure, _LEFT + width + 0.15, 0.17, height), raster)
+    labels = draw_features(axes, layers, frame)
+    furnish(axes, frame, width, _busy(image, layers, frame))
+    place_labels(axes, labels, 9.5 if len(labels) < 10 else 7.5)
+    return keys + feature_keys(layers)
+
+
+def _unfilled(feature: Feature) -> Feature:
+    return replace(feature, style=replace(feature.style, fill=0)) if feature.style.width else feature
+
+
+def _add_axes(figure: Figure, left: float, width: float, height: float) -> Axes:
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, _BELOW / up, width / across, height / up))
+
+
+def _frame(raster: Raster | None, layers: Sequence[Layer]) -> Frame:
+    points = np.hstack([vertices(layers), *([footprint(raster)] if raster else [])])
+    lat, lon = points[:, np.isfinite(points).all(axis=0)]
+    if not lat.size:
+        raise InputError("this result has no place to draw on a map: write it to a .csv")
+    frame = Frame.around(lat, lon, margin=0.01)
+    markers = [
+        each.geometry for layer in layers for each in layer.features if each.geometry.geom_type == "Point"
+    ]
+    shares = frame.shares(shapely.get_coordinates(markers))
+    # Beyond a raster there is no relief to fill a margin, but a marker on the edge would be cut in half.
+    return frame if raster and np.all(np.abs(shares - 0.5) < 0.47) else Frame.around(lat, lon, margin=0.04)
+
+
+def _busy(image: Bytes, layers: Sequence[Layer], frame: Frame) -> Bools:
+    """Which squares of a coarse net over the map have paint or a vertex in them."""
+    busy: Bools = np.ptp(image[::16, ::16], axis=-1) > 40
+    lat, lon = vertices(layers)
+    across, up = frame.shares(np.column_stack([lon, lat])).T
+    bins = [np.linspace(0, 1, size + 1) for size in busy.shape]
+    return np.asarray(busy | (np.histogram2d(1 - up, across, bins)[0] > 0))

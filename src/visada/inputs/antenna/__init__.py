@@ -1,0 +1,1 @@
+"""Antenna patterns, one format to a file."""

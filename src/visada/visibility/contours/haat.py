@@ -1,0 +1,69 @@
+"""Height above average terrain, as broadcast regulators define it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from visada.arrays import Floats
+from visada.geodesy import direct
+from visada.geodesy.site import Site
+from visada.visibility.contours.result import Haat
+from visada.workers import Progress
+
+if TYPE_CHECKING:
+    from visada.terrain.dem import Dem
+
+
+class Stretch(NamedTuple):
+    """The part of a radial that a rule averages, in metres, and its evenly spaced samples."""
+
+    label: str
+    start: float
+    end: float
+    samples: int
+
+
+RULES = {
+    # The stretch of ITU-R P.1546. ANATEL asks for at least 50 samples; these are 100 m apart.
+    "anatel": Stretch("ANATEL", 3000, 15_000, 121),
+    # 47 CFR 73.313, with the 51 samples that the FCC itself takes.
+    "fcc_fm": Stretch("FCC FM", 3000, 16_000, 51),
+    # 47 CFR 73.619: ten samples a kilometre.
+    "fcc_tv": Stretch("FCC TV", 3200, 16_100, 130),
+}
+
+_STATION_AZIMUTHS = np.arange(0.0, 360.0, 45.0)
+_RADIALS_AT_ONCE = 16
+
+
+def heights_above_average_terrain(
+    dem: Dem, site: Site, altitude: float, azimuths: Floats, progress: Progress | None = None
+) -> dict[str, Haat]:
+    """The antenna's height by each rule. Negative heights stand: floors belong to predictions."""
+    heights = altitude - _mean_elevations(dem, site, np.append(azimuths, _STATION_AZIMUTHS), progress)
+    radials, station = np.split(heights, [len(azimuths)], axis=1)
+    return {name: Haat(radials[index], float(station[index].mean())) for index, name in enumerate(RULES)}
+
+
+def _mean_elevations(dem: Dem, site: Site, azimuths: Floats, progress: Progress | None) -> Floats:
+    """By rule and azimuth. It samples points: a fine DEM's window of this size may not fit in memory."""
+    from visada.terrain.extent import outline
+
+    stretches = [np.linspace(rule.start, rule.end, rule.samples) for rule in RULES.values()]
+    distances = np.unique(np.concatenate(stretches))
+    rim = outline(site, distances[-1])
+    mosaic = dem._mosaic(*rim, enclosed=True)
+    surface = mosaic.surface_for(*rim)
+    means = []
+    for first in range(0, len(azimuths), _RADIALS_AT_ONCE):
+        lat, lon, _ = direct(site.lat, site.lon, azimuths[first : first + _RADIALS_AT_ONCE, None], distances)
+        ground = mosaic.cache.sample(surface, *surface.grid.to_cell(lat.ravel(), lon.ravel()))[0].reshape(
+            lat.shape
+        )
+        means.append([ground[:, np.searchsorted(distances, stretch)].mean(axis=1) for stretch in stretches])
+        if progress:
+            progress(first / len(azimuths))
+    dem._doubts.warn()
+    return np.hstack(means)

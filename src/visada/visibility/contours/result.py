@@ -1,0 +1,162 @@
+"""Contours round a site: what tables, terrain and radio coverage all lead to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from visada.arrays import Bools, Floats
+from visada.errors import InputError
+from visada.geodesy import direct
+from visada.geodesy.sector import Sector
+from visada.geodesy.site import Site
+from visada.visibility.contours.outline import enclosed_area_km2, outline
+
+if TYPE_CHECKING:
+    from visada.air.models import Air
+    from visada.geodesy.earth import Earth
+    from visada.terrain.window import Terrain
+
+Edges: TypeAlias = Literal["curved", "straight"]
+Rule: TypeAlias = Literal["farthest", "unbroken"]
+
+
+@dataclass(frozen=True, eq=False)
+class Clearance:
+    """Whether each vertex of a tabulated contour is in sight of the antenna.
+
+    Attributes
+    ----------
+    status
+        ``"clear"``, ``"blocked"``, or ``"unknown"`` where missing terrain could decide it.
+    needed_height
+        Metres above the vertex's ground from which the antenna is in sight. NaN where there is no ground;
+        a least value where terrain is missing on the way.
+    obstacle_distance, obstacle_lat, obstacle_lon, obstacle_elevation
+        The ground that casts the shadow on a blocked vertex. NaN for the others.
+    """
+
+    status: NDArray[np.str_]
+    needed_height: Floats
+    obstacle_distance: Floats
+    obstacle_lat: Floats
+    obstacle_lon: Floats
+    obstacle_elevation: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Contour:
+    """One named contour: a vertex on each radial.
+
+    Attributes
+    ----------
+    name, area_km2
+        Its label, and the area inside it on WGS 84.
+    azimuth, distance, lat, lon
+        Its vertices, clockwise.
+    cut_short
+        True where the radius or missing terrain ended the radial, so that the range may be greater.
+    target_height
+        The height that a contour from terrain is drawn for, or that a table was tested at.
+    clearance
+        The test of a table against terrain.
+    """
+
+    name: str
+    azimuth: Floats
+    distance: Floats
+    lat: Floats
+    lon: Floats
+    cut_short: Bools
+    area_km2: float
+    target_height: float | None = None
+    clearance: Clearance | None = None
+    #: Longitude and latitude round the whole edge, and where in it each vertex lies.
+    _ring: Floats = field(repr=False, kw_only=True)
+    _vertex_at: NDArray[np.intp] = field(repr=False, kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Haat:
+    """The antenna's height above average terrain by one rule, in metres. NaN where terrain is missing.
+
+    Attributes
+    ----------
+    radials
+        On each azimuth of the contours.
+    station
+        The mean of eight radials, 45° apart from true north.
+    """
+
+    radials: Floats
+    station: float
+
+
+@dataclass(frozen=True, eq=False)
+class Contours:
+    """Contours round one site. Iterate over them, or pick one by its name or its index.
+
+    Attributes
+    ----------
+    site, azimuth
+        The antenna, and the azimuths of the radials.
+    sector
+        The azimuths that the contours span, or None for the whole circle.
+    haat
+        Height above average terrain, under ``"anatel"``, ``"fcc_fm"`` and ``"fcc_tv"``. Empty without a DEM.
+    altitude, radius, earth, air
+        The antenna's altitude, how far terrain was searched, and the models used. None without a DEM.
+    rule
+        How contours from terrain were found. None for a table.
+    """
+
+    site: Site
+    azimuth: Floats
+    _members: tuple[Contour, ...]
+    sector: Sector | None = None
+    haat: dict[str, Haat] = field(default_factory=dict)
+    altitude: float | None = None
+    radius: float | None = None
+    earth: Earth | None = None
+    air: Air | None = None
+    rule: Rule | None = None
+    _terrain: Terrain | None = field(default=None, repr=False)
+    _table_file: Path | None = field(default=None, repr=False)
+
+    def __len__(self) -> int:
+        return len(self._members)
+
+    def __iter__(self) -> Iterator[Contour]:
+        return iter(self._members)
+
+    def __getitem__(self, which: int | str) -> Contour:
+        if not isinstance(which, str):
+            return self._members[which]
+        for contour in self:
+            if contour.name == which:
+                return contour
+        raise InputError(f"no contour is named {which!r}: give one of {', '.join(c.name for c in self)}")
+
+
+def draw_contour(
+    name: str,
+    site: Site,
+    azimuth: Floats,
+    distance: ArrayLike,
+    *,
+    cut_short: ArrayLike = False,
+    sector: Sector | None = None,
+    edges: Edges = "curved",
+) -> Contour:
+    """The contour through these distances. `azimuth` runs clockwise, from north or the sector's start."""
+    distance = np.array(distance, dtype=np.float64)
+    lat, lon, _ = direct(site.lat, site.lon, azimuth, distance)
+    ring, vertex_at = outline(site, azimuth, distance, closed=sector is None, curved=edges == "curved")
+    marks = np.broadcast_to(np.asarray(cut_short, dtype=bool), distance.shape).copy()
+    area = enclosed_area_km2(ring)
+    return Contour(name, azimuth, distance, lat, lon, marks, area, _ring=ring, _vertex_at=vertex_at)

@@ -1,0 +1,1 @@
+"""How much of one target can be seen."""

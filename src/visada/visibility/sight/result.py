@@ -1,0 +1,180 @@
+"""What `sight` returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from visada.air.models import Air, as_air
+from visada.air.rays import trace
+from visada.arrays import Floats
+from visada.geodesy.earth import Earth
+from visada.terrain.profile import Profile
+from visada.visibility.sight.fan import Fan
+from visada.visibility.sight.path import SightPath
+
+
+@dataclass(frozen=True)
+class Ridge:
+    """A skyline on the way: a crest, or the horizon of a smooth sea.
+
+    Attributes
+    ----------
+    distance, altitude
+        Where a ray grazes it.
+    cuts_target_at
+        The altitude at which that ray meets the target's vertical. It may be under the target's ground.
+    lat, lon
+        Its place, if the path has one.
+    """
+
+    distance: float
+    altitude: float
+    cuts_target_at: float
+    lat: float | None = None
+    lon: float | None = None
+    _angle: float = field(default=0.0, repr=False, compare=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Sight:
+    """What is seen of one target, on one Earth and through one air. Heights are above the target's ground.
+
+    Attributes
+    ----------
+    visibility
+        ``"full"``, ``"partial"`` or ``"hidden"``; or ``"unknown"`` if some of it is visible unless missing
+        terrain hides it. With terrain missing, all the figures below are the best case.
+    visible_fraction, visible_height
+        How much is seen, from 0 to 1 and in metres. A point is seen wholly or not at all.
+    visible_intervals
+        The stretches that are seen, as ascending pairs of heights.
+    needed_height
+        The least height at which a point there is seen. Infinite if no ray gets there.
+    images, image_intervals
+        The most images that any point has; and the visible stretches as (from, to, images).
+    apparent_angle, geometric_angle
+        The elevation angle of the highest visible point (of the top, if none is), as it is seen and along
+        the straight line, in degrees. Of several images, the upright one nearest to the straight line counts.
+        `apparent_angle` is None if no ray would get there even without the ground.
+    horizons
+        The ridges on the way, nearest first.
+    obstacle
+        The ridge that hides part of the target, if one does.
+    missing_distance
+        The length of the path that has no terrain.
+    target_base
+        The height at which the target starts.
+    earth, air
+        The models.
+    """
+
+    visibility: Literal["full", "partial", "hidden", "unknown"]
+    visible_fraction: float
+    visible_height: float
+    visible_intervals: tuple[tuple[float, float], ...]
+    needed_height: float
+    images: int
+    image_intervals: tuple[tuple[float, float, int], ...] = field(repr=False)
+    apparent_angle: float | None = field(repr=False)
+    geometric_angle: float = field(repr=False)
+    horizons: tuple[Ridge, ...] = field(repr=False)
+    obstacle: Ridge | None = field(repr=False)
+    missing_distance: float = field(repr=False)
+    target_base: float = field(repr=False)
+    earth: Earth = field(repr=False)
+    air: Air = field(repr=False)
+    _path: SightPath = field(repr=False)
+    _curvature: float = field(repr=False)
+    _fan: Fan = field(repr=False)
+    #: Launch angles in radians: of the rays that show the target, evenly spread over each image; and of the
+    #: ray that arrives lowest.
+    _seeing: Floats = field(repr=False)
+    _lowest: float | None = field(repr=False)
+
+    @property
+    def distance(self) -> float:
+        """To the target, along the surface."""
+        return self._path.length
+
+    @property
+    def azimuth(self) -> float | None:
+        """To the target. None if the path has no place on the Earth."""
+        return self._path.azimuth
+
+    @property
+    def altitude(self) -> float:
+        """Of the observer's eye."""
+        return self._path.eye
+
+    @property
+    def target_altitude(self) -> float:
+        """Of the target's top."""
+        return self._path.top
+
+    @property
+    def target_height(self) -> float:
+        """Of the target's top. It is 0 where the ground there is unknown."""
+        return self._path.top - self._path.foot
+
+    @property
+    def lift(self) -> float | None:
+        """How far the air raises the target, in degrees: the apparent angle less the geometric one."""
+        return None if self.apparent_angle is None else self.apparent_angle - self.geometric_angle
+
+    @property
+    def clearance(self) -> float | None:
+        """How far the target's top stands over the highest cut of any ridge. None if there is no ridge."""
+        return (
+            self._path.top - max(ridge.cuts_target_at for ridge in self.horizons) if self.horizons else None
+        )
+
+    @property
+    def profile(self) -> Profile:
+        """The ground on the way."""
+        return self._path.profile
+
+    @cached_property
+    def ray(self) -> Floats:
+        """The altitude, at each distance of the `profile`, of the ray that leaves at the `apparent_angle`."""
+        return self._trace_one(None if self.apparent_angle is None else np.radians(self.apparent_angle))
+
+    @cached_property
+    def blocking_altitude(self) -> Floats:
+        """At each distance of the `profile`, the least altitude of a ridge that would hide everything."""
+        return self._trace(self._seeing).max(axis=0) if self._seeing.size else self.ray
+
+    @property
+    def _highest_ridge(self) -> Ridge | None:
+        """The obstacle; without one, the ridge that comes nearest to being one."""
+        return self.obstacle or max(self.horizons, key=lambda ridge: ridge.cuts_target_at, default=None)
+
+    @cached_property
+    def _grazing_ray(self) -> Floats:
+        return self._trace_one(self._highest_ridge._angle if self._highest_ridge else None)
+
+    @property
+    def _straight_line(self) -> Floats:
+        angle = self._path.angle_to(self.target_altitude, self._curvature)
+        return trace(as_air("none"), self._curvature, self.altitude, angle, self.profile.distance).ravel()
+
+    def _trace(self, angles: ArrayLike) -> Floats:
+        return trace(self.air, self._curvature, self.altitude, angles, self.profile.distance)
+
+    def _trace_one(self, angle: float | None) -> Floats:
+        return np.full_like(self.profile.distance, np.nan) if angle is None else self._trace(angle).ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class SightComparison:
+    """One target under several models.
+
+    Attributes
+    ----------
+    results
+        A `Sight` for each pair of Earth and air: all the airs on the first Earth, then on the next.
+    """
+
+    results: tuple[Sight, ...]

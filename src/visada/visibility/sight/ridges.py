@@ -1,0 +1,39 @@
+"""The ridges that a fan of rays grazes."""
+
+import numpy as np
+
+from visada.visibility.sight.fan import GONE, Fan
+from visada.visibility.sight.path import SightPath
+from visada.visibility.sight.result import Ridge
+
+
+def find_ridges(fan: Fan, path: SightPath) -> tuple[Ridge, ...]:
+    """The ridges, nearest first. Each lies between a ray that just touches it and one that goes on."""
+    rays = fan.rays
+    gaps = np.flatnonzero(fan.edges | fan.shadows)
+    upper_goes_on = rays.entry[gaps + 1] > rays.entry[gaps]
+    stopped, passing = gaps + ~upper_goes_on, gaps + upper_goes_on
+    grazes = (rays.depth[stopped] < fan.resolution.vertical) & (rays.crest[stopped] < fan.distance)
+    grazes &= abs(rays.altitude[passing]) < GONE
+    order = np.argsort(rays.crest[stopped[grazes]], kind="stable")
+    stopped, passing = stopped[grazes][order], passing[grazes][order]
+
+    distance = rays.crest[stopped]
+    altitude = np.interp(distance, path.profile.distance, path.surface)
+    place = path.locate(distance) if distance.size else None
+    lat, lon = ([None] * len(distance),) * 2 if place is None else (place.lat.tolist(), place.lon.tolist())
+    cuts, angles = rays.altitude[passing].tolist(), fan.angles[passing].tolist()
+    return tuple(map(Ridge, distance.tolist(), altitude.tolist(), cuts, lat, lon, angles))
+
+
+def find_obstacle(ridges: tuple[Ridge, ...], fan: Fan, edges: list[float]) -> Ridge | None:
+    """The ridge whose shadow ends at one of the altitudes `edges`, of which the first counts most.
+
+    There may be none: a mirage hides things too.
+    """
+    unblocked = set(fan.angles[fan.clear].tolist())
+    for edge in edges:
+        for ridge in ridges:
+            if ridge._angle in unblocked and abs(ridge.cuts_target_at - edge) <= fan.resolution.vertical:
+                return ridge
+    return None

@@ -11,6 +11,7 @@ import click
 from visada.cli import options
 from visada.cli.air_options import air_files, air_options, air_record, air_summary
 from visada.cli.dem_options import dem_options, dem_record, dem_summary
+from visada.cli.layout import aligned
 from visada.cli.report import Report, progress
 from visada.cli.site_options import Located, SiteOptions, site_options
 from visada.errors import InputError
@@ -159,7 +160,7 @@ def _summary(result: Contours) -> list[str]:
     site, radials = result.site, f"{len(result.azimuth)} radials"
     if result.sector:
         radials += f" from {result.sector.start:g}° to {result.sector.end:g}°"
-    lines = _aligned([["Contour", "Area", "Nearest", "Farthest", ""], *map(_contour_row, result)])
+    lines = aligned([["Contour", "Area", "Nearest", "Farthest"], *map(_contour_row, result)], words=(0, 4))
     if any(contour.cut_short.any() for contour in result):
         lines.append(
             "A radial that is cut short met the radius or missing terrain: its range may be greater."
@@ -205,7 +206,7 @@ def _haat_summary(result: Contours) -> list[str]:
     from visada.visibility.contours.haat import RULES
 
     def row(label: str, heights: list[float]) -> list[str]:
-        return [label, *("unknown" if math.isnan(height) else f"{height:.1f} m" for height in heights), ""]
+        return [label, *("unknown" if math.isnan(height) else f"{height:.1f} m" for height in heights)]
 
     rules: list[Haat] = list(result.haat.values())
     if all(math.isnan(height) for haat in rules for height in haat.radials):
@@ -218,9 +219,9 @@ def _haat_summary(result: Contours) -> list[str]:
         for index, azimuth in enumerate(azimuths)
         if len(azimuths) <= _MOST_RADIALS_LISTED or azimuth % 45 == 0
     ]
-    lines = _aligned(
+    lines = aligned(
         [
-            ["Height above average terrain", *(RULES[rule].label for rule in result.haat), ""],
+            ["Height above average terrain", *(RULES[rule].label for rule in result.haat)],
             row("Station (mean of 8 radials)", [haat.station for haat in rules]),
             *(
                 row(f"Radial {azimuths[index]:g}°", [haat.radials[index] for haat in rules])
@@ -231,12 +232,3 @@ def _haat_summary(result: Contours) -> list[str]:
     if any("unknown" in line for line in lines):
         lines.append("A height is unknown where terrain is missing between 3 and 15 km out (FCC: 16.1 km).")
     return lines
-
-
-def _aligned(rows: list[list[str]]) -> list[str]:
-    """A name, figures set to the right, and a remark."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:]), remark]).rstrip()
-        for name, *figures, remark in rows
-    ]

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from visada.cli.layout import aligned
 from visada.cli.radio_summary import describe_end, settings_summary
 from visada.units import format_length
 
@@ -130,9 +131,3 @@ def _cells(record: Mapping[str, Any]) -> list[str]:
     }
     figures = ["-" if math.isnan(record[key]) else form(record[key]) for key, form in forms.items()]
     return [record["link"], format_length(record["distance_m"]), sight, *figures]
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Rows as lines: the first column to the left, the others to the right."""
-    widths = [max(len(row[column]) for row in rows if column < len(row)) for column in range(len(rows[0]))]
-    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from visada.cli import options
 from visada.cli.dem_options import dem_record, dem_summary
-from visada.cli.link_summary import aligned
+from visada.cli.layout import aligned
 from visada.cli.report import Report
 from visada.cli.site_options import SiteOptions
 from visada.cli.sites_options import ManyOptions

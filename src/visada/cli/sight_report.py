@@ -6,6 +6,7 @@ from typing import Any
 
 from visada.cli.air_options import air_record, air_summary
 from visada.cli.dem_options import dem_record, dem_summary
+from visada.cli.layout import aligned
 from visada.errors import SiteWarning
 from visada.units import format_length
 from visada.visibility.sight.result import Ridge, Sight, SightComparison
@@ -137,13 +138,7 @@ def _side_by_side(results: Sequence[Sight]) -> list[str]:
         )
         for sight in results
     ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = [
-        "  ".join(
-            f"{cell:{align}{width}}" for cell, align, width in zip(row, "<<<>>>>>>", widths, strict=True)
-        )
-        for row in rows
-    ]
+    table = aligned(rows, words=(0, 1, 2))
     seen = sum(sight.visibility in ("full", "partial") for sight in results)
     unknown = sum(sight.visibility == "unknown" for sight in results)
     doubt = f", and under {unknown} unless missing terrain hides it" if unknown else ""

@@ -7,6 +7,7 @@ from visada.cli.contours import contours
 from visada.cli.coverage import coverage
 from visada.cli.engine import engine
 from visada.cli.horizon import horizon
+from visada.cli.interrupt import stopping_promptly
 from visada.cli.link import link
 from visada.cli.process import quick_process
 from visada.cli.rehearse import rehearse
@@ -36,6 +37,6 @@ visada.add_command(viewshed)
 
 def main() -> None:
     """Run the command line and exit."""
-    with quick_process():
+    with stopping_promptly(), quick_process():
         code = run(visada)
     raise SystemExit(code)

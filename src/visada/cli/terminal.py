@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from visada.cli import interrupt
 from visada.cli.report import describe_failure, invoke
 
 # A bar that flashes by is noise, and rich takes a while to import.
@@ -60,10 +61,10 @@ def run(group: click.Group, arguments: Sequence[str] | None = None) -> int:
     except click.exceptions.NoArgsIsHelpError as error:
         print(error.format_message())
         return 0
-    except (click.Abort, KeyboardInterrupt):
-        terminal.notice("Stopped.")
-        return 130
-    except Exception as error:
+    except (Exception, KeyboardInterrupt) as error:
+        if isinstance(error, click.Abort | KeyboardInterrupt) or interrupt.pressed.is_set():
+            terminal.notice("Stopped.")
+            return interrupt.STOPPED
         if os.environ.get("VISADA_DEBUG"):
             raise
         message, code = describe_failure(error)

@@ -9,6 +9,14 @@ from typing import BinaryIO
 
 from visada.errors import OutputError
 
+_open_drafts: set[Path] = set()
+
+
+def discard_drafts() -> None:
+    """Remove the drafts being written, for a process that is about to end without unwinding."""
+    for draft in list(_open_drafts):
+        draft.unlink(missing_ok=True)
+
 
 def open_draft(folder: Path) -> BinaryIO:
     """A new hidden file in `folder`, with the permissions that any new file would get."""
@@ -23,6 +31,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     try:
         with open_draft(target.parent) as file:
             draft = Path(file.name)
+            _open_drafts.add(draft)
             yield file
             file.flush()
             # Some file systems report a full disk only now, and a power cut must not empty the new file.
@@ -35,3 +44,4 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         if draft:
             draft.unlink(missing_ok=True)
+            _open_drafts.discard(draft)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-SECONDS_FOR_ALL = 900
+SECONDS_FOR_ALL = 1800
 
 # QGIS must fetch nothing. The proxy is a server of ours that records any attempt.
 SETTINGS = """\

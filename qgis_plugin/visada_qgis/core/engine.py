@@ -41,7 +41,7 @@ class Engine:
         self.locate, self._version = locate, version
         self._child: Child | None = None
         self._closed = False
-        self._turn = threading.Lock()
+        self._turn, self._stopping = threading.Lock(), threading.Lock()
         self._numbers = itertools.count(1)
 
     @property
@@ -65,9 +65,10 @@ class Engine:
 
     def stop(self) -> None:
         """End the process. A run under way counts as cancelled, and the next one starts it again."""
-        child, self._child = self._child, None
-        if child:
-            child.stop(patience=0.2)
+        with self._stopping:  # if another thread is ending it, return only once it has
+            child, self._child = self._child, None
+            if child:
+                child.stop(patience=0.2)
 
     def close(self) -> None:
         """End the process for good, so that work which is still waiting cannot start another."""

@@ -6,6 +6,7 @@ import configparser
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -19,6 +20,7 @@ PLUGIN_FOLDER = Path(__file__).resolve().parent.parent
 
 # Roughly how many lines pip prints, which is all that its progress can be judged by.
 _PIP_LINES = 90
+_SECONDS_TO_LET_GO = 10
 
 
 def plugin_version() -> str:
@@ -59,11 +61,19 @@ def install(environment: Path, watcher: Watcher) -> None:
         _install_engine(environment, watcher)
         try_engine(environment, watcher)
     except BaseException:
-        shutil.rmtree(environment, ignore_errors=True)
+        _remove(environment)
         if earlier.exists():
             earlier.rename(environment)
         raise
     shutil.rmtree(earlier, ignore_errors=True)
+
+
+def _remove(folder: Path) -> None:
+    """The children of a step that was killed take a moment to stop writing, and to let go of their files."""
+    deadline = time.monotonic() + _SECONDS_TO_LET_GO
+    while folder.exists() and time.monotonic() < deadline:
+        time.sleep(0.1)
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _install_engine(environment: Path, watcher: Watcher) -> None:

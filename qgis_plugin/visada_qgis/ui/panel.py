@@ -61,5 +61,5 @@ class Panel(QgsDockWidget):
         self.invite_click()
 
     def _wake(self, visible: bool) -> None:
-        if visible and self._pages.currentWidget() is self.bench:
+        if visible and self.isVisible() and self._pages.currentWidget() is self.bench:
             self._actions.wake_engine()

@@ -17,7 +17,7 @@ from qgis.utils import iface, plugins
 from tests.qgis_plugin.scenarios.user import PLUGIN, User, pause
 
 # The real set-up may have to download every library.
-SECONDS_FOR_ONE = 600
+SECONDS_FOR_ONE = 1000
 
 
 def start():

@@ -34,7 +34,8 @@ def _shade_relief(user):
 
 def _photograph(user, name, widget=None):
     """Save the window, having checked that nothing in the panel is cut off at its side."""
-    pause(0.25)
+    for _ in range(10):  # each turn of the event loop settles one level of nested layouts
+        pause(0.025)
     wait_until(lambda: not user.canvas.isDrawing())
     if folder := os.environ.get("VISADA_SCREENSHOTS"):
         pause(0.5)

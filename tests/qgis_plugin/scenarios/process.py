@@ -5,27 +5,31 @@ import signal
 import sys
 
 import qgis.utils
-from osgeo import gdal
-from qgis.core import Qgis, QgsApplication, QgsRasterLayer
+from qgis.core import Qgis, QgsApplication, QgsTask
 from qgis.gui import QgsVertexMarker
 from qgis.PyQt.QtWidgets import QDockWidget
 from qgis.utils import iface
 
 from tests.qgis_plugin.scenarios.user import PLUGIN, SLOPE, is_running, pause, wait_until
 
+RUNNING = QgsTask.TaskStatus.Running
+
 
 def _start_long_run(user):
-    """Start a coverage of some ten million cells, and wait until it reports progress."""
-    path = str(user.folder / "fine.vrt")
-    gdal.Translate(path, user.dem_path, width=4000, height=4000)
-    user.project.addMapLayer(QgsRasterLayer(path, "Fine"))
+    """Start a large coverage, and wait until it reports progress."""
+    user.fine_dem()
     user.choose("Coverage")
     user.select(user.bench.terrain, "Fine")
     user.place((36.59, -84.25))
     user.fill(radius="14")
     user.press(user.bench.run_button)
     wait_until(lambda: user.bench.progress.bar.value() > 0)
-    assert QgsApplication.taskManager().countActiveTasks() == 1
+    assert len(_running_tasks()) == 1
+
+
+def _running_tasks():
+    tasks = QgsApplication.taskManager().activeTasks()
+    return [task for task in tasks if task.description().startswith("Visada") and task.status() == RUNNING]
 
 
 def _view(user):
@@ -58,12 +62,16 @@ def check_cancel_stops_a_run_and_leaves_nothing(user):
 def check_qgis_stays_alive_while_the_engine_hangs_and_its_own_cancel_ends_that(user):
     pid = user.plugin.engine.pid
     os.kill(pid, signal.SIGSTOP)
-    user.place(SLOPE)
-    pause(0.2)
-    assert user.bench.runner.running
-    QgsApplication.taskManager().cancelAll()
-    user.wait()
-    assert not is_running(pid)
+    try:
+        user.place(SLOPE)
+        wait_until(_running_tasks)  # one that is cancelled while it is queued never meets the engine
+        pause(0.2)
+        assert user.bench.runner.running
+        QgsApplication.taskManager().cancelAll()
+        user.wait()
+        assert not is_running(pid)
+    finally:
+        user.plugin.engine.stop()  # or a failure here would hang every later scenario
     _view(user)
 
 

@@ -156,7 +156,7 @@ def check_bad_input_is_refused_in_a_line(user):
 def check_an_algorithm_can_be_cancelled(user):
     feedback, output = QgsProcessingFeedback(), user.folder / "field.tif"
     feedback.progressChanged.connect(feedback.cancel)
-    values = {"SITE": _utm(SLOPE), "PRESET": 1, "OUTPUT": str(output)}
+    values = {"SITE": _utm(SLOPE), "PRESET": 1, "OUTPUT": str(output), "DEM": user.fine_dem()}
     assert _refusal(user, "coverage", feedback=feedback, **values) == "Cancelled."
     assert not output.exists()
 

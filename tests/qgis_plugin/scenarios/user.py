@@ -41,7 +41,8 @@ def pause(seconds):
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
-def wait_until(condition, seconds=60):
+def wait_until(condition, seconds=240):
+    """The limit only ends a hang. It must allow for compiling kernels on a busy machine."""
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, f"still waiting after {seconds} s"
@@ -126,7 +127,7 @@ class User:
         self.canvas.refresh()
 
     def wait(self):
-        wait_until(lambda: not self.bench.runner.running and not self.panel.set_up.runner.running, 600)
+        wait_until(lambda: not self.bench.runner.running and not self.panel.set_up.runner.running, 900)
 
     def press(self, button):
         assert button.isVisible()
@@ -240,6 +241,12 @@ class User:
                 )
             layer.dataProvider().addFeature(feature)
         return self.project.addMapLayer(layer)
+
+    def fine_dem(self):
+        """Add the sample DEM at some ten million cells, for runs that last long enough to be stopped."""
+        path = str(self.folder / "fine.vrt")
+        gdal.Translate(path, self.dem_path, width=4000, height=4000)
+        return self.project.addMapLayer(QgsRasterLayer(path, "Fine"))
 
     def shell(self, command, **options):
         """Run a program as from a terminal that knows nothing of QGIS."""

@@ -1,5 +1,8 @@
 """Sites on the sample DEM, and the maps that they should make together, put together from single runs."""
 
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import rasterio
 
@@ -37,6 +40,11 @@ def expected_count(singles, common):
 def read(path):
     with rasterio.open(path) as file:
         return file.read(1)
+
+
+def sql(path, statement, *values):
+    with closing(sqlite3.connect(path)) as database, database:
+        return database.execute(statement, values).fetchall()
 
 
 class Stop(Exception):

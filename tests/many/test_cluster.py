@@ -4,6 +4,7 @@ import os
 import shutil
 import socket
 import sys
+import time
 
 import numpy as np
 import psutil
@@ -15,7 +16,10 @@ from visada import Site, coverage, viewshed
 from visada.many import cluster
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.filterwarnings("ignore::visada.errors.SiteWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::visada.errors.SiteWarning"),
+    pytest.mark.xdist_group("cluster"),
+]
 
 
 def start(workers):
@@ -66,20 +70,25 @@ def test_coverages_and_links_equal_the_local_ones_exactly(dem, client):
 
 
 def test_a_worker_killed_midway_changes_nothing(dem, client):
-    sites, alive = scattered(90), [next(iter(client.run(os.getpid).values()))]
+    sites, (address, pid) = scattered(90), client.run(os.getpid).popitem()
+    killed_at = []
 
     def kill(done):
-        if done > 0.3 and alive:
-            psutil.Process(alive.pop()).kill()
+        if done > 0.3 and not killed_at:
+            psutil.Process(pid).kill()
+            killed_at.append(done)
 
     there, here = (
         viewshed(dem, sites, radius=4000, scheduler=client, progress=kill),
         viewshed(dem, sites, radius=4000),
     )
-    assert not alive
+    assert killed_at[0] < 0.5
     np.testing.assert_array_equal(there.count, here.count)
     assert list(there.sites) == list(here.sites)
-    client.wait_for_workers(2, timeout=60)
+    # Until the scheduler hears of the death, it still counts two.
+    while address in client.nthreads():
+        time.sleep(0.05)
+    client.wait_for_workers(2, timeout=300)
 
 
 def test_the_command_takes_an_address_and_resumes_a_local_run(

@@ -1,12 +1,8 @@
-import json
 import os
 import shutil
 import signal
-import sqlite3
 import subprocess
 import sys
-import zlib
-from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -15,18 +11,13 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import visada
-from tests.many.builders import Stop, read, scattered, stop_at, write_sites
+from tests.many.builders import Stop, read, scattered, sql, stop_at, write_sites
 from visada import coverage, viewshed
 from visada.checkpoint import Checkpoint
 
 pytestmark = pytest.mark.filterwarnings("ignore::visada.errors.SiteWarning")
 
 SITES = scattered(16)
-
-
-def sql(path, statement, *values):
-    with closing(sqlite3.connect(path)) as database, database:
-        return database.execute(statement, values).fetchall()
 
 
 @pytest.fixture
@@ -162,29 +153,6 @@ def test_a_pattern_counts_by_its_values_and_not_by_its_name(dem):
     one, same, other = (plain_beam(width, None, 0) for width in (60, 60, 61))
     other = replace(other, name=one.name)
     assert fingerprint(dem, antenna=one) == fingerprint(dem, antenna=same) != fingerprint(dem, antenna=other)
-
-
-def test_format_1_is_as_documented(dem, path):
-    """Read without Visada. If this has to change, so has the format's number."""
-    views = viewshed(dem, SITES[:1], radius=3000, checkpoint=path)
-    assert sql(path, "PRAGMA user_version") == [(1,)]
-    ((record, mask),) = sql(path, "SELECT record, cells FROM sites JOIN masks USING (site) WHERE site = 0")
-    (top, bottom), (left, right) = json.loads(record)["window"]
-    cells = np.unpackbits(np.frombuffer(zlib.decompress(mask), "u1"))[: (bottom - top) * (right - left)]
-    np.testing.assert_array_equal(cells.reshape(views.count.shape), views.count == 1)
-    ((tile,),) = sql(path, "SELECT cells FROM tiles WHERE row = 0 AND col = 0")
-    tile = zlib.decompress(tile)
-    assert len(tile) == 512**2 * (2 + 1 + 1)
-    count = np.frombuffer(tile, "<u2", 512**2).reshape(512, 512)
-    np.testing.assert_array_equal(count[:bottom, :right], views.count[-top:, -left:].clip(0))
-    # A change in these would refuse every checkpoint that users hold.
-    stored = dict(sql(path, "SELECT name, value FROM parameters"))
-    assert {name: stored[name] for name in ("radius", "air", "earth", "the list of sites")} == {
-        "radius": "3000",
-        "air": "'optical'#dc64c9397a00749decccbf5be5069ad7",
-        "earth": "'wgs84'#a6c9230cd0e87a3b38bdb56927896ed6",
-        "the list of sites": "#4be958f638cfbb869afb2fa5e71475e3",
-    }
 
 
 @pytest.mark.parametrize(

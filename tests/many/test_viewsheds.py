@@ -157,7 +157,7 @@ def test_memory_grows_by_a_row_for_each_site_and_not_by_its_cells(dem, monkeypat
     monkeypatch.setenv("VISADA_THREADS", "1")
 
     def peak(count):
-        sites = scattered(count)
+        sites = scattered(10) * (count // 10)  # the same places, so that the largest window is the same
         gc.collect()
         tracemalloc.start()
         try:
@@ -166,9 +166,9 @@ def test_memory_grows_by_a_row_for_each_site_and_not_by_its_cells(dem, monkeypat
         finally:
             tracemalloc.stop()
 
-    peak(2)
+    peak(10)
     # One site's mask alone is about 100 000 cells.
-    assert peak(60) - peak(10) < 50 * 10_000
+    assert peak(130) - peak(10) < 120 * 10_000
 
 
 def test_a_map_larger_than_its_memory_comes_out_the_same(tmp_path, monkeypatch):

@@ -51,7 +51,7 @@ def lattice_for(dem: Dem, sites: Sequence[Site]) -> Grid:
     votes = Counter(mosaic.surface_for(lat[[each]], lon[[each]]) for each in [middle.start, *polled])
     grid = votes.most_common(1)[0][0].grid
     cell = np.nan_to_num(np.ravel(grid.to_cell(lat[middle], lon[middle])))
-    row, col = np.clip(cell, 0, np.subtract(grid.shape, 1)).astype(int).tolist()
+    row, col = np.clip(np.rint(cell), 0, np.subtract(grid.shape, 1)).astype(int).tolist()
     return grid.crop(slice(row, row + 1), slice(col, col + 1))
 
 

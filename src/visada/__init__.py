@@ -35,8 +35,11 @@ if TYPE_CHECKING:
     from visada.inputs.sites.reader import read_sites as read_sites
     from visada.many.choice import Choice as Choice
     from visada.radio.antenna import Antenna as Antenna
+    from visada.radio.clearance import Clearance as Clearance
+    from visada.radio.clearance import Masts as Masts
     from visada.radio.coverage import Coverage as Coverage
     from visada.radio.coverage import coverage as coverage
+    from visada.radio.levels import Level as Level
     from visada.radio.link import link as link
     from visada.radio.link_result import Link as Link
     from visada.radio.links import Links as Links
@@ -69,6 +72,7 @@ _HOMES = {
     "Antenna": "radio.antenna",
     "BadSite": "geodesy.sites",
     "Choice": "many.choice",
+    "Clearance": "radio.clearance",
     "Contour": "visibility.contours.result",
     "ContourTable": "visibility.contours.table",
     "Contours": "visibility.contours.result",
@@ -79,8 +83,10 @@ _HOMES = {
     "Duct": "air.ducts",
     "Horizon": "visibility.horizon",
     "InputError": "errors",
+    "Level": "radio.levels",
     "Link": "radio.link_result",
     "Links": "radio.links",
+    "Masts": "radio.clearance",
     "MissingTerrainWarning": "errors",
     "ModelWarning": "errors",
     "OutputError": "errors",

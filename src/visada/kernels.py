@@ -2,14 +2,17 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _njit: Any = numba.njit  # its stubs lack the options below
+_FunctionCache: Any = caching.FunctionCache
 # Not the whole of fastmath, which would drop the NaN checks that mark missing terrain.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}, "no_cfunc_wrapper": True}
 
@@ -28,10 +31,31 @@ def lean_kernel(function: _Function) -> _Function:
 
 
 def _cached(function: _Function, **options: Any) -> _Function:
-    try:
-        return cast(_Function, _njit(cache=True, **_OPTIONS, **options)(function))
-    except RuntimeError:  # no writable folder at all
-        return cast(_Function, _njit(**_OPTIONS, **options)(function))
+    compiled = _njit(**_OPTIONS, **options)(function)
+    with suppress(RuntimeError):  # no writable folder at all
+        compiled._cache = _Cache(function)  # as cache=True does with numba's own class
+    return cast(_Function, compiled)
+
+
+class _Cache(_FunctionCache):  # type: ignore[misc]
+    """numba's cache, except that a full disk or a damaged file costs a compilation and not the run."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except (OSError, EOFError, UnpicklingError):
+            self._forget()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except (OSError, EOFError, UnpicklingError):
+            self._forget()  # the index is written first, and may now name an older version's code
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            self.flush()
 
 
 def part(function: _Function) -> _Function:

@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Sequence
 from contextvars import ContextVar
+from io import BytesIO
 from typing import Any, BinaryIO
 
 import matplotlib.style
@@ -63,15 +64,17 @@ def _write(scene: Scene, file: BinaryIO, extension: str, metadata: dict[str, Any
     installed = set(fontManager.get_font_names())
     fonts = ["DejaVu Sans", *(name for name in _MORE_FONTS if name in installed), "sans-serif"]
     look = {**_LOOK, "font.family": fonts, "font.size": 8.5 if panel_size.get() else 10}
+    drawn = BytesIO()  # the PDF backend turns a full disk into an error of its own
     with _one_at_a_time, matplotlib.style.context(["default", look]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         draw(scene).savefig(
-            file,
+            drawn,
             format=extension,
             bbox_inches="tight",
             pad_inches=0.04 if panel_size.get() else 0.18,
             metadata={"Title": printable(scene.title), **metadata},
         )
+    file.write(drawn.getbuffer())
 
 
 def draw(scene: Scene) -> Figure:

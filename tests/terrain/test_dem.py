@@ -206,3 +206,16 @@ def test_quick_headers_agree_with_gdal(tmp_path, sound_files):
     for path in sound_files + others:
         with rasterio.open(path) as dataset:
             assert read_header(str(path))[1:] == (UTM_30M, dataset.shape)
+
+
+def test_a_glob_under_a_folder_with_brackets_in_its_name(tmp_path):
+    tile = write_raster(tmp_path / "relevo [2024]" / "a.tif", slope())
+    assert open_dem(f"{tile.parent}/[ab].t*").files == (tile,)
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"), [("feet", 30.48), ("FT", 30.48), ("metres", 100), ("US survey foot", 30.48006)]
+)
+def test_a_unit_of_height_may_be_spelled_out(tmp_path, unit, metres):
+    terrain = read_all(write_raster(tmp_path / "a.tif", slope()), z_unit=unit)
+    assert terrain.elevation[0, 0] == pytest.approx(metres, abs=1e-5)

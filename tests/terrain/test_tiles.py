@@ -239,3 +239,14 @@ def test_a_missing_projected_tile_is_named_by_its_bounds(tmp_path):
     (tmp_path / "2-3.tif").unlink()
     with pytest.warns(MissingTerrainWarning, match="tile at x 500900 to 501200, y 4999100 to 4999400:"):
         assert np.isnan(read_all(tmp_path).elevation).sum() == 100
+
+
+@pytest.mark.filterwarnings(STRICT)
+def test_no_tile_is_missed_where_a_survey_covers_the_range(tmp_path):
+    for west in (18, 19):
+        (tmp_path / f"N49E0{west}.hgt").write_bytes(hgt_bytes(49, west))
+    write_raster(tmp_path / "survey.tif", slope())
+    dem, site = open_dem(tmp_path), site_at(20, 25)
+    assert not np.isnan(read_around(dem, site, 300, bytes_per_cell=4).elevation).any()
+    with pytest.warns(MissingTerrainWarning, match="N45E015"):
+        read_around(dem, site, 3000, bytes_per_cell=4)

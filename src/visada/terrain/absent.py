@@ -46,7 +46,7 @@ def warn_of_absent_tiles(
     """
     layer = max(mosaic.layers, key=lambda layer: len(layer.tiles))
     if _is_in_degrees(layer):
-        names = _absent_degrees(mosaic, layer, degrees_under(lat, lon, enclosed=enclosed), outward)
+        names = _absent_degrees(mosaic, layer, lat, lon, enclosed, outward)
     elif len(layer.tiles) > 2:
         names = _absent_rectangles(mosaic, layer, lat, lon, enclosed)
     else:
@@ -56,7 +56,7 @@ def warn_of_absent_tiles(
             f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
         )
         outcome = (
-            "it is taken as sea"
+            "what is missing is taken as sea"
             if voids == "sea"
             else "add what is missing, or give --voids sea if it is sea"
         )
@@ -75,12 +75,22 @@ def _is_in_degrees(layer: Layer) -> bool:
     return whole and round(abs(x[1] - x[0])) == round(abs(y[1] - y[0])) == 1
 
 
-def _absent_degrees(mosaic: Mosaic, layer: Layer, squares: list[tuple[int, int]], outward: bool) -> list[str]:
-    lat, lon = np.array(squares, float).T + 0.5
-    absent = ~mosaic.covers(lat, lon)
+def _absent_degrees(
+    mosaic: Mosaic, layer: Layer, lat: Floats, lon: Floats, enclosed: bool, outward: bool
+) -> list[str]:
+    squares = degrees_under(lat, lon, enclosed=enclosed)
+    middles = np.array(squares, float).T + 0.5
+    absent = ~mosaic.covers(*middles)
     if not outward:
-        absent &= layer.grid.contains(*layer.grid.to_cell(lat, lon))
+        absent &= layer.grid.contains(*layer.grid.to_cell(*middles))
+    if absent.any() and _is_within_one_tile(mosaic, lat, lon):  # as of a survey among worldwide tiles
+        return []
     return [degree_name(*squares[index]) for index in np.flatnonzero(absent)]
+
+
+def _is_within_one_tile(mosaic: Mosaic, lat: Floats, lon: Floats) -> bool:
+    grids = (layer.grid for layer in mosaic.layers if len(layer.tiles) == 1)
+    return any(grid.contains(*grid.to_cell(lat, lon)).all() for grid in grids)
 
 
 def _absent_rectangles(mosaic: Mosaic, layer: Layer, lat: Floats, lon: Floats, enclosed: bool) -> list[str]:

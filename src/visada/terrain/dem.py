@@ -12,7 +12,7 @@ from rasterio.crs import CRS
 from visada import checks
 from visada.arrays import Floats
 from visada.errors import InputError
-from visada.terrain.heights import METRES_PER_Z_UNIT
+from visada.terrain.heights import as_z_unit
 from visada.terrain.memory import as_bytes
 from visada.terrain.mosaic import Mosaic
 from visada.terrain.reader import Reader
@@ -71,8 +71,9 @@ class Dem:
     def files(self) -> tuple[Path, ...]:
         """The local files that it was opened from."""
         tiles = self._tiles.tiles if isinstance(self._tiles, Mosaic) else ()
-        locations = (tile.source.location for tile in tiles if tile.source and tile.source.is_file)
-        return tuple(map(Path, dict.fromkeys(locations)))
+        locations = [tile.source.location for tile in tiles if tile.source and tile.source.is_file]
+        parts = [part for tile in tiles for part in tile.parts]
+        return tuple(map(Path, dict.fromkeys(locations + parts)))
 
     def _mosaic(
         self, lat: Floats, lon: Floats, *, enclosed: bool, progress: Progress | None = None
@@ -131,7 +132,7 @@ def open_dem(
     """
     options = {
         "dem_crs": None if dem_crs is None else _as_crs(dem_crs),
-        "z_unit": None if z_unit is None else checks.choice("z_unit", z_unit, METRES_PER_Z_UNIT),
+        "z_unit": None if z_unit is None else as_z_unit(z_unit),
         "voids": checks.choice("voids", voids, VOID_POLICIES),
         "water_level": None
         if water_level is None

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from rasterio.crs import CRS
 
+from visada import checks
 from visada.arrays import Floats32
 from visada.terrain.tile import Doubts
 
@@ -55,13 +56,24 @@ def encoding_of(dataset: Any, name: str, crs: CRS, z_unit: str | None, doubts: D
     )
 
 
-def _stated_unit(dataset: Any, name: str, doubts: Doubts) -> float | None:
-    stated = (dataset.units[0] or "").strip()
-    words = re.sub(r"[\s_()-]+", " ", stated.lower()).strip()
+def as_z_unit(name: Any) -> str:
+    """The symbol of a unit of height, however it is spelled."""
+    return checks.choice("z_unit", _symbol(str(name)) or name, METRES_PER_Z_UNIT)
+
+
+def _symbol(unit_name: str) -> str | None:
+    words = re.sub(r"[\s_()-]+", " ", unit_name.lower()).strip()
     for unit, spelling in _UNIT_SPELLINGS.items():
         if re.fullmatch(rf"({spelling})( above .*)?", words):
-            return METRES_PER_Z_UNIT[unit]
-    if words not in ("", "unknown", "unspecified", "none"):
+            return unit
+    return None
+
+
+def _stated_unit(dataset: Any, name: str, doubts: Doubts) -> float | None:
+    stated = (dataset.units[0] or "").strip()
+    if unit := _symbol(stated):
+        return METRES_PER_Z_UNIT[unit]
+    if stated.lower().strip("()_-") not in ("", "unknown", "unspecified", "none"):
         doubts.note("unit", f"{name} gives its unit as {stated!r}, which is taken as metres: see --z-unit")
     return None
 

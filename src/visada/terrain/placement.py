@@ -14,6 +14,7 @@ from visada.geodesy.site import Site, as_site
 from visada.terrain.absent import absent_degree
 from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.terrain.extent import extent_of, outline
+from visada.terrain.interpolation import bilinear
 from visada.terrain.mosaic import Mosaic
 from visada.terrain.profile import Profile
 from visada.terrain.window import Terrain, read_extent
@@ -146,7 +147,7 @@ def snap(dem: Dem | DemSource, site: Site, distance: float) -> Site:
         return site
     elevation, _ = read_extent(mosaic, extent)
     grid = extent.surface.grid.crop(extent.rows, extent.cols)
-    here = Terrain(elevation, grid, distance, math.nan, 0, dem).sample(site.lat, site.lon)
+    here = bilinear(elevation, *grid.to_cell(site.lat, site.lon), math.nan)
     first, last = extent.spans()
     columns = np.arange(elevation.shape[1])
     elevation[(columns < first[:, None]) | (columns > last[:, None])] = np.nan

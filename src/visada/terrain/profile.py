@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,8 @@ class Profile:
     azimuth: float | None = None
     #: The share of the path that the DEM's voids policy changed.
     _touched: float = field(default=0.0, repr=False, kw_only=True)
+    #: What it was read from, which no output may replace.
+    _files: tuple[Path, ...] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         distance = _column("distance", self.distance, None, 0, checks.MAX_DISTANCE * 1.01)

@@ -79,6 +79,9 @@ def _walk(folder: str) -> Iterator[str]:
 
 
 def _matches(pattern: str) -> Iterator[str]:
+    # Brackets in the name of a folder that exists, the working folder included, are no wildcards.
+    folder = next(filter(os.path.isdir, Path(pattern).parents))
+    pattern = str(Path(glob.escape(str(folder)), Path(pattern).relative_to(folder)))
     for match in glob.iglob(pattern, recursive=True):  # noqa: PTH207 (pathlib takes no absolute pattern)
         yield from _walk(match) if Path(match).is_dir() else [match]
 

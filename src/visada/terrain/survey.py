@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Hashable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -93,7 +94,9 @@ class Survey:
                 encoding_of(dataset, source.name, grid.crs, self._z_unit, self._doubts)
             if named_hillshade and not source.found:
                 self._doubts.note("byte", f"{source.name} seems to be a hillshade: give the DEM behind it")
-            return Tile(source, grid, dataset.driver, _overview_shapes(dataset))
+            return Tile(
+                source, grid, dataset.driver, _overview_shapes(dataset), parts=_parts(dataset, source)
+            )
 
     def _crs(self, dataset: Any, source: Source) -> CRS:
         crs = dataset.crs
@@ -126,6 +129,12 @@ def _overview_shapes(dataset: Any) -> tuple[tuple[int, int], ...]:
     return tuple(
         (-(-dataset.height // factor), -(-dataset.width // factor)) for factor in dataset.overviews(1)
     )
+
+
+def _parts(dataset: Any, source: Source) -> tuple[str, ...]:
+    if source.is_url or (source.is_file and dataset.driver != "VRT"):
+        return ()
+    return tuple(str(path.absolute()) for path in map(Path, dataset.files) if path.is_file())
 
 
 def _refuse_other_content(dataset: Any, source: Source) -> None:

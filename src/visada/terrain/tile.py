@@ -66,6 +66,8 @@ class Tile:
     #: The shapes of the file's reduced copies, and which of them `grid` describes.
     overviews: tuple[tuple[int, int], ...] = ()
     overview: int | None = None
+    #: The files that GDAL reads for it, where its own name does not tell: a VRT's, or a subdataset's.
+    parts: tuple[str, ...] = ()
 
     @property
     def is_quick(self) -> bool:

@@ -1,5 +1,7 @@
 """Read the terrain round a site."""
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from visada import checks
 from visada.arrays import Floats, Floats32
+from visada.errors import VisadaError
 from visada.geodesy.site import Site
 from visada.terrain.absent import warn_of_absent_tiles
 from visada.terrain.dem import Dem
@@ -21,7 +24,6 @@ from visada.terrain.extent import (
     extent_of,
     outline,
 )
-from visada.terrain.grid import HIGHEST_GROUND as HIGHEST_GROUND
 from visada.terrain.grid import Grid
 from visada.terrain.interpolation import bilinear
 from visada.terrain.mosaic import Mosaic
@@ -33,6 +35,7 @@ from visada.workers import Progress, run_chunks, stage
 WORLDWIDE_RADIUS = 50_000.0
 
 _CELLS_WORTH_THREADS = 2_000_000
+_MOST_CELLS_FOR_A_MARGIN = 40_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,8 @@ class Terrain:
     beyond: float
     touched: float
     dem: Dem
+    #: The tiles that were at hand for it.
+    mosaic: Mosaic
 
     def sample(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """The bilinear surface at positions: NaN beside a void. Edges hold through the outer half cell."""
@@ -79,8 +84,22 @@ def read_around(
     warn_of_absent_tiles(mosaic, *outline(site, radius), enclosed=True, outward=given, voids=dem.voids)
     surface = extent.surface
     return Terrain(
-        elevation, surface.grid.crop(extent.rows, extent.cols), radius, surface.beyond, touched, dem
+        elevation, surface.grid.crop(extent.rows, extent.cols), radius, surface.beyond, touched, dem, mosaic
     )
+
+
+def relief_around(terrain: Terrain, site: Site, radius: float) -> tuple[Floats32, Grid]:
+    """Elevations out to `radius`, for a picture whose margin passes the range.
+
+    A margin is worth no download, little memory and no failure, so the range's own may have to do.
+    """
+    if radius > terrain.radius:
+        extent = extent_of(terrain.mosaic, site, radius)
+        if math.prod(extent.shape) <= _MOST_CELLS_FOR_A_MARGIN:
+            with suppress(VisadaError):
+                elevation, _ = read_extent(terrain.mosaic, extent)
+                return elevation, extent.surface.grid.crop(extent.rows, extent.cols)
+    return terrain.elevation, terrain.grid
 
 
 def _checked_extent(mosaic: Mosaic, site: Site, radius: float, budget: Budget) -> Extent:

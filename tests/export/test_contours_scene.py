@@ -7,10 +7,13 @@ import numpy as np
 import pytest
 import shapely
 from lxml import etree
+from matplotlib.figure import Figure
 from pyproj import Geod
 
 import visada
 from visada import ContourTable, Site
+from visada.export.pictures.maps import draw_map
+from visada.export.scenes.contours import scene
 
 GEOD = Geod(ellps="WGS84")
 KML = {"k": "http://www.opengis.net/kml/2.2"}
@@ -181,3 +184,19 @@ def test_a_table_is_a_polar_plot_and_terrain_a_map(tmp_path, results, kind, word
     assert words in texts
     assert any(text.startswith("=A & <b>$B$</b>") for text in texts)
     assert ("<image" in path.read_text()) == (kind == "tested")
+
+
+def test_a_contour_shows_from_under_one_that_coincides(tmp_path):
+    visada.save(visada.contours(table=ContourTable(AZIMUTH, DISTANCES), site=TOWER), tmp_path / "a.geojson")
+    features = json.loads((tmp_path / "a.geojson").read_text())["features"]
+    width = {each["properties"]["name"]: each["properties"].get("stroke-width") for each in features}
+    assert width["Crossing (66 dBµV/m)"] >= width["Same"] + 2
+    assert width["Same"] == width["Pinched"]
+
+
+def test_relief_fills_the_margin_of_a_map(sample_dem):
+    circle = ContourTable([0, 90, 180, 270], {"Service": [5000] * 4})
+    draw_map(figure := Figure(), scene(visada.contours(sample_dem, TOWER, table=circle)))
+    image = figure.axes[0].images[0].get_array()
+    for edge in (image[0], image[-1], image[:, 0], image[:, -1]):
+        assert (edge == 255).all(axis=1).mean() < 0.2

@@ -4,6 +4,7 @@ import math
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +39,10 @@ class Air:
     curvature: float | None = None
     _column: Column | None = field(default=None, repr=False)
     _wavelength: float = GREEN
+    _files: tuple[Path, ...] = field(default=(), repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Air {self.name}>"
 
     @property
     def name(self) -> str:

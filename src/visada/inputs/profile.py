@@ -52,7 +52,7 @@ def read_profile(path: FilePath) -> Profile:
     if clutter is not None:
         _refuse_outside(table, "clutter", clutter, 0, 1000)
     zone = np.array([_zone(table, row) for row in table.rows], np.uint8) if "zone" in table else None
-    return Profile(distance, elevation, clutter, zone)
+    return Profile(distance, elevation, clutter, zone, _files=(table.path.absolute(),))
 
 
 def _distances(table: Table) -> Floats:

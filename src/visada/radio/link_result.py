@@ -92,4 +92,4 @@ class Link:
 
     @property
     def _files(self) -> tuple[str | Path, ...]:
-        return (*self._settings.files, *(self._dem.files if self._dem else ()))
+        return (*self._settings.files, *(self._dem.files if self._dem else self.profile._files))

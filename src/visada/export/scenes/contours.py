@@ -5,11 +5,13 @@ from __future__ import annotations
 import colorsys
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from visada.arrays import Floats
+from visada.arrays import Bools, Floats, Floats32
 from visada.export.scene import Chart, Feature, Layer, Scene, Series, Style, Table, Value
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site
@@ -17,6 +19,10 @@ from visada.units import format_area, format_length
 from visada.visibility.contours.haat import RULES
 from visada.visibility.contours.outline import along_geodesics
 from visada.visibility.contours.result import Clearance, Contour, Contours
+
+if TYPE_CHECKING:
+    from visada.terrain.grid import Grid
+    from visada.terrain.window import Terrain
 
 # Told apart with any colour vision, and on aerial pictures as on a hillshade.
 _COLORS = ("#d55e00", "#0072b2", "#e6b400", "#b03aa8", "#009e73", "#56b4e9", "#8c510a", "#f781bf")
@@ -33,6 +39,8 @@ _OBSTACLE = Style("#3b2a1a", marker="dot", labelled=False)
 _MOST_FULL_SIZE_MARKS = 72
 #: Google Earth is slow to open more placemarks than this. A finer table labels every so many vertices.
 _MOST_LABELS = 3000
+#: A map's edge lies within this many of the longest distance, on a grid that is turned by a few degrees too.
+_MAP_REACH = 1.2
 
 
 def scene(result: Contours, *, value: str | None = None) -> Scene:
@@ -46,9 +54,23 @@ def scene(result: Contours, *, value: str | None = None) -> Scene:
         layers=lambda: [*contour_layers(result), _antenna(result)],
         table=lambda: contour_table(result),
         charts=None if terrain else lambda: [polar_chart(result)],
-        backdrop=(lambda: (terrain.elevation, terrain.grid)) if terrain else None,
-        inputs=[*filter(None, [result._table_file]), *(terrain.dem.files if terrain else ())],
+        backdrop=(lambda: _relief(result, terrain)) if terrain else None,
+        inputs=_inputs(result),
     )
+
+
+def _inputs(result: Contours) -> list[Path]:
+    files = [result._table_file] if result._table_file else []
+    if result._terrain and result.air:
+        files += [*result._terrain.dem.files, *result.air._files]
+    return files
+
+
+def _relief(result: Contours, terrain: Terrain) -> tuple[Floats32, Grid]:
+    from visada.terrain.window import relief_around
+
+    longest = max(contour.distance.max() for contour in result)
+    return relief_around(terrain, result.site, _MAP_REACH * float(longest))
 
 
 def parameters(result: Contours) -> dict[str, Value]:
@@ -77,7 +99,10 @@ def contour_layers(contours: Contours, colors: Sequence[str] | None = None) -> l
     colors = colors or _distinct_colors(len(contours))
     stride = -(-len(contours.azimuth) * len(contours) // _MOST_LABELS)
     painted = list(zip(contours, colors, strict=True))
-    layers = [Layer(contour.name, [_area(contour, color)]) for contour, color in painted]
+    layers = [
+        Layer(contour.name, [_area(contour, color, _line_width(contours, index))])
+        for index, (contour, color) in enumerate(painted)
+    ]
     layers.append(Layer("Cut short", _cut_short(contours)))
     layers += _clearance_layers(contours)
     layers.append(Layer("Radials", _radials(contours, stride), "detail"))
@@ -125,7 +150,7 @@ def polar_chart(contours: Contours) -> Chart:
     for index, (contour, color) in enumerate(zip(contours, _distinct_colors(len(contours)), strict=True)):
         path = inverse(site.lat, site.lon, contour._ring[:, 1], contour._ring[:, 0])
         # Dashes let the earlier of two contours show where they coincide.
-        shares = any(_coincide(contour, contours[earlier]) for earlier in range(index))
+        shares = any(_coinciding(contour, contours[earlier]).mean() > 0.2 for earlier in range(index))
         label = f"{contour.name}, {format_area(contour.area_km2)}"
         series.append(
             Series("line", path.azimuth, path.distance / metres, Style(color, 2, dashed=shares), label)
@@ -138,8 +163,15 @@ def polar_chart(contours: Contours) -> Chart:
     return Chart(series, y_label=unit, y_range=(0, 1.08 * max(longest, 1) / metres), polar=True)
 
 
-def _coincide(one: Contour, other: Contour) -> bool:
-    return bool(np.isclose(one.distance, other.distance, rtol=0.005).mean() > 0.2)
+def _line_width(contours: Contours, index: int) -> float:
+    """KML has no dashes, so a contour shows from under later ones that coincide with it by being wider."""
+    contour, *later = list(contours)[index:]
+    covering = sum((_coinciding(contour, other) & ~contour.cut_short).mean() > 0.5 for other in later)
+    return 2 + 2.5 * min(covering, 2)
+
+
+def _coinciding(one: Contour, other: Contour) -> Bools:
+    return np.isclose(one.distance, other.distance, rtol=0.005)
 
 
 def _subtitle(result: Contours) -> str:
@@ -169,7 +201,7 @@ def _antenna(result: Contours) -> Layer:
     return Layer("Antenna", [Feature(site.name or "Antenna", point, _ANTENNA, parameters(result))])
 
 
-def _area(contour: Contour, color: str) -> Feature:
+def _area(contour: Contour, color: str, width: float) -> Feature:
     properties: dict[str, Value] = {
         "area_km2": round(contour.area_km2, 6),
         "min_distance_m": round(float(contour.distance.min()), 2),
@@ -179,7 +211,7 @@ def _area(contour: Contour, color: str) -> Feature:
         properties["target_height_m"] = contour.target_height
     if contour.cut_short.any():
         properties["radials_cut_short"] = int(contour.cut_short.sum())
-    return Feature(contour.name, shapely.Polygon(contour._ring), Style(color, 2, fill=0.07), properties)
+    return Feature(contour.name, shapely.Polygon(contour._ring), Style(color, width, fill=0.07), properties)
 
 
 def _cut_short(contours: Contours) -> list[Feature]:

@@ -47,7 +47,10 @@ def scene(
         layers=lambda: _layers(results, names),
         table=lambda: _table(results),
         charts=lambda: sight_charts(results, names),
-        inputs=path.dem.files if path.dem else (),
+        inputs=[
+            *(path.dem.files if path.dem else path.profile._files),
+            *(file for each in results for file in each.air._files),
+        ],
     )
 
 

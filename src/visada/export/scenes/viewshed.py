@@ -43,7 +43,7 @@ def scene(view: "Viewshed", *, value: str | None = None) -> Scene:
         layers=lambda: _layers(view, value),
         table=lambda: _reach_table(view),
         backdrop=lambda: (terrain.elevation, terrain.grid),
-        inputs=terrain.dem.files,
+        inputs=[*terrain.dem.files, *view.air._files],
     )
 
 

@@ -31,6 +31,7 @@ def scene(views: Viewsheds, *, value: str | None = None) -> Scene:
         title=f"Viewsheds from {whose(views._atlas)}",
         subtitle=_subtitle(views),
         raster=lambda: _raster(views),
+        inputs=views.air._files,
     )
 
 

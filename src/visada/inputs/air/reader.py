@@ -65,7 +65,7 @@ def read_air(path: FilePath, *, wavelength: float | str | None = None) -> Air:
         raise TooLargeError(f"{path} has {len(table.rows)} levels, over the limit of {MAX_LEVELS}: thin it")
     given = "refractivity" in table or "modified_refractivity" in table
     column: Layers = _refractivity_table(table) if given else _sounding(table)
-    return as_air(Air(path.name, None, column), wavelength=wavelength)
+    return as_air(Air(path.name, None, column, _files=(path.absolute(),)), wavelength=wavelength)
 
 
 def _open(path: Path) -> Table:

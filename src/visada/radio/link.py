@@ -23,10 +23,10 @@ from visada.radio.propagation.paths import Paths, above_ray
 from visada.radio.route import ROLES, Route, route_over_dem, route_over_profile
 from visada.radio.settings import RadioOptions, Settings, make_settings
 from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.ends import End
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.profile import Profile
 from visada.units import format_length
-from visada.visibility.sight.path import End
 
 #: The customary k that is exceeded for 99.9 % of the worst month.
 LOW_K = 2 / 3
@@ -81,7 +81,7 @@ def link(
     clutter : float or raster
         The height of trees and buildings above the ground.
     sea : bool
-        Take ground at exactly sea level for sea.
+        Take ground within 0.1 m of sea level for sea.
     power_dbm, gain_dbi : float
         The transmitter's power, and its antenna's peak gain (by default the pattern's own, or 0).
     erp_dbm, eirp_dbm : float

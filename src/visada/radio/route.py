@@ -6,7 +6,7 @@ import math
 import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,15 +20,19 @@ from visada.radio.propagation.smooth_surface import moments
 from visada.radio.propagation.zones import Zones, at_sea_level, running_zones, select
 from visada.radio.settings import DEFAULT_HEIGHT, Settings
 from visada.terrain.dem import Dem
+from visada.terrain.ends import End
+from visada.terrain.filling import filled_distances
 from visada.terrain.grid import Grid
 from visada.terrain.placement import place, stand_on_ends
 from visada.terrain.profile import INLAND, SEA, Profile, profile_and_surface
 from visada.units import format_length
-from visada.visibility.sight.path import End
 
 ROLES = ("site", "target")
 
 _LENGTH_TOLERANCE = 0.05
+# The loss models see only a profile's points. They take it as it is, unless it has a gap of more than this
+# share of the path, in which the horizon could lie; it is then cut into at least so many stretches.
+_WIDEST_GAP, _STRETCHES = 0.2501, 50
 
 
 class Mast(NamedTuple):
@@ -53,7 +57,7 @@ class Surface(NamedTuple):
 
 @dataclass(frozen=True)
 class Route:
-    """The loss models take `profile`. Clearance takes `surface`, which follows every crest of a DEM."""
+    """The loss models take `profile`. Clearance takes `surface`, which has every crest and the bulge."""
 
     masts: tuple[Mast, Mast]
     profile: Profile
@@ -140,19 +144,30 @@ def route_over_dem(dem: Dem, ends: tuple[End, End], settings: Settings) -> Route
 
 def route_over_profile(ground: Profile, ends: tuple[End, End], settings: Settings) -> Route:
     """The route along a profile. Sites, if there are any, place it on the Earth."""
-    if len(ground.distance) < 3:
-        raise InputError("the profile has no point between its ends: give three points or more")
+    if np.diff(ground.distance).max() > _WIDEST_GAP * ground.distance[-1]:
+        ground = _without_gaps(ground)
     near = _mast(ends[0], ground, 0, DEFAULT_HEIGHT)
     far = _mast(ends[1], ground, -1, settings.target_height)
     if ground.lat is None and near.site and far.site:
         ground = _laid_out(ground, near.site, far.site)
     ground = _dressed(ground, settings, near.site, far.site)
-    return Route(
-        (near, far),
-        ground,
-        Surface(ground.distance, ground.elevation),
-        *_whereabouts(ground, near.site, far.site),
-    )
+    distance = filled_distances(ground.distance)
+    surface = Surface(distance, np.interp(distance, ground.distance, ground.elevation))
+    return Route((near, far), ground, surface, *_whereabouts(ground, near.site, far.site))
+
+
+def _without_gaps(ground: Profile) -> Profile:
+    x, distance = ground.distance, filled_distances(ground.distance, _STRETCHES)
+    columns: dict[str, Any] = {"elevation": np.interp(distance, x, ground.elevation)}
+    if ground.clutter is not None:
+        columns["clutter"] = np.interp(distance, x, ground.clutter)
+    if ground.zone is not None:
+        columns["zone"] = ground.zone[np.searchsorted((x[:-1] + x[1:]) / 2, distance)]  # the nearest row's
+    if ground.lat is not None and ground.lon is not None:
+        line = inverse(ground.lat[0], ground.lon[0], ground.lat[-1], ground.lon[-1])
+        places = direct(ground.lat[0], ground.lon[0], line.azimuth, distance / x[-1] * line.distance)
+        columns |= {"lat": places.lat, "lon": places.lon}
+    return replace(ground, distance=distance, **columns)
 
 
 def _laid_out(ground: Profile, site: Site, target: Site) -> Profile:

@@ -11,10 +11,11 @@ from visada.air.medium import Medium, medium_for
 from visada.air.models import Air, as_air
 from visada.air.rays import STEEPEST, range_over_sea
 from visada.geodesy.earth import Earth, as_earth
+from visada.terrain.ends import End
 from visada.visibility.outlook import EYE_HEIGHT
 from visada.visibility.sight.fan import VERTICAL_RESOLUTION, Resolution, cast_fan
 from visada.visibility.sight.images import find_images, visible_intervals
-from visada.visibility.sight.path import End, sea_profile
+from visada.visibility.sight.path import sea_profile
 
 _FIRST_RAYS = 200
 # Each round narrows the search eightfold, down to the last digits of the angle.

@@ -106,7 +106,7 @@ def _bulge(link: Link, x: Any) -> Floats:
 def _marks_on_the_ground(link: Link, metres: float, floor: float, ceiling: float) -> list[Series]:
     """The sea, missing terrain, and a level line that shows how much of the relief is bulge."""
     profile, surface = link.profile, link._route.surface
-    x, bulge, series = profile.distance / metres, _bulge(link, profile.distance), []
+    x, bulge, series = surface.distance / metres, _bulge(link, surface.distance), []
     level = np.fmin.reduce(surface.elevation)
     if level >= floor - bulge.max():
         series.append(
@@ -115,21 +115,13 @@ def _marks_on_the_ground(link: Link, metres: float, floor: float, ceiling: float
             )
         )
     if profile.zone is not None and (profile.zone == SEA).any():
-        water = np.where(profile.zone == SEA, profile.elevation + bulge, np.nan)
+        at_sea = np.interp(surface.distance, profile.distance, profile.zone == SEA) == 1
+        water = np.where(at_sea, surface.elevation + bulge, np.nan)
         series.append(Series("band", x, water, Style("#5aa9d6", 0, fill=1), "Sea", np.full(len(x), floor)))
     if (missing := np.isnan(surface.elevation)).any():
         missing = np.convolve(missing, [1, 1, 1], "same") > 0
         style, base = Style(RAY_COLORS[None], 0, fill=0.2), np.full(len(missing), floor)
-        series.append(
-            Series(
-                "band",
-                surface.distance / metres,
-                np.where(missing, ceiling, np.nan),
-                style,
-                "Missing terrain",
-                base,
-            )
-        )
+        series.append(Series("band", x, np.where(missing, ceiling, np.nan), style, "Missing terrain", base))
     return series
 
 

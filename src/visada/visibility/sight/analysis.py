@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 
@@ -16,16 +16,17 @@ from visada.arrays import Floats
 from visada.errors import InputError, MissingTerrainWarning, TooLargeError
 from visada.geodesy.earth import Earth, as_earth
 from visada.geodesy.site import Site
+from visada.terrain.ends import End
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.units import format_length
 from visada.visibility.sight.fan import EDGE, VERTICAL_RESOLUTION, Fan, Resolution, cast_fan
 from visada.visibility.sight.images import Image, count_images, covering, find_images, visible_intervals
-from visada.visibility.sight.path import End, SightPath, sight_path
+from visada.visibility.sight.path import SightPath, sight_path
 from visada.visibility.sight.result import Sight, SightComparison
 from visada.visibility.sight.ridges import find_obstacle, find_ridges
 
 if TYPE_CHECKING:
-    from visada.terrain.dem import Dem
+    from visada.terrain.dem import Dem, DemSource
     from visada.terrain.profile import Profile
 
 MAX_MODELS = 24
@@ -35,28 +36,40 @@ _Earth: TypeAlias = Earth | str | float
 _Air: TypeAlias = Air | str
 
 
+class _Options(TypedDict, total=False):
+    distance: float | None
+    height: float | None
+    altitude: float | None
+    target_height: float | None
+    target_altitude: float | None
+    target_base: float
+    wavelength: float | str | None
+    angular_resolution: float | None
+    vertical_resolution: float
+
+
 @overload
 def sight(
-    terrain: Dem | Profile | None = ...,
+    terrain: Dem | DemSource | Profile | None = ...,
     site: Site | None = ...,
     target: Site | None = ...,
     *,
     earth: _Earth = ...,
     air: _Air = ...,
-    **options: Any,
+    **options: Unpack[_Options],
 ) -> Sight: ...
 @overload
 def sight(
-    terrain: Dem | Profile | None = ...,
+    terrain: Dem | DemSource | Profile | None = ...,
     site: Site | None = ...,
     target: Site | None = ...,
     *,
     earth: _Earth | list[Any] | tuple[Any, ...] = ...,
     air: _Air | list[Any] | tuple[Any, ...] = ...,
-    **options: Any,
+    **options: Unpack[_Options],
 ) -> Sight | SightComparison: ...
-def sight(  # type: ignore[misc]  # the overloads leave the other options to the signature below
-    terrain: Dem | Profile | None = None,
+def sight(
+    terrain: Dem | DemSource | Profile | None = None,
     site: Site | None = None,
     target: Site | None = None,
     *,

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,53 +13,16 @@ from visada.arrays import Floats
 from visada.errors import InputError
 from visada.geodesy import direct, inverse
 from visada.geodesy.earth import Earth
-from visada.geodesy.site import Site, as_site
+from visada.geodesy.site import Site
 from visada.terrain.dem import as_dem
+from visada.terrain.ends import End
+from visada.terrain.filling import filled_distances
 from visada.terrain.placement import place, stand_on_ends
 from visada.terrain.profile import Profile, exact_profile
 from visada.visibility.outlook import EYE_HEIGHT
 
 if TYPE_CHECKING:
     from visada.terrain.dem import Dem
-
-#: No two samples are farther apart than this share of the path, so that ridges and plots are well resolved.
-_LONGEST_STRETCH = 1 / 1000
-
-
-class End(NamedTuple):
-    """One end as the caller gave it: a site, a height or an altitude, or both. `prefix` is for messages."""
-
-    prefix: str
-    site: Site | None
-    height: float | None
-    altitude: float | None
-
-    def merged(self) -> End:
-        """The same, checked, with the site's own height or altitude where neither was given."""
-        site = None if self.site is None else as_site(self.prefix.strip("_") or "site", self.site)
-        if self.height is not None and self.altitude is not None:
-            raise InputError(f"{self.prefix}height and {self.prefix}altitude are both given: keep one")
-        height = None if self.height is None else checks.height(f"{self.prefix}height", self.height)
-        altitude = None if self.altitude is None else checks.altitude(f"{self.prefix}altitude", self.altitude)
-        if site is None:
-            return End(self.prefix, None, height, altitude)
-        if height is not None or altitude is not None:
-            site = replace(site, height=height, altitude=altitude)
-        return End(self.prefix, site, site.height, site.altitude)
-
-    def altitude_over(self, elevation: float, default_height: float) -> float:
-        """The end's altitude, over ground of that `elevation`."""
-        role = self.prefix.strip("_") or "observer"
-        if self.altitude is None:
-            if np.isnan(elevation):
-                raise InputError(f"the profile has no elevation under the {role}: give its altitude")
-            return elevation + (default_height if self.height is None else self.height)
-        if self.altitude < elevation:
-            raise InputError(
-                f"the {role}'s altitude of {self.altitude:g} m is under the ground, at {elevation:g} m: "
-                "raise it, or give a height above the ground"
-            )
-        return self.altitude
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,14 +147,8 @@ def _over_dem(terrain: Any, observer: End, target: End) -> SightPath:
 
 
 def _filled(profile: Profile) -> Profile:
-    """The same ground, with samples at round distances wherever there were few."""
-    x = profile.distance
-    longest = x[-1] * _LONGEST_STRETCH
-    power = 10 ** np.floor(np.log10(longest))
-    step = power * max(factor for factor in (1, 2, 5) if factor * power <= longest * (1 + 1e-9))
-    marks = step * np.arange(1, np.ceil(x[-1] / step))
-    after = np.searchsorted(x, marks).clip(1, len(x) - 1)
-    room = np.minimum(x[after] - marks, marks - x[after - 1])
-    distance = np.union1d(x, marks[(x[after] - x[after - 1] > step) & (room > step / 1000)])
+    """The same ground, with enough samples for ridges and plots to be well resolved."""
+    x, distance = profile.distance, filled_distances(profile.distance)
     clutter = None if profile.clutter is None else np.interp(distance, x, profile.clutter)
-    return Profile(distance, np.interp(distance, x, profile.elevation), clutter, _touched=profile._touched)
+    elevation = np.interp(distance, x, profile.elevation)
+    return Profile(distance, elevation, clutter, _touched=profile._touched, _files=profile._files)

@@ -221,3 +221,54 @@ def test_ends_that_do_not_match_their_profile_are_doubted():
 def test_a_misspelt_keyword_is_not_ignored():
     with pytest.raises(TypeError, match="'power'"):
         link(RIDGE, frequency=1e9, power=20)
+
+
+@pytest.mark.parametrize("rows", [[0, 40_000], [0, 1000, 39_000, 40_000], np.arange(0, 40_001, 8000)])
+def test_the_earth_bulges_between_the_rows_of_a_profile(rows):
+    sea = Profile(rows, np.zeros(len(rows)))
+    result = link(sea, height=23, target_height=23, frequency=600e6)
+    assert result.clearance.distance == 20_000
+    assert result.clearance.clearance == pytest.approx(23 - 20_000**2 / (2 * 4 / 3 * 6_371_000))
+    assert result.line_of_sight is False
+    assert visada.sight(sea, height=23, target_base=23, target_height=23, air="radio").visibility == "hidden"
+
+
+def test_a_wide_gap_in_a_profile_does_not_hide_the_horizon_from_the_loss():
+    def loss(x):
+        ground = np.interp(x, [0, 1000, 99_000, 100_000], [5, 0, 0, 5])
+        profile = Profile(x, ground, zone=np.where(ground > 0, "coastal", "sea"))
+        return link(profile, frequency=600e6, time_percent=1, latitude=50).path_loss_db
+
+    assert loss([0, 1000, 99_000, 100_000]) == pytest.approx(loss(np.arange(0, 100_001, 1000)), abs=0.5)
+
+
+def test_a_gap_is_filled_on_the_map_too():
+    profile = Profile([0, 22_264], [0, 0], lat=[0, 0], lon=[179.9, -179.9])
+    filled = link(profile, frequency=600e6).profile
+    assert len(filled.lon) > 50
+    assert filled.lon % 360 == pytest.approx(179.9 + 0.2 * filled.distance / 22_264)
+
+
+@pytest.mark.parametrize(
+    ("keyword", "hint"),
+    [
+        ("power", "give power_dbm, a number in dBm"),
+        ("erp", "give erp_dbm"),
+        ("erp_kw", "give erp_dbm"),
+        ("target_gain", "give target_gain_dbi"),
+        ("gain_dbd", "give gain_dbi"),
+        ("time", "give time_percent"),
+        ("frequncy", "did you mean 'frequency'"),
+        ("colour", "the radio options are frequency, preset"),
+    ],
+)
+def test_a_wrong_keyword_is_told_the_right_one(dem, keyword, hint):
+    options = {"frequency": 868e6, keyword: 20}
+    for call, ends in ((link, (TOWER, FARM)), (visada.coverage, (TOWER,)), (visada.links, ([TOWER, FARM],))):
+        with pytest.raises(TypeError, match=f"'{keyword}': {hint}"):
+            call(dem, *ends, **options)
+
+
+def test_a_clutter_height_as_text_is_not_taken_for_a_file():
+    with pytest.raises(InputError, match="clutter is '15m': give a number"):
+        link(OPEN, frequency=868e6, clutter="15m")

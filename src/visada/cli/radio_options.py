@@ -96,7 +96,7 @@ def radio_options(command: Callable[..., Any]) -> Callable[..., Any]:
             metavar="HEIGHT|RASTER",
             help="Trees and buildings: a height, or a raster of heights.",
         ),
-        click.option("--sea", is_flag=True, help="Take ground at exactly sea level for sea."),
+        click.option("--sea", is_flag=True, help="Take ground within 0.1 m of sea level for sea."),
         options.earth,
         air_options("radio", radio=True),
     )(with_radio)

@@ -1,6 +1,7 @@
 """Trees and buildings on top of the ground: one height, or a raster of heights."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -60,7 +61,8 @@ class Clutter:
 
 def as_clutter(clutter: Any) -> Clutter | None:
     """Read the `clutter` option: None, a height, or a raster as `open_dem` takes or returns it."""
-    if isinstance(clutter, Dem | str | os.PathLike):
+    names_a_length = isinstance(clutter, str) and re.fullmatch(r"[\d.]+ ?(m|ft)?", clutter)
+    if isinstance(clutter, Dem | str | os.PathLike) and not names_a_length:
         return Clutter(raster=as_dem(clutter))
     height = 0.0 if clutter is None else checks.number("clutter", clutter, 0, _TALLEST, "m, or a raster")
     return Clutter(height) if height else None

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import difflib
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
@@ -36,6 +37,8 @@ _STATISTICS: dict[str, tuple[Any, ...]] = {
     "location_spread_db": (5.5, 0, 30, "dB"),
     "n0": (325.0, 200, 500, "N-units"),
 }
+#: The endings of keywords.
+_UNITS = {"dbm": "dBm (1 W is 30, 1 kW is 60)", "dbi": "dBi", "db": "dB", "percent": "percent"}
 # A pattern changes little over this much of a band.
 _FREQUENCY_TOLERANCE = 0.25
 
@@ -101,8 +104,9 @@ class Settings:
 
     @property
     def files(self) -> tuple[str | Path, ...]:
-        """The files that the pattern and the clutter came from."""
-        return (*(self.antenna._files if self.antenna else ()), *(self.clutter.files if self.clutter else ()))
+        """The files that the air, the pattern and the clutter came from."""
+        pattern = self.antenna._files if self.antenna else ()
+        return (*self.air._files, *pattern, *(self.clutter.files if self.clutter else ()))
 
 
 def k_of(air: Air) -> float:
@@ -126,8 +130,7 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
 def make_settings(options: Mapping[str, Any], **own: Any) -> Settings:
     """Check `options`. `own` are the analysis's own ones that a preset may supply too."""
     if unknown := options.keys() - RadioOptions.__annotations__.keys():
-        known = ", ".join(RadioOptions.__annotations__)
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}: the radio options are {known}")
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}: {_keyword_hint(min(unknown), own)}")
     given = {name: value for name, value in {**options, **own}.items() if value is not None}
     antenna = _antenna(given)
     gain_dbi = antenna.gain_dbi if antenna else None
@@ -141,6 +144,17 @@ def make_settings(options: Mapping[str, Any], **own: Any) -> Settings:
     settings = Settings(model, budget, antenna, clutter, sea, earth, air, given.get("preset"), from_preset)
     _warn_of_doubts(settings)
     return settings
+
+
+def _keyword_hint(wrong: str, others: Iterable[str]) -> str:
+    known = [*RadioOptions.__annotations__, *others]
+    for name in known:
+        stem, _, unit = name.rpartition("_")
+        if unit in _UNITS and stem in (wrong, wrong.rpartition("_")[0]):
+            return f"give {name}, a number in {_UNITS[unit]}"
+    if alike := difflib.get_close_matches(wrong, known, 1, 0.75):
+        return f"did you mean {alike[0]!r}?"
+    return f"the radio options are {', '.join(RadioOptions.__annotations__)}"
 
 
 def _from_preset(given: Mapping[str, Any], has_gain: bool) -> dict[str, Any]:

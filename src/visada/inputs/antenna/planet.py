@@ -1,6 +1,7 @@
 """The MSI/Planet format: keywords, then two cuts of attenuation in dB.
 
 Horizontal angles run clockwise from the boresight, and vertical ones downward from the level in front.
+The file does not state the direction; CRC-COVLIB reads it clockwise too.
 A gain without a unit is in dBd, and a frequency without one in MHz.
 """
 

@@ -153,3 +153,20 @@ def test_a_bare_profile_has_no_place_on_a_map(cli, tmp_path):
         in cli("link", "--profile", tmp_path / "p.csv", "--preset", "fm", *outputs).refusal
     )
     assert [path.name for path in tmp_path.iterdir()] == ["p.csv"]
+
+
+def test_a_table_warns_once_of_each_kind_of_thing(cli, sample_dem, tmp_path):
+    rows = [
+        f"{name},36.485,-84.2308,{lat},-84.2308" for name, lat in (("a", 36.486), ("b", 36.4861), ("c", 36.5))
+    ]
+    (tmp_path / "links.csv").write_text("\n".join(["name,lat,lon,target_lat,target_lon", *rows]))
+    record = cli(
+        "link", "--dem", sample_dem, "--links", tmp_path / "links.csv", "--preset", "fm", "--json"
+    ).json
+    (warning,) = record["warnings"]
+    assert "for 2 of 3 links, such as 'a': the distance is 111 m" in warning
+    assert [row["warnings"][:19] for row in record["links"]] == [
+        "the distance is 111",
+        "the distance is 122",
+        "",
+    ]

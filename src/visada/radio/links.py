@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from visada.errors import InputError, VisadaWarning
+from visada.errors import InputError
 from visada.geodesy.site import Site
 from visada.geodesy.sites import BadSite
+from visada.many.notes import collected, warn_once_for_each_kind
 from visada.radio.link import link
 from visada.radio.records import end_record, link_record
 from visada.radio.settings import overridden
@@ -19,8 +18,6 @@ from visada.terrain.dem import Dem
 from visada.workers import Progress
 
 MAX_LINKS = 500_000
-
-_MOST_WARNINGS = 5
 
 
 @dataclass(frozen=True)
@@ -64,29 +61,31 @@ def run_links(
 ) -> Links:
     """Work out each request, under `options` (keywords of `link`) and its own, and its sites' heights.
 
-    A link is too short a job for threads to share. Each row keeps its own warnings, and the commonest are
-    given once more at the end.
+    A link is too short a job for threads to share.
     """
-    records, warned = [], Counter[tuple[str, type[Warning]]]()
-    for done, request in enumerate(requests, 1):
-        with warnings.catch_warnings(record=True, action="always", category=VisadaWarning) as caught:
-            record = link_row(dem, request, options)
-        ours = {
-            (str(each.message), each.category): 1
-            for each in caught
-            if issubclass(each.category, VisadaWarning)
-        }
-        warned.update(ours)
-        records.append(record | {"warnings": "; ".join(message for message, _ in ours)})
+    records = []
+    for request in requests:
+        records.append(link_row(dem, request, options))
         if progress:
-            progress(done / len(requests))
-    for (message, category), count in warned.most_common(_MOST_WARNINGS):
-        warnings.warn(f"for {count} of {len(requests)} links, {message}", category, stacklevel=2)
+            progress(len(records) / len(requests))
+    sum_up_warnings(records)
     return Links(records, dem.credit, dem.files)
 
 
 def link_row(dem: Dem, request: LinkRequest, options: Mapping[str, Any]) -> dict[str, Any]:
-    """One request's record, without its warnings."""
+    """One request's record. Its warnings are notes still, for `sum_up_warnings`."""
+    with collected() as notes:
+        return _record(dem, request, options) | {"warnings": notes}
+
+
+def sum_up_warnings(rows: Sequence[dict[str, Any]]) -> None:
+    """Warn once of each kind of thing, and leave each row its own warnings as text."""
+    warn_once_for_each_kind(((row["link"], row["warnings"]) for row in rows), "links")
+    for row in rows:
+        row["warnings"] = "; ".join(message for _, message in row["warnings"])
+
+
+def _record(dem: Dem, request: LinkRequest, options: Mapping[str, Any]) -> dict[str, Any]:
     record = {"link": request.name, "error": request.error}
     record |= end_record(request.site) | end_record(request.target, "target_")
     if request.error:

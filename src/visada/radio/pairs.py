@@ -11,9 +11,8 @@ from visada.geodesy.sites import Sites, as_sites, standing
 from visada.many.cluster import connected
 from visada.many.fingerprint import digest, fingerprint
 from visada.many.job import Answer, Job, Task
-from visada.many.notes import collected, warn_once_for_each_kind
 from visada.many.run import Crew, bad_sites, run
-from visada.radio.links import MAX_LINKS, LinkRequest, Links, link_row
+from visada.radio.links import MAX_LINKS, LinkRequest, Links, link_row, sum_up_warnings
 from visada.radio.many import common_settings, with_clutter_open
 from visada.radio.settings import DEFAULT_HEIGHT, RadioOptions
 from visada.terrain.dem import Dem, DemSource, as_dem
@@ -88,9 +87,7 @@ def links(
         # A link is too short a job for threads to share.
         run(Job(dem, work, 0), ends if target else ends[:-1], Crew(client, 1), store, None, progress)
     rows = [row for index in store.done() for row in store.record(index)["links"]]
-    warn_once_for_each_kind(((row["link"], row["warnings"]) for row in rows), "links")
-    for row in rows:
-        row["warnings"] = "; ".join(message for _, message in row["warnings"])
+    sum_up_warnings(rows)
     store.close()
     files = [*dem.files, *listed._files, *settings.files]
     return Links(rows, dem.credit, files, listed.bad + bad_sites(listed, failures))
@@ -132,9 +129,7 @@ class _Work:
         for end in far_ends:
             name = f"{task.site.name} – {end.site.name or end.site.position}"
             overrides = {**task.overrides, "target_gain_dbi": end.overrides.get("gain_dbi")}
-            with collected() as notes:
-                row = link_row(dem, LinkRequest(name, task.site, end.site, overrides), self.options)
-            rows.append(row | {"warnings": notes})
+            rows.append(link_row(dem, LinkRequest(name, task.site, end.site, overrides), self.options))
             if progress:
                 progress(len(rows) / len(far_ends))
         return Answer({"links": rows})

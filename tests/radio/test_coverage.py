@@ -1,7 +1,10 @@
+import json
+
 import numpy as np
 import pytest
 from affine import Affine
 from pyproj import Geod
+from shapely.geometry import shape
 
 import visada
 from tests.terrain.builders import site_at, write_raster
@@ -174,6 +177,13 @@ def test_a_void_leaves_only_its_shadow_unknown(tmp_path):
     assert not unknown[(off_north > 7) | (distance < 1700)].any()
     assert result.unknown_area_km2 == pytest.approx(unknown.sum() / 100, rel=0.03)
     assert result.contours[0].cut_short[[0, 90]].tolist() == [True, False]
+    for name in ("map.svg", "map.geojson"):
+        visada.save(result, tmp_path / name)
+    assert "Unknown (missing terrain)" in (tmp_path / "map.svg").read_text(encoding="utf-8")
+    features = json.loads((tmp_path / "map.geojson").read_bytes())["features"]
+    (drawn,) = (shape(each["geometry"]) for each in features if "Unknown" in each["properties"]["name"])
+    area = abs(Geod(ellps="WGS84").geometry_area_perimeter(drawn)[0])
+    assert area / 1e6 == pytest.approx(unknown.sum() / 100, rel=0.05)
     filled = coverage(
         local_dem(tmp_path / "void.tif", ground, 100, voids="fill"), middle(), radius=4900, frequency=1e8
     )
@@ -238,3 +248,13 @@ def test_the_map_agrees_with_link_on_any_grid(tmp_path, crs, transform):
     path = write_raster(tmp_path / "dem.tif", hills((121, 121), 4, relief=25), transform, crs)
     site = site_at(55.3, 58.6, transform, crs, height=20)
     assert_agrees(errors_against_link(visada.open_dem(path, z_unit="m"), site, None, 100, frequency=868e6))
+
+
+def test_a_level_may_be_in_volts_per_metre(sample_dem):
+    levels = coverage(sample_dem, TOWER, radius=500, frequency=1e8, level=["1mV/m", "100 µV/m"]).levels
+    assert [level.name for level in levels] == ["60 dBµV/m", "40 dBµV/m"]
+
+
+def test_a_map_wholly_under_the_range_of_the_model_says_so(sample_dem):
+    with pytest.warns(visada.ModelWarning, match="200 m.*from 0.25 to 3000 km"):
+        coverage(sample_dem, TOWER, radius=200, frequency=1e8)

@@ -189,11 +189,11 @@ def coverage(
     settings.model.check_height("target", target_height)
     levels = levels_of(settings, level)
     dem, site, sector = as_dem(dem), standing(as_site("site", site), height), as_sector(sector)
-    if radius is not None:
+    if radius is not None:  # too long is refused before the reading; too short is warned of after it, once
         settings.model.check_length(max(checks.distance("radius", radius), 1000))
     placed = _place(dem, site, settings)
     terrain = read_around(dem, site, radius, bytes_per_cell=BYTES_PER_CELL, progress=stage(progress, 0, 0.1))
-    settings.model.check_length(max(terrain.radius, 1000))
+    settings.model.check_length(terrain.radius)
     placed = stand_on(terrain, placed)
     warn_if_hemmed_in(terrain, placed)
 

@@ -1,5 +1,6 @@
 """Signal levels, and how far out each is reached."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,7 +20,8 @@ from visada.visibility.contours.result import Contours, draw_contour
 MAX_LEVELS = 20
 
 _FIELD_UNITS = ("", "dbu", "dbµ", "dbuv/m", "dbµv/m", "dbμv/m", "dbμ")
-_HINT = "write a level as 66 (a field strength in dBµV/m) or -110dBm (a received power)"
+_MICROVOLTS = {"mv/m": 1000, "uv/m": 1, "µv/m": 1, "μv/m": 1}
+_HINT = "write a level as 66 (a field strength in dBµV/m), 2mV/m or -110dBm (a received power)"
 # Two samples to a step, so that no served cell on a radial is stepped over.
 _SAMPLES_PER_STEP = 2
 
@@ -58,9 +60,10 @@ def as_levels(levels: Any, field_over_received_db: float) -> list[Level]:
 
 
 def _as_level(level: Any, offset: float) -> Level:
-    value, unit = (
-        parse_quantity(level, [*_FIELD_UNITS, "dbm"], _HINT) if isinstance(level, str) else (level, "")
-    )
+    units = [*_FIELD_UNITS, *_MICROVOLTS, "dbm"]
+    value, unit = parse_quantity(level, units, _HINT) if isinstance(level, str) else (level, "")
+    if unit in _MICROVOLTS:
+        value = 20 * math.log10(checks.number("level", value * _MICROVOLTS[unit], 1e-3, 1e9, "µV/m"))
     if unit == "dbm":
         power = checks.number("level", value, -250, 100, "dBm")
         return Level(f"{power:.5g} dBm", power + offset, power)

@@ -12,6 +12,7 @@ import numpy as np
 from visada import checks
 from visada.errors import InputError
 from visada.export.scene import ColorScale, Feature, Layer, Raster, Region, Scene, Style, Table, Value
+from visada.export.scenes.viewshed import UNKNOWN_PAINT
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.levels import typical_span
 from visada.radio.model import TITLES
@@ -33,6 +34,8 @@ VALUES = {
 
 # From the strongest level down. None is a colour of viridis, on which they are drawn.
 _LEVEL_COLORS = ("#d7191c", "#ff8c1a", "#f781bf", "#8c510a", "#111111", "#56b4e9")
+# A viewshed's purple would pass for a weak signal.
+_UNKNOWN_COLOR = "#8d8580"
 _SITE = Style("#c81e28", marker="triangle")
 _NO_LEVELS = "only the contours of levels: give --level, or write a .tif, a .kmz or a picture"
 
@@ -122,11 +125,20 @@ def _layers(result: Coverage) -> list[Layer]:
         properties: dict[str, Value] = {key: value for key, value in vars(level).items() if key != "name"}
         region = Region(name, served, result._terrain.grid, Style(color, width=0, fill=0.45), properties)
         layers.append(Layer(name, [], "outline", [region]))
+    if result.unknown_area_km2:
+        layers.append(_unknown(result))
     if result.levels:
         layers += contour_layers(result.contours, colors)
     about = {key: value for key, value in coverage_record(result).items() if key != "name"}
     marker = Feature(site.name or "Site", Point(site.lon, site.lat), _SITE, about)
     return [*layers, Layer("Site", [marker])]
+
+
+def _unknown(result: Coverage) -> Layer:
+    """Drawn on pictures too, where the raster cannot tell it from what is out of range."""
+    name, style = UNKNOWN_PAINT.label, Style(_UNKNOWN_COLOR, width=0, fill=0.45)
+    cells, area = np.isnan(result.field_dbuv_m) & result._in_range, {"area_km2": result.unknown_area_km2}
+    return Layer("Unknown area", [], regions=[Region(name, cells, result._terrain.grid, style, area)])
 
 
 def _table(result: Coverage) -> Table:

@@ -34,3 +34,13 @@ def test_the_plot_and_the_table_give_hidden_height_against_distance(cli, tmp_pat
     assert km[-1] > 70
     assert hidden == pytest.approx(beyond**2 / (2 * a), abs=0.02)
     assert "Hidden without air" in plot.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("command", ["horizon", "viewshed", "contours", "link", "coverage"])
+@pytest.mark.parametrize(
+    ("flag", "values"), [("--air", ["none", "standard"]), ("--earth", ["flat", "wgs84"])]
+)
+def test_only_sight_takes_several_models(cli, command, flag, values):
+    run = cli(command, flag, values[0], flag, values[1])
+    assert run.code == 2
+    assert f"{flag} is given 2 times" in run.err

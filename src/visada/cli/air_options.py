@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from visada.cli.options import Decorator
+from visada.cli.options import Decorator, only_once
 from visada.errors import InputError, ModelWarning
 from visada.units import format_length
 
@@ -45,8 +45,9 @@ def air_options(default: str = "optical", *, multiple: bool = False, radio: bool
         return click.option(
             "--air",
             metavar="MODEL",
-            multiple=multiple,
-            default=[default] if multiple else default,
+            multiple=True,
+            callback=None if multiple else only_once,
+            default=[default],
             show_default=True,
             help=_HELP + (" Repeat it to compare." if multiple else ""),
         )(with_air)

@@ -93,5 +93,19 @@ def written(paths: Sequence[Path]) -> list[str]:
     return [f"Wrote {', '.join(map(str, paths))}"] if paths else []
 
 
+def only_once(_: click.Context, param: click.Parameter, values: Sequence[str]) -> str:
+    """For a model that ``sight`` repeats to compare, which elsewhere must not lose all but its last value."""
+    if len(set(values)) > 1:
+        raise InputError(f"--{param.name} is given {len(values)} times: keep one, or compare them with sight")
+    return values[0]
+
+
 sector = click.option("--sector", type=SECTOR, help="Only these azimuths, clockwise from true north.")
-earth = click.option("--earth", default="wgs84", show_default=True, help="wgs84, flat, or a radius (6371km).")
+earth = click.option(
+    "--earth",
+    multiple=True,
+    callback=only_once,
+    default=["wgs84"],
+    show_default=True,
+    help="wgs84, flat, or a radius (6371km).",
+)

@@ -19,7 +19,7 @@ def sentences(result: Horizon) -> list[str]:
     if result.target_altitude:
         target = f"A target at {metres(result.target_altitude)}"
         if math.isinf(result.max_distance):
-            lines.append(f"{target} has no greatest range.")
+            lines.append(f"{target} has no greatest range: some ray reaches that altitude however far away.")
         else:
             surface, ray = map(format_length, (result.max_distance, result.max_line_of_sight))
             lines.append(f"{target} is seen up to {surface} away ({ray} along the ray).")

@@ -75,9 +75,9 @@ def read_sites(
 
     Examples
     --------
-    >>> sites = read_sites("examples/sites.csv")
+    >>> sites = read_sites("examples/towers.csv")
     >>> sites[0].name, sites[0].height, sites.overrides[0]
-    ('Summit', 30.0, {'radius': 12000.0})
+    ('Summit', 30.0, {'radius': 15000.0})
     """
     path = as_path(path)
     keys = [

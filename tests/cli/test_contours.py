@@ -74,3 +74,18 @@ def test_a_table_needs_none_of_the_slow_imports(tmp_path):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "simplekml" in imported
     assert not imported & {"numba", "geopandas", "matplotlib", "rasterio", "openpyxl"}
+
+
+def test_a_list_of_heights_does_not_pass_silently_for_a_decimal_comma(cli, sample_dem):
+    where = ["--dem", sample_dem, "--site", "36.485,-84.2308", "--height", 30, "--radius", "1km"]
+    (warning,) = cli("contours", *where, "--step", 90, "--target-height", "2,30", "--json").json["warnings"]
+    assert "2,30 is taken as 2.3 m" in warning
+
+
+@pytest.mark.parametrize("words", [["-9.874,", "-48.112"], ["9", "52", "27", "S", "48", "6", "45", "W"]])
+def test_a_position_that_the_shell_split(cli, words):
+    assert "in quotes" in cli("contours", "--table", STATION, "--site", *words).refusal
+
+
+def test_a_longitude_past_90_given_first(cli):
+    assert "swapping" in cli("contours", "--table", STATION, "--site", "-118.17,34.35").refusal

@@ -157,3 +157,10 @@ def test_any_edit_gives_a_table_or_a_refusal(tmp_path_factory, start, length, te
     )
     with warnings.catch_warnings(action="ignore"), contextlib.suppress(InputError):
         assert all((values >= 0).all() for values in visada.read_contours(path).distances.values())
+
+
+def test_heights_are_no_contours_and_kilometres_always_are(tmp_path):
+    header = "Azimuth,Average terrain (m),Altura efetiva (m),Field (dBu),N,N (km),Campo (km)\n"
+    rows = "".join(f"{azimuth},620,830,60,1,22,30\n" for azimuth in (0, 90, 180, 270))
+    table = visada.read_contours(write_text(tmp_path, header + rows))
+    assert {name: metres[0] for name, metres in table.distances.items()} == {"N": 22_000, "Campo": 30_000}

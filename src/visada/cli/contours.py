@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +15,8 @@ from visada.cli.dem_options import dem_options, dem_record, dem_summary
 from visada.cli.layout import aligned
 from visada.cli.report import Report, progress
 from visada.cli.site_options import Located, SiteOptions, site_options
-from visada.errors import InputError
-from visada.units import METRES_PER, format_area, format_length
+from visada.errors import InputError, VisadaWarning
+from visada.units import METRES_PER, format_area, format_length, parse_length
 
 if TYPE_CHECKING:
     from visada.air.models import Air
@@ -25,6 +26,15 @@ if TYPE_CHECKING:
 
 #: A summary lists this many radials one by one. Of more, it shows those that the station's height comes from.
 _MOST_RADIALS_LISTED = 24
+
+
+def _one_height(text: str) -> float:
+    """Where an option repeats, 2,30 is as likely a list as a decimal comma."""
+    height = parse_length(text)
+    if "," in text:
+        message = f"--target-height {text} is taken as {height:g} m: for several heights, repeat the option"
+        warnings.warn(message, VisadaWarning, stacklevel=2)
+    return height
 
 
 @click.command(short_help="Draw range contours from a table or from terrain.")
@@ -43,7 +53,7 @@ _MOST_RADIALS_LISTED = 24
 @dem_options
 @click.option(
     "--target-height",
-    type=options.LENGTH,
+    type=options.Parsed("length", _one_height),
     multiple=True,
     help="The receiver, above the ground. Without a table, repeat it for a contour each.  [default: 0]",
 )
@@ -174,6 +184,8 @@ def _summary(result: Contours) -> list[str]:
         end = "last visible point" if result.rule == "farthest" else "first loss of sight"
         reach = format_length(result.radius or 0)
         method = f"Range: the {end} on each of {radials}, within {reach} or the DEM's edge"
+        if result.rule == "farthest":
+            method += "; ground beyond may be visible too"
     else:
         method = f"{table}, tested {format_length(result[0].target_height or 0)} above the ground"
     return [

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +11,8 @@ from typing import Any, Protocol
 import click
 
 from visada.errors import InputError, VisadaError, VisadaWarning
+
+_STRAY_NUMBER = re.compile(r"No such option:? '?-[0-9]|Got unexpected extra arguments? \(-?[0-9]")
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,8 @@ def describe_failure(error: Exception) -> tuple[str, int]:
     """One line for an error, and the exit code: 2 for bad input, 1 for anything else."""
     if isinstance(error, click.ClickException):
         message, code = error.format_message(), error.exit_code
+        if _STRAY_NUMBER.match(message):
+            message = f'{message.rstrip(".")}: put a position that has spaces in quotes, as "-9.874, -48.112"'
     elif isinstance(error, VisadaError | OSError):
         message, code = str(error), 2 if isinstance(error, InputError) else 1
     elif isinstance(error, MemoryError):

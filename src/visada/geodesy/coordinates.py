@@ -88,6 +88,11 @@ def parse_position(text: str) -> tuple[float, float]:
     ((first, second),) = readings.values()
     if first.side in ("E", "W") and second.side in ("N", "S"):
         first, second = second, first
+    if not first.side and 90 < first.parts[0] <= 360 and second.parts[0] <= 90:
+        raise InputError(
+            f"the latitude {first.text} is out of range, but swapping latitude and longitude would fit: "
+            "the latitude comes first"
+        )
     return _degrees(first, "latitude"), _degrees(second, "longitude")
 
 

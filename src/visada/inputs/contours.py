@@ -32,6 +32,8 @@ _NAMES = {
     "radial": ["radials", "radiais", "angle", "ângulo", "direction", "direção", "degrees", "graus"],
     "other": ["lat", "latitude", "lon", "long", "longitude", "n", "no", "id", "item", "index", "erp", "eirp",
               "height", "altura", "altitude", "elevation", "cota", "E/Emax", "relative field",
+              "field", "field strength", "campo", "effective height", "antenna height", "altura efetiva",
+              "average terrain", "average elevation", "nível médio", "nível médio do terreno", "cota média",
               "note", "notes", "comment", "comments", "remarks", "obs", "observação", "observações"],
 }  # fmt: skip
 _NOT_DEGREES = re.compile("rad|gon|grad|mil|mag")
@@ -107,7 +109,9 @@ def _is_note(table: Table, row: Row, azimuths: Column) -> bool:
 def _distance_columns(table: Table, unit: str | None) -> list[Column]:
     columns = []
     for column in table.columns:
-        if column.key or column.title == "#" or _NOT_A_CONTOUR.fullmatch(column.label):
+        # No row number or height is in kilometres or miles, so "N (km)" is a contour.
+        is_other = column.key and not (column.key == "other" and column.unit in ("km", "mi", "nmi"))
+        if is_other or column.title == "#" or _NOT_A_CONTOUR.fullmatch(column.label):
             continue
         if column.unit and column.unit not in METRES_PER:
             _warn(f"{table.path}: {column.title!r} is not a distance and was left out")

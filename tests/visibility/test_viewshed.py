@@ -165,6 +165,14 @@ def test_no_missing_terrain_reaches_a_steep_ray_from_orbit(dem_of):
     assert (view.visible[10:-10, 10:-10] == 1).all()
 
 
+@pytest.mark.filterwarnings("ignore::visada.MissingTerrainWarning")
+def test_a_distant_satellite_gets_an_answer_for_every_cell_or_a_refusal(dem_of):
+    site = off_the_dem(3_000_000, 35_786_000)
+    assert np.isin(visada.viewshed(dem_of(np.zeros((90, 110))), site, air="none").visible, (1, 2)).all()
+    with pytest.raises(visada.TooLargeError, match=r"--resolution of 1[45]m"):
+        visada.viewshed(dem_of(np.zeros((90, 110)), 1), site, air="none")
+
+
 @pytest.mark.parametrize("sector", [(30, 100), (300, 60), (10, 9), (90, 180), (44.5, 45.5)])
 def test_a_sector_is_that_part_of_the_whole(dem_of, sector):
     dem = dem_of(hills((201, 201), 4))

@@ -23,12 +23,13 @@ def walk(grid: Grid, site: Site, azimuths: Floats, radius: float) -> Iterator[tu
     knots = np.linspace(0, radius, int(np.clip(radius / _CHORD, 16, 2048)) + 1)
     ends = direct(site.lat, site.lon, azimuths[:, None], knots)
     turn = grid.columns_per_turn
+    columns = None if turn and grid.shape[1] > turn / 2 else grid.shape[1]  # None if they may go right round
     for row, col in zip(*grid.to_cell(ends.lat, ends.lon), strict=True):
         known = np.isfinite(row + col)
         at, row, col = knots[known], row[known], col[known]
         if turn:
             col = np.unwrap(col, period=turn)
-        found = crossings(at, row, grid.shape[0]), crossings(at, col, None if turn else grid.shape[1])
+        found = crossings(at, row, grid.shape[0]), crossings(at, col, columns)
         distance = np.unique(np.concatenate([knots, *found]))
         distance = np.sort(np.concatenate([distance, (distance[1:] + distance[:-1]) / 2]))
         row, col = np.interp(distance, at, row), np.interp(distance, at, col)

@@ -10,15 +10,18 @@ The *run* along a geodesic is proportional to distance, and scaled to count abou
 import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from visada.arrays import Floats
-from visada.geodesy import direct
+from visada.errors import TooLargeError
+from visada.geodesy import direct, inverse
 from visada.geodesy.earth import Earth
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
+from visada.geodesy.vincenty import wrap_longitude
 from visada.terrain.grid import Grid
 
 #: What is known at a knot: the rows from the observer, the column, the run and the Earth's curvature.
@@ -26,6 +29,7 @@ AHEAD, COLUMN, RUN, CURVATURE = range(4)
 
 _TOLERANCE = 0.02  # cells
 _WIDEST = 256  # cells: keeps a wedge's rows in the processor's cache, and its sweep short
+_DEEPEST = 200_000  # cells: keeps that sweep under a second, and float32 able to tell rows apart
 _STEEPEST = 8  # columns for each row
 _MOST_ASPECT = 500  # a cell's length over its width
 _REFINEMENTS = 6
@@ -84,9 +88,17 @@ def plan_wedges(
     depth = min(
         radius * np.hypot(*cells_per_metre.T).max(), np.maximum(observer, grid.shape - observer).max()
     )
+    if depth > _DEEPEST:
+        raise TooLargeError(
+            f"the view would be {depth:.0f} cells deep, and the limit is {_DEEPEST}: give a --resolution of "
+            f"{math.ceil(np.hypot(*scale).min() * depth / _DEEPEST)}m or more, or a smaller --radius"
+        )
+    view = _Viewpoint(
+        grid, site, observer, scale, radius, None if grid.contains(*observer) else _span(grid, site)
+    )
     per_side, knots = 2 * max(4, math.ceil(depth / _WIDEST)), 4
     for _ in range(_REFINEMENTS):
-        plan = _Plan(grid, site, observer, scale, radius, per_side, knots)
+        plan = _Plan(view, per_side, knots)
         if not plan.is_sweepable():
             return None
         along, across = plan.error_along(), plan.error_across()
@@ -97,32 +109,54 @@ def plan_wedges(
     return None
 
 
+class _Viewpoint(NamedTuple):
+    grid: Grid
+    site: Site
+    observer: Floats  # its row and column
+    scale: Floats  # turns rows and columns into metres east and north
+    radius: float
+    span: Sector | None  # the azimuths in which the grid lies
+
+
+def _span(grid: Grid, site: Site) -> Sector | None:
+    """The azimuths of a grid as seen from outside, if it lies to one side."""
+    lat, lon = grid.to_latlon(*grid.edge())
+    if not (abs(lat) < 90).all():
+        return None
+    azimuth = np.unwrap(inverse(site.lat, site.lon, lat, lon).azimuth, period=360)
+    margin = np.ptp(azimuth) / 20
+    return Sector(azimuth.min() - margin, azimuth.max() + margin) if np.ptp(azimuth) < 90 else None
+
+
 class _Plan:
     """The wedges that touch the grid. Arrays go by wedge, then left, middle and right geodesic, then knot."""
 
-    def __init__(
-        self,
-        grid: Grid,
-        site: Site,
-        observer: Floats,
-        scale: Floats,
-        radius: float,
-        per_side: int,
-        knots: int,
-    ) -> None:
-        self._lat, self._observer, self._spacing = site.lat, observer, np.hypot(*scale)
-        step = scale @ _round_a_square(2 * per_side)
+    def __init__(self, view: _Viewpoint, per_side: int, knots: int) -> None:
+        self._lat, self._observer, self._spacing = view.site.lat, view.observer, np.hypot(*view.scale)
+        step = view.scale @ _round_a_square(2 * per_side)
         # Each edge runs on until all of the wedges on both its sides have left the range.
         pace = np.minimum(_shortest(np.roll(step, 2, 1), step), _shortest(step, np.roll(step, -2, 1)))
-        run = np.outer(1.05 * radius / pace + 4, np.linspace(0, 1, 2 * knots + 1))
-        cell = _cells_at(grid, site, step[:, :, None] * run)
-        cell[:, :, 0] = observer[:, None]
 
         side = np.arange(4 * per_side) // per_side
-        lines = (2 * np.arange(4 * per_side)[:, None] + np.arange(3)) % len(run)
+        lines = (2 * np.arange(4 * per_side)[:, None] + np.arange(3)) % len(pace)
         lines = np.where((side[:, None] == 1) | (side[:, None] == 2), lines[:, ::-1], lines)
+        if view.span:
+            off = wrap_longitude(np.degrees(np.arctan2(*step)) - (view.span.start + view.span.end) / 2)[lines]
+            facing = (
+                (off.min(1) < view.span.width / 2)
+                & (off.max(1) > -view.span.width / 2)
+                & (np.ptp(off, 1) < 180)
+            )
+            side, lines = side[facing], lines[facing]
+
+        # Neighbours share one solution of the edge between them, so that each cell falls to just one.
+        used = np.unique(lines)
+        step, lines = step[:, used], np.searchsorted(used, lines)
+        run = np.outer(1.05 * view.radius / pace[used] + 4, np.linspace(0, 1, 2 * knots + 1))
+        cell = _cells_at(view.grid, view.site, step[:, :, None] * run)
+        cell[:, :, 0] = view.observer[:, None]
         low, high = cell.min(2)[:, lines].min(2).T, cell.max(2)[:, lines].max(2).T
-        touches = ~((high < -1) | (low > grid.shape)).any(1)
+        touches = ~((high < -1) | (low > view.grid.shape)).any(1)
         side, lines = side[touches], lines[touches]
 
         self._axis, self._heading = side % 2, np.where(side < 2, 1, -1)

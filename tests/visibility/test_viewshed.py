@@ -196,6 +196,17 @@ def test_results_do_not_depend_on_the_thread_count(sample_dem, monkeypatch):
     np.testing.assert_array_equal(*needed)
 
 
+@pytest.mark.parametrize(("analysis", "options"), [("viewshed", {}), ("coverage", {"preset": "fm"})])
+def test_a_keyword_replaces_one_sites_height_and_fills_in_for_many(dem_of, analysis, options):
+    def run(site, **given):
+        return getattr(visada, analysis)(dem, site, **options, **given)
+
+    dem = dem_of(np.full((41, 41), 100.0))
+    assert run(middle(height=30), height=50).altitude == 150
+    assert run(middle(height=30), altitude=400).altitude == 400
+    assert [each.altitude for each in run([middle(height=30), middle()], altitude=400).sites] == [130, 400]
+
+
 def test_defaults_and_progress(sample_dem):
     done = []
     view = visada.viewshed(sample_dem, visada.Site(36.485, -84.2308), progress=done.append)

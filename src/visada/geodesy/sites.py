@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -10,7 +10,6 @@ from typing import Any, TypeGuard, overload
 
 import numpy as np
 
-from visada import checks
 from visada.errors import InputError, TooLargeError
 from visada.geodesy.site import Site, as_site
 
@@ -47,6 +46,10 @@ class Sites(Sequence[Site]):
     def __len__(self) -> int:
         return len(self._sites)
 
+    def __repr__(self) -> str:
+        names = ", ".join(repr(site.name) for site in self._sites[:3]) + ", ..." * (len(self) > 3)
+        return f"<{len(self)} Sites: {names}>"
+
     @overload
     def __getitem__(self, index: int) -> Site: ...
     @overload
@@ -59,7 +62,7 @@ class Sites(Sequence[Site]):
 
 def is_many(site: Any, **only_for_many: Any) -> TypeGuard[Iterable[Site]]:
     """Whether an analysis was given a list of sites. With one, the options `only_for_many` are refused."""
-    if isinstance(site, PathLike) or (isinstance(site, str) and site[-1:].isalpha() and "," not in site):
+    if _is_file_name(site):
         raise InputError(f"site is {site!r}: give a visada.Site, or for a file, visada.read_sites({site!r})")
     is_position = isinstance(site, Sequence | np.ndarray) and len(site) > 0 and np.isscalar(site[0])
     if isinstance(site, Iterable) and not isinstance(site, str) and not is_position:
@@ -70,21 +73,41 @@ def is_many(site: Any, **only_for_many: Any) -> TypeGuard[Iterable[Site]]:
     return False
 
 
-def standing(site: Site, height: float | None) -> Site:
-    """The site at `height`, unless it has a height or an altitude of its own."""
-    if height is None:
-        return site
-    height = checks.height("height", height)
-    return replace(site, height=height) if site.height is None and site.altitude is None else site
+def one_site(site: object, height: float | None, altitude: float | None) -> Site:
+    """The site, at the height or the altitude that was given beside it, if any."""
+    checked = as_site("site", site)
+    return (
+        checked if height is None and altitude is None else replace(checked, height=height, altitude=altitude)
+    )
 
 
-def as_sites(given: Iterable[Site], height: float | None = None) -> Sites:
+def _is_file_name(given: object) -> bool:
+    return isinstance(given, PathLike) or (isinstance(given, str) and given[-1:].isalpha() and "," not in given)
+
+
+def keeping(sites: Sites, is_used: Callable[[str], bool]) -> Sites:
+    """The sites with only those overrides that an analysis has a use for."""
+    own = ({key: each[key] for key in filter(is_used, each)} if each else each for each in sites.overrides)
+    return replace(sites, overrides=tuple(own))
+
+
+def standing(site: Site, height: float | None, altitude: float | None = None) -> Site:
+    """The site at `height` or `altitude`, unless it has one of its own."""
+    moved = one_site(site, height, altitude)
+    return moved if site.height is None and site.altitude is None else site
+
+
+def as_sites(given: Iterable[Site], height: float | None = None, altitude: float | None = None) -> Sites:
     """What `read_sites` returned, or any sites. Those without a name are named by their number."""
+    if _is_file_name(given):
+        raise InputError(f"sites is {given!r}: give visada.read_sites({given!r})")
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"sites is {given!r:.80}: give a list of visada.Site")
     sites = []
     for number, site in enumerate(given, 1):
         if number > MAX_SITES:
             raise TooLargeError(f"there are over {MAX_SITES} sites: split them into several runs")
-        site = standing(as_site(f"site {number}", site), height)
+        site = standing(as_site(f"site {number}", site), height, altitude)
         sites.append(site if site.name else replace(site, name=f"Site {number}"))
     if not sites:
         raise InputError("the list of sites is empty: give at least one")

@@ -16,8 +16,8 @@ from visada import checks
 from visada.arrays import Bools, Floats32
 from visada.errors import InputError, MissingTerrainWarning
 from visada.geodesy.sector import Sector, as_sector
-from visada.geodesy.site import Site, as_site
-from visada.geodesy.sites import as_sites, is_many, standing
+from visada.geodesy.site import Site
+from visada.geodesy.sites import as_sites, is_many, one_site
 from visada.radio.decibels import field_over_power_db
 from visada.radio.levels import Level, as_levels, service_contours
 from visada.radio.route import profile_step
@@ -104,6 +104,7 @@ def field_over_received_db(settings: Settings) -> float:
 
 class _Options(RadioOptions, total=False):
     height: float | None
+    altitude: float | None
     radius: float | None
     target_height: float | None
     sector: tuple[float, float] | None
@@ -126,6 +127,7 @@ def coverage(
     site: Site | Iterable[Site],
     *,
     height: float | None = None,
+    altitude: float | None = None,
     radius: float | None = None,
     target_height: float | None = None,
     sector: tuple[float, float] | None = None,
@@ -144,8 +146,9 @@ def coverage(
         The terrain, from `open_dem`.
     site
         The transmitter. A list of sites, or what `read_sites` returned, gives a `Coverages`.
-    height
-        Above the ground, for any site that has no height or altitude. By default 10 m.
+    height, altitude
+        Of one site, in place of its own; by default 10 m above the ground. In a list, they serve
+        the sites that have neither.
     radius
         The range in metres. By default, as far as the DEM goes within the memory limit.
     target_height
@@ -181,14 +184,16 @@ def coverage(
             "level": level,
             **options,
         }
-        return many_coverages(as_dem(dem), as_sites(site, height), asked, **running, progress=progress)
+        return many_coverages(
+            as_dem(dem), as_sites(site, height, altitude), asked, **running, progress=progress
+        )
     settings = coverage_settings(options, target_height=target_height, level=level)
     target_height = checks.height(
         "target_height", settings.target_height if target_height is None else target_height
     )
     settings.model.check_height("target", target_height)
     levels = levels_of(settings, level)
-    dem, site, sector = as_dem(dem), standing(as_site("site", site), height), as_sector(sector)
+    dem, site, sector = as_dem(dem), one_site(site, height, altitude), as_sector(sector)
     if radius is not None:  # too long is refused before the reading; too short is warned of after it, once
         settings.model.check_length(max(checks.distance("radius", radius), 1000))
     placed = _place(dem, site, settings)

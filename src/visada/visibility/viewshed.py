@@ -15,8 +15,8 @@ from visada.arrays import Bytes, Floats32
 from visada.errors import MissingTerrainWarning
 from visada.geodesy.earth import Earth, as_earth
 from visada.geodesy.sector import Sector, as_sector
-from visada.geodesy.site import Site, as_site
-from visada.geodesy.sites import as_sites, is_many, standing
+from visada.geodesy.site import Site
+from visada.geodesy.sites import as_sites, is_many, one_site
 from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.terrain.window import Terrain
 from visada.units import format_area
@@ -99,6 +99,7 @@ class Viewshed:
 
 class _Options(TypedDict, total=False):
     height: float | None
+    altitude: float | None
     radius: float | None
     target_height: float
     sector: tuple[float, float] | None
@@ -123,6 +124,7 @@ def viewshed(
     site: Site | Iterable[Site],
     *,
     height: float | None = None,
+    altitude: float | None = None,
     radius: float | None = None,
     target_height: float = 0.0,
     sector: tuple[float, float] | None = None,
@@ -143,8 +145,9 @@ def viewshed(
     site
         The observer. With an altitude it may be off the DEM. A list of sites, or what `read_sites` returned,
         gives a `Viewsheds`; a site's own columns then override the options, and a bad site stops no other.
-    height
-        Above the ground, for any site that has no height or altitude. By default 1.75 m.
+    height, altitude
+        Of one site, in place of its own; by default 1.75 m above the ground. In a list, they serve
+        the sites that have neither.
     radius
         The range in metres. By default, as far as the DEM goes within the memory limit.
     target_height
@@ -177,8 +180,10 @@ def viewshed(
     if is_many(site, **running):
         from visada.visibility.many import many_viewsheds
 
-        return many_viewsheds(as_dem(dem), as_sites(site, height), options, **running, progress=progress)
-    return one_viewshed(as_dem(dem), standing(as_site("site", site), height), **options, progress=progress)
+        return many_viewsheds(
+            as_dem(dem), as_sites(site, height, altitude), options, **running, progress=progress
+        )
+    return one_viewshed(as_dem(dem), one_site(site, height, altitude), **options, progress=progress)
 
 
 def one_viewshed(

@@ -2,7 +2,6 @@
 
 import os
 import signal
-import socket
 import sys
 import threading
 import time
@@ -14,7 +13,7 @@ STOPPED = 130
 #: Set once Ctrl-C has been pressed. Libraries may turn it into an error of their own.
 pressed = threading.Event()
 
-_SECONDS_TO_UNWIND = 0.6
+_SECONDS_TO_UNWIND = 0.5
 _CLEAR_LINE_AND_SHOW_CURSOR = "\r\x1b[2K\x1b[?25h"
 
 
@@ -26,9 +25,10 @@ def stopping_promptly() -> Iterator[None]:
     """
     answered = threading.Event()
     # Python runs a signal's handler only when the main thread is free, but it writes to this at once.
-    heard, told = socket.socketpair()
-    told.setblocking(False)
-    signal.set_wakeup_fd(told.detach())
+    heard, told = os.pipe()
+    if os.name == "posix":  # Windows neither needs this nor, before Python 3.12, has it
+        os.set_blocking(told, False)
+    signal.set_wakeup_fd(told)
     threading.Thread(target=_watch, args=(heard, answered), daemon=True).start()
     usual = sys.unraisablehook
     sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else usual(lost)
@@ -38,8 +38,8 @@ def stopping_promptly() -> Iterator[None]:
         answered.set()
 
 
-def _watch(heard: socket.socket, answered: threading.Event) -> None:
-    while signal.SIGINT not in heard.recv(64):
+def _watch(heard: int, answered: threading.Event) -> None:
+    while signal.SIGINT not in os.read(heard, 64):
         pass
     pressed.set()
     time.sleep(_SECONDS_TO_UNWIND)

@@ -1,3 +1,4 @@
+import os
 import runpy
 
 import numba
@@ -33,3 +34,10 @@ def test_a_truncated_cache_is_made_again(fresh, tmp_path, ending, kept):
     (file,) = tmp_path.rglob(f"*.{ending}")
     file.write_bytes(file.read_bytes()[:kept])
     assert [is_cached(fresh()), is_cached(fresh())] == [False, True]
+
+
+def test_a_change_in_a_neighbouring_module_renews_the_cache(fresh, tmp_path):
+    (parts := tmp_path / "parts.py").touch()
+    assert [is_cached(fresh()), is_cached(fresh())] == [False, True]
+    os.utime(parts, (0, 0))
+    assert not is_cached(fresh())

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
@@ -20,7 +21,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, and cache it on disk wherever numba finds a writable folder.
 
-    numba renews the cache when the function's own file changes, not when a `part` from another file does.
+    The cache is renewed when any module in the function's folder changes, so keep its parts there.
     """
     return _cached(function)
 
@@ -39,6 +40,11 @@ def _cached(function: _Function, **options: Any) -> _Function:
 
 class _Cache(_FunctionCache):  # type: ignore[misc]
     """numba's cache, except that a full disk or a damaged file costs a compilation and not the run."""
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        # numba watches only the kernel's own file, and would go on running an older version of its parts.
+        modules = sorted(Path(self._py_func.__code__.co_filename).parent.glob("*.py"))
+        return super()._index_key(sig, codegen), tuple(module.stat().st_mtime for module in modules)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

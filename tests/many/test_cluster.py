@@ -1,5 +1,6 @@
 """A real scheduler with two worker processes, all on loopback."""
 
+import logging
 import os
 import shutil
 import socket
@@ -112,6 +113,13 @@ def test_the_command_takes_an_address_and_resumes_a_local_run(
     )
     assert (outcome.code, "Resuming" in outcome.err, worked_out) == (0, True, [])
     np.testing.assert_array_equal(read(tmp_path / "count.tif"), viewshed(dem, sites, radius=3000).count)
+
+
+def test_a_client_of_our_own_logs_nothing_and_is_closed(client):
+    logger = logging.getLogger("distributed.client")
+    with cluster.connected(client.scheduler.address) as own:
+        assert (own.status, logger.isEnabledFor(logging.ERROR)) == ("running", False)
+    assert (own.status, logger.disabled) == ("closed", False)
 
 
 def test_a_worker_that_lacks_the_dem_stops_the_run_and_blames_no_site(sample_dem, client, tmp_path):

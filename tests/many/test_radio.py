@@ -103,7 +103,41 @@ def test_every_pair_is_linked_as_it_would_be_alone(dem, sites):
 def test_a_site_off_the_terrain_is_one_bad_site_and_spoils_no_link(dem):
     with pytest.warns(visada.SiteWarning, match="the site 'Atlantis' could not be worked out"):
         result = visada.links(dem, [Site(0, 0, name="Atlantis"), *scattered(3)], preset="lora868")
-    assert ([bad.name for bad in result.bad], len(result.records), result.failed) == (["Atlantis"], 3, [])
+    assert ([bad.name for bad in result.bad], [row["error"] for row in result.records]) == (
+        ["Atlantis"],
+        [""] * 3,
+    )
+
+
+@pytest.mark.parametrize(
+    ("given", "options", "words"),
+    [
+        ("towers.csv", {}, r"give visada.read_sites\('towers.csv'\)"),
+        (Site(36.5, -84.2), {}, "give a list"),
+        (scattered(2), {"target_height": 50}, "give a target, or leave out target_height"),
+        (scattered(2), {"low_k": -1}, "low_k is -1"),
+    ],
+)
+def test_what_would_spoil_every_link_or_be_ignored_is_refused(dem, given, options, words):
+    with pytest.raises(visada.InputError, match=words):
+        visada.links(dem, given, preset="lora868", **options)
+
+
+def test_a_map_of_links_has_the_terrain_under_all_of_them(dem):
+    from visada.export.scenes.links import scene
+
+    masts = [Site(36.485, -84.23083), Site(36.5, -84.2)]
+    elevation, grid = scene(visada.links(dem, masts, preset="lora868")).backdrop()
+    row, col = np.rint(grid.to_cell([36.485, 36.5], [-84.23083, -84.2])).astype(int)
+    assert grid.contains(row, col).all()
+    assert elevation[row[0], col[0]] == 1076  # the sample's summit
+
+
+@pytest.mark.filterwarnings("ignore::visada.MissingTerrainWarning")
+def test_links_off_the_terrain_are_drawn_on_blank_ground(dem, tmp_path):
+    aloft = [Site(10, 10, altitude=3000), Site(10.1, 10, altitude=3000)]
+    visada.save(visada.links(dem, aloft, preset="lora868"), tmp_path / "map.png")
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_too_few_and_too_many_pairs_are_refused(dem):

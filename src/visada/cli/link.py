@@ -176,7 +176,7 @@ def links_report(dem: Dem, result: Links, outputs: tuple[Path, ...]) -> Report:
     from visada.export.save import save_all
 
     save_all(result, outputs, progress=progress("Writing"))
-    if failed := result.failed:
+    if failed := [row for row in result.records if row["error"]]:
         example = f"such as {failed[0]['link']!r}: {failed[0]['error']}"
         warnings.warn(
             f"{len(failed)} of {len(result.records)} links failed, {example}", TableWarning, stacklevel=1

@@ -108,13 +108,14 @@ def links_summary(result: Links, *, complete: bool) -> list[str]:
     margins = [record["margin_db"] for record in records if not math.isnan(record.get("margin_db", math.nan))]
     counts = [f"{in_sight} in line of sight"]
     counts += [f"{sum(margin >= 0 for margin in margins)} with enough signal"] * bool(margins)
-    counts += [f"{len(result.failed)} failed"] * bool(result.failed)
+    if failed := sum(bool(record["error"]) for record in result.records):
+        counts.append(f"{failed} failed")
     shown = records if complete else records[:_MOST_LISTED]
     header = ["Link", "distance", "sight", "clearance", "loss", "received", "margin"]
     lines = aligned([header, *map(_cells, shown)])
     lines[1:] = [f"{line}  {record['error']}".rstrip() for line, record in zip(lines[1:], shown, strict=True)]
     more = [f"and {len(records) - len(shown)} more"] * (len(shown) < len(records))
-    return [f"{len(records)} links: {', '.join(counts)}", "", *lines, *more, ""]
+    return [f"{len(records)} link{'s' * (len(records) != 1)}: {', '.join(counts)}", "", *lines, *more, ""]
 
 
 def _cells(record: Mapping[str, Any]) -> list[str]:

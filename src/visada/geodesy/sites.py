@@ -82,7 +82,9 @@ def one_site(site: object, height: float | None, altitude: float | None) -> Site
 
 
 def _is_file_name(given: object) -> bool:
-    return isinstance(given, PathLike) or (isinstance(given, str) and given[-1:].isalpha() and "," not in given)
+    return isinstance(given, PathLike) or (
+        isinstance(given, str) and given[-1:].isalpha() and "," not in given
+    )
 
 
 def keeping(sites: Sites, is_used: Callable[[str], bool]) -> Sites:

@@ -117,10 +117,8 @@ class Atlas:
     def mask(self, place: int) -> tuple[Window, Bools]:
         """The cells that a site covers."""
         window = self._window_of(place)
-        bits = np.frombuffer(self.store.mask(place), np.uint8)
-        return window, np.unpackbits(bits, count=math.prod(shape_of(*window))).view(bool).reshape(
-            shape_of(*window)
-        )
+        shape, bits = shape_of(*window), np.frombuffer(self.store.mask(place), np.uint8)
+        return window, np.unpackbits(bits, count=math.prod(shape)).view(bool).reshape(shape)
 
     def _window_of(self, place: int) -> Window:
         rows, cols = self.store.record(place)["window"]
@@ -169,8 +167,7 @@ def make_atlas(
     lattice, tasks = lattice_for(dem, sites), tasks_of(sites)
     size = footprint(dem, lattice, sites, options.get("radius"))
     job = Job(dem, _Work(analysis, options, lattice), cache_bytes(dem, size))
-    listed = {"the list of sites": [digest(zip(sites, sites.overrides, strict=True))]}
-    parameters = fingerprint(dem, analysis=analysis.name, **options, **listed)
+    parameters = fingerprint(dem, sites, analysis=analysis.name, **options)
     parameters["the grid"] = digest(lattice.transform[:6])
     # Choosing is quick, but the chosen sites are then worked out again, for a map of their own.
     share = 1 if choose is None else 0.9 * len(sites) / (len(sites) + min(choose, len(sites)))

@@ -64,18 +64,17 @@ def connected(scheduler: Any) -> Iterator[Any]:
         raise VisadaError(
             f"no Dask scheduler answers at {scheduler}: start it, or check the address"
         ) from None
-    try:
+    with _quiet(), closing(client):
         yield client
-    finally:
-        _close_quietly(client)
 
 
-def _close_quietly(client: Any) -> None:
-    """A client that has lost its scheduler logs a traceback on closing, which would bury our one line."""
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """A client logs each loss that it recovers from, and a traceback if it closes without its scheduler."""
     logger = logging.getLogger("distributed.client")
     was_disabled, logger.disabled = logger.disabled, True
     try:
-        client.close()
+        yield
     finally:
         logger.disabled = was_disabled
 

@@ -8,15 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from visada.geodesy.sites import Sites
 from visada.terrain.dem import Dem
 
 # These say where terrain comes from and how much may be held, and change no answer.
 _IMMATERIAL = ("max_memory", "copernicus_url", "_files")
 
 
-def fingerprint(dem: Dem, **parameters: Any) -> dict[str, str]:
+def fingerprint(dem: Dem, sites: Sites | None = None, **parameters: Any) -> dict[str, str]:
     """Numbers and words as they are, so that a refusal can quote them, and all else as ``#`` and a hash."""
-    named = {**parameters, "the DEM": _sources(dem), **dem._options}
+    listed = None if sites is None else [digest(zip(sites, sites.overrides, strict=True))]
+    named = {**parameters, "the list of sites": listed, "the DEM": _sources(dem), **dem._options}
     return {
         name: _short(value) for name, value in named.items() if value is not None and name not in _IMMATERIAL
     }

@@ -30,6 +30,7 @@ from visada.units import format_length
 
 #: The customary k that is exceeded for 99.9 % of the worst month.
 LOW_K = 2 / 3
+LOW_K_LIMITS = 0.1, 100
 #: Of a profile that has no place on the Earth.
 DEFAULT_LATITUDE = 45.0
 
@@ -106,7 +107,7 @@ def link(
     14.7 km, 114.5 dB in free space
     """
     settings = make_settings(options, target_height=_typed_height(target, target_height, target_altitude))
-    low_k = checks.number("low_k", low_k, 0.1, 100)
+    low_k = checks.number("low_k", low_k, *LOW_K_LIMITS)
     coasts = {
         name: checks.number(name, value, 0, checks.MAX_DISTANCE, "m")
         for name, value in (

@@ -39,21 +39,15 @@ class Links:
     ----------
     records
         For each link, its row of the CSV table as a dictionary. ``error`` is empty unless it has no answers.
-    credit, files
-        The terrain's notice, and the files that the links came from.
     bad
         The sites that were left out, each with the reason.
     """
 
     records: Sequence[Mapping[str, Any]] = field(repr=False)
-    credit: str = ""
-    files: Sequence[str | Path] = ()
-    bad: tuple[BadSite, ...] = ()
-
-    @property
-    def failed(self) -> list[Mapping[str, Any]]:
-        """The records that have an error."""
-        return [record for record in self.records if record["error"]]
+    bad: tuple[BadSite, ...]
+    _dem: Dem = field(repr=False)
+    #: What was read besides the terrain, so that no output replaces it.
+    _files: Sequence[str | Path] = field(default=(), repr=False)
 
 
 def run_links(
@@ -69,7 +63,7 @@ def run_links(
         if progress:
             progress(len(records) / len(requests))
     sum_up_warnings(records)
-    return Links(records, dem.credit, dem.files)
+    return Links(records, (), dem)
 
 
 def link_row(dem: Dem, request: LinkRequest, options: Mapping[str, Any]) -> dict[str, Any]:

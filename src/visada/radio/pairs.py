@@ -1,17 +1,19 @@
 """The links between every pair of many sites."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Unpack
 
+from visada import checks
 from visada.checkpoint import Checkpoint, FileName
 from visada.errors import InputError, TooLargeError
 from visada.geodesy.site import Site, as_site
-from visada.geodesy.sites import Sites, as_sites, standing
+from visada.geodesy.sites import Sites, as_sites, keeping, standing
 from visada.many.cluster import connected
-from visada.many.fingerprint import digest, fingerprint
+from visada.many.fingerprint import fingerprint
 from visada.many.job import Answer, Job, Task
 from visada.many.run import Crew, bad_sites, run
+from visada.radio.link import LOW_K_LIMITS
 from visada.radio.links import MAX_LINKS, LinkRequest, Links, link_row, sum_up_warnings
 from visada.radio.many import common_settings, with_clutter_open
 from visada.radio.settings import DEFAULT_HEIGHT, RadioOptions
@@ -59,14 +61,15 @@ def links(
     >>> [row["link"] for row in links("sample_dem/jacksboro.tif", masts, preset="lora868").records]
     ['A – B', 'A – C', 'B – C']
     """
-    dem, listed = as_dem(dem), as_sites(sites, height)
-    own = (
-        {key: value for key, value in each.items() if key not in NOT_OF_LINKS} for each in listed.overrides
-    )
-    listed = replace(listed, overrides=tuple(own))
+    dem, listed = as_dem(dem), keeping(as_sites(sites, height), lambda key: key not in NOT_OF_LINKS)
     settings, _ = common_settings(listed, options)
-    keywords = with_clutter_open(options) | ({} if low_k is None else {"low_k": low_k})
-    if target is not None:
+    keywords = with_clutter_open(options)
+    if low_k is not None:
+        keywords["low_k"] = checks.number("low_k", low_k, *LOW_K_LIMITS)
+    if target is None:
+        for name in keywords.keys() & {"target_height", "target_altitude"}:
+            raise InputError(f"each site is both ends of links: give a target, or leave out {name}")
+    else:
         target = as_site("target", target)
         place(dem, target, default_height=settings.target_height, role="target")
     _check_count(len(listed) if target else len(listed) * (len(listed) - 1) // 2)
@@ -81,16 +84,14 @@ def links(
         raise InputError(f"there is no pair to link: {reasons[0]}")
 
     work = _Work(() if target else ends, target, keywords)
-    named = {"the list of sites": [digest(zip(listed, listed.overrides, strict=True))]}
     with connected(scheduler) as client:
-        store = Checkpoint(checkpoint, fingerprint(dem, analysis="link", target=target, **keywords, **named))
+        store = Checkpoint(checkpoint, fingerprint(dem, listed, analysis="link", target=target, **keywords))
         # A link is too short a job for threads to share.
         run(Job(dem, work, 0), ends if target else ends[:-1], Crew(client, 1), store, None, progress)
     rows = [row for index in store.done() for row in store.record(index)["links"]]
     sum_up_warnings(rows)
     store.close()
-    files = [*dem.files, *listed._files, *settings.files]
-    return Links(rows, dem.credit, files, listed.bad + bad_sites(listed, failures))
+    return Links(rows, listed.bad + bad_sites(listed, failures), dem, [*listed._files, *settings.files])
 
 
 def _check_count(count: int) -> None:

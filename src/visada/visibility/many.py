@@ -13,7 +13,7 @@ from visada.arrays import Bools
 from visada.geodesy.earth import Earth
 from visada.geodesy.sector import as_sector
 from visada.geodesy.site import Site
-from visada.geodesy.sites import Sites
+from visada.geodesy.sites import Sites, keeping
 from visada.many.atlas import Analysis, Finding, make_atlas
 from visada.many.job import Task
 from visada.many.lattice import Planes
@@ -113,16 +113,9 @@ def is_unknown(cells: Planes) -> Bools:
 
 def many_viewsheds(dem: Dem, sites: Sites, options: Mapping[str, Any], **running: Any) -> Viewsheds:
     """`options` are those of one viewshed, checked; `running` is as in `make_atlas`."""
-    own = tuple(
-        {key: each[key] for key in OVERRIDES if key in each} if each else each for each in sites.overrides
-    )
-    sites = Sites(sites._sites, own, sites.bad, sites._files)
-    return Viewsheds(
-        make_atlas(_analysis(len(sites)), dem, sites, options, **running),
-        options["earth"],
-        options["air"],
-        options,
-    )
+    sites = keeping(sites, lambda key: key in OVERRIDES)
+    atlas = make_atlas(_analysis(len(sites)), dem, sites, options, **running)
+    return Viewsheds(atlas, options["earth"], options["air"], options)
 
 
 def _find(dem: Dem, task: Task, options: Mapping[str, Any], progress: Progress | None) -> Finding:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.export.scenes.link_chart import RAY_COLORS
+from visada.many.relief import relief_round
 
 if TYPE_CHECKING:
     from visada.radio.links import Links
@@ -25,12 +27,16 @@ _END = Style("#222222", marker="triangle")
 
 def scene(result: Links, *, value: str | None = None) -> Scene:
     """All that can be written of many links."""
+    answered = (record for record in result.records if not record["error"])
+    ends = {(record[f"{end}lat"], record[f"{end}lon"]) for record in answered for end in ("", "target_")}
     return Scene(
-        title=f"{len(result.records)} radio links",
-        credit=result.credit,
+        title=f"{len(result.records)} radio link{'s' * (len(result.records) != 1)}",
+        credit=result._dem.credit,
         layers=lambda: _layers(result),
         table=lambda: _table(result),
-        inputs=result.files,
+        # A picture is no reason to download the terrain that lies between the paths.
+        backdrop=partial(relief_round, result._dem, ends) if ends and result._dem.files else None,
+        inputs=[*result._dem.files, *result._files],
     )
 
 

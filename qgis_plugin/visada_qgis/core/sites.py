@@ -120,6 +120,7 @@ def write_sites(sites: Sequence[Site], path: Path) -> list[str]:
     """Write the table for ``--sites``, and return that option."""
     with path.open("w", encoding="utf-8", newline="") as stream:
         table = csv.writer(stream)
-        table.writerow(["name", "lat", "lon", "height"])
-        table.writerows([site.name, *site.position.split(","), site.height] for site in sites)
+        # A row that began with a name such as "# 2" or "Total" would be passed over.
+        table.writerow(["lat", "lon", "name", "height"])
+        table.writerows([*site.position.split(","), site.name, site.height] for site in sites)
     return ["--sites", str(path)]

@@ -7,8 +7,8 @@ from tests.qgis_plugin.scenarios.user import SLOPE, SUMMIT, VALLEY, cells
 
 NEW = "TEMPORARY_OUTPUT"
 MERCATOR = QgsCoordinateReferenceSystem("EPSG:3857")
-ROWS = [('São "João", sul', 45.0, SUMMIT), ("Twins", None, SLOPE, VALLEY)]
-NAMES = ['São "João", sul', "Twins (1)", "Twins (2)"]
+ROWS = [('São "João", sul', 45.0, SUMMIT), ("# Twins", None, SLOPE, VALLEY)]
+NAMES = ['São "João", sul', "# Twins (1)", "# Twins (2)"]
 LOST = ("Lost", 10.0, (40.0, -80.0))
 
 

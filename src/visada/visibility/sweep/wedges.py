@@ -28,7 +28,7 @@ from visada.terrain.grid import Grid
 AHEAD, COLUMN, RUN, CURVATURE = range(4)
 
 _TOLERANCE = 0.02  # cells
-_WIDEST = 256  # cells: keeps a wedge's rows in the processor's cache, and its sweep short
+_WIDEST = 512  # cells: keeps a wedge's rows in the processor's cache, and its sweep short
 _DEEPEST = 200_000  # cells: keeps that sweep under a second, and float32 able to tell rows apart
 _STEEPEST = 8  # columns for each row
 _MOST_ASPECT = 500  # a cell's length over its width

@@ -40,7 +40,7 @@ def measure(bench: Bench) -> Iterator[Row]:
 def _area_row(case: str, polygons: shapely.MultiPolygon, raster_km2: float) -> Row:
     error = Geod(ellps="WGS84").geometry_area_perimeter(polygons)[0] / 1e6 / raster_km2 - 1
     validity = "valid" if polygons.is_valid else "invalid"
-    measured = f"{100 * error:+.3f} %; {validity}, {shapely.get_num_coordinates(polygons)} vertices"
+    measured = f"{100 * abs(error):.3f} % off; {validity}, {shapely.get_num_coordinates(polygons)} vertices"
     met = polygons.is_valid and abs(error) < MAX_AREA_ERROR
     return Row(f"{case}: area against the raster's", measured, f"within {100 * MAX_AREA_ERROR:g} %", met)
 

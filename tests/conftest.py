@@ -1,5 +1,6 @@
 import json
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,7 +43,7 @@ class Outcome:
     def refusal(self):
         """The one line with which bad input was refused."""
         assert (self.code, self.out) == (2, ""), self.err
-        (line,) = [line for line in self.err.splitlines() if not line.startswith("Compiling")]
+        (line,) = self.err.splitlines()
         return line
 
 
@@ -54,6 +55,8 @@ def cli(capsys):
 
     def call(*arguments):
         code = run(visada, [str(argument) for argument in arguments])
-        return Outcome(code, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        # Which test is the first to compile a kernel is a matter of chance.
+        return Outcome(code, out, re.sub(r"(?m)^Compiling kernels.*\n", "", err))
 
     return call

@@ -1,4 +1,4 @@
-"""The real commands, when things go wrong round it."""
+"""The real commands, when things go wrong round them."""
 
 import json
 import os
@@ -86,7 +86,7 @@ def answer(process):
 def stalled(start, output, how):
     output.write_text("earlier")
     process = start(*HORIZON, "-o", output, first=STALLING.format(stall=STALLS[how]), VISADA_THREADS=2)
-    assert process.stderr.readline() == "stalled\n"
+    assert next(line for line in process.stderr if not line.startswith("Compiling")) == "stalled\n"
     return process
 
 

@@ -13,6 +13,7 @@ from visada.visibility.sweep.rises import (
     ZERO,
     Eye,
     Map,
+    Work,
     answer,
     carve,
     fill_rises,
@@ -47,63 +48,77 @@ def sweep_crossing(
     `sets` has a set of rays for each radial and two spare, twice over.
     """
     work = carve(scratch)
-    ground, distance2, nodes, slopes, runs = (
-        work.ground,
-        work.distance2,
-        work.spare,
-        work.heights[0],
-        work.heights[1],
-    )
-    rays, spare = sets[0, -1], sets[0, -2]
+    slopes, runs = work.heights[0], work.heights[1]
     for n in range(eye.radials):
         aloft.launch(fan, sets[0, n])
 
     cases = 1
     for number in range(len(rows)):
         row = rows[number]
-        if read_row(grids, row, ground, distance2) and cases == 1:
+        if read_row(grids, row, work.ground, work.distance2) and cases == 1:
             cases = 2
             open_worst_case(work)
             for n in range(eye.radials):
                 aloft.copy(sets[0, n], sets[1, n])
 
+        own = (row.first - row.left) * (1 / row.width), 1 / row.width, row.stop - row.first
         for case in range(cases):
-            rises, radials = work.rises[2 * case :], sets[case, : eye.radials]
-            fill_rises(eye, row, ground, distance2, void_altitude(case), rises[number & 1])
+            rises = work.rises[2 * case :]
+            fill_rises(eye, row, work.ground, work.distance2, void_altitude(case), rises[number & 1])
             # First the cells, each on its own line, and then the radials move up to their row.
             for turn in range(2 if number else 0):
-                own = turn == 0
-                step = 1 / row.width if own else 1 / (eye.radials - 1)
-                first = (row.first - row.left) * step if own else 0.0
-                count = row.stop - row.first if own else eye.radials
-                for n in range(count):
+                lines = (0.0, 1 / (eye.radials - 1), eye.radials) if turn else own
+                for n in range(lines[2]):
                     slopes[n], runs[n] = NO_HORIZON, ZERO
-                cross_strip(rows, number, eye, rises, (first, step, count), nodes, slopes, runs)
+                cross_strip(rows, number, eye, rises, lines, work.spare, slopes, runs)
+                if turn:
+                    fits = _cut_radials(fan, pace, lines, work, sets[case])
+                else:
+                    fits = _answer_cells(grids, row, eye, fan, pace, lines, work, sets[case], case)
+                if not fits:
+                    return False
+    return True
 
-                for n in range(count):
-                    across, node = first + n * step, row.first - row.low + n
-                    metres = np.sqrt(pace[0] + across * (pace[1] + across * pace[2]))
-                    run = row.run + across * row.run_across
-                    if own:
-                        if np.isnan(ground[node]) or distance2[node] > eye.radius**2 * (1 + 1e-6):
-                            continue
-                        _between(radials, across * (eye.radials - 1), rays)
-                    # A cell does not stand in its own way.
-                    in_the_way = not own or runs[n] < run * (1 - 1e-6)
-                    crest = runs[n] * metres, slopes[n] / metres
-                    if in_the_way and not aloft.cut(
-                        fan, crest[0], crest[1], rays if own else radials[n], spare
-                    ):
-                        return False
-                    if own:
-                        cell = row.index * grids.row_stride + (row.first + n) * grids.column_stride
-                        height, seen = _judge(
-                            fan, eye, row, ground[node], distance2[node], run * metres, rays
-                        )
-                        if case == 0:
-                            grids.needed[cell], grids.visible[cell] = height, answer(seen, True)
-                        elif grids.visible[cell] == answer(True, True):
-                            grids.visible[cell] = answer(True, seen)
+
+@part
+def _metres_per_run(pace: Floats, across: float) -> Any:
+    return np.sqrt(pace[0] + across * (pace[1] + across * pace[2]))
+
+
+@part
+def _cut_radials(fan: Fan, pace: Floats, lines: Any, work: Work, sets: Floats) -> bool:
+    """End the rays of each radial that its crest in this strip stops."""
+    slopes, runs = work.heights[0], work.heights[1]
+    for n in range(lines[2]):
+        metres = _metres_per_run(pace, n * lines[1])
+        if not aloft.cut(fan, runs[n] * metres, slopes[n] / metres, sets[n], sets[-2]):
+            return False
+    return True
+
+
+@part
+def _answer_cells(
+    grids: Map, row: Any, eye: Eye, fan: Fan, pace: Floats, lines: Any, work: Work, sets: Floats, case: int
+) -> bool:
+    """Give each cell the rays of the radials beside it, less those that its own crest stops."""
+    slopes, runs, rays = work.heights[0], work.heights[1], sets[-1]
+    for n in range(lines[2]):
+        across, node = lines[0] + n * lines[1], row.first - row.low + n
+        ground, distance2 = work.ground[node], work.distance2[node]
+        if np.isnan(ground) or distance2 > eye.radius**2 * (1 + 1e-6):
+            continue
+        metres, run = _metres_per_run(pace, across), row.run + across * row.run_across
+        _between(sets[: eye.radials], across * (eye.radials - 1), rays)
+        # A cell does not stand in its own way.
+        in_the_way = runs[n] < run * (1 - 1e-6)
+        if in_the_way and not aloft.cut(fan, runs[n] * metres, slopes[n] / metres, rays, sets[-2]):
+            return False
+        cell = row.index * grids.row_stride + (row.first + n) * grids.column_stride
+        height, seen = _judge(fan, eye, row, ground, distance2, run * metres, rays)
+        if case == 0:
+            grids.needed[cell], grids.visible[cell] = height, answer(seen, True)
+        elif grids.visible[cell] == answer(True, True):
+            grids.visible[cell] = answer(True, seen)
     return True
 
 

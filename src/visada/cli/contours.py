@@ -14,7 +14,7 @@ from visada.cli.air_options import air_files, air_options, air_record, air_summa
 from visada.cli.dem_options import dem_options, dem_record, dem_summary
 from visada.cli.layout import aligned
 from visada.cli.report import Report, progress
-from visada.cli.site_options import Located, SiteOptions, site_options
+from visada.cli.site_options import Located, SiteOptions, describe_end, site_options
 from visada.errors import InputError, VisadaWarning
 from visada.units import METRES_PER, format_area, format_length, parse_length
 
@@ -175,11 +175,9 @@ def _summary(result: Contours) -> list[str]:
         lines.append(
             "A radial that is cut short met the radius or missing terrain: its range may be greater."
         )
-    place = f"{site.name} ({site.position})" if site.name else site.position
     table = f"Table: {result._table_file}, {radials}"
     if result.air is None or result.earth is None:
-        return [*lines, f"Site: {place}", table]
-    height = "" if site.height is None else f"{format_length(site.height)} above the ground, "
+        return [*lines, f"Site: {describe_end(site)}", table]
     if result.rule:
         end = "last visible point" if result.rule == "farthest" else "first loss of sight"
         reach = format_length(result.radius or 0)
@@ -193,7 +191,7 @@ def _summary(result: Contours) -> list[str]:
         "",
         *_haat_summary(result),
         "",
-        f"Site: {place}, {height}at an altitude of {result.altitude:.1f} m",
+        f"Site: {describe_end(site, site.height, result.altitude)}",
         method,
         f"Model: Earth {result.earth.name}, air {result.air.name}",
         *air_summary(result.air),

@@ -12,9 +12,9 @@ from visada.cli.air_options import air_record
 from visada.cli.dem_options import dem_options, dem_record, dem_summary
 from visada.cli.many_maps import many_coverages
 from visada.cli.radio_options import radio_files, radio_options
-from visada.cli.radio_summary import describe_end, settings_summary
+from visada.cli.radio_summary import settings_summary
 from visada.cli.report import Report, progress
-from visada.cli.site_options import SiteOptions, site_options
+from visada.cli.site_options import SiteOptions, describe_end, site_options
 from visada.cli.sites_options import ManyOptions, sites_options
 from visada.errors import InputError
 from visada.units import format_area, format_length, parse_quantity
@@ -134,7 +134,7 @@ def _summary(result: Coverage) -> list[str]:
     return [
         *lines,
         "",
-        f"Site: {describe_end(site, -1 if site.height is None else site.height, result.altitude)}",
+        f"Site: {describe_end(site, site.height, result.altitude)}",
         f"Target: {format_length(result.target_height)} above the ground",
         *settings_summary(result._settings, default_bearing="facing north", has_levels=True),
     ]

@@ -16,7 +16,7 @@ from visada.cli.many_links import pairs_of_sites
 from visada.cli.many_report import bad_lines, bad_records
 from visada.cli.radio_options import radio_files, radio_options
 from visada.cli.report import Report, progress
-from visada.cli.site_options import SiteOptions, site_options, target_options
+from visada.cli.site_options import SiteOptions, end_heights, site_options, target_options
 from visada.cli.sites_options import ManyOptions, sites_options
 from visada.errors import InputError, TableWarning
 
@@ -94,15 +94,6 @@ def link(
     return _table_of_links(dem, links, site, target, keywords, outputs, inputs)
 
 
-def _heights(site: SiteOptions, target: SiteOptions) -> dict[str, Any]:
-    return options.given(
-        height=site.height,
-        altitude=site.altitude,
-        target_height=target.height,
-        target_altitude=target.altitude,
-    )
-
-
 def _one_link(
     dem: Dem | None,
     profile: Path | None,
@@ -123,7 +114,7 @@ def _one_link(
     ends = [end.locate(dem) if dem or end.position or end.snap else None for end in (site, target)]
     terrain: Any = read_profile(profile) if profile else dem
     near, far = (end.site if end else None for end in ends)
-    result = link(terrain, near, far, **_heights(site, target), **keywords)
+    result = link(terrain, near, far, **end_heights(site, target), **keywords)
     if any(path.suffix.lower() in VECTORS for path in outputs):
         check_placed(result)
     save_all(result, outputs, progress=progress("Writing"))
@@ -167,7 +158,7 @@ def _table_of_links(
     table = read_links(path, site.locate(dem).site if site.position else None)
     check_outputs(outputs, "Links", inputs=[*inputs, *table.files])
     return links_report(
-        dem, run_links(dem, table.requests, keywords | _heights(site, target), progress("Links")), outputs
+        dem, run_links(dem, table.requests, keywords | end_heights(site, target), progress("Links")), outputs
     )
 
 

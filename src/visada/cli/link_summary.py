@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from visada.cli.layout import aligned
-from visada.cli.radio_summary import describe_end, settings_summary
+from visada.cli.radio_summary import settings_summary
+from visada.cli.site_options import describe_end
 from visada.units import format_length
 
 if TYPE_CHECKING:

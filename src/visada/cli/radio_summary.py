@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from visada.cli.air_options import air_summary
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
-from visada.units import format_length
 
 if TYPE_CHECKING:
-    from visada.geodesy.site import Site
     from visada.radio.settings import Settings
 
 #: A preset's values as the options that would set them.
@@ -27,13 +25,6 @@ _AS_OPTION: dict[str, Callable[[Any], str]] = {
     "target_height": "--target-height {:g}".format,
     "level": lambda levels: " ".join(map("--level {:g}".format, levels)),
 }
-
-
-def describe_end(site: Site | None, height: float, altitude: float) -> str:
-    """Where an antenna is."""
-    place = [] if site is None else [f"{site.name} ({site.position})" if site.name else site.position]
-    above = [f"{format_length(height)} above the ground"] if height >= 0 else []
-    return ", ".join([*place, *above, f"at an altitude of {altitude:.1f} m"])
 
 
 def settings_summary(settings: Settings, *, default_bearing: str, has_levels: bool) -> list[str]:

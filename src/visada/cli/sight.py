@@ -12,7 +12,7 @@ from visada.cli.air_options import air_files, air_options
 from visada.cli.dem_options import dem_options
 from visada.cli.options import FILE, LENGTH, NUMBER, given
 from visada.cli.report import Report
-from visada.cli.site_options import SiteOptions, site_options, target_options
+from visada.cli.site_options import SiteOptions, end_heights, site_options, target_options
 from visada.errors import InputError
 
 if TYPE_CHECKING:
@@ -75,13 +75,7 @@ def sight(
     else:
         if site.snap is not None or target.snap is not None:
             raise InputError("--snap and --target-snap look for the highest ground: give --dem too")
-        ends = []
-        heights = given(
-            height=site.height,
-            altitude=site.altitude,
-            target_height=target.height,
-            target_altitude=target.altitude,
-        )
+        ends, heights = [], end_heights(site, target)
     comparison = visada.sight(
         visada.read_profile(profile) if profile else dem,
         ends[0].site if ends else None,

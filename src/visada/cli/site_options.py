@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from visada.cli.options import LENGTH, together
+from visada.cli.options import LENGTH, given, together
 from visada.errors import InputError
 from visada.units import format_length
 
@@ -89,6 +89,26 @@ class SiteOptions:
         key = "snap" if self.role == "site" else f"{self.role}_snap"
         record = {"from_lat": typed.lat, "from_lon": typed.lon, "lat": site.lat, "lon": site.lon}
         return Located(site, [line], {key: {**record, "distance_m": distance}})
+
+
+def describe_end(site: Site | None, height: float | None = None, altitude: float | None = None) -> str:
+    """Where an eye or an antenna is, as far as that is known."""
+    parts = [] if site is None else [f"{site.name} ({site.position})" if site.name else site.position]
+    if height is not None and height >= 0:
+        parts.append(f"{format_length(height)} above the ground")
+    if altitude is not None:
+        parts.append(f"at an altitude of {altitude:.1f} m")
+    return ", ".join(parts)
+
+
+def end_heights(site: SiteOptions, target: SiteOptions) -> dict[str, Any]:
+    """The heights and altitudes that were typed for a path's two ends, as the library's keywords."""
+    return given(
+        height=site.height,
+        altitude=site.altitude,
+        target_height=target.height,
+        target_altitude=target.altitude,
+    )
 
 
 def _gather(command: Callable[..., Any], role: str) -> Callable[..., Any]:

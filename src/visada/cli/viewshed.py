@@ -12,7 +12,7 @@ from visada.cli.air_options import air_files, air_options, air_record, air_summa
 from visada.cli.dem_options import dem_options, dem_record, dem_summary
 from visada.cli.many_maps import many_viewsheds
 from visada.cli.report import Report, progress
-from visada.cli.site_options import SiteOptions, site_options
+from visada.cli.site_options import SiteOptions, describe_end, site_options
 from visada.cli.sites_options import ManyOptions, sites_options
 from visada.errors import InputError
 from visada.units import format_area, format_length
@@ -100,14 +100,12 @@ def _summary(view: Viewshed) -> list[str]:
     ]
     if view.unknown_area_km2:
         lines.append(f"Unknown: {format_area(view.unknown_area_km2)} more, unless missing terrain hides it")
-    place = f"{site.name} ({site.position})" if site.name else site.position
-    height = "" if site.height is None else f"{format_length(site.height)} above the ground, "
     target = (
         f"{format_length(view.target_height)} above the ground" if view.target_height else "the ground itself"
     )
     return [
         *lines,
-        f"Site: {place}, {height}at an altitude of {view.altitude:.1f} m",
+        f"Site: {describe_end(site, site.height, view.altitude)}",
         f"Target: {target}",
         f"Model: Earth {view.earth.name}, air {view.air.name}",
         *air_summary(view.air),

@@ -1,12 +1,13 @@
 """A range of azimuths."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from visada import checks
-from visada.arrays import Bools
+from visada.arrays import Bools, Floats
 from visada.errors import InputError
 
 
@@ -24,6 +25,13 @@ class Sector(NamedTuple):
     def contains(self, azimuths: ArrayLike) -> Bools:
         """Which of `azimuths` lie in the sector, its edges included."""
         return np.asarray((np.asarray(azimuths) - self.start + 1e-9) % 360 <= self.width + 2e-9)
+
+
+def each_degree(sector: Sector | None) -> Floats:
+    """Even azimuths at most a degree apart: all round, or from edge to edge of `sector`."""
+    if sector is None:
+        return np.arange(360.0)
+    return (sector.start + np.linspace(0, sector.width, math.ceil(sector.width) + 1)) % 360
 
 
 def as_sector(sector: Any) -> Sector | None:

@@ -1,16 +1,18 @@
 """What the results for many sites have in common."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
 
 from visada.geodesy.sites import BadSite
 from visada.many.atlas import Atlas
 from visada.many.choice import Choice
+from visada.terrain.grid import Grid
+from visada.terrain.gridded import Gridded
 
 
 @dataclass(frozen=True, eq=False)
-class ManyMaps(ABC):
+class ManyMaps(Gridded):
     """Arrays are made when they are first asked for, so sites too far apart for one still get their areas."""
 
     _atlas: Atlas = field(repr=False)
@@ -26,14 +28,8 @@ class ManyMaps(ABC):
         return self._atlas.chosen
 
     @property
-    def transform(self) -> Any:
-        """The arrays' affine transform, as in rasterio."""
-        return self._atlas.grid.transform
-
-    @property
-    def crs(self) -> Any:
-        """The arrays' CRS, as in rasterio."""
-        return self._atlas.grid.crs
+    def _grid(self) -> Grid:
+        return self._atlas.grid
 
     @abstractmethod
     def _row(self, place: int) -> dict[str, Any]:

@@ -23,6 +23,8 @@ from visada.radio.levels import Level, as_levels, service_contours
 from visada.radio.route import profile_step
 from visada.radio.settings import DEFAULT_HEIGHT, RadioOptions, Settings, make_settings
 from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.grid import Grid
+from visada.terrain.gridded import Gridded
 from visada.terrain.placement import Placement, place, stand_on, warn_if_hemmed_in
 from visada.terrain.window import Terrain, read_around
 from visada.units import format_area
@@ -39,7 +41,7 @@ DEFAULT_ERP_DBM = 60.0
 
 
 @dataclass(frozen=True, eq=False)
-class Coverage:
+class Coverage(Gridded):
     """A transmitter's signal at every cell in range, on the DEM's own grid.
 
     Attributes
@@ -75,14 +77,8 @@ class Coverage:
     _in_range: Bools = field(repr=False)
 
     @property
-    def transform(self) -> Any:
-        """The arrays' affine transform, as in rasterio."""
-        return self._terrain.grid.transform
-
-    @property
-    def crs(self) -> Any:
-        """The arrays' CRS, as in rasterio."""
-        return self._terrain.grid.crs
+    def _grid(self) -> Grid:
+        return self._terrain.grid
 
     @cached_property
     def power_dbm(self) -> Floats32:

@@ -10,7 +10,7 @@ import numpy as np
 from visada import checks
 from visada.arrays import Floats, Floats32
 from visada.errors import InputError, TooLargeError
-from visada.geodesy.sector import Sector
+from visada.geodesy.sector import Sector, each_degree
 from visada.geodesy.site import Site
 from visada.terrain.polar import sample_radials
 from visada.terrain.window import Terrain
@@ -77,9 +77,7 @@ def service_contours(
     field: Floats32, terrain: Terrain, site: Site, step: float, sector: Sector | None, levels: Sequence[Level]
 ) -> Contours:
     """For each level and each degree of azimuth, the farthest place where the map crosses it."""
-    azimuth = np.arange(360.0)
-    if sector:
-        azimuth = (sector.start + np.linspace(0, sector.width, int(np.ceil(sector.width)) + 1)) % 360
+    azimuth = each_degree(sector)
     if not levels:
         return Contours(site, azimuth, (), sector=sector)
     distance = np.linspace(0, terrain.radius, int(np.ceil(_SAMPLES_PER_STEP * terrain.radius / step)) + 1)

@@ -27,6 +27,7 @@ from visada.radio.settings import Settings
 from visada.radio.thinning import POINTS_PER_SURFACE, thin_profiles
 from visada.terrain.placement import Placement
 from visada.terrain.polar import polar_coordinates, sample_radials
+from visada.terrain.spans import row_bands
 from visada.terrain.window import Terrain
 from visada.units import format_length
 from visada.workers import Progress, run_chunks, stage
@@ -141,8 +142,7 @@ class _Cells:
             raise TooLargeError(
                 f"{rows} by {cols} cells are too many for one map: give a coarser --resolution"
             )
-        height = max(1, _CELLS_PER_STRIP // cols)
-        strips = [slice(top, min(top + height, rows)) for top in range(0, rows, height)]
+        strips = row_bands((rows, cols), _CELLS_PER_STRIP)
         self._keys = np.concatenate(
             [self._locate(strips[0]), *run_chunks(self._locate, strips[1:], progress)]
         )

@@ -37,3 +37,9 @@ def window_round(row: Floats, col: Floats, margin: int) -> tuple[slice, slice] |
 
 def span_round(position: Floats | Ints, margin: int) -> slice:
     return slice(round(float(position.min())) - margin, round(float(position.max())) + margin + 1)
+
+
+def row_bands(shape: tuple[int, int], cells: int) -> list[slice]:
+    """Cut a grid into bands of whole rows, with about this many `cells` each."""
+    rows = max(1, cells // shape[1])
+    return [slice(top, min(top + rows, shape[0])) for top in range(0, shape[0], rows)]

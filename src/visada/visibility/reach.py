@@ -1,13 +1,12 @@
 """The reach contour of a viewshed."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from visada.arrays import Bytes, Floats
 from visada.geodesy import direct
-from visada.geodesy.sector import Sector
+from visada.geodesy.sector import Sector, each_degree
 from visada.geodesy.site import Site
 from visada.terrain.grid import Grid
 from visada.visibility.codes import VISIBLE
@@ -26,10 +25,7 @@ class Reach:
 
 def reach_of(visible: Bytes, grid: Grid, site: Site, radius: float, sector: Sector | None) -> Reach:
     """Walk each radial through the cells of a viewshed."""
-    if sector is None:
-        azimuth = np.arange(360.0)
-    else:
-        azimuth = np.linspace(sector.start, sector.start + sector.width, math.ceil(sector.width) + 1) % 360
+    azimuth = each_degree(sector)
     distance = np.zeros(len(azimuth))
     for number, (along, *cell) in enumerate(walk(grid, site, azimuth, radius)):
         on_grid = grid.contains(*cell)

@@ -18,6 +18,8 @@ from visada.geodesy.sector import Sector, as_sector
 from visada.geodesy.site import Site
 from visada.geodesy.sites import as_sites, is_many, one_site
 from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.grid import Grid
+from visada.terrain.gridded import Gridded
 from visada.terrain.window import Terrain
 from visada.units import format_area
 from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
@@ -33,7 +35,7 @@ BYTES_PER_CELL = 13
 
 
 @dataclass(frozen=True, eq=False)
-class Viewshed:
+class Viewshed(Gridded):
     """What is seen from a site, on the DEM's own grid.
 
     Attributes
@@ -62,14 +64,8 @@ class Viewshed:
     _terrain: Terrain = field(repr=False)
 
     @property
-    def transform(self) -> Any:
-        """The arrays' affine transform, as in rasterio."""
-        return self._terrain.grid.transform
-
-    @property
-    def crs(self) -> Any:
-        """The arrays' CRS, as in rasterio."""
-        return self._terrain.grid.crs
+    def _grid(self) -> Grid:
+        return self._terrain.grid
 
     @cached_property
     def visible_area_km2(self) -> float:

@@ -11,6 +11,7 @@ from visada.arrays import Bytes, Floats32
 from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
 from visada.terrain.grid import Grid
+from visada.terrain.spans import row_bands
 from visada.visibility.codes import NOT_COMPUTED, VISIBLE
 from visada.visibility.sweep import fan
 from visada.visibility.sweep.rises import SPARE_COLUMNS, WORK_ROWS, Eye, Map
@@ -50,8 +51,7 @@ def sweep(
     def clear(rows: slice) -> None:
         needed[rows], visible[rows] = np.nan, NOT_COMPUTED
 
-    band = 1 + (1 << 20) // grid.shape[1]
-    run_chunks(clear, [slice(top, top + band) for top in range(0, grid.shape[0], band)])
+    run_chunks(clear, row_bands(grid.shape, 1 << 20))
 
     cell = observer_cell(grid, question.site)
     # The terrain's edge is carried on a little for radials that run along it, but not in front of the DEM.

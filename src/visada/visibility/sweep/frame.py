@@ -12,6 +12,7 @@ from visada.errors import TerrainWarning
 from visada.geodesy import direct, inverse
 from visada.geodesy.sector import Sector
 from visada.terrain.grid import Grid
+from visada.terrain.spans import row_bands
 from visada.terrain.window import Terrain
 from visada.units import format_length
 from visada.visibility.codes import NOT_COMPUTED
@@ -31,11 +32,6 @@ def sweep_terrain(
     if wedges is None:
         return _sweep_resampled(terrain, question, sector, progress)
     return sweep(terrain.elevation, terrain.grid, terrain.beyond, wedges, question, progress)
-
-
-def _bands(shape: tuple[int, int]) -> list[slice]:
-    rows = 1 + _CELLS_PER_CHUNK // shape[1]
-    return [slice(top, min(top + rows, shape[0])) for top in range(0, shape[0], rows)]
 
 
 def _sweep_resampled(
@@ -63,7 +59,7 @@ def _sweep_resampled(
         end = direct(site.lat, site.lon, np.degrees(np.arctan2(east, north)), np.hypot(east, north))
         elevation[rows] = terrain.sample(end.lat, end.lon)
 
-    run_chunks(resample, _bands(local.shape), stage(progress, 0, 0.5))
+    run_chunks(resample, row_bands(local.shape, _CELLS_PER_CHUNK), stage(progress, 0, 0.5))
     wedges = plan_wedges(local, site, question.radius, sector, question.earth) or []
     local_needed, local_visible = sweep(
         elevation, local, terrain.beyond, wedges, question, stage(progress, 0.5, 0.6)
@@ -83,5 +79,5 @@ def _sweep_resampled(
         )
         needed[rows][wanted], visible[rows][wanted] = local_needed[cell], local_visible[cell]
 
-    run_chunks(look_up, _bands(grid.shape), stage(progress, 0.6, 1))
+    run_chunks(look_up, row_bands(grid.shape, _CELLS_PER_CHUNK), stage(progress, 0.6, 1))
     return needed, visible

@@ -10,7 +10,7 @@ from affine import Affine
 
 import visada
 from benchmarks.harness import SITE, SITE_XY, VISADA, Bench, Row, Run, duration, run, seconds, under
-from visada.terrain.hgt import degree_name
+from visada.terrain.sources.hgt import degree_name
 
 TILES = 5000
 GROWTH_LIMIT = 12

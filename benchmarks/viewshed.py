@@ -90,7 +90,7 @@ def _threads_and_air(bench: Bench) -> Iterator[Row]:
 
     def sweep_on(threads: str) -> None:
         with mock.patch.dict(os.environ, VISADA_THREADS=threads):
-            sweep_terrain(view._terrain, question, None, None)
+            sweep_terrain(view.internal.terrain, question, None, None)
 
     # Shared or throttled cores do not double anything, so time work that has nothing in common too.
     halves = [view.needed_height[1500:1650].tobytes()] * 2

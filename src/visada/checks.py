@@ -1,7 +1,8 @@
 """Checks made once, where a value enters the library."""
 
 import math
-from collections.abc import Collection
+import re
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 from visada.errors import InputError
@@ -59,3 +60,30 @@ def choice(name: str, value: Any, choices: Collection[_Choice]) -> _Choice:
         if isinstance(value, str) and value == known:
             return known
     raise InputError(f"{name} is {value!r}: give one of {', '.join(choices)}")
+
+
+def within(low: float, high: float, unit: str = "") -> Callable[[str, Any], float]:
+    """The check of an option that is a `number`. A message names the option without its unit."""
+    return lambda name, value: number(re.sub("_(db[mi]?|percent)$", "", name), value, low, high, unit)
+
+
+def one_of(choices: Collection[_Choice]) -> Callable[[str, Any], _Choice]:
+    """The check of an option that is a `choice`."""
+    return lambda name, value: choice(name, value, choices)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Refuse anything but True and False."""
+    if not isinstance(value, bool):
+        raise InputError(f"{name} is {value!r}: give True or False")
+    return value
+
+
+def by(convert: Callable[[Any], Any]) -> Callable[[str, Any], Any]:
+    """The check of an option that `convert` reads, and words its own refusals of."""
+    return lambda _, value: convert(value)
+
+
+def later(name: str, value: Any) -> Any:
+    """The check of an option whose meaning depends on others, and which is checked with them."""
+    return value

@@ -34,7 +34,7 @@ def lean_kernel(function: _Function) -> _Function:
 def _cached(function: _Function, **options: Any) -> _Function:
     compiled = _njit(**_OPTIONS, **options)(function)
     with suppress(RuntimeError):  # no writable folder at all
-        compiled._cache = _Cache(function)  # as cache=True does with numba's own class
+        compiled._cache = _Cache(function)  # noqa: SLF001 (as cache=True does with numba's own class)
     return cast(_Function, compiled)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import visada
-from visada.air.columns import RefractivityTable
+from visada.air.atmospheres import RefractivityTable
 
 R = 6_371_000.0
 STATIONS = "stations=1250:872.105:6.845,2634:735.10272:-2.121"

@@ -87,7 +87,7 @@ def test_temperatures_alone_will_do_for_light(tmp_path):
 @pytest.mark.parametrize("saved", [str, lambda text: "\r\n".join(map(str.strip, text.split("\n")[2:10]))])
 def test_wyomings_listing_keeps_its_columns_across_blanks(tmp_path, saved):
     air = read_air(write_text(tmp_path, saved(LISTING), "sounding.html"), wavelength="radio")
-    assert air._column.altitude == (0, 115, 1030)
+    assert air.atmosphere.altitude == (0, 115, 1030)
     assert air.refractivity([0, 115]) == pytest.approx([319.2, 394.5], abs=0.3)
 
 
@@ -98,7 +98,7 @@ def test_wyomings_page_and_its_csv_give_the_same_air(reference, station):
     page, table = (read_air(reference / "soundings" / name, wavelength="radio") for name in names)
     altitude = np.arange(0, 20_000, 10)
     assert page.refractivity(altitude) == pytest.approx(table.refractivity(altitude), abs=0.5)
-    assert page._measured[0] == pytest.approx(345 if "OUN" in station else 56.3, abs=0.1)
+    assert page.measured[0] == pytest.approx(345 if "OUN" in station else 56.3, abs=0.1)
 
 
 def test_san_diego_has_its_duct_for_radio_alone(reference):
@@ -122,7 +122,7 @@ def test_flawed_rows_are_named_and_the_rest_is_kept(tmp_path, row, words, levels
     clean = read_air(write_text(tmp_path, long_sounding()), wavelength="radio")
     with pytest.warns(TableWarning, match=f"row 7: .*{words}"):
         air = read_air(write_text(tmp_path, long_sounding(at_500=row)), wavelength="radio")
-    assert len(air._column.altitude) == levels
+    assert len(air.atmosphere.altitude) == levels
     assert air.refractivity(500) == pytest.approx(clean.refractivity(500), abs=0.1)
 
 
@@ -167,4 +167,4 @@ def test_any_text_gives_air_or_an_error(tmp_path_factory, header, rows):
     with contextlib.suppress(VisadaError):
         air = read_air(write_text(tmp_path_factory.getbasetemp(), header + rows, "any_air.csv"))
         assert np.isfinite(air.lapse)
-        assert np.diff(air._column.kinks()).min() > 0
+        assert np.diff(air.atmosphere.kinks()).min() > 0

@@ -17,7 +17,7 @@ def two_threads(monkeypatch):
 @pytest.fixture
 def worked_out(monkeypatch):
     """The names of the sites that are worked out in this process, as they come."""
-    from visada.many.job import Job
+    from visada.many.running.job import Job
 
     names, do = [], Job.do
 

@@ -53,14 +53,13 @@ def test_each_cell_has_the_strongest_signal_and_its_site(dem, sites, tmp_path):
 
 
 def test_of_equal_signals_the_first_site_wins_whichever_comes_in_first():
-    from visada.radio.many import _analysis
+    from visada.many.coverages import _BLANKS, _merge
 
-    analysis = _analysis([])
-    own = {name: np.ones(1, blank.dtype) for name, blank in analysis.blanks.items()}
+    own = {name: np.ones(1, blank.dtype) for name, blank in _BLANKS.items()}
     for order in ([2, 5], [5, 2]):
-        cells = {name: np.full(1, blank) for name, blank in analysis.blanks.items()}
+        cells = {name: np.full(1, blank) for name, blank in _BLANKS.items()}
         for place in order:
-            analysis.merge(cells, own, place)
+            _merge(cells, own, place)
         assert cells["site"] == 2
 
 

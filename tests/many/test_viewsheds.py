@@ -132,8 +132,8 @@ def test_choosing_stops_when_no_site_adds_anything(dem):
 @pytest.mark.parametrize("room", [None, 6_000_000])
 def test_terrain_is_read_once_for_sites_that_share_it(tmp_path, monkeypatch, room):
     """Also across the seams of tiles, for windows that one site would not keep, and with little room."""
-    from visada.terrain import blocks
-    from visada.terrain.surface import Surface
+    from visada.terrain.mosaic import cache as blocks
+    from visada.terrain.mosaic.surface import Surface
 
     for row in range(2):
         for col in range(2):
@@ -176,7 +176,7 @@ def test_a_map_larger_than_its_memory_comes_out_the_same(tmp_path, monkeypatch):
     dem = visada.open_dem(write_raster(tmp_path / "dem.tif", rng.integers(0, 9, (1100, 1100), "int16")))
     sites = [site_at(*cell, height=20) for cell in rng.uniform(300, 800, (12, 2))]
     singles = [viewshed(dem, site, radius=3000) for site in sites]
-    monkeypatch.setattr("visada.many.canvas.CANVAS_BYTES", 1)
+    monkeypatch.setattr("visada.many.maps.common_map.MAP_BYTES", 1)
     views = viewshed(dem, sites, radius=3000)
     np.testing.assert_array_equal(views.count, expected_count(singles, views))
 

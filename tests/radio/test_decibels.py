@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from visada import InputError, VisadaError
+from visada.radio.coverage.levels import as_levels
 from visada.radio.decibels import parse_decibels, parse_gain, parse_sensitivity
-from visada.radio.levels import as_levels
 
 
 def test_units():

@@ -5,7 +5,7 @@ import rasterio
 from affine import Affine
 
 from visada import Site, open_dem
-from visada.terrain.window import read_around
+from visada.terrain.sampling.window import read_around
 
 UTM = "EPSG:32633"
 #: 30 m cells, from a corner on the central meridian of that zone, near 45° N.

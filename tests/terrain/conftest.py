@@ -43,5 +43,5 @@ def served(server, tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setenv("VISADA_COPERNICUS_URL", f"{server.url}/{name}")
     monkeypatch.setenv("VISADA_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr("visada.terrain.download.RETRY_DELAYS", (0, 0, 0))
+    monkeypatch.setattr("visada.terrain.sources.download.RETRY_DELAYS", (0, 0, 0))
     return Served(server.folder / name, f"{server.url}/{name}")

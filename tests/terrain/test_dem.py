@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from tests.terrain.builders import STRICT, UTM_30M, hgt_bytes, read_all, site_at, slope, write_raster
 from visada import InputError, Site, VisadaError, open_dem, profile
 from visada.errors import TerrainWarning
-from visada.terrain.dem import _as_crs
-from visada.terrain.headers import read_header
-from visada.terrain.hgt import parse_corner
-from visada.terrain.memory import as_bytes
+from visada.memory import as_bytes
+from visada.terrain.options import _as_crs
+from visada.terrain.sources.headers import read_header
+from visada.terrain.sources.hgt import parse_corner
 
 pytestmark = pytest.mark.filterwarnings(STRICT)
 

@@ -17,9 +17,9 @@ from hypothesis import strategies as st
 from tests.terrain.builders import STRICT, degree_plane, site_at, write_degree_tile, write_raster
 from visada import InputError, Site, open_dem, profile
 from visada.errors import DownloadError, TooLargeError
-from visada.terrain.copernicus import _sea, parse_tile_list
-from visada.terrain.placement import place
-from visada.terrain.window import read_around
+from visada.terrain.sampling.placement import place
+from visada.terrain.sampling.window import read_around
+from visada.terrain.sources.copernicus import _sea, parse_tile_list
 
 pytestmark = pytest.mark.filterwarnings(STRICT)
 
@@ -110,7 +110,7 @@ def test_the_cache_works_offline_and_version_1_stays_readable(bucket, tmp_path):
 
 @pytest.mark.parametrize("faults", [["503"], ["cut", "500", "429"], ["stall"]], ids=" ".join)
 def test_passing_faults_are_retried(bucket, monkeypatch, faults):
-    monkeypatch.setattr("visada.terrain.download.TIMEOUT", 1 if "stall" in faults else 30)
+    monkeypatch.setattr("visada.terrain.sources.download.TIMEOUT", 1 if "stall" in faults else 30)
     bucket.spoil(*faults)
     assert ground_at() == pytest.approx(1180)
     assert len(bucket.requests) >= 2 + len(faults)

@@ -8,7 +8,7 @@ from affine import Affine
 from tests.terrain.builders import STRICT, read_all, site_at, slope, write_raster
 from visada import open_dem, profile
 from visada.errors import TerrainWarning
-from visada.terrain.window import read_around
+from visada.terrain.sampling.window import read_around
 
 pytestmark = pytest.mark.filterwarnings(STRICT)
 
@@ -162,8 +162,8 @@ def test_a_filled_cell_is_the_same_in_any_window(tmp_path, monkeypatch):
     values[220:300, 230:290] = np.nan
     path = write_raster(tmp_path / "dem.tif", values)
     ground = profile(open_dem(path, voids="fill"), site_at(200, 200), site_at(310, 320))
-    monkeypatch.setattr("visada.terrain.blocks._MAX_WINDOW_CELLS", 0)
+    monkeypatch.setattr("visada.terrain.mosaic.cache._MAX_WINDOW_CELLS", 0)
     small = read_around(open_dem(path, voids="fill"), site_at(260, 260), 600, bytes_per_cell=4)
     seen = small.sample(ground.lat, ground.lon)[65:100]
     np.testing.assert_allclose(seen, ground.elevation[65:100], atol=0.05)
-    assert ground._touched == pytest.approx(0.5, abs=0.03)
+    assert ground.voids_touched_fraction == pytest.approx(0.5, abs=0.03)

@@ -6,8 +6,8 @@ import pytest
 from tests.terrain.builders import STRICT, hgt_bytes, site_at, slope, write_raster
 from visada import InputError, Site, open_dem, snap
 from visada.errors import SiteWarning, TooLargeError
-from visada.terrain.placement import place, warn_if_hemmed_in
-from visada.terrain.window import read_around
+from visada.terrain.sampling.placement import _warn_if_hemmed_in, place
+from visada.terrain.sampling.window import read_around
 
 pytestmark = pytest.mark.filterwarnings(STRICT)
 
@@ -85,7 +85,7 @@ def test_snap_leaves_a_void_and_stays_put_off_the_dem(knolls):
 def test_snap_has_limits(knolls, monkeypatch):
     with pytest.raises(InputError, match="snap is nan"):
         snap(knolls, site_at(20, 20), np.nan)
-    monkeypatch.setattr("visada.terrain.placement.MAX_SNAP_CELLS", 100)
+    monkeypatch.setattr("visada.terrain.sampling.placement.MAX_SNAP_CELLS", 100)
     with pytest.raises(TooLargeError):
         snap(knolls, site_at(20, 20), 500)
 
@@ -107,5 +107,5 @@ def test_a_site_in_a_pit_or_beside_a_summit_is_hemmed_in_but_not_on_a_hillside(
     cone[8, 8] -= 30
     dem, site = open_dem(write_raster(tmp_path / "dem.tif", cone)), site_at(*cell, height=height)
     with warnings.catch_warnings(record=True, action="always") as given:
-        warn_if_hemmed_in(read_around(dem, site, 500, bytes_per_cell=4), place(dem, site, default_height=0))
+        _warn_if_hemmed_in(read_around(dem, site, 500, bytes_per_cell=4), place(dem, site, default_height=0))
     assert [(w.category, "--snap" in str(w.message)) for w in given] == [(SiteWarning, True)] * hemmed

@@ -8,10 +8,10 @@ from scipy.ndimage import map_coordinates
 from tests.terrain.builders import STRICT, site_at, slope, write_raster
 from visada import InputError, Profile, Site, open_dem, profile
 from visada.errors import TooLargeError
-from visada.terrain.polar import polar_coordinates, sample_radials
-from visada.terrain.profile import exact_profile, profile_and_surface
-from visada.terrain.reader import Reader
-from visada.terrain.window import read_around
+from visada.terrain.sampling.profile import exact_profile, profile_and_surface
+from visada.terrain.sampling.radials import polar_coordinates, sample_radials
+from visada.terrain.sampling.window import read_around
+from visada.terrain.sources.reader import Reader
 
 pytestmark = pytest.mark.filterwarnings(STRICT)
 

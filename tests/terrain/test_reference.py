@@ -9,8 +9,8 @@ import rasterio
 import visada
 from tests.terrain.builders import site_at
 from visada.errors import MissingTerrainWarning, SiteWarning, TerrainWarning
-from visada.terrain.headers import read_header
-from visada.terrain.window import read_around
+from visada.terrain.sampling.window import read_around
+from visada.terrain.sources.headers import read_header
 
 
 def test_every_file_reads_as_gdal_reads_it_and_gives_a_view(reference):

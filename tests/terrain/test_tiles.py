@@ -23,7 +23,7 @@ from tests.terrain.builders import (
 )
 from visada import InputError, Site, open_dem, profile
 from visada.errors import MissingTerrainWarning, TerrainWarning
-from visada.terrain.window import read_around
+from visada.terrain.sampling.window import read_around
 
 pytestmark = pytest.mark.filterwarnings(STRICT)
 

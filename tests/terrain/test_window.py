@@ -20,8 +20,8 @@ from tests.terrain.builders import (
 )
 from visada import InputError, Site, open_dem
 from visada.errors import TerrainWarning, TooLargeError
-from visada.terrain.reader import Reader
-from visada.terrain.window import read_around
+from visada.terrain.sampling.window import read_around
+from visada.terrain.sources.reader import Reader
 from visada.units import parse_length
 
 pytestmark = pytest.mark.filterwarnings(STRICT)
@@ -76,7 +76,7 @@ def test_nearby_sites_share_what_was_read(plane, cells_read):
 
 
 def test_the_cache_is_bounded_and_serves_threads(plane, monkeypatch):
-    monkeypatch.setattr("visada.terrain.blocks.CACHE_BYTES", 1_000_000)
+    monkeypatch.setattr("visada.terrain.mosaic.cache.CACHE_BYTES", 1_000_000)
     dem = open_dem(plane)
 
     def middle(row):
@@ -86,7 +86,7 @@ def test_the_cache_is_bounded_and_serves_threads(plane, monkeypatch):
     rows = np.arange(100, 1400, 50)
     with ThreadPoolExecutor(4) as pool:
         np.testing.assert_allclose(list(pool.map(middle, rows)), 100 + 5 * rows, atol=1e-3)
-    assert sum(block.elevation.nbytes for block in dem._tiles.cache._blocks.values()) <= 1_000_000
+    assert sum(block.elevation.nbytes for block in dem.internal.tiles.cache._blocks.values()) <= 1_000_000
 
 
 def test_sampling_is_bilinear_holds_at_the_edge_and_feels_only_weighted_voids(tmp_path):

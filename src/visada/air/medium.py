@@ -72,7 +72,7 @@ class Medium:
 @lru_cache(maxsize=64)
 def medium_for(air: Air, earth_curvature: float) -> Medium:
     """The medium of `air` over an Earth of that curvature, in 1/m."""
-    if air._column is None:
+    if air.atmosphere is None:
         # Rays of constant curvature are straight lines over a sphere of the two curvatures' difference.
         curvature = earth_curvature - (air.curvature or 0.0)
         levels = np.array([_FLOOR, _ceiling(curvature)])
@@ -81,21 +81,21 @@ def medium_for(air: Air, earth_curvature: float) -> Medium:
     def log_n(level: Floats) -> Floats:
         return np.log1p(1e-6 * air.refractivity(_altitude(earth_curvature, level)))
 
-    kinks = _level(earth_curvature, air._column.kinks())
+    kinks = _level(earth_curvature, air.atmosphere.kinks())
     half = np.diff(kinks)[:, None] / 2
-    if air._column.smooth:
+    if air.atmosphere.smooth:
         gradients = log_n(kinks[:-1, None] + half * (1 + _NODES)) @ _SLOPE_FROM_VALUES / half
     else:
         gradients = np.diff(log_n(kinks))[:, None] / (2 * half)
     bounds = np.concatenate([[_FLOOR], kinks, [_ceiling(earth_curvature)]])
     layers = np.zeros((len(bounds) - 1, BENDING + gradients.shape[1]))
     layers[:, FOOT], layers[:, HEAD] = bounds[:-1], bounds[1:]
-    layers[1:-1, CURVED], layers[1:-1, BENDING:] = air._column.smooth, gradients
+    layers[1:-1, CURVED], layers[1:-1, BENDING:] = air.atmosphere.smooth, gradients
     # Under the column its last gradient goes on, which leaves no kink. Over it is a vacuum's: none.
     layers[0, BENDING] = deep_gradient = np.polynomial.polynomial.polyval(-1, gradients[0])
     layers[:, BENDING] += earth_curvature
 
-    inner = _level(earth_curvature, air._column.levels())
+    inner = _level(earth_curvature, air.atmosphere.levels())
     values = log_n(inner)
     levels = np.concatenate([bounds[:1], inner, bounds[-1:]])
     values = np.concatenate([values[:1] + deep_gradient * (_FLOOR - inner[0]), values, values[-1:]])

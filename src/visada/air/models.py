@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from visada import checks, units
-from visada.air.columns import BOTTOM, TOP, Column, Gradient, Standard
+from visada.air.atmospheres import BOTTOM, TOP, Atmosphere, Gradient, Standard
 from visada.air.ducts import TRAPPING_LAPSE, Duct, find_ducts
 from visada.air.refractivity import GREEN, RADIO, as_wavelength
 from visada.air.stations import parse_stations
@@ -35,11 +35,11 @@ class Air:
         The curvature of every ray in 1/m, positive if it bends down. None if it varies with altitude.
     """
 
-    _label: str
+    label: str
     curvature: float | None = None
-    _column: Column | None = field(default=None, repr=False)
-    _wavelength: float = GREEN
-    _files: tuple[Path, ...] = field(default=(), repr=False, compare=False)
+    atmosphere: Atmosphere | None = field(default=None, repr=False)
+    wavelength: float = GREEN
+    files: tuple[Path, ...] = field(default=(), repr=False, compare=False)
 
     def __repr__(self) -> str:
         return f"<Air {self.name}>"
@@ -47,10 +47,10 @@ class Air:
     @property
     def name(self) -> str:
         """The model as ``--air`` spells it, with the wavelength where that matters."""
-        if self._column is None or not self._column.weather_based:
-            return self._label
-        waves = "radio" if self._wavelength == RADIO else f"{self._wavelength * 1e9:g} nm"
-        return f"{self._label} ({waves})"
+        if self.atmosphere is None or not self.atmosphere.weather_based:
+            return self.label
+        waves = "radio" if self.wavelength == RADIO else f"{self.wavelength * 1e9:g} nm"
+        return f"{self.label} ({waves})"
 
     @cached_property
     def lapse(self) -> float:
@@ -63,26 +63,27 @@ class Air:
     @cached_property
     def ducts(self) -> tuple[Duct, ...]:
         """The ducts that the air holds on an Earth of the real size, from the lowest up."""
-        if self._column is None:
+        if self.atmosphere is None:
             return ()
-        levels, lowest = self._column.levels(), min(self._lowest, 0.0)
+        levels, lowest = self.atmosphere.levels(), min(self._lowest, 0.0)
         levels = np.append(lowest, levels[levels > lowest])
         return find_ducts(levels, self.refractivity(levels))
 
     def refractivity(self, altitude: ArrayLike) -> Floats:
         """N = 10⁶ (n − 1) at altitudes in metres. A constant curvature has none, and is refused."""
-        if self._column is None:
+        if self.atmosphere is None:
             raise InputError(f"the air {self.name} is a curvature alone: only a profile has a refractivity")
         within = np.clip(np.asarray(altitude, dtype=np.float64), BOTTOM, TOP)
-        return self._column.refractivity(within, self._wavelength)
+        return self.atmosphere.refractivity(within, self.wavelength)
 
     @property
-    def _measured(self) -> tuple[float, float] | None:
-        return self._column.measured if self._column else None
+    def measured(self) -> tuple[float, float] | None:
+        """The lowest and the highest altitude that a file has data for."""
+        return self.atmosphere.measured if self.atmosphere else None
 
     @property
     def _lowest(self) -> float:
-        return self._measured[0] if self._measured else 0.0
+        return self.measured[0] if self.measured else 0.0
 
 
 def as_air(air: Air | str, *, wavelength: float | str | None = None, radio: bool = False) -> Air:
@@ -94,13 +95,13 @@ def as_air(air: Air | str, *, wavelength: float | str | None = None, radio: bool
     ('standard (radio)', 45.0)
     """
     model = air if isinstance(air, Air) else _parse(air)
-    chosen = RADIO if radio else model._wavelength if wavelength is None else as_wavelength(wavelength)
-    if model._column is None or chosen == model._wavelength:
+    chosen = RADIO if radio else model.wavelength if wavelength is None else as_wavelength(wavelength)
+    if model.atmosphere is None or chosen == model.wavelength:
         return model
-    if chosen == RADIO and model._column.lacks_humidity:
-        message = f"{model._label} has no humidity, which bends radio waves most: the air is taken as dry"
+    if chosen == RADIO and model.atmosphere.lacks_humidity:
+        message = f"{model.label} has no humidity, which bends radio waves most: the air is taken as dry"
         warnings.warn(message, ModelWarning, stacklevel=2)
-    return replace(model, _wavelength=chosen)
+    return replace(model, wavelength=chosen)
 
 
 def names_a_model(text: str) -> bool:

@@ -3,7 +3,7 @@
 import warnings
 
 from visada import checks, units
-from visada.air.columns import BOTTOM, MAX_PRESSURE, TEMPERATURE_RANGE, Stations
+from visada.air.atmospheres import BOTTOM, MAX_PRESSURE, TEMPERATURE_RANGE, Stations
 from visada.air.refractivity import ZERO_CELSIUS
 from visada.air.standard import HYDROSTATIC
 from visada.errors import InputError, ModelWarning

@@ -34,7 +34,7 @@ def air_options(default: str = "optical", *, multiple: bool = False, radio: bool
         @functools.wraps(command)
         def with_air(*, air: Any, wavelength: str | None = None, **others: Any) -> Any:
             airs = tuple(_open_air(text, wavelength, radio) for text in (air if multiple else [air]))
-            if wavelength and not any(each._column and each._column.weather_based for each in airs):
+            if wavelength and not any(each.atmosphere and each.atmosphere.weather_based for each in airs):
                 message = "--wavelength changes nothing here: it is for standard, stations and soundings"
                 warnings.warn(message, ModelWarning, stacklevel=1)
             return command(air=airs if multiple else airs[0], **others)
@@ -66,8 +66,8 @@ def air_files() -> list[Path]:
 def air_summary(air: Air) -> list[str]:
     """What a person should know of a profile beyond its name: how far its data go, and its ducts."""
     lines = []
-    if air._measured and air._column and not air._column.smooth:
-        low, high = map(format_length, air._measured)
+    if air.measured and air.atmosphere and not air.atmosphere.smooth:
+        low, high = map(format_length, air.measured)
         lines.append(f"{air.name} has data from {low} to {high}; beyond, it follows the standard atmosphere.")
     strongest = sorted(air.ducts, key=lambda duct: -duct.strength)[:_MOST_DUCTS_LISTED]
     lines += [

@@ -85,8 +85,8 @@ def contours(
     visada contours --table station.csv --dem dem.tif --height 60 --target-height 10 -o tested.kmz
     visada contours --dem dem.tif --site 36.485,-84.2308 --height 60 --target-height 2 -o range.png
     """
+    from visada.api.contours import contours
     from visada.export.save import check_outputs, save_all
-    from visada.visibility.contours.analysis import contours
 
     if table is None and dem is None:
         raise InputError("contours need a table or terrain: give --table FILE, --dem SOURCE, or both")
@@ -140,7 +140,7 @@ def _record(result: Contours) -> dict[str, Any]:
         "rule": result.rule,
         "earth": result.earth.name,
         **air_record(result.air),
-        **dem_record(result._terrain),
+        **dem_record(result.internal.terrain),
     }
 
 
@@ -175,7 +175,7 @@ def _summary(result: Contours) -> list[str]:
         lines.append(
             "A radial that is cut short met the radius or missing terrain: its range may be greater."
         )
-    table = f"Table: {result._table_file}, {radials}"
+    table = f"Table: {result.internal.table_file}, {radials}"
     if result.air is None or result.earth is None:
         return [*lines, f"Site: {describe_end(site)}", table]
     if result.rule:
@@ -195,7 +195,7 @@ def _summary(result: Contours) -> list[str]:
         method,
         f"Model: Earth {result.earth.name}, air {result.air.name}",
         *air_summary(result.air),
-        *dem_summary(result._terrain),
+        *dem_summary(result.internal.terrain),
     ]
 
 

@@ -20,7 +20,7 @@ from visada.errors import InputError
 from visada.units import format_area, format_length, parse_quantity
 
 if TYPE_CHECKING:
-    from visada.radio.coverage import Coverage
+    from visada.radio.coverage.result import Coverage
     from visada.terrain.dem import Dem
 
 
@@ -74,9 +74,11 @@ def coverage(
     \b
     visada coverage --dem dem.tif --site 36.485,-84.2308 --height 30 --radius 15km --preset fm -o fm.kmz
     """
+    from visada.api.coverage import coverage
     from visada.export.save import check_outputs, save_all
     from visada.export.scenes.coverage import check_display
-    from visada.radio.coverage import coverage, coverage_settings, levels_of
+    from visada.radio.coverage.analysis import settings_and_levels
+    from visada.radio.coverage.options import CoverageOptions
     from visada.radio.records import coverage_record
 
     if dem is None:
@@ -86,15 +88,24 @@ def coverage(
         display = {"value": value, "scale": scale, "colormap": colormap}
         return many_coverages(dem, many, site, keywords, outputs, display)
     check_outputs(outputs, "Coverage", inputs=[*dem.files, *radio_files(radio)], value=value)
-    has_levels = bool(levels_of(coverage_settings(radio), level or None))
+    has_levels = bool(settings_and_levels(CoverageOptions.of(**keywords))[1])
     check_display(scale, colormap, outputs, has_levels)
     located = site.locate(dem)
     result = coverage(dem, located.site, **keywords, progress=progress("Coverage"))
     save_all(result, outputs, value=value, progress=progress("Writing"), scale=scale, colormap=colormap)
-    record = {"levels": _levels(result), **coverage_record(result), **air_record(result._settings.air)}
+    record = {
+        "levels": _levels(result),
+        **coverage_record(result),
+        **air_record(result.internal.settings.air),
+    }
     return Report(
-        record | dem_record(result._terrain) | located.record | {"outputs": list(map(str, outputs))},
-        [*_summary(result), *dem_summary(result._terrain), *located.summary, *options.written(outputs)],
+        record | dem_record(result.internal.terrain) | located.record | {"outputs": list(map(str, outputs))},
+        [
+            *_summary(result),
+            *dem_summary(result.internal.terrain),
+            *located.summary,
+            *options.written(outputs),
+        ],
     )
 
 
@@ -136,12 +147,12 @@ def _summary(result: Coverage) -> list[str]:
         "",
         f"Site: {describe_end(site, site.height, result.altitude)}",
         f"Target: {format_length(result.target_height)} above the ground",
-        *settings_summary(result._settings, default_bearing="facing north", has_levels=True),
+        *settings_summary(result.internal.settings, default_bearing="facing north", has_levels=True),
     ]
 
 
 def _spread(result: Coverage) -> str:
-    from visada.radio.levels import typical_span
+    from visada.radio.coverage.levels import typical_span
 
     if not result.computed_area_km2:
         return ""

@@ -61,13 +61,13 @@ def dem_record(used: Any, profile: Any = None) -> dict[str, Any]:
     """The JSON keys for a Terrain, or for a Dem and the Profile, if any, that was read from it."""
     dem = getattr(used, "dem", used)
     record = {"dem": dem.name, "voids": dem.voids}
-    touched = getattr(used, "touched", getattr(profile, "_touched", None))
+    touched = getattr(used, "touched", getattr(profile, "voids_touched_fraction", None))
     if dem.voids != "unknown" and touched is not None:
         record["voids_touched_fraction"] = touched
     return record | given(
-        z_unit=dem._options["z_unit"],
-        water_level_m=dem._options["water_level"],
-        resolution_m=dem._options["resolution"],
+        z_unit=dem.internal.options.z_unit,
+        water_level_m=dem.internal.options.water_level,
+        resolution_m=dem.internal.options.resolution,
         credit=dem.credit or None,
     )
 

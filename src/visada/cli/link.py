@@ -21,7 +21,7 @@ from visada.cli.sites_options import ManyOptions, sites_options
 from visada.errors import InputError, TableWarning
 
 if TYPE_CHECKING:
-    from visada.radio.links import Links
+    from visada.many.links import Links
     from visada.terrain.dem import Dem
 
 _LENGTH = options.LENGTH
@@ -103,11 +103,11 @@ def _one_link(
     outputs: tuple[Path, ...],
     inputs: list[Path | None],
 ) -> Report:
+    from visada.api.link import link
     from visada.export.save import check_outputs, save_all
     from visada.export.scenes import VECTORS
     from visada.export.scenes.link import check_placed
     from visada.inputs.profile import read_profile
-    from visada.radio.link import link
     from visada.radio.records import clearance_record, end_record, link_record, settings_record
 
     check_outputs(outputs, "Link", inputs=inputs)
@@ -121,16 +121,16 @@ def _one_link(
     record = link_record(result) | clearance_record(result, result.clearance)
     record["low_k"] = clearance_record(result, result.low_k_clearance)
     record |= end_record(result.site) | end_record(result.target, "target_")
-    record |= settings_record(result._settings) | air_record(result._settings.air)
+    record |= settings_record(result.internal.settings) | air_record(result.internal.settings.air)
     record |= (
         dem_record(dem, result.profile)
         if dem
-        else {"profile": str(profile), "latitude_deg": result._latitude}
+        else {"profile": str(profile), "latitude_deg": result.internal.latitude}
     )
     source = (
         dem_summary(dem, result.profile)
         if dem
-        else [f"Terrain: {profile}, at latitude {result._latitude:.4g}°"]
+        else [f"Terrain: {profile}, at latitude {result.internal.latitude:.4g}°"]
     )
     summary = link_summary(result) + source
     for end in filter(None, ends):
@@ -149,7 +149,8 @@ def _table_of_links(
 ) -> Report:
     from visada.export.save import check_outputs
     from visada.inputs.links import read_links
-    from visada.radio.links import run_links
+    from visada.many.links import run_links
+    from visada.radio.link.options import LinkOptions
 
     unusable = {"--target": target.position, "--crs": site.crs, "--target-snap": target.snap}
     for flag, value in (unusable | ({} if site.position else {"--snap": site.snap})).items():
@@ -158,7 +159,11 @@ def _table_of_links(
     table = read_links(path, site.locate(dem).site if site.position else None)
     check_outputs(outputs, "Links", inputs=[*inputs, *table.files])
     return links_report(
-        dem, run_links(dem, table.requests, keywords | end_heights(site, target), progress("Links")), outputs
+        dem,
+        run_links(
+            dem, table.requests, LinkOptions.of(**keywords, **end_heights(site, target)), progress("Links")
+        ),
+        outputs,
     )
 
 

@@ -12,9 +12,9 @@ from visada.cli.site_options import describe_end
 from visada.units import format_length
 
 if TYPE_CHECKING:
-    from visada.radio.clearance import Clearance
-    from visada.radio.link_result import Link
-    from visada.radio.links import Links
+    from visada.many.links import Links
+    from visada.radio.link.clearance import Clearance
+    from visada.radio.link.result import Link
 
 _MOST_LISTED = 20
 
@@ -31,7 +31,9 @@ def link_summary(link: Link) -> list[str]:
         "",
         f"Site: {describe_end(link.site, link.height, link.altitude)}",
         f"Target: {describe_end(link.target, link.target_height, link.target_altitude)}",
-        *settings_summary(link._settings, default_bearing="turned towards the target", has_levels=False),
+        *settings_summary(
+            link.internal.settings, default_bearing="turned towards the target", has_levels=False
+        ),
     ]
 
 
@@ -44,7 +46,7 @@ def _path(link: Link) -> str:
 
 
 def _clearances(link: Link) -> list[str]:
-    from visada.radio.verdict import format_ratio
+    from visada.radio.link.verdict import format_ratio
 
     return [
         f"Clearance at k = {worst.k:.3g}: {format_ratio(worst.ratio)} of the first Fresnel zone "
@@ -60,13 +62,13 @@ def _signal(link: Link) -> list[str]:
     if not math.isnan(link.diffraction_db):
         line += f"; free space {link.free_space_db:.1f} + diffraction {link.diffraction_db:.1f} dB"
     if not math.isnan(link.troposcatter_db):
-        line += " in median air" * (link._settings.model.conditions.time_percent < 50)
+        line += " in median air" * (link.internal.settings.model.conditions.time_percent < 50)
         line += f", or {_decibels(link.troposcatter_db)} by troposcatter"
         line += f", or {_decibels(link.ducting_db)} by ducting"
     if math.isnan(link.received_dbm):
         return [line, "Received: give --power, --erp or --eirp, and --sensitivity for the margin"]
     parts = [f"{link.received_dbm:.1f} dBm", f"field {link.field_dbuv_m:.1f} dBµV/m"]
-    parts += [f"pattern {link._pattern_db:.1f} dB"] * bool(link._settings.antenna)
+    parts += [f"pattern {link.internal.pattern_db:.1f} dB"] * bool(link.internal.settings.antenna)
     parts.append(
         "give --sensitivity for the margin"
         if math.isnan(link.margin_db)
@@ -120,7 +122,7 @@ def links_summary(result: Links, *, complete: bool) -> list[str]:
 
 
 def _cells(record: Mapping[str, Any]) -> list[str]:
-    from visada.radio.verdict import format_ratio
+    from visada.radio.link.verdict import format_ratio
 
     if record["error"]:
         return [record["link"], "failed:"]

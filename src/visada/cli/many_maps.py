@@ -18,9 +18,9 @@ from visada.units import format_area, format_length
 
 if TYPE_CHECKING:
     from visada.geodesy.sites import Sites
-    from visada.radio.many import Coverages
+    from visada.many.coverages import Coverages
+    from visada.many.viewsheds import Viewsheds
     from visada.terrain.dem import Dem
-    from visada.visibility.many import Viewsheds
 
 _WITH_RASTER = (".tif", ".tiff", ".kmz", ".png", ".svg", ".pdf")
 
@@ -34,14 +34,14 @@ def many_viewsheds(
     value: str | None,
 ) -> Report:
     """Run and report the viewsheds of a file's sites."""
+    from visada.api.viewshed import viewshed
     from visada.export.save import check_outputs, save_all
-    from visada.visibility.many import OVERRIDES
-    from visada.visibility.viewshed import viewshed
+    from visada.many.viewsheds import OVERRIDES
 
     if value == "needed-height":
         raise InputError("--value needed-height is for one site: with --sites, a raster holds the count")
     sites = many.read(dem, site, OVERRIDES)
-    check_outputs(outputs, "Viewsheds", inputs=[*dem.files, *air_files(), *sites._files], value=value)
+    check_outputs(outputs, "Viewsheds", inputs=[*dem.files, *air_files(), *sites.files], value=value)
     _check_raster_fits(dem, sites, keywords.get("radius"), outputs, many)
     views = viewshed(dem, sites, **keywords, **many.running(outputs, "Viewsheds"))
     save_all(views, outputs, value=value, progress=progress("Writing"))
@@ -66,9 +66,9 @@ def _seen(views: Viewsheds) -> list[str]:
 
 
 def _target(views: Viewsheds) -> str:
-    height = views._options["target_height"]
+    height = views.internal.options.target_height
     target = f"{format_length(height)} above the ground" if height else "the ground itself"
-    return target + _unless(views._atlas.sites, ["target_height"])
+    return target + _unless(views.internal.run.sites, ["target_height"])
 
 
 def _unless(sites: Sites, keys: Sequence[str]) -> str:
@@ -89,23 +89,28 @@ def many_coverages(
     display: Mapping[str, Any],
 ) -> Report:
     """Run and report the coverages of a file's sites. `display` holds the keywords of `save`."""
+    from visada.api.coverage import coverage
     from visada.export.save import check_outputs, save_all
     from visada.export.scenes.coverage import check_display
-    from visada.radio.coverage import coverage
-    from visada.radio.many import common_settings
+    from visada.many.radio import in_common
+    from visada.radio.coverage.analysis import settings_and_levels
+    from visada.radio.coverage.options import CoverageOptions
     from visada.radio.records import settings_record
 
     sites = many.read(dem, site)
-    inputs = [*dem.files, *radio_files(keywords), *sites._files]
+    inputs = [*dem.files, *radio_files(keywords), *sites.files]
     check_outputs(outputs, "Coverages", inputs=inputs, value=display["value"])
     not_tables = [path for path in outputs if path.suffix.lower() != ".csv"]
     check_display(
-        display["scale"], display["colormap"], not_tables, bool(common_settings(sites, keywords)[1])
+        display["scale"],
+        display["colormap"],
+        not_tables,
+        bool(in_common(settings_and_levels, sites, CoverageOptions.of(**keywords))[1]),
     )
     _check_raster_fits(dem, sites, keywords.get("radius"), outputs, many)
     result = coverage(dem, sites, **keywords, **many.running(outputs, "Coverages"))
     save_all(result, outputs, **display, progress=progress("Writing"))
-    settings = result._settings
+    settings = result.internal.settings
     record = {
         "levels": [vars(level) for level in result.levels],
         "computed_area_km2": result.computed_area_km2,
@@ -140,8 +145,8 @@ def _check_raster_fits(
     dem: Dem, sites: Sites, radius: float | None, outputs: Sequence[Path], many: ManyOptions
 ) -> None:
     """Refuse now a raster that would be refused after the long work. A few chosen sites may yet fit."""
-    from visada.many.footprint import check_map_fits, footprint
-    from visada.many.lattice import lattice_for
+    from visada.many.maps.common_grid import common_grid_for
+    from visada.many.maps.footprint import check_map_fits, footprint
 
     if not many.choose and any(path.suffix.lower() in _WITH_RASTER for path in outputs):
-        check_map_fits(dem, footprint(dem, lattice_for(dem, sites), sites, radius).shape)
+        check_map_fits(dem, footprint(dem, common_grid_for(dem, sites), sites, radius).shape)

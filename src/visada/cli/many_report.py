@@ -18,8 +18,8 @@ from visada.units import format_area, format_length
 
 if TYPE_CHECKING:
     from visada.geodesy.sites import BadSite
-    from visada.many.atlas import Atlas
-    from visada.many.result import ManyMaps
+    from visada.many.maps.result import ManyMaps
+    from visada.many.maps.run import MapRun
 
 _MOST_LISTED, _MOST_BAD_LISTED = 12, 50
 
@@ -35,15 +35,15 @@ def many_report(
     model: Sequence[str],
 ) -> Report:
     """Report a run whose outputs are written. `columns` has the titles of the areas listed for each site."""
-    atlas = result._atlas
-    rows = [result._row(place) for place in atlas.done]
-    terrain = SimpleNamespace(dem=atlas.dem, grid=atlas.canvas.lattice, touched=_touched(atlas))
-    atlas.store.close()
+    run = result.internal.run
+    rows = [result.internal.row(place) for place in run.done]
+    terrain = SimpleNamespace(dem=run.dem, grid=run.common_map.common_grid, touched=_touched(run))
+    run.store.close()
     many.tidy(outputs)
     chosen = [
         {"rank": rank, "number": each.index + 1, "name": each.site.name}
         | {"added_area_km2": each.added_area_km2, "total_area_km2": each.total_area_km2}
-        for rank, each in enumerate(atlas.chosen, 1)
+        for rank, each in enumerate(run.chosen, 1)
     ]
     snapped = (
         [f"Each site was moved to the highest ground within {format_length(site.snap)}."] if site.snap else []
@@ -54,23 +54,23 @@ def many_report(
             **record,
             "sites": rows,
             "chosen": chosen,
-            "bad_sites": bad_records(atlas.bad),
+            "bad_sites": bad_records(run.bad),
             **dem_record(terrain),
             "outputs": list(map(str, outputs)),
         },
         [
-            f"Sites: {counted}" + f", and {len(atlas.bad)} that failed" * bool(atlas.bad),
+            f"Sites: {counted}" + f", and {len(run.bad)} that failed" * bool(run.bad),
             *headline,
             "",
             *(_chosen_table(chosen) if chosen else _sites_table(rows, columns)),
             "",
-            *bad_lines(atlas.bad),
+            *bad_lines(run.bad),
             *snapped,
             *model,
             *dem_summary(terrain),
             *options.written(outputs),
         ],
-        2 if atlas.bad else 0,
+        2 if run.bad else 0,
     )
 
 
@@ -89,12 +89,12 @@ def _more(count: int) -> list[str]:
     return [f"and {count} more: --json lists all"] * (count > 0)
 
 
-def _touched(atlas: Atlas) -> float | None:
+def _touched(run: MapRun) -> float | None:
     """The share of the sites' ranges that the voids policy changed."""
-    if atlas.dem.voids == "unknown":
+    if run.dem.voids == "unknown":
         return None
     touched = whole = 0.0
-    for record in map(atlas.store.record, atlas.done):
+    for record in map(run.store.record, run.done):
         touched += record["voids_touched_fraction"] * record["computed_area_km2"]
         whole += record["computed_area_km2"]
     return touched / (whole or 1)

@@ -14,7 +14,7 @@ from visada.cli.air_options import air_files, air_options
 from visada.cli.options import FREQUENCY, LENGTH, NUMBER, POWER, Parsed
 from visada.errors import InputError
 from visada.radio.decibels import parse_decibels, parse_gain, parse_sensitivity
-from visada.radio.presets import PRESETS
+from visada.radio.equipment.presets import PRESETS
 from visada.units import parse_quantity
 
 
@@ -105,7 +105,7 @@ def radio_options(command: Callable[..., Any]) -> Callable[..., Any]:
 def radio_files(radio: dict[str, Any]) -> list[Path]:
     """The files that these options name, which no output may replace."""
     return [
-        *getattr(radio.get("antenna"), "_files", ()),
+        *getattr(radio.get("antenna"), "files", ()),
         *getattr(radio.get("clutter"), "files", ()),
         *air_files(),
     ]

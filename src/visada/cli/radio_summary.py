@@ -69,7 +69,7 @@ def _receiver(settings: Settings) -> list[str]:
 
 
 def _model(settings: Settings) -> list[str]:
-    from visada.radio.model import TITLES
+    from visada.radio.propagation.model import TITLES
 
     model, conditions = settings.model, settings.model.conditions
     parts = [TITLES[model.name]]

@@ -19,7 +19,7 @@ _BESIDE = 200  # metres: two cells of a common DEM
 def sight_record(comparison: SightComparison) -> dict[str, Any]:
     """The JSON object."""
     first = comparison.results[0]
-    path = first._path
+    path = first.internal.path
     return {
         "distance_m": first.distance,
         "azimuth_deg": first.azimuth,
@@ -36,7 +36,7 @@ def sight_record(comparison: SightComparison) -> dict[str, Any]:
 
 def sight_summary(comparison: SightComparison) -> list[str]:
     """The verdict, or a table of verdicts; then the assumptions."""
-    results, path = comparison.results, comparison.results[0]._path
+    results, path = comparison.results, comparison.results[0].internal.path
     lines = _details(results[0]) if len(results) == 1 else _side_by_side(results)
     lines += _setting(results[0])
     if len(results) == 1:
@@ -49,7 +49,7 @@ def warn_of_own_hill(comparison: SightComparison) -> None:
     """Warn if higher ground right beside an end is the obstacle: a typed summit is often a cell off."""
     for sight in comparison.results:
         ridge = sight.obstacle
-        if ridge is None or sight._path.dem is None or sight.distance < 10 * _BESIDE:
+        if ridge is None or sight.internal.path.dem is None or sight.distance < 10 * _BESIDE:
             continue
         for role, flag, away, altitude in (
             ("site", "--snap", ridge.distance, sight.altitude),
@@ -146,7 +146,7 @@ def _side_by_side(results: Sequence[Sight]) -> list[str]:
 
 
 def _setting(sight: Sight) -> list[str]:
-    path = sight._path
+    path = sight.internal.path
     azimuth = "" if sight.azimuth is None else f" at azimuth {sight.azimuth:.2f}°"
     top, foot = metres(sight.target_altitude), metres(path.foot)
     if sight.target_base == sight.target_height:

@@ -76,7 +76,7 @@ class SiteOptions:
 
     def _snapped(self, dem: Dem, typed: Site, within: float) -> Located:
         from visada.geodesy import inverse
-        from visada.terrain.placement import snap
+        from visada.terrain.sampling.placement import snap
 
         site = snap(dem, typed, within)
         move = inverse(typed.lat, typed.lon, site.lat, site.lon)

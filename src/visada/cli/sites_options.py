@@ -60,7 +60,7 @@ class ManyOptions:
             else site
             for site in sites
         )
-        sites = replace(sites, _sites=standing)
+        sites = replace(sites, members=standing)
         return sites if typed.snap is None else _snapped(dem, sites, typed.snap)
 
     def running(self, outputs: Sequence[Path], label: str) -> dict[str, Any]:
@@ -84,13 +84,13 @@ def _beside(outputs: Iterable[Path]) -> Path | None:
 
 
 def _snapped(dem: Dem, sites: Sites, distance: float) -> Sites:
-    from visada.terrain.placement import snap
+    from visada.terrain.sampling.placement import snap
 
     moved, report = [], progress("Snapping")
     for site in sites:
         moved.append(snap(dem, site, distance))
         report(len(moved) / len(sites))
-    return replace(sites, _sites=tuple(moved))
+    return replace(sites, members=tuple(moved))
 
 
 def sites_options(*, choose: bool = True) -> options.Decorator:

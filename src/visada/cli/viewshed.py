@@ -19,7 +19,7 @@ from visada.units import format_area, format_length
 
 if TYPE_CHECKING:
     from visada.terrain.dem import Dem
-    from visada.visibility.viewshed import Viewshed
+    from visada.visibility.viewshed.result import Viewshed
 
 
 @click.command(short_help="Map what can be seen from a site, or from many.")
@@ -51,8 +51,8 @@ def viewshed(
     visada viewshed --dem dem.tif --site 36.485,-84.2308 --height 30 --radius 15km -o view.kmz
     visada viewshed --dem dem.tif --sites towers.csv --radius 10km --choose 5 -o count.tif -o areas.gpkg
     """
+    from visada.api.viewshed import viewshed
     from visada.export.save import check_outputs, save_all
-    from visada.visibility.viewshed import viewshed
 
     if dem is None:
         raise InputError("a viewshed needs terrain: give --dem FILE, or --dem copernicus to download it")
@@ -83,7 +83,7 @@ def _record(view: Viewshed) -> dict[str, Any]:
         "sector_deg": view.sector,
         "earth": view.earth.name,
         **air_record(view.air),
-        **dem_record(view._terrain),
+        **dem_record(view.internal.terrain),
     }
 
 
@@ -109,5 +109,5 @@ def _summary(view: Viewshed) -> list[str]:
         f"Target: {target}",
         f"Model: Earth {view.earth.name}, air {view.air.name}",
         *air_summary(view.air),
-        *dem_summary(view._terrain),
+        *dem_summary(view.internal.terrain),
     ]

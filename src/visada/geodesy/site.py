@@ -68,6 +68,11 @@ class Site:
         """Latitude and longitude as text, to a decimetre."""
         return f"{round(self.lat, 6):.9g}, {round(self.lon, 6):.9g}"
 
+    @property
+    def label(self) -> str:
+        """Its name on one line, or without one, its position."""
+        return " ".join(self.name.split()) or self.position
+
 
 def as_site(name: str, site: object) -> Site:
     """Refuse anything but a `Site`: a bare pair of numbers could be in either order."""

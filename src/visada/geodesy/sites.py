@@ -37,17 +37,17 @@ class Sites(Sequence[Site]):
         The sites that could not be read.
     """
 
-    _sites: tuple[Site, ...]
+    members: tuple[Site, ...]
     overrides: tuple[Mapping[str, Any], ...]
     bad: tuple[BadSite, ...] = ()
     #: Every file that was read, so that no output replaces one.
-    _files: tuple[Path, ...] = field(default=(), repr=False)
+    files: tuple[Path, ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:
-        return len(self._sites)
+        return len(self.members)
 
     def __repr__(self) -> str:
-        names = ", ".join(repr(site.name) for site in self._sites[:3]) + ", ..." * (len(self) > 3)
+        names = ", ".join(repr(site.name) for site in self.members[:3]) + ", ..." * (len(self) > 3)
         return f"<{len(self)} Sites: {names}>"
 
     @overload
@@ -56,8 +56,8 @@ class Sites(Sequence[Site]):
     def __getitem__(self, index: slice) -> Sites: ...
     def __getitem__(self, index: int | slice) -> Site | Sites:
         if isinstance(index, slice):
-            return Sites(self._sites[index], self.overrides[index], (), self._files)
-        return self._sites[index]
+            return Sites(self.members[index], self.overrides[index], (), self.files)
+        return self.members[index]
 
 
 def is_many(site: Any, **only_for_many: Any) -> TypeGuard[Iterable[Site]]:
@@ -114,5 +114,5 @@ def as_sites(given: Iterable[Site], height: float | None = None, altitude: float
     if not sites:
         raise InputError("the list of sites is empty: give at least one")
     if isinstance(given, Sites):
-        return replace(given, _sites=tuple(sites))
+        return replace(given, members=tuple(sites))
     return Sites(tuple(sites), ({},) * len(sites))

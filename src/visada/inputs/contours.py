@@ -83,7 +83,7 @@ def read_contours(path: FilePath, *, unit: str | None = None, site: Site | None 
     names = unique_names(column.label or "Contour" for column in columns)
     marks = {name: _cut_short(table, column)[kept] for name, column in zip(names, columns, strict=True)}
     named = dict(zip(names, distances[:, kept], strict=True))
-    return ContourTable(azimuth[kept], named, site=site, sector=sector, _cut_short=marks, _file=table.path)
+    return ContourTable(azimuth[kept], named, site=site, sector=sector, cut_short=marks, file=table.path)
 
 
 def _warn(message: str) -> None:

@@ -12,7 +12,7 @@ from visada.inputs.sites.positions import POSITION_NAMES, read_angle
 from visada.inputs.table.numbers import read_number
 from visada.inputs.table.reader import Row, Table, read_table
 from visada.inputs.text import FilePath
-from visada.radio.links import MAX_LINKS, LinkRequest
+from visada.many.links import MAX_LINKS, LinkRequest
 
 _MAP_ONLY = ("radius", "sector", "target_height")
 _OPTION_NAMES = {

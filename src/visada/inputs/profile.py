@@ -10,7 +10,7 @@ from visada.errors import InputError, TableWarning
 from visada.inputs.table.reader import Row, Table, fold, read_table
 from visada.inputs.text import FilePath
 from visada.terrain.grid import HIGHEST_GROUND
-from visada.terrain.profile import COASTAL, INLAND, SEA, Profile
+from visada.terrain.sampling.profile import COASTAL, INLAND, SEA, Profile
 
 _NAMES = {
     "distance": ["dist", "d", "x", "range", "distância"],
@@ -52,7 +52,7 @@ def read_profile(path: FilePath) -> Profile:
     if clutter is not None:
         _refuse_outside(table, "clutter", clutter, 0, 1000)
     zone = np.array([_zone(table, row) for row in table.rows], np.uint8) if "zone" in table else None
-    return Profile(distance, elevation, clutter, zone, _files=(table.path.absolute(),))
+    return Profile(distance, elevation, clutter, zone, files=(table.path.absolute(),))
 
 
 def _distances(table: Table) -> Floats:

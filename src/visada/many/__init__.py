@@ -1,1 +1,1 @@
-"""Run any analysis for many sites: on threads or a cluster, resumably, onto one map."""
+"""Each analysis for many sites."""

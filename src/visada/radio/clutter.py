@@ -13,7 +13,7 @@ from visada.arrays import Floats
 from visada.errors import InputError
 from visada.geodesy.site import Site
 from visada.terrain.dem import Dem, as_dem
-from visada.terrain.profile import profile
+from visada.terrain.sampling.profile import profile
 from visada.units import format_length
 
 _TALLEST = 1000.0

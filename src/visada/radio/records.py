@@ -8,9 +8,9 @@ import numpy as np
 
 if TYPE_CHECKING:
     from visada.geodesy.site import Site
-    from visada.radio.clearance import Clearance
-    from visada.radio.coverage import Coverage
-    from visada.radio.link_result import Link
+    from visada.radio.coverage.result import Coverage
+    from visada.radio.link.clearance import Clearance
+    from visada.radio.link.result import Link
     from visada.radio.settings import Settings
 
 
@@ -66,7 +66,7 @@ def link_record(link: Link) -> dict[str, Any]:
         "diffraction_db": link.diffraction_db,
         "troposcatter_db": link.troposcatter_db,
         "ducting_db": link.ducting_db,
-        "pattern_db": link._pattern_db,
+        "pattern_db": link.internal.pattern_db,
         "eirp_dbm": link.eirp_dbm,
         "field_dbuv_m": link.field_dbuv_m,
         "height_m": link.height,
@@ -113,7 +113,7 @@ def coverage_record(result: Coverage) -> dict[str, Any]:
         "target_height_m": result.target_height,
         "radius_m": result.radius,
         "sector": f"{sector.start:g}:{sector.end:g}" if sector else None,
-        **settings_record(result._settings),
+        **settings_record(result.internal.settings),
         "computed_area_km2": result.computed_area_km2,
         "unknown_area_km2": result.unknown_area_km2,
     }

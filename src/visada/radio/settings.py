@@ -1,75 +1,29 @@
-"""The options that `link` and `coverage` share, checked once and filled in from a preset."""
+"""Radio options made complete: filled in from a preset, and turned into a model, a budget and a pattern."""
 
-from __future__ import annotations
-
-import difflib
-import os
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import Any
 
-from visada import checks
 from visada.air.ducts import TRAPPING_LAPSE
-from visada.air.models import Air, as_air
+from visada.air.models import Air
 from visada.errors import InputError, ModelWarning
-from visada.geodesy.earth import MEAN_RADIUS, Earth, as_earth
-from visada.radio.antenna import Antenna, plain_beam
-from visada.radio.budget import POWERS, Budget, budget_from
-from visada.radio.clutter import Clutter, as_clutter
-from visada.radio.decibels import format_frequency
-from visada.radio.model import TITLES, Model
-from visada.radio.presets import PRESETS
-from visada.radio.propagation.p1812 import Conditions
+from visada.geodesy.earth import MEAN_RADIUS, Earth
+from visada.radio.clutter import Clutter
+from visada.radio.decibels import field_over_power_db, format_frequency
+from visada.radio.equipment.antenna import Antenna, plain_beam
+from visada.radio.equipment.budget import Budget
+from visada.radio.equipment.presets import PRESETS
+from visada.radio.options import DEFAULT_HEIGHT, RadioOptions, displaced_by
+from visada.radio.propagation.model import Model
+from visada.radio.propagation.p1812.losses import Conditions
 
-if TYPE_CHECKING:
-    from visada.terrain.dem import Dem
-
-#: Of an antenna for which neither the user nor a preset gives one.
-DEFAULT_HEIGHT = 10.0
-
-_POLARIZATIONS = {"horizontal": False, "vertical": True, "h": False, "v": True}
-#: The default and the range of what only P.1812 takes.
-_STATISTICS: dict[str, tuple[Any, ...]] = {
-    "time_percent": (50.0, 1, 50, "percent, the range of P.1812"),
-    "locations_percent": (50.0, 1, 99, "percent, the range of P.1812"),
-    "location_spread_db": (5.5, 0, 30, "dB"),
-    "n0": (325.0, 200, 500, "N-units"),
-}
-#: The endings of keywords.
-_UNITS = {"dbm": "dBm (1 W is 30, 1 kW is 60)", "dbi": "dBi", "db": "dB", "percent": "percent"}
+#: What only P.1812 takes.
+_STATISTICS = ("time_percent", "locations_percent", "location_spread_db", "n0")
+_USUAL = RadioOptions()
 # A pattern changes little over this much of a band.
 _FREQUENCY_TOLERANCE = 0.25
-
-
-class RadioOptions(TypedDict, total=False):
-    """The keywords of both `link` and `coverage`. The former's docstring explains them."""
-
-    frequency: float | None
-    preset: str | None
-    model: str | None
-    time_percent: float | None
-    locations_percent: float | None
-    location_spread_db: float | None
-    polarization: str | None
-    n0: float | None
-    clutter: float | str | os.PathLike[str] | Dem | None
-    sea: bool | None
-    power_dbm: float | None
-    erp_dbm: float | None
-    eirp_dbm: float | None
-    gain_dbi: float | None
-    target_gain_dbi: float | None
-    losses_db: float | None
-    sensitivity_dbm: float | None
-    antenna: Antenna | None
-    beamwidth: float | None
-    vertical_beamwidth: float | None
-    bearing: float | None
-    downtilt: float | None
-    earth: Earth | str | float | None
-    air: Air | str | None
 
 
 @dataclass(frozen=True)
@@ -103,10 +57,15 @@ class Settings:
         return k_of(self.air)
 
     @property
+    def field_over_received_db(self) -> float:
+        """By how much a field strength in dBµV/m exceeds the power in dBm that the receiver gets from it."""
+        return field_over_power_db(self.frequency) - self.budget.receiving_db
+
+    @property
     def files(self) -> tuple[str | Path, ...]:
         """The files that the air, the pattern and the clutter came from."""
-        pattern = self.antenna._files if self.antenna else ()
-        return (*self.air._files, *pattern, *(self.clutter.files if self.clutter else ()))
+        pattern = self.antenna.files if self.antenna else ()
+        return (*self.air.files, *pattern, *(self.clutter.files if self.clutter else ()))
 
 
 def k_of(air: Air) -> float:
@@ -114,110 +73,83 @@ def k_of(air: Air) -> float:
     return TRAPPING_LAPSE / (TRAPPING_LAPSE - air.lapse or 1e-9)
 
 
-def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """`base` with those `overrides` that are not None. A power replaces any other kind, as a pattern does."""
-    given = {name: value for name, value in overrides.items() if value is not None}
-    displaced: set[str] = set()
-    if given.keys() & POWERS:
-        displaced |= {*POWERS} if "power_dbm" in given else {*POWERS, "gain_dbi"}
-    if "antenna" in given:
-        displaced |= {"beamwidth", "vertical_beamwidth"}
-    elif given.keys() & {"beamwidth", "vertical_beamwidth"}:
-        displaced.add("antenna")
-    return {name: value for name, value in base.items() if name not in displaced} | given
-
-
-def make_settings(options: Mapping[str, Any], **own: Any) -> Settings:
-    """Check `options`. `own` are the analysis's own ones that a preset may supply too."""
-    if unknown := options.keys() - RadioOptions.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}: {_keyword_hint(min(unknown), own)}")
-    given = {name: value for name, value in {**options, **own}.items() if value is not None}
-    antenna = _antenna(given)
+def make_settings(options: RadioOptions, *, has_target_height: bool = False) -> Settings:
+    """Check the options against each other. With `has_target_height`, a preset does not claim to set it."""
+    antenna = _antenna(options)
     gain_dbi = antenna.gain_dbi if antenna else None
-    from_preset = _from_preset(given, has_gain=gain_dbi is not None)
-    values = from_preset | given
-    earth, air = as_earth(values.get("earth", "wgs84")), as_air(values.get("air", "radio"), radio=True)
-    model, budget = _model(values, given, earth, air), budget_from(values, gain_dbi)
-    if not isinstance(sea := values.get("sea", False), bool):
-        raise InputError(f"sea is {sea!r}: give True or False")
-    clutter = as_clutter(values.get("clutter"))
-    settings = Settings(model, budget, antenna, clutter, sea, earth, air, given.get("preset"), from_preset)
+    from_preset = _from_preset(
+        options, {"gain_dbi": gain_dbi is not None, "target_height": has_target_height}
+    )
+    filled = options.but(**{name: value for name, value in from_preset.items() if hasattr(_USUAL, name)})
+    if filled.power_dbm is not None and filled.gain_dbi is None:
+        filled = filled.but(gain_dbi=gain_dbi)
+    model, budget = (
+        _model(filled),
+        Budget(**{each.name: getattr(filled, each.name) for each in fields(Budget)}),
+    )
+    settings = Settings(
+        model,
+        budget,
+        antenna,
+        filled.clutter,
+        filled.sea,
+        filled.earth,
+        filled.air,
+        filled.preset,
+        from_preset,
+    )
     _warn_of_doubts(settings)
     return settings
 
 
-def _keyword_hint(wrong: str, others: Iterable[str]) -> str:
-    known = [*RadioOptions.__annotations__, *others]
-    for name in known:
-        stem, _, unit = name.rpartition("_")
-        if unit in _UNITS and stem in (wrong, wrong.rpartition("_")[0]):
-            return f"give {name}, a number in {_UNITS[unit]}"
-    if alike := difflib.get_close_matches(wrong, known, 1, 0.75):
-        return f"did you mean {alike[0]!r}?"
-    return f"the radio options are {', '.join(RadioOptions.__annotations__)}"
-
-
-def _from_preset(given: Mapping[str, Any], has_gain: bool) -> dict[str, Any]:
-    if "preset" not in given:
+def _from_preset(options: RadioOptions, known_otherwise: Mapping[str, bool]) -> dict[str, Any]:
+    if options.preset is None:
         return {}
-    preset = PRESETS[checks.choice("preset", given["preset"], PRESETS)]
-    left_out = {*given, "gain_dbi"} if has_gain else {*given}
+    given = options.given
+    left_out = {*given, *displaced_by(given), *(name for name, known in known_otherwise.items() if known)}
     if "sensitivity_dbm" in given:
         left_out.add("level")
     if given.keys() & {"erp_dbm", "eirp_dbm"}:  # the preset's losses are those of its own feeder
         left_out.add("losses_db")
-    if given.get("model", "p1812") != "p1812":
-        left_out |= _STATISTICS.keys()
-    return {name: value for name, value in overridden(preset, given).items() if name not in left_out}
+    if options.model != "p1812":
+        left_out.update(_STATISTICS)
+    return {name: value for name, value in PRESETS[options.preset].items() if name not in left_out}
 
 
-def _model(values: Mapping[str, Any], given: Mapping[str, Any], earth: Earth, air: Air) -> Model:
-    if "frequency" not in values:
+def _model(options: RadioOptions) -> Model:
+    if options.frequency is None:
         raise InputError(
             f"no frequency is given: give --frequency, as 868MHz, or a --preset ({', '.join(PRESETS)})"
         )
-    name = checks.choice("model", values.get("model", "p1812"), TITLES)
-    statistics = {
-        key: checks.number(
-            key.removesuffix("_percent").removesuffix("_db"), values.get(key, default), *limits
-        )
-        for key, (default, *limits) in _STATISTICS.items()
-    }
-    idle = [key for key, (default, *_) in _STATISTICS.items() if key in given and statistics[key] != default]
-    if idle and name != "p1812":
-        warnings.warn(
-            f"the {name} model ignores {', '.join(idle)}: only p1812 has them", ModelWarning, stacklevel=2
-        )
-    polarization = checks.choice("polarization", values.get("polarization", "horizontal"), _POLARIZATIONS)
+    statistics = {name: getattr(options, name) for name in _STATISTICS}
+    idle = [name for name, value in statistics.items() if value != getattr(_USUAL, name)]
+    if idle and options.model != "p1812":
+        _warn(f"the {options.model} model ignores {', '.join(idle)}: only p1812 has them")
     conditions = Conditions(
-        frequency=checks.number("frequency", values["frequency"], 1e5, 1e12, "Hz (868 MHz is 868e6)"),
+        frequency=options.frequency,
         # P.1812 prescribes a sphere of 6371 km, which is what WGS 84 comes to here.
-        curvature=earth.mean_curvature - air.lapse / TRAPPING_LAPSE / MEAN_RADIUS,
-        ducting_curvature=earth.mean_curvature / 3,
-        vertical=_POLARIZATIONS[polarization],
+        curvature=options.earth.mean_curvature - options.air.lapse / TRAPPING_LAPSE / MEAN_RADIUS,
+        ducting_curvature=options.earth.mean_curvature / 3,
+        vertical=options.polarization.startswith("v"),
         **statistics,
     )
-    return Model(name, conditions)
+    return Model(options.model, conditions)
 
 
-def _antenna(given: Mapping[str, Any]) -> Antenna | None:
-    antenna, widths = given.get("antenna"), (given.get("beamwidth"), given.get("vertical_beamwidth"))
-    aim: dict[str, Any] = {}
-    if "bearing" in given:
-        aim["bearing"] = checks.number("bearing", given["bearing"], -360, 360, "degrees") % 360
-    downtilt = checks.number("downtilt", given.get("downtilt", 0), -90, 90, "degrees")
+def _antenna(options: RadioOptions) -> Antenna | None:
+    antenna, downtilt = options.antenna, options.downtilt
+    widths = options.beamwidth, options.vertical_beamwidth
+    aim: dict[str, Any] = {} if options.bearing is None else {"bearing": options.bearing % 360}
     if antenna is None:
         if downtilt and widths[1] is None:
             _warn(f"a downtilt of {downtilt:g}° changes nothing without --antenna or --vertical-beamwidth")
         if aim.get("bearing") and widths[0] is None:
             _warn(f"a bearing of {aim['bearing']:g}° changes nothing without --antenna or --beamwidth")
-        return None if widths == (None, None) else replace(plain_beam(*widths, downtilt), **aim)
-    if not isinstance(antenna, Antenna):
-        raise InputError(f"antenna is {antenna!r:.80}: give visada.read_antenna(FILE)")
+        return None if widths == (None, None) else replace(plain_beam(*widths, downtilt or 0.0), **aim)
     if widths != (None, None):
         raise InputError(f"the antenna {antenna.name} and a beamwidth are both given: keep one")
-    if "downtilt" in given:
-        aim |= {"downtilt": downtilt, "_tilt_direction": 0.0}
+    if downtilt is not None:
+        aim |= {"downtilt": downtilt, "tilt_direction": 0.0}
     return replace(antenna, **aim)
 
 

@@ -34,7 +34,8 @@ class Grid:
     shape: tuple[int, int]
 
     @cached_property
-    def _projection(self) -> Projection:
+    def projection(self) -> Projection:
+        """Grids in one CRS share it."""
         return projection_of(self.crs)
 
     @cached_property
@@ -52,7 +53,7 @@ class Grid:
     @property
     def columns_per_turn(self) -> float | None:
         """After how many columns the Earth repeats, if columns follow meridians; else None."""
-        period, transform = self._projection.period, self.transform
+        period, transform = self.projection.period, self.transform
         return abs(period / transform.a) if period and not (transform.b or transform.d) else None
 
     def to_cell(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
@@ -60,11 +61,11 @@ class Grid:
 
         Longitudes are taken on the branch nearest the grid's middle.
         """
-        return self.xy_to_cell(*self._projection.forward(_floats(lat), _floats(lon)))
+        return self.xy_to_cell(*self.projection.forward(_floats(lat), _floats(lon)))
 
     def to_latlon(self, row: ArrayLike, col: ArrayLike) -> tuple[Floats, Floats]:
         """The latitude and longitude (-180 to 180) on WGS 84 of rows and columns, which broadcast."""
-        return self._projection.backward(*self.to_xy(row, col))
+        return self.projection.backward(*self.to_xy(row, col))
 
     def to_xy(self, row: ArrayLike, col: ArrayLike) -> tuple[Floats, Floats]:
         """The coordinates of rows and columns in the grid's own CRS."""
@@ -73,7 +74,7 @@ class Grid:
     def xy_to_cell(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """The row and column of coordinates in the grid's own CRS."""
         with np.errstate(invalid="ignore"):
-            if period := self._projection.period:
+            if period := self.projection.period:
                 middle, _ = _apply(self.transform, self.shape[1] / 2, self.shape[0] / 2)
                 x = x - period * np.rint((x - middle) / period)
             col, row = _apply(self._inverse, x, y)
@@ -82,11 +83,11 @@ class Grid:
     def is_parallel_to(self, other: "Grid") -> bool:
         """Whether each row of this grid runs along a row of `other`, and each column along a column."""
         is_turned = any(grid.transform.b or grid.transform.d for grid in (self, other))
-        return self._projection is other._projection and not is_turned
+        return self.projection is other.projection and not is_turned
 
     def cells_in(self, other: "Grid", row: ArrayLike, col: ArrayLike) -> tuple[Floats, Floats]:
         """Where this grid's rows and columns lie in `other`."""
-        if self._projection is other._projection:
+        if self.projection is other.projection:
             return other.xy_to_cell(*self.to_xy(row, col))
         return other.to_cell(*self.to_latlon(row, col))
 

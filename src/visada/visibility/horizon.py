@@ -6,16 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from visada import checks
-from visada.air.columns import TOP
+from visada.air.atmospheres import TOP
 from visada.air.medium import Medium, medium_for
-from visada.air.models import Air, as_air
+from visada.air.models import Air
 from visada.air.rays import STEEPEST, range_over_sea
-from visada.geodesy.earth import Earth, as_earth
-from visada.terrain.ends import End
-from visada.visibility.outlook import EYE_HEIGHT
+from visada.geodesy.earth import Earth
+from visada.options import option
+from visada.terrain.sampling.options import EndOptions
+from visada.units import format_length
+from visada.visibility.options import OpticalOptions
 from visada.visibility.sight.fan import VERTICAL_RESOLUTION, Resolution, cast_fan
 from visada.visibility.sight.images import find_images, visible_intervals
 from visada.visibility.sight.path import sea_profile
+from visada.visibility.viewpoint import EYE_HEIGHT
 
 _FIRST_RAYS = 200
 # Each round narrows the search eightfold, down to the last digits of the angle.
@@ -51,43 +54,22 @@ class Horizon:
     earth: Earth
     air: Air
 
+    def __repr__(self) -> str:
+        return f"<Horizon from {format_length(self.altitude)}: {format_length(self.horizon_distance)} away>"
 
-def horizon(
-    *,
-    height: float | None = None,
-    altitude: float | None = None,
-    target_height: float | None = None,
-    target_altitude: float | None = None,
-    distance: float | None = None,
-    earth: Earth | str | float = "wgs84",
-    air: Air | str = "optical",
-    wavelength: float | str | None = None,
-) -> Horizon:
-    """Find the horizon, the greatest range to a target and the height hidden at a distance, on a smooth sea.
 
-    Parameters
-    ----------
-    height, altitude
-        Of the eye (default 1.75 m). Over the sea the two are the same: give either.
-    target_height, target_altitude
-        Likewise of the target (default 0).
-    distance
-        Where the hidden height is wanted.
-    earth, air
-        The models, as ``--earth`` and ``--air`` spell them. WGS 84 stands for its mean sphere, 6371 km.
-    wavelength
-        For air made of weather: of light, in metres (default 550e-9), or ``"radio"``.
+@dataclass(frozen=True, kw_only=True)
+class HorizonOptions(OpticalOptions, EndOptions):
+    """The options of `horizon`."""
 
-    Examples
-    --------
-    >>> view = horizon(altitude=2826, target_altitude=3880, distance=443_000, air="none")
-    >>> round(view.max_line_of_sight), round(view.hidden_height, 1)
-    (412164, 5037.7)
-    """
-    eye = End("", None, height, altitude).merged().altitude_over(0.0, EYE_HEIGHT)
-    top = End("target_", None, target_height, target_altitude).merged().altitude_over(0.0, 0.0)
-    distance = None if distance is None else checks.distance("distance", distance)
-    earth, air = as_earth(earth), as_air(air, wavelength=wavelength)
+    distance: float | None = option(checks.distance, "Where the hidden height is wanted.")
+
+
+def horizon(options: HorizonOptions) -> Horizon:
+    """Search for the longest rays over the sea."""
+    near, far = options.ends(None, None)
+    eye, top = near.altitude_over(0.0, EYE_HEIGHT), far.altitude_over(0.0, 0.0)
+    distance, earth, air = options.distance, options.earth, options.air
     medium = medium_for(air, earth.mean_curvature)
     to_horizon, _, dip = _farthest(medium, 0.0, eye)
     # A ray runs both ways alike. From the lower end, the ray along the sea is simply the level one.

@@ -12,9 +12,9 @@ from visada.geodesy.earth import Earth
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.interpolation import bilinear
 from visada.visibility.codes import HIDDEN, NOT_COMPUTED, UNKNOWN, VISIBLE
-from visada.visibility.outlook import Outlook
-from visada.visibility.sweep import fan
+from visada.visibility.sweep import ray_tables
 from visada.visibility.sweep.wedges import curvature_toward
+from visada.visibility.viewpoint import Viewpoint
 from visada.visibility.walk import walk
 
 # A point is judged by the slope of the ground just before it, and the view by the ground next to the eye.
@@ -37,12 +37,12 @@ class RadialView:
 class Radials:
     """Looks from one site along any azimuths. The air is traced once, and `view` is safe on threads."""
 
-    def __init__(self, outlook: Outlook, radius: float, *, earth: Earth, air: Air) -> None:
-        terrain, placed = outlook.terrain, outlook.placed
-        self._terrain, self._site, self._eye = terrain, placed.site, outlook.eye
+    def __init__(self, viewpoint: Viewpoint, radius: float, *, earth: Earth, air: Air) -> None:
+        terrain, placed = viewpoint.terrain, viewpoint.placed
+        self._terrain, self._site, self._eye = terrain, placed.site, viewpoint.eye
         self._radius, self._earth, self._bend = radius, earth, air.curvature or 0.0
         self._cell = float(np.nanmax(terrain.grid.spacing(*np.divide(terrain.grid.shape, 2))))
-        self._fans = fan.Fans(air, earth, placed.site.lat, self._eye, radius)
+        self._fans = ray_tables.RayTables(air, earth, placed.site.lat, self._eye, radius)
 
     def view(
         self, azimuths: ArrayLike, target_heights: Sequence[float], stops: Sequence[ArrayLike] | None = None
@@ -65,16 +65,16 @@ class Radials:
 
             curvature = curvature_toward(self._earth, self._site.lat, azimuths[number], distance) - self._bend
             rays, missing = self._fans.toward(azimuths[number]), np.isnan(ground)
-            slopes = fan.slope_to(curvature, self._eye, distance, ground + heights)
+            slopes = ray_tables.slope_to(curvature, self._eye, distance, ground + heights)
             lowest, seen, obstacle = follow_line(rays, distance, slopes)
             visible = np.where(seen, VISIBLE, HIDDEN).astype(np.uint8)
             if missing.any():
-                slopes[0, missing] = fan.slope_to(
+                slopes[0, missing] = ray_tables.slope_to(
                     curvature[missing], self._eye, distance[missing], HIGHEST_GROUND
                 )
                 visible[seen & ~follow_line(rays, distance, slopes)[1]] = UNKNOWN
                 visible[:, missing] = NOT_COMPUTED
-            needed = np.maximum(fan.altitude_along(curvature, self._eye, distance, lowest) - ground, 0)
+            needed = np.maximum(ray_tables.altitude_along(curvature, self._eye, distance, lowest) - ground, 0)
             needed[seen[0]] = 0
             yield RadialView(
                 distance, ground, needed, visible[1:], obstacle, np.searchsorted(distance, asked)

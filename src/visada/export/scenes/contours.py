@@ -18,11 +18,11 @@ from visada.geodesy.site import Site
 from visada.units import format_area, format_length
 from visada.visibility.contours.haat import RULES
 from visada.visibility.contours.outline import along_geodesics
-from visada.visibility.contours.result import Clearance, Contour, Contours
+from visada.visibility.contours.result import Contour, Contours, VertexTest
 
 if TYPE_CHECKING:
     from visada.terrain.grid import Grid
-    from visada.terrain.window import Terrain
+    from visada.terrain.sampling.window import Terrain
 
 # Told apart with any colour vision, and on aerial pictures as on a hillshade.
 _COLORS = ("#d55e00", "#0072b2", "#e6b400", "#b03aa8", "#009e73", "#56b4e9", "#8c510a", "#f781bf")
@@ -45,7 +45,7 @@ _MAP_REACH = 1.2
 
 def scene(result: Contours, *, value: str | None = None) -> Scene:
     """All that can be written of contours."""
-    terrain, name = result._terrain, result.site.name
+    terrain, name = result.internal.terrain, result.site.name
     return Scene(
         title=f"Contours of {name}" if name else "Contours",
         subtitle=_subtitle(result),
@@ -60,14 +60,14 @@ def scene(result: Contours, *, value: str | None = None) -> Scene:
 
 
 def _inputs(result: Contours) -> list[Path]:
-    files = [result._table_file] if result._table_file else []
-    if result._terrain and result.air:
-        files += [*result._terrain.dem.files, *result.air._files]
+    files = [result.internal.table_file] if result.internal.table_file else []
+    if result.internal.terrain and result.air:
+        files += [*result.internal.terrain.dem.files, *result.air.files]
     return files
 
 
 def _relief(result: Contours, terrain: Terrain) -> tuple[Floats32, Grid]:
-    from visada.terrain.window import relief_around
+    from visada.terrain.sampling.window import relief_around
 
     longest = max(contour.distance.max() for contour in result)
     return relief_around(terrain, result.site, _MAP_REACH * float(longest))
@@ -81,8 +81,8 @@ def parameters(result: Contours) -> dict[str, Value]:
         "lon": site.lon,
         "height_m": site.height,
         "altitude_m": result.altitude,
-        "table": result._table_file.name if result._table_file else None,
-        "dem": result._terrain.dem.name if result._terrain else None,
+        "table": result.internal.table_file.name if result.internal.table_file else None,
+        "dem": result.internal.terrain.dem.name if result.internal.terrain else None,
         "rule": result.rule,
         "radius_m": result.radius if result.rule else None,
         "sector": f"{sector.start:g}:{sector.end:g}" if sector else None,
@@ -148,7 +148,7 @@ def polar_chart(contours: Contours) -> Chart:
     longest = max(contour.distance.max() for contour in contours)
     unit, metres = ("km", 1000) if longest >= 2000 else ("m", 1)
     for index, (contour, color) in enumerate(zip(contours, _distinct_colors(len(contours)), strict=True)):
-        path = inverse(site.lat, site.lon, contour._ring[:, 1], contour._ring[:, 0])
+        path = inverse(site.lat, site.lon, contour.internal.ring[:, 1], contour.internal.ring[:, 0])
         # Dashes let the earlier of two contours show where they coincide.
         shares = any(_coinciding(contour, contours[earlier]).mean() > 0.2 for earlier in range(index))
         label = f"{contour.name}, {format_area(contour.area_km2)}"
@@ -211,7 +211,9 @@ def _area(contour: Contour, color: str, width: float) -> Feature:
         properties["target_height_m"] = contour.target_height
     if contour.cut_short.any():
         properties["radials_cut_short"] = int(contour.cut_short.sum())
-    return Feature(contour.name, shapely.Polygon(contour._ring), Style(color, width, fill=0.07), properties)
+    return Feature(
+        contour.name, shapely.Polygon(contour.internal.ring), Style(color, width, fill=0.07), properties
+    )
 
 
 def _cut_short(contours: Contours) -> list[Feature]:
@@ -229,9 +231,9 @@ def _cut_short(contours: Contours) -> list[Feature]:
 def _stretch(contours: Contours, contour: Contour, first: int, last: int) -> Floats:
     """The edge from one vertex to another, or a short arc if they are the same."""
     if last == len(contour.azimuth) - 1 and contour.cut_short[0] and not contours.sector:
-        return contour._ring[contour._vertex_at[first] :]
+        return contour.internal.ring[contour.internal.vertex_at[first] :]
     if first < last:
-        return contour._ring[contour._vertex_at[first] : contour._vertex_at[last] + 1]
+        return contour.internal.ring[contour.internal.vertex_at[first] : contour.internal.vertex_at[last] + 1]
     site, azimuths = contours.site, contour.azimuth[first] + np.array([-0.4, 0, 0.4])
     lat, lon, _ = direct(site.lat, site.lon, azimuths, max(contour.distance[first], 1))
     return np.column_stack([lon, lat])
@@ -256,7 +258,7 @@ def _clearance_layers(contours: Contours) -> list[Layer]:
     return [*layers, Layer("Obstacles", obstacles)]
 
 
-def _verdict(contour: Contour, tested: Clearance, index: int) -> dict[str, Value]:
+def _verdict(contour: Contour, tested: VertexTest, index: int) -> dict[str, Value]:
     return {
         "contour": contour.name,
         "azimuth_deg": float(contour.azimuth[index]),

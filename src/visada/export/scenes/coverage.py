@@ -13,14 +13,14 @@ from visada import checks
 from visada.errors import InputError
 from visada.export.scene import ColorScale, Feature, Layer, Raster, Region, Scene, Style, Table, Value
 from visada.export.scenes.viewshed import UNKNOWN_PAINT
+from visada.radio.coverage.levels import typical_span
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
-from visada.radio.levels import typical_span
-from visada.radio.model import TITLES
+from visada.radio.propagation.model import TITLES
 from visada.radio.records import coverage_record
 from visada.units import format_length
 
 if TYPE_CHECKING:
-    from visada.radio.coverage import Coverage
+    from visada.radio.coverage.result import Coverage
     from visada.terrain.grid import Grid
 
 #: All perceptually uniform.
@@ -64,7 +64,7 @@ def scene(
 ) -> Scene:
     """The map, the area that each level serves, its contour, and the site."""
     check_display(scale, colormap)
-    terrain, site = result._terrain, result.site
+    terrain, site = result.internal.terrain, result.site
     return Scene(
         title=f"Coverage from {site.name or site.position}",
         subtitle=_subtitle(result),
@@ -74,12 +74,12 @@ def scene(
         layers=lambda: _layers(result),
         table=lambda: _table(result),
         backdrop=lambda: (terrain.elevation, terrain.grid),
-        inputs=[*terrain.dem.files, *result._settings.files],
+        inputs=[*terrain.dem.files, *result.internal.settings.files],
     )
 
 
 def _subtitle(result: Coverage) -> str:
-    settings, conditions = result._settings, result._settings.model.conditions
+    settings, conditions = result.internal.settings, result.internal.settings.model.conditions
     erp = format_power((settings.budget.radiated_dbm or 0) - DIPOLE_DBI)
     mast = (
         f"{result.altitude:.0f} m above sea level"
@@ -123,7 +123,9 @@ def _layers(result: Coverage) -> list[Layer]:
     for level, color in reversed(list(zip(result.levels, colors, strict=True))):
         name, served = f"Served at {level.name}", result.field_dbuv_m >= level.field_dbuv_m
         properties: dict[str, Value] = {key: value for key, value in vars(level).items() if key != "name"}
-        region = Region(name, served, result._terrain.grid, Style(color, width=0, fill=0.45), properties)
+        region = Region(
+            name, served, result.internal.terrain.grid, Style(color, width=0, fill=0.45), properties
+        )
         layers.append(Layer(name, [], "outline", [region]))
     if result.unknown_area_km2:
         layers.append(_unknown(result))
@@ -137,8 +139,11 @@ def _layers(result: Coverage) -> list[Layer]:
 def _unknown(result: Coverage) -> Layer:
     """Drawn on pictures too, where the raster cannot tell it from what is out of range."""
     name, style = UNKNOWN_PAINT.label, Style(_UNKNOWN_COLOR, width=0, fill=0.45)
-    cells, area = np.isnan(result.field_dbuv_m) & result._in_range, {"area_km2": result.unknown_area_km2}
-    return Layer("Unknown area", [], regions=[Region(name, cells, result._terrain.grid, style, area)])
+    cells, area = (
+        np.isnan(result.field_dbuv_m) & result.internal.in_range,
+        {"area_km2": result.unknown_area_km2},
+    )
+    return Layer("Unknown area", [], regions=[Region(name, cells, result.internal.terrain.grid, style, area)])
 
 
 def _table(result: Coverage) -> Table:

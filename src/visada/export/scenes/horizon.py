@@ -35,7 +35,7 @@ def scene(result: Horizon, *, value: str | None = None) -> Scene:
         subtitle=" ".join([*sentences(result), setting(result)]),
         parameters={"altitude_m": result.altitude, "earth": result.earth.name, "air": result.air.name},
         table=table,
-        inputs=result.air._files,
+        inputs=result.air.files,
         charts=lambda: [_chart(result, distance / 1000, hidden(result.air), hidden(as_air("none")))],
     )
 

@@ -11,15 +11,15 @@ from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.export.scenes.link_chart import RAY_COLORS, ZONE_COLOR, along_path, link_charts
 from visada.geodesy import direct
-from visada.radio.clearance import fresnel_radius
 from visada.radio.decibels import format_frequency
+from visada.radio.link.clearance import fresnel_radius
 from visada.radio.propagation.paths import above_ray
 from visada.radio.records import clearance_record, link_record, position_at, settings_record
-from visada.terrain.profile import ZONES
+from visada.terrain.sampling.profile import ZONES
 from visada.units import format_length
 
 if TYPE_CHECKING:
-    from visada.radio.link_result import Link
+    from visada.radio.link.result import Link
 
 _ANTENNA = Style("#c81e28", marker="triangle")
 _MAST = Style("#222222", width=2)
@@ -35,17 +35,19 @@ def scene(link: Link, *, value: str | None = None) -> Scene:
     return Scene(
         title=f"{ends}: {format_length(link.distance)} at {format_frequency(link.frequency)}",
         subtitle=link.verdict,
-        parameters=link_record(link) | settings_record(link._settings),
-        credit=link._dem.credit if link._dem else "",
+        parameters=link_record(link) | settings_record(link.internal.settings),
+        credit=link.internal.dem.credit if link.internal.dem else "",
         layers=lambda: _layers(link),
         table=lambda: _table(link),
         charts=lambda: link_charts(link),
-        inputs=link._files,
+        inputs=link.internal.files,
     )
 
 
 def _ray_altitude(link: Link, x: Floats) -> Floats:
-    return np.asarray(-above_ray(x, 0.0, link.distance, link.altitude, link.target_altitude, link._curvature))
+    return np.asarray(
+        -above_ray(x, 0.0, link.distance, link.altitude, link.target_altitude, link.internal.curvature)
+    )
 
 
 def _table(link: Link) -> Table:
@@ -88,7 +90,7 @@ def _layers(link: Link) -> list[Layer]:
         cage = Feature(name, MultiLineString(_cage(link, x, share)), Style(ZONE_COLOR, width))
         layers.append(Layer(name, [cage], "main" if share == 1 else "detail"))
     antennas, masts = [], []
-    for role, mast, top in zip(("Site", "Target"), link._route.masts, ray[[0, -1]], strict=True):
+    for role, mast, top in zip(("Site", "Target"), link.internal.route.masts, ray[[0, -1]], strict=True):
         name = mast.site.name if mast.site and mast.site.name else role
         antennas.append(
             Feature(name, Point(top), _ANTENNA, {"height_m": mast.height, "altitude_m": mast.altitude})

@@ -11,13 +11,13 @@ import numpy as np
 
 from visada.arrays import Floats
 from visada.export.scene import Chart, Series, Style
-from visada.radio.clearance import fresnel_radius
-from visada.radio.verdict import format_ratio
-from visada.terrain.profile import SEA
+from visada.radio.link.clearance import fresnel_radius
+from visada.radio.link.verdict import format_ratio
+from visada.terrain.sampling.profile import SEA
 from visada.units import format_length
 
 if TYPE_CHECKING:
-    from visada.radio.link_result import Link
+    from visada.radio.link.result import Link
 
 #: By line of sight.
 RAY_COLORS = {True: "#1a7f37", False: "#c81e28", None: "#8a5cd6"}
@@ -61,7 +61,7 @@ def _ray(link: Link, x: Any) -> Floats:
 
 def _profile(link: Link, metres: float) -> tuple[list[Series], tuple[float, float]]:
     """Terrain, clutter, masts, the ray, the zone and the worst obstacle; and the heights that frame them."""
-    route, x = link._route, along_path(link.distance, _POINTS)
+    route, x = link.internal.route, along_path(link.distance, _POINTS)
     ray, radius = _ray(link, x), fresnel_radius(x, link.distance, link.frequency)
     bulge = _bulge(link, route.surface.distance)
     lowest = float(np.nanmin(np.concatenate([route.surface.elevation + bulge, ray])))
@@ -78,7 +78,7 @@ def _profile(link: Link, metres: float) -> tuple[list[Series], tuple[float, floa
 def _zone_over_ground(
     link: Link, metres: float, floor: float, marks: Sequence[Series] = (), *, along_ray: bool = False
 ) -> list[Series]:
-    route, x = link._route, along_path(link.distance, _POINTS)
+    route, x = link.internal.route, along_path(link.distance, _POINTS)
     ray, radius = _ray(link, x) * (not along_ray), fresnel_radius(x, link.distance, link.frequency)
     lift = _bulge(link, route.surface.distance) - _ray(link, route.surface.distance) * along_ray
     ground, top = route.surface.elevation + lift, route.top() + lift
@@ -100,12 +100,12 @@ def _zone_over_ground(
 
 
 def _bulge(link: Link, x: Any) -> Floats:
-    return np.asarray(x * (link.distance - x) * link._curvature / 2)
+    return np.asarray(x * (link.distance - x) * link.internal.curvature / 2)
 
 
 def _marks_on_the_ground(link: Link, metres: float, floor: float, ceiling: float) -> list[Series]:
     """The sea, missing terrain, and a level line that shows how much of the relief is bulge."""
-    profile, surface = link.profile, link._route.surface
+    profile, surface = link.profile, link.internal.route.surface
     x, bulge, series = surface.distance / metres, _bulge(link, surface.distance), []
     level = np.fmin.reduce(surface.elevation)
     if level >= floor - bulge.max():
@@ -126,7 +126,7 @@ def _marks_on_the_ground(link: Link, metres: float, floor: float, ceiling: float
 
 
 def _masts(link: Link, metres: float) -> list[Series]:
-    site, target = link._route.masts
+    site, target = link.internal.route.masts
     far = link.distance / metres
     poles = [site.elevation, site.altitude, np.nan, target.elevation, target.altitude]
     notes = ["" if np.isnan(mast.height) else format_length(mast.height) for mast in (site, target)]

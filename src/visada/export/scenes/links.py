@@ -10,10 +10,10 @@ import numpy as np
 
 from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.export.scenes.link_chart import RAY_COLORS
-from visada.many.relief import relief_round
+from visada.many.maps.relief import relief_round
 
 if TYPE_CHECKING:
-    from visada.radio.links import Links
+    from visada.many.links import Links
 
 _STYLES = {
     "Enough signal": Style(RAY_COLORS[True], 2),
@@ -31,12 +31,14 @@ def scene(result: Links, *, value: str | None = None) -> Scene:
     ends = {(record[f"{end}lat"], record[f"{end}lon"]) for record in answered for end in ("", "target_")}
     return Scene(
         title=f"{len(result.records)} radio link{'s' * (len(result.records) != 1)}",
-        credit=result._dem.credit,
+        credit=result.internal.dem.credit,
         layers=lambda: _layers(result),
         table=lambda: _table(result),
         # A picture is no reason to download the terrain that lies between the paths.
-        backdrop=partial(relief_round, result._dem, ends) if ends and result._dem.files else None,
-        inputs=[*result._dem.files, *result._files],
+        backdrop=partial(relief_round, result.internal.dem, ends)
+        if ends and result.internal.dem.files
+        else None,
+        inputs=[*result.internal.dem.files, *result.internal.files],
     )
 
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from visada.errors import TooLargeError, VisadaWarning
 from visada.export.scene import Feature, Layer, Region, Scene, Style, Table, Value
-from visada.many.lazy import Lazy
-from visada.many.relief import relief_under
+from visada.many.maps.lazy import Lazy
+from visada.many.maps.relief import relief_under
 
 if TYPE_CHECKING:
     from visada.arrays import Bools
-    from visada.many.atlas import Atlas
-    from visada.many.lattice import Planes
+    from visada.many.maps.common_grid import Planes
+    from visada.many.maps.run import MapRun
 
 #: A site's row in tables, by its place in the list.
 RowOf: TypeAlias = Callable[[int], Mapping[str, Value]]
@@ -45,33 +45,33 @@ def site_color(rank: int) -> str:
     return "#" + bytes(round(255 * part) for part in shade).hex()
 
 
-def whose(atlas: Atlas) -> str:
+def whose(run: MapRun) -> str:
     """The sites that are on the map, for a title."""
-    total = len(atlas.done)
-    return f"{len(atlas.chosen)} of {total} sites" if atlas.chosen else f"{total} site{'s' * (total != 1)}"
+    total = len(run.done)
+    return f"{len(run.chosen)} of {total} sites" if run.chosen else f"{total} site{'s' * (total != 1)}"
 
 
 def scene_of(
-    atlas: Atlas,
+    run: MapRun,
     row_of: RowOf,
     layers: Callable[[], list[Layer]],
     parameters: Mapping[str, Any],
     **parts: Any,
 ) -> Scene:
     """A scene with the common `layers`, and then each site's area, its marker and its row."""
-    counts = {"sites": len(atlas.done), "bad_sites": len(atlas.bad), "chosen": len(atlas.chosen) or None}
+    counts = {"sites": len(run.done), "bad_sites": len(run.bad), "chosen": len(run.chosen) or None}
     return Scene(
-        parameters={**counts, **parameters, "dem": atlas.dem.name, "voids": atlas.dem.voids},
-        credit=atlas.dem.credit,
-        layers=lambda: [*layers(), *_markers(atlas, row_of)],
-        table=lambda: _table(atlas, row_of),
-        backdrop=lambda: relief_under(atlas.dem, atlas.grid),
-        **{**parts, "inputs": [*atlas.files, *parts.get("inputs", ())]},
+        parameters={**counts, **parameters, "dem": run.dem.name, "voids": run.dem.voids},
+        credit=run.dem.credit,
+        layers=lambda: [*layers(), *_markers(run, row_of)],
+        table=lambda: _table(run, row_of),
+        backdrop=lambda: relief_under(run.dem, run.grid),
+        **{**parts, "inputs": [*run.files, *parts.get("inputs", ())]},
     )
 
 
 def common_area(
-    atlas: Atlas,
+    run: MapRun,
     name: str,
     where: Callable[[Planes], Bools],
     style: Style,
@@ -81,10 +81,10 @@ def common_area(
     """A layer with the cells of the common map that `where` picks, if that map fits in one array."""
 
     def region(_: int) -> Region:
-        return Region(name, atlas.array(where), atlas.grid, style, {"area_km2": area_km2})
+        return Region(name, run.array(where), run.grid, style, {"area_km2": area_km2})
 
     try:
-        atlas.check_fits()
+        run.check_fits()
     except TooLargeError:
         message = "the sites are too far apart for one map in memory, so only their own areas are written"
         warnings.warn(message, VisadaWarning, stacklevel=2)
@@ -92,17 +92,17 @@ def common_area(
     return [Layer(name, [], role, Lazy(region, [0]))]
 
 
-def own_areas(atlas: Atlas, name: str, row_of: RowOf) -> Layer:
+def own_areas(run: MapRun, name: str, row_of: RowOf) -> Layer:
     """A region for each site on the map, which is read from the checkpoint only while it is traced."""
-    places = atlas.mapped
+    places = run.mapped
 
     def region(rank: int) -> Region:
-        window, mask = atlas.mask(places[rank])
+        window, mask = run.mask(places[rank])
         style = Style(site_color(rank), width=0, fill=0.5)
         return Region(
-            atlas.sites[places[rank]].name,
+            run.sites[places[rank]].name,
             mask,
-            atlas.canvas.lattice.crop(*window),
+            run.common_map.common_grid.crop(*window),
             style,
             row_of(places[rank]),
         )
@@ -110,29 +110,29 @@ def own_areas(atlas: Atlas, name: str, row_of: RowOf) -> Layer:
     return Layer(name, [], "outline", Lazy(region, range(len(places))), streamed=True)
 
 
-def _markers(atlas: Atlas, row_of: RowOf) -> list[Layer]:
+def _markers(run: MapRun, row_of: RowOf) -> list[Layer]:
     from shapely import Point
 
     def layer(name: str, places: Sequence[int], style: Style) -> Layer:
-        sites = ((atlas.sites[place], row_of(place)) for place in places)
+        sites = ((run.sites[place], row_of(place)) for place in places)
         return Layer(name, [Feature(site.name, Point(site.lon, site.lat), style, row) for site, row in sites])
 
-    if not atlas.chosen:
-        return [layer("Sites", atlas.done, _SITE)]
-    others = sorted({*atlas.done} - {*atlas.mapped})
-    return [layer("Other sites", others, _PASSED_OVER), layer("Chosen sites", atlas.mapped, _SITE)]
+    if not run.chosen:
+        return [layer("Sites", run.done, _SITE)]
+    others = sorted({*run.done} - {*run.mapped})
+    return [layer("Other sites", others, _PASSED_OVER), layer("Chosen sites", run.mapped, _SITE)]
 
 
-def _table(atlas: Atlas, row_of: RowOf) -> Table:
+def _table(run: MapRun, row_of: RowOf) -> Table:
     """A row for each site, and then for each bad one its name and what is wrong."""
-    columns = [*row_of(atlas.done[0]), "error"]
+    columns = [*row_of(run.done[0]), "error"]
 
     def row(index: int) -> list[Value]:
-        if index < len(atlas.done):
-            values = row_of(atlas.done[index])
+        if index < len(run.done):
+            values = row_of(run.done[index])
         else:
-            bad = atlas.bad[index - len(atlas.done)]
+            bad = run.bad[index - len(run.done)]
             values = {"name": bad.name, "error": bad.reason}
         return [values.get(column) for column in columns]
 
-    return Table(columns, Lazy(row, range(len(atlas.done) + len(atlas.bad))))
+    return Table(columns, Lazy(row, range(len(run.done) + len(run.bad))))

@@ -33,7 +33,7 @@ def scene(
 ) -> Scene:
     """All that can be written of a sight. The names label ends that have no named site."""
     results = result.results if isinstance(result, SightComparison) else (result,)
-    first, path = results[0], results[0]._path
+    first, path = results[0], results[0].internal.path
     start = name or (path.site.name if path.site else "")
     end = target_name or (path.target.name if path.target else "")
     names = start or "Observer", end or "Target"
@@ -48,8 +48,8 @@ def scene(
         table=lambda: _table(results),
         charts=lambda: sight_charts(results, names),
         inputs=[
-            *(path.dem.files if path.dem else path.profile._files),
-            *(file for each in results for file in each.air._files),
+            *(path.dem.files if path.dem else path.profile.files),
+            *(file for each in results for file in each.air.files),
         ],
     )
 
@@ -72,7 +72,7 @@ def _parameters(results: Sequence[Sight]) -> dict[str, Value]:
 
 def _table(results: Sequence[Sight]) -> Table:
     """The profile, as `read_profile` takes it back, with the rays of each model."""
-    path = results[0]._path
+    path = results[0].internal.path
     profile, place = path.profile, path.locate(path.profile.distance)
     columns = {"distance_km": (profile.distance / 1000).round(7), "elevation_m": profile.elevation.round(2)}
     if profile.clutter is not None:
@@ -84,8 +84,8 @@ def _table(results: Sequence[Sight]) -> Table:
         rays = {
             "ray_m": sight.ray,
             "blocking_altitude_m": sight.blocking_altitude,
-            "grazing_ray_m": sight._grazing_ray,
-            "straight_line_m": sight._straight_line,
+            "grazing_ray_m": sight.internal.grazing_ray,
+            "straight_line_m": sight.internal.straight_line,
         }
         columns |= {prefix + title: altitudes.round(2) for title, altitudes in rays.items()}
     rows = np.column_stack(list(columns.values())).tolist()
@@ -94,7 +94,7 @@ def _table(results: Sequence[Sight]) -> Table:
 
 def _layers(results: Sequence[Sight], names: tuple[str, str]) -> list[Layer]:
     first, several = results[0], len(results) > 1
-    if first._path.site is None:
+    if first.internal.path.site is None:
         raise InputError(UNPLACED)
     ends = [
         Feature(names[0], _point(first, 0, first.altitude), Style("#1c2430", marker="triangle")),
@@ -129,7 +129,7 @@ def _rays(sight: Sight, color: str) -> list[Feature]:
     is_hidden = sight.visibility == "hidden"
     lines = [("Blocked ray" if is_hidden else "Ray", sight.ray, Style(HIDDEN if is_hidden else color, 3))]
     if sight.obstacle:
-        lines.append(("Grazing ray", sight._grazing_ray, Style(GRAZING, 1.5)))
+        lines.append(("Grazing ray", sight.internal.grazing_ray, Style(GRAZING, 1.5)))
     # Straight edges between vertices follow the ray, so keep the vertex on the ridge that it grazes.
     x = sight.profile.distance
     distance = np.union1d(np.linspace(0, x[-1], _VERTICES), [ridge.distance for ridge in sight.horizons])
@@ -140,7 +140,7 @@ def _rays(sight: Sight, color: str) -> list[Feature]:
     ]
     for low, high in sight.visible_intervals:
         if high > low:
-            part = _line(sight, np.full(2, x[-1]), sight._path.foot + np.array([low, high]))
+            part = _line(sight, np.full(2, x[-1]), sight.internal.path.foot + np.array([low, high]))
             features.append(
                 Feature(f"Visible from {metres(low)} to {metres(high)}", part, Style(SEEN, 6), facts)
             )
@@ -160,12 +160,12 @@ def _ridge(sight: Sight, ridge: Ridge, style: Style) -> Feature:
 def _point(sight: Sight, distance: float, altitude: float) -> BaseGeometry:
     import shapely
 
-    place = sight._path.locate(distance)
+    place = sight.internal.path.locate(distance)
     return shapely.Point(place.lon, place.lat, altitude)
 
 
 def _line(sight: Sight, distance: Floats, altitude: Floats) -> BaseGeometry:
     import shapely
 
-    place = sight._path.locate(distance)
+    place = sight.internal.path.locate(distance)
     return shapely.LineString(np.column_stack([place.lon, place.lat, altitude]))

@@ -71,15 +71,15 @@ def sight_charts(results: Sequence[Sight], names: tuple[str, str]) -> list[Chart
 def _bulging(sight: Sight) -> tuple[_Frame, str]:
     """The frame in which a straight line is straight, and the label of its vertical axis."""
     x = sight.profile.distance
-    label = "Altitude + the Earth's bulge (m)" if sight._curvature else "Altitude (m)"
-    return _Frame(sight, sight._curvature * x * (sight.distance - x) / 2), label
+    label = "Altitude + the Earth's bulge (m)" if sight.internal.curvature else "Altitude (m)"
+    return _Frame(sight, sight.internal.curvature * x * (sight.distance - x) / 2), label
 
 
 def _span(frame: _Frame, rays: Sequence[Floats]) -> tuple[float, float]:
     """The range that holds the ground, the ends and the `rays`, short of one that dwarfs all else."""
     sight, x = frame.sight, frame.sight.profile.distance
-    ends = [sight.altitude, sight.target_altitude, sight._path.foot]
-    solid = np.append(frame.y(x, sight._path.surface), ends)
+    ends = [sight.altitude, sight.target_altitude, sight.internal.path.foot]
+    solid = np.append(frame.y(x, sight.internal.path.surface), ends)
     low, high = np.nanmin(solid), np.nanmax(solid)
     size = max(high - low, 1.0)
     drawn = np.concatenate([frame.y(x, ray) for ray in rays])
@@ -90,7 +90,7 @@ def _span(frame: _Frame, rays: Sequence[Floats]) -> tuple[float, float]:
 
 def _overview(sight: Sight, names: tuple[str, str]) -> Chart:
     frame, y_label = _bulging(sight)
-    low, high = _span(frame, [sight._trace_one(sight._lowest), sight.blocking_altitude])
+    low, high = _span(frame, [sight.internal.trace_one(sight.internal.lowest), sight.blocking_altitude])
     series = [
         *_trapping_layers(frame, high),
         *_fan(frame, high - low),
@@ -107,9 +107,9 @@ def _overview(sight: Sight, names: tuple[str, str]) -> Chart:
 def _along_the_ray(sight: Sight) -> Chart | None:
     """The same, sheared until one ray is level: metres then show, which the bulge would swallow."""
     grazes = bool(notable_ridges(sight))
-    reference = sight._grazing_ray if grazes else sight.ray
+    reference = sight.internal.grazing_ray if grazes else sight.ray
     frame, x = _Frame(sight, -reference), sight.profile.distance
-    ground = frame.y(x, sight._path.surface)
+    ground = frame.y(x, sight.internal.path.surface)
     if not np.isfinite(reference).all() or np.isnan(ground).all():
         return None
     size = max(abs(sight.target_altitude - reference[-1]), -0.3 * np.nanpercentile(ground, 75), 0.5)
@@ -121,10 +121,13 @@ def _along_the_ray(sight: Sight) -> Chart | None:
 
 def _images(sight: Sight) -> Chart:
     """Where each ray arrives. A height that the curve passes twice is seen twice."""
-    fan, base, top = sight._fan, sight.target_base, sight.target_height
-    angle, height = np.degrees(fan.angles), np.where(fan.clear, fan.rays.altitude - sight._path.foot, np.nan)
+    fan, base, top = sight.internal.fan, sight.target_base, sight.target_height
+    angle, height = (
+        np.degrees(fan.angles),
+        np.where(fan.clear, fan.rays.altitude - sight.internal.path.foot, np.nan),
+    )
     angle, height = (np.insert(values, np.flatnonzero(fan.tears) + 1, np.nan) for values in (angle, height))
-    first, last = np.degrees(sight._seeing[[0, -1]])
+    first, last = np.degrees(sight.internal.seeing[[0, -1]])
     size = max(top - base, 0.1 * top, 1.0)
     pad = max(0.25 * (last - first), np.degrees(0.25 * size / sight.distance))
     x_range = first - pad, last + pad
@@ -144,12 +147,19 @@ def _comparison(results: Sequence[Sight], names: tuple[str, str]) -> Chart:
     """Each air's lowest ray; and beside the target, a copy of it with what that air shows."""
     frame, y_label = _bulging(results[0])
     first = frame.sight
-    low, high = _span(frame, [sight._trace_one(sight._lowest) for sight in results])
-    series = [*_ground(frame, low, high), frame.along(first._straight_line, _STRAIGHT, "Straight line")]
+    low, high = _span(frame, [sight.internal.trace_one(sight.internal.lowest) for sight in results])
+    series = [
+        *_ground(frame, low, high),
+        frame.along(first.internal.straight_line, _STRAIGHT, "Straight line"),
+    ]
     for index, sight in enumerate(results):
         color, beside = MODEL_COLORS[index % len(MODEL_COLORS)], first.distance * (1.008 + 0.016 * index)
         series += [
-            frame.along(sight._trace_one(sight._lowest), Style(color, 1.7), f"Lowest ray: {sight.air.name}"),
+            frame.along(
+                sight.internal.trace_one(sight.internal.lowest),
+                Style(color, 1.7),
+                f"Lowest ray: {sight.air.name}",
+            ),
             _upright(
                 frame, beside, [(sight.target_base, sight.target_height)], Style("#c9ced6", 6), "Hidden"
             ),
@@ -162,7 +172,7 @@ def _comparison(results: Sequence[Sight], names: tuple[str, str]) -> Chart:
 
 
 def _ground(frame: _Frame, low: float, high: float) -> list[Series]:
-    path, x = frame.sight._path, frame.sight.profile.distance
+    path, x = frame.sight.internal.path, frame.sight.profile.distance
     elevation, depth = path.profile.elevation, low - (high - low)
     color, label = (_WATER, "Sea") if path.is_sea else (_LAND, "Terrain")
     series = []
@@ -193,27 +203,31 @@ def _trapping_layers(frame: _Frame, high: float) -> list[Series]:
 
 def _fan(frame: _Frame, size: float) -> list[Series]:
     """Evenly spaced rays round those that matter, each as far as it gets."""
-    sight, path = frame.sight, frame.sight._path
-    known = [sight._lowest, sight.apparent_angle and np.radians(sight.apparent_angle), *sight._seeing]
+    sight, path = frame.sight, frame.sight.internal.path
+    known = [
+        sight.internal.lowest,
+        sight.apparent_angle and np.radians(sight.apparent_angle),
+        *sight.internal.seeing,
+    ]
     matter = [angle for angle in known if angle is not None] or [np.radians(sight.geometric_angle)]
     pad = min(0.55 * size / sight.distance, 0.3)
     angles = np.linspace(min(matter) - pad, max(matter) + 0.4 * pad, _FAN_RAYS)
-    medium = medium_for(sight.air, sight._curvature)
+    medium = medium_for(sight.air, sight.internal.curvature)
     entries = pass_over(medium, path.eye, angles, path.profile.distance, path.surface).entry
     xs, ys = [], []
     for angle, entry in zip(angles, entries, strict=True):
         x = np.linspace(0, min(entry, sight.distance), _POINTS_PER_RAY)
         xs += [*x, np.nan]
-        ys += [*trace(sight.air, sight._curvature, path.eye, angle, x)[0], np.nan]
+        ys += [*trace(sight.air, sight.internal.curvature, path.eye, angle, x)[0], np.nan]
     return [frame.series("line", xs, np.array(ys), Style("#b4c3d3", 0.55), "Rays")]
 
 
 def _light(frame: _Frame) -> list[Series]:
     """The rays that show the target."""
     sight, x = frame.sight, frame.sight.profile.distance
-    if not sight._seeing.size:
+    if not sight.internal.seeing.size:
         return []
-    rays = sight._trace(sight._seeing)
+    rays = sight.internal.trace(sight.internal.seeing)
     if (np.diff(rays, axis=0) >= -1e-6).all() and len(sight.visible_intervals) == 1 and sight.images == 1:
         return [frame.series("band", x, rays[-1], Style(LIGHT, 0, 0.35), base=frame.y(x, rays[0]))]
     sparse = np.linspace(0, x[-1], _POINTS_PER_RAY)
@@ -231,10 +245,10 @@ def _lines(frame: _Frame) -> list[Series]:
     else:
         lines = [frame.along(sight.ray, Style(LIGHT, 1.7), "Rays to the target")]
     if notable_ridges(sight):
-        is_stopped = np.logical_or.accumulate(sight._grazing_ray < sight._path.surface - 0.01)
-        grazing = np.where(np.append(False, is_stopped[:-1]), np.nan, sight._grazing_ray)
+        is_stopped = np.logical_or.accumulate(sight.internal.grazing_ray < sight.internal.path.surface - 0.01)
+        grazing = np.where(np.append(False, is_stopped[:-1]), np.nan, sight.internal.grazing_ray)
         lines.append(frame.along(grazing, Style(GRAZING, 1.3), "Grazing ray"))
-    return [*lines, frame.along(sight._straight_line, _STRAIGHT, "Straight line")]
+    return [*lines, frame.along(sight.internal.straight_line, _STRAIGHT, "Straight line")]
 
 
 def _upright(
@@ -242,7 +256,7 @@ def _upright(
 ) -> Series:
     heights = np.array([(low, high, np.nan) for low, high in parts]).ravel()
     return frame.series(
-        "line", np.full_like(heights, distance), frame.sight._path.foot + heights, style, label
+        "line", np.full_like(heights, distance), frame.sight.internal.path.foot + heights, style, label
     )
 
 
@@ -273,7 +287,7 @@ def _ridges(frame: _Frame, *, named: bool) -> list[Series]:
             chosen.append(ridge)
     notes = [describe_ridge(sight, ridge).partition(" ")[2].capitalize() for ridge in chosen]
     x, altitude = np.array([(ridge.distance, ridge.altitude) for ridge in (*chosen, *sight.horizons)]).T
-    label = "" if sight._path.is_sea else "Ridges"
+    label = "" if sight.internal.path.is_sea else "Ridges"
     return [frame.series("points", x, altitude, Style(GRAZING, marker="dot"), label, notes=notes)]
 
 

@@ -21,7 +21,7 @@ from visada.units import format_area, format_length
 from visada.visibility.codes import HIDDEN, NOT_COMPUTED, UNKNOWN, VISIBLE
 
 if TYPE_CHECKING:
-    from visada.visibility.viewshed import Viewshed
+    from visada.visibility.viewshed.result import Viewshed
 
 # Orange stands out on both grey relief and green imagery, and is told from violet by any eye.
 VISIBLE_PAINT = Category(VISIBLE, "Visible", "#ff8410", 0.7)
@@ -33,7 +33,7 @@ _SITE = Style("#c81e28", marker="triangle")
 
 def scene(view: "Viewshed", *, value: str | None = None) -> Scene:
     """The view's cells, its visible area, its reach contour and its site."""
-    terrain = view._terrain
+    terrain = view.internal.terrain
     return Scene(
         title=f"Viewshed from {view.site.name or view.site.position}",
         subtitle=_subtitle(view),
@@ -43,7 +43,7 @@ def scene(view: "Viewshed", *, value: str | None = None) -> Scene:
         layers=lambda: _layers(view, value),
         table=lambda: _reach_table(view),
         backdrop=lambda: (terrain.elevation, terrain.grid),
-        inputs=[*terrain.dem.files, *view.air._files],
+        inputs=[*terrain.dem.files, *view.air.files],
     )
 
 
@@ -73,7 +73,7 @@ def _observer(view: "Viewshed") -> dict[str, Value]:
 
 
 def _parameters(view: "Viewshed") -> dict[str, Value]:
-    dem = view._terrain.dem
+    dem = view.internal.terrain.dem
     return {
         "site": view.site.name,
         **_observer(view),
@@ -95,7 +95,7 @@ def _visibility(view: "Viewshed") -> Raster:
         if view.unknown_area_km2
         else [VISIBLE_PAINT, HIDDEN_PAINT]
     )
-    return Raster("Visibility", view.visible, view._terrain.grid, NOT_COMPUTED, categories)
+    return Raster("Visibility", view.visible, view.internal.terrain.grid, NOT_COMPUTED, categories)
 
 
 def _needed_height(view: "Viewshed") -> Raster:
@@ -106,7 +106,7 @@ def _needed_height(view: "Viewshed") -> Raster:
     typical = max(float(np.quantile(hidden, 0.85)), 1) if hidden.size else 1
     power = 10 ** math.floor(math.log10(typical))
     scale = ColorScale(0, math.ceil(typical / power) * power, "viridis_r")
-    return Raster("Needed height", view.needed_height, view._terrain.grid, math.nan, scale, "m")
+    return Raster("Needed height", view.needed_height, view.internal.terrain.grid, math.nan, scale, "m")
 
 
 def _layers(view: "Viewshed", value: str | None) -> list[Layer]:
@@ -124,7 +124,9 @@ def _layers(view: "Viewshed", value: str | None) -> list[Layer]:
 
 def _area(name: str, view: "Viewshed", category: Category, area_km2: float) -> Layer:
     style = Style(category.color, width=0, fill=category.opacity)
-    region = Region(name, view.visible == category.value, view._terrain.grid, style, {"area_km2": area_km2})
+    region = Region(
+        name, view.visible == category.value, view.internal.terrain.grid, style, {"area_km2": area_km2}
+    )
     return Layer(name, [], "outline", [region])
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Style, Value
 from visada.export.scenes.many import common_area, own_areas, scene_of, whose
 from visada.export.scenes.viewshed import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT
+from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN, is_unknown
 from visada.units import format_area, format_length
-from visada.visibility.many import COUNT_NOT_COMPUTED, COUNT_UNKNOWN, is_unknown
 
 if TYPE_CHECKING:
-    from visada.visibility.many import Viewsheds
+    from visada.many.viewsheds import Viewsheds
 
 #: Higher counts get a continuous scale.
 _MOST_CLASSES = 8
@@ -24,20 +24,20 @@ _RAMP = np.array([(255, 212, 59), (255, 132, 16), (214, 40, 40), (103, 0, 31)])
 def scene(views: Viewsheds, *, value: str | None = None) -> Scene:
     """The count of sites that see each cell, the area that any sees, and each site with its own area."""
     return scene_of(
-        views._atlas,
-        views._row,
+        views.internal.run,
+        views.internal.row,
         lambda: _layers(views),
         _parameters(views),
-        title=f"Viewsheds from {whose(views._atlas)}",
+        title=f"Viewsheds from {whose(views.internal.run)}",
         subtitle=_subtitle(views),
         raster=lambda: _raster(views),
-        inputs=views.air._files,
+        inputs=views.air.files,
     )
 
 
 def _subtitle(views: Viewsheds) -> str:
     unknown = f" and {format_area(views.unknown_area_km2)} unknown" if views.unknown_area_km2 else ""
-    heights = {views._row(place)["target_height_m"] for place in views._atlas.mapped}
+    heights = {views.internal.row(place)["target_height_m"] for place in views.internal.run.mapped}
     target = (
         f"Target {format_length(heights.pop())}" if len(heights) == 1 else "Targets as each site gives them"
     )
@@ -49,10 +49,10 @@ def _subtitle(views: Viewsheds) -> str:
 
 
 def _parameters(views: Viewsheds) -> dict[str, Value]:
-    sector = views._options["sector"]
+    sector = views.internal.options.sector
     return {
-        "target_height_m": views._options["target_height"],
-        "radius_m": views._options["radius"],
+        "target_height_m": views.internal.options.target_height,
+        "radius_m": views.internal.options.radius,
         "sector": f"{sector.start:g}:{sector.end:g}" if sector else None,
         "earth": views.earth.name,
         "air": views.air.name,
@@ -69,7 +69,7 @@ def _raster(views: Viewsheds) -> Raster:
         if most <= _MOST_CLASSES
         else ColorScale(1, most, "viridis_r", clear_below=True, below_label="Hidden")
     )
-    return Raster("Sites in sight", count, views._atlas.grid, COUNT_NOT_COMPUTED, paint)
+    return Raster("Sites in sight", count, views.internal.run.grid, COUNT_NOT_COMPUTED, paint)
 
 
 def _classes(most: int, views: Viewsheds) -> list[Category]:
@@ -86,14 +86,12 @@ def _classes(most: int, views: Viewsheds) -> list[Category]:
 
 
 def _layers(views: Viewsheds) -> list[Layer]:
-    atlas = views._atlas
+    run = views.internal.run
     seen, unknown = (Style(each.color, width=0, fill=each.opacity) for each in (VISIBLE_PAINT, UNKNOWN_PAINT))
-    layers = common_area(
-        atlas, "Visible area", lambda cells: cells["count"] > 0, seen, views.visible_area_km2
-    )
+    layers = common_area(run, "Visible area", lambda cells: cells["count"] > 0, seen, views.visible_area_km2)
     if views.unknown_area_km2:
         # A continuous scale has no colour for it, so there a picture draws the area itself.
-        has_classes = all(cells["count"].max() <= _MOST_CLASSES for _, cells in atlas.canvas.tiles())
+        has_classes = all(cells["count"].max() <= _MOST_CLASSES for _, cells in run.common_map.tiles())
         role = "outline" if has_classes else "main"
-        layers += common_area(atlas, "Unknown area", is_unknown, unknown, views.unknown_area_km2, role)
-    return [*layers, own_areas(atlas, "Visible from each site", views._row)]
+        layers += common_area(run, "Unknown area", is_unknown, unknown, views.unknown_area_km2, role)
+    return [*layers, own_areas(run, "Visible from each site", views.internal.row)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from visada.air.columns import BOTTOM, MAX_PRESSURE, TEMPERATURE_RANGE, TOP
+from visada.air.atmospheres import BOTTOM, MAX_PRESSURE, TEMPERATURE_RANGE, TOP
 from visada.air.refractivity import ZERO_CELSIUS
 from visada.arrays import Floats
 from visada.errors import InputError, TableWarning

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from visada.air.columns import Layers, RefractivityTable, Sounding
+from visada.air.atmospheres import Layers, RefractivityTable, Sounding
 from visada.air.ducts import TRAPPING_LAPSE
 from visada.air.models import Air, as_air
 from visada.air.refractivity import ZERO_CELSIUS, saturation_pressure
@@ -65,7 +65,7 @@ def read_air(path: FilePath, *, wavelength: float | str | None = None) -> Air:
         raise TooLargeError(f"{path} has {len(table.rows)} levels, over the limit of {MAX_LEVELS}: thin it")
     given = "refractivity" in table or "modified_refractivity" in table
     column: Layers = _refractivity_table(table) if given else _sounding(table)
-    return as_air(Air(path.name, None, column, _files=(path.absolute(),)), wavelength=wavelength)
+    return as_air(Air(path.name, None, column, files=(path.absolute(),)), wavelength=wavelength)
 
 
 def _open(path: Path) -> Table:

@@ -11,7 +11,7 @@ from visada.arrays import Floats
 from visada.errors import InputError, TooLargeError
 from visada.inputs.table.numbers import read_number
 from visada.inputs.text import read_text
-from visada.radio.antenna import Cut
+from visada.radio.equipment.antenna import Cut
 
 #: Two cuts at every hundredth of a degree are 72 000 lines.
 MAX_LINES = 100_000

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from visada.errors import InputError
 from visada.inputs.antenna.lines import Line, check_peak, read_pairs, whole_circle
-from visada.radio.antenna import Antenna, Cut
 from visada.radio.decibels import DIPOLE_DBI
+from visada.radio.equipment.antenna import Antenna, Cut
 
 _PLANES = ("horizontal", "vertical")
 _NUMBER = r"([+-]?[0-9]{1,6}(?:[.,][0-9]*)?)"
@@ -45,9 +45,9 @@ def read_planet(path: Path, lines: Sequence[Line]) -> Antenna:
         names[0][:100] if names and names[0] else path.name,
         _gain_dbi(keywords),
         _frequency(keywords),
-        _horizontal=horizontal,
-        _vertical=vertical,
-        _files=(path,),
+        horizontal=horizontal,
+        vertical=vertical,
+        files=(path,),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from visada.errors import InputError
 from visada.inputs.antenna.lines import Line, check_peak
-from visada.radio.antenna import UNIFORM, Antenna, Cut, front_and_back
+from visada.radio.equipment.antenna import UNIFORM, Antenna, Cut, front_and_back
 
 _LENGTHS = (360, 540, 541, 720)
 _ROUNDING_DB = 0.1
@@ -29,7 +29,7 @@ def read_radio_mobile(path: Path, lines: Sequence[Line]) -> Antenna:
     check_peak(path, [horizontal, vertical] if len(lines) > 360 else [horizontal])
     if len(lines) < 720:
         vertical = front_and_back(*vertical) if len(lines) > 360 else UNIFORM
-    return Antenna(path.name, _horizontal=horizontal, _vertical=vertical, _files=(path,))
+    return Antenna(path.name, horizontal=horizontal, vertical=vertical, files=(path,))
 
 
 def _attenuation(line: Line) -> float:

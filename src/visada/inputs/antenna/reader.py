@@ -6,7 +6,7 @@ from visada.inputs.antenna.planet import is_planet, read_planet
 from visada.inputs.antenna.radio_mobile import read_radio_mobile
 from visada.inputs.antenna.splat import read_splat
 from visada.inputs.text import FilePath, as_path
-from visada.radio.antenna import Antenna
+from visada.radio.equipment.antenna import Antenna
 
 
 def read_antenna(path: FilePath) -> Antenna:

@@ -12,7 +12,7 @@ import numpy as np
 from visada.arrays import Floats
 from visada.errors import InputError
 from visada.inputs.antenna.lines import DEEPEST_DB, Line, check_peak, read_lines, read_pairs, whole_circle
-from visada.radio.antenna import UNIFORM, Antenna, Cut, front_and_back
+from visada.radio.equipment.antenna import UNIFORM, Antenna, Cut, front_and_back
 
 _FIELD = "a relative field from 0 to 1"
 
@@ -27,10 +27,10 @@ def read_splat(path: Path) -> Antenna:
         " and ".join(file.name for file in files),
         bearing=rotation if rotation or tilt else None,
         downtilt=tilt,
-        _horizontal=horizontal,
-        _vertical=vertical,
-        _tilt_direction=tilt_azimuth - rotation if tilt else 0.0,
-        _files=files,
+        horizontal=horizontal,
+        vertical=vertical,
+        tilt_direction=tilt_azimuth - rotation if tilt else 0.0,
+        files=files,
     )
 
 

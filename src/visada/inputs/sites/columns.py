@@ -67,7 +67,7 @@ class Overrides:
     @property
     def files(self) -> list[Path]:
         """The antenna files read so far."""
-        return [path for antenna in self._antennas.values() for path in antenna._files]
+        return [path for antenna in self._antennas.values() for path in antenna.files]
 
     def of(self, row: Row) -> dict[str, Any]:
         """The options that a row gives, in the library's units."""

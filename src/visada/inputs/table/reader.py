@@ -70,7 +70,7 @@ class Table:
     def with_rows(self, rows: Sequence[Row]) -> Table:
         """The same table with only these rows."""
         table = copy(self)
-        table.rows, table._habits = rows, {}
+        vars(table).update(rows=rows, _habits={})
         return table
 
     def column(self, key: Column | str) -> Column | None:

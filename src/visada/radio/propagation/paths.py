@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from visada.radio.propagation.zones import Zones
+from visada.radio.propagation.p1812.zones import Zones
 
 #: One number for each path: a scalar for a link, a 1-D array for the cells of a map.
 PerPath: TypeAlias = Any

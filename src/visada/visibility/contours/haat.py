@@ -49,12 +49,12 @@ def heights_above_average_terrain(
 
 def _mean_elevations(dem: Dem, site: Site, azimuths: Floats, progress: Progress | None) -> Floats:
     """By rule and azimuth. It samples points: a fine DEM's window of this size may not fit in memory."""
-    from visada.terrain.extent import outline
+    from visada.terrain.sampling.extent import outline
 
     stretches = [np.linspace(rule.start, rule.end, rule.samples) for rule in RULES.values()]
     distances = np.unique(np.concatenate(stretches))
     rim = outline(site, distances[-1])
-    mosaic = dem._mosaic(*rim, enclosed=True)
+    mosaic = dem.internal.mosaic(*rim, enclosed=True)
     surface = mosaic.surface_for(*rim)
     means = []
     for first in range(0, len(azimuths), _RADIALS_AT_ONCE):
@@ -65,5 +65,5 @@ def _mean_elevations(dem: Dem, site: Site, azimuths: Floats, progress: Progress 
         means.append([ground[:, np.searchsorted(distances, stretch)].mean(axis=1) for stretch in stretches])
         if progress:
             progress(first / len(azimuths))
-    dem._doubts.warn()
+    dem.internal.doubts.warn()
     return np.hstack(means)

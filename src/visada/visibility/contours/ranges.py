@@ -9,7 +9,7 @@ from visada.arrays import Bools, Floats
 from visada.geodesy import direct
 from visada.geodesy.site import Site
 from visada.visibility.codes import HIDDEN, NOT_COMPUTED, UNKNOWN, VISIBLE
-from visada.visibility.contours.result import Clearance, Rule
+from visada.visibility.contours.result import Rule, VertexTest
 from visada.visibility.radials import Radials, RadialView
 from visada.workers import Progress, run_chunks
 
@@ -60,7 +60,7 @@ def find_clearances(
     distances: Floats,
     target_height: float,
     progress: Progress | None,
-) -> list[Clearance]:
+) -> list[VertexTest]:
     """Test the points at `distances`, which go by contour and then by azimuth."""
 
     def work(part: slice) -> list[list[Floats]]:
@@ -75,7 +75,7 @@ def find_clearances(
         status = np.select([code == VISIBLE, code == HIDDEN], ["clear", "blocked"], "unknown")
         lat, lon, _ = direct(site.lat, site.lon, azimuth, np.nan_to_num(obstacle_distance))
         lat, lon = np.where(np.isnan(obstacle_distance), np.nan, [lat, lon])
-        found.append(Clearance(status, needed, obstacle_distance, lat, lon, obstacle_elevation))
+        found.append(VertexTest(status, needed, obstacle_distance, lat, lon, obstacle_elevation))
     return found
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,19 +15,20 @@ from visada.errors import InputError
 from visada.geodesy import direct
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
+from visada.units import format_area
 from visada.visibility.contours.outline import enclosed_area_km2, outline
 
 if TYPE_CHECKING:
     from visada.air.models import Air
     from visada.geodesy.earth import Earth
-    from visada.terrain.window import Terrain
+    from visada.terrain.sampling.window import Terrain
 
 Edges: TypeAlias = Literal["curved", "straight"]
 Rule: TypeAlias = Literal["farthest", "unbroken"]
 
 
 @dataclass(frozen=True, eq=False)
-class Clearance:
+class VertexTest:
     """Whether each vertex of a tabulated contour is in sight of the antenna.
 
     Attributes
@@ -47,6 +48,13 @@ class Clearance:
     obstacle_lat: Floats
     obstacle_lon: Floats
     obstacle_elevation: Floats
+
+
+class Outline(NamedTuple):
+    """Longitude and latitude round a contour's whole edge, and where in it each vertex lies."""
+
+    ring: Floats
+    vertex_at: NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +83,11 @@ class Contour:
     cut_short: Bools
     area_km2: float
     target_height: float | None = None
-    clearance: Clearance | None = None
-    #: Longitude and latitude round the whole edge, and where in it each vertex lies.
-    _ring: Floats = field(repr=False, kw_only=True)
-    _vertex_at: NDArray[np.intp] = field(repr=False, kw_only=True)
+    clearance: VertexTest | None = None
+    internal: Outline = field(kw_only=True)
+
+    def __repr__(self) -> str:
+        return f"<Contour {self.name!r}: {format_area(self.area_km2)}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +104,13 @@ class Haat:
 
     radials: Floats
     station: float
+
+
+class ContoursInternals(NamedTuple):
+    """What contours were worked out from."""
+
+    terrain: Terrain | None = None
+    table_file: Path | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +133,7 @@ class Contours:
 
     site: Site
     azimuth: Floats
-    _members: tuple[Contour, ...]
+    members: tuple[Contour, ...]
     sector: Sector | None = None
     haat: dict[str, Haat] = field(default_factory=dict)
     altitude: float | None = None
@@ -125,18 +141,21 @@ class Contours:
     earth: Earth | None = None
     air: Air | None = None
     rule: Rule | None = None
-    _terrain: Terrain | None = field(default=None, repr=False)
-    _table_file: Path | None = field(default=None, repr=False)
+    internal: ContoursInternals = field(default_factory=ContoursInternals)
+
+    def __repr__(self) -> str:
+        areas = ", ".join(f"{each.name!r} {format_area(each.area_km2)}" for each in self.members[:4])
+        return f"<Contours round {self.site.label}: {areas or 'none'}{', ...' * (len(self) > 4)}>"
 
     def __len__(self) -> int:
-        return len(self._members)
+        return len(self.members)
 
     def __iter__(self) -> Iterator[Contour]:
-        return iter(self._members)
+        return iter(self.members)
 
     def __getitem__(self, which: int | str) -> Contour:
         if not isinstance(which, str):
-            return self._members[which]
+            return self.members[which]
         for contour in self:
             if contour.name == which:
                 return contour
@@ -159,4 +178,4 @@ def draw_contour(
     ring, vertex_at = outline(site, azimuth, distance, closed=sector is None, curved=edges == "curved")
     marks = np.broadcast_to(np.asarray(cut_short, dtype=bool), distance.shape).copy()
     area = enclosed_area_km2(ring)
-    return Contour(name, azimuth, distance, lat, lon, marks, area, _ring=ring, _vertex_at=vertex_at)
+    return Contour(name, azimuth, distance, lat, lon, marks, area, internal=Outline(ring, vertex_at))

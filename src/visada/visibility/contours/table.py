@@ -36,6 +36,8 @@ class ContourTable:
         The antenna, if the table says where it is.
     sector
         The azimuths that the table spans, if not the whole circle.
+    cut_short, file
+        For each contour's name, the radials on which its range may be greater; and where the table came from.
 
     Examples
     --------
@@ -48,8 +50,8 @@ class ContourTable:
     _: KW_ONLY
     site: Site | None = None
     sector: Sector | None = None
-    _cut_short: Mapping[str, Bools] = field(default_factory=dict, repr=False)
-    _file: Path | None = field(default=None, repr=False)
+    cut_short: Mapping[str, Bools] = field(default_factory=dict, repr=False)
+    file: Path | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.distances, Mapping) or not self.distances:
@@ -68,8 +70,8 @@ class ContourTable:
             if len(distance) != len(azimuth):
                 raise InputError(f"{name} has {len(distance)} distances: give {len(azimuth)}, one an azimuth")
             distances[str(name)] = distance[order]
-        marks = {name: values[order] for name, values in self._cut_short.items()}
-        checked = {"azimuth": azimuth[order], "distances": distances, "sector": sector, "_cut_short": marks}
+        marks = {name: values[order] for name, values in self.cut_short.items()}
+        checked = {"azimuth": azimuth[order], "distances": distances, "sector": sector, "cut_short": marks}
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 

@@ -1,81 +1,68 @@
 """Contours that need a DEM: found from the terrain, or tabulated and tested against it."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from visada.air.models import Air
 from visada.arrays import Floats
 from visada.errors import MissingTerrainWarning
 from visada.geodesy import direct
-from visada.geodesy.earth import Earth
-from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
-from visada.terrain.dem import Dem
+from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.visibility.contours.haat import heights_above_average_terrain
+from visada.visibility.contours.options import ContourOptions
 from visada.visibility.contours.ranges import find_clearances, find_ranges
-from visada.visibility.contours.result import Contours, Edges, Rule, draw_contour
-from visada.visibility.outlook import look_out, mending
+from visada.visibility.contours.result import Contours, ContoursInternals, draw_contour
 from visada.visibility.radials import Radials
+from visada.visibility.viewpoint import look_out, mending
 from visada.workers import Progress, stage
 
 #: The elevations, and room to read them and to shade a map.
 _BYTES_PER_CELL = 6
 
 
-@dataclass(frozen=True)
-class Setting:
-    """The terrain and the models that an antenna is judged in."""
-
-    dem: Dem
-    earth: Earth
-    air: Air
-    progress: Progress | None
-
-    def survey(self, site: Site, azimuth: Floats, radius: float | None) -> tuple[Contours, Radials]:
-        """Stand the antenna on the terrain. Returns a result that lacks only its contours, and the view."""
-        outlook = look_out(
-            self.dem, site, radius, self.earth, self.air, _BYTES_PER_CELL, stage(self.progress, 0, 0.2)
-        )
-        placed, terrain, radius = outlook.placed, outlook.terrain, radius or outlook.extent
-        haat = heights_above_average_terrain(
-            self.dem, site, placed.altitude, azimuth, stage(self.progress, 0.2, 0.3)
-        )
-        known = {"altitude": placed.altitude, "radius": radius, "earth": self.earth, "air": self.air}
-        result = Contours(placed.site, azimuth, (), haat=haat, _terrain=terrain, **known)  # type: ignore[arg-type]
-        return result, Radials(outlook, radius, earth=self.earth, air=self.air)
+def _stand(
+    dem: Dem | DemSource,
+    site: Site,
+    azimuth: Floats,
+    radius: float | None,
+    options: ContourOptions,
+    progress: Progress | None,
+) -> tuple[Contours, Radials]:
+    """Stand the antenna on the terrain. Returns a result that lacks only its contours, and the view."""
+    dem = as_dem(dem)
+    viewpoint = look_out(dem, site, radius, options, _BYTES_PER_CELL, stage(progress, 0, 0.2))
+    placed, radius, earth, air = viewpoint.placed, radius or viewpoint.extent, options.earth, options.air
+    haat = heights_above_average_terrain(dem, site, placed.altitude, azimuth, stage(progress, 0.2, 0.3))
+    internal = ContoursInternals(viewpoint.terrain)
+    result = Contours(
+        placed.site, azimuth, (), None, haat, placed.altitude, radius, earth, air, None, internal
+    )
+    return result, Radials(viewpoint, radius, earth=earth, air=air)
 
 
 def from_terrain(
-    setting: Setting,
-    site: Site,
-    azimuth: Floats,
-    target_heights: Sequence[float],
-    *,
-    radius: float | None,
-    rule: Rule,
-    sector: Sector | None,
-    edges: Edges,
+    dem: Dem | DemSource, site: Site, azimuth: Floats, options: ContourOptions, progress: Progress | None
 ) -> Contours:
     """One contour for each target height."""
-    result, radials = setting.survey(site, azimuth, radius)
-    ranges, marks = find_ranges(radials, azimuth, target_heights, rule, stage(setting.progress, 0.3, 1))
+    target_heights, rule, sector, edges = options.target_height, options.rule, options.sector, options.edges
+    result, radials = _stand(dem, site, azimuth, options.radius, options, progress)
+    ranges, marks = find_ranges(radials, azimuth, target_heights, rule, stage(progress, 0.3, 1))
     members = []
     for height, distance, cut_short in zip(target_heights, ranges, marks, strict=True):
         name = f"Target {height:.10g} m"
         contour = draw_contour(name, site, azimuth, distance, cut_short=cut_short, sector=sector, edges=edges)
         members.append(replace(contour, target_height=height))
-    result = replace(result, _members=tuple(members), rule=rule, sector=sector)
+    result = replace(result, members=tuple(members), rule=rule, sector=sector)
     _warn_of_voids(result)
     return result
 
 
 def _warn_of_voids(result: Contours) -> None:
     """Radials that end short of both the radius and the DEM's edge met a void, which the user can mend."""
-    assert result._terrain is not None
-    grid, site = result._terrain.grid, result.site
+    assert result.internal.terrain is not None
+    grid, site = result.internal.terrain.grid, result.site
     cell = float(np.nanmax(grid.spacing(*np.divide(grid.shape, 2))))
     stopped = np.zeros(len(result.azimuth), dtype=bool)
     for contour in result:
@@ -84,19 +71,24 @@ def _warn_of_voids(result: Contours) -> None:
         stopped |= contour.cut_short & inside
     if stopped.any():
         message = f"missing terrain cuts {stopped.sum()} of {len(stopped)} radials short"
-        warnings.warn(f"{message}: {mending(result._terrain.dem)}", MissingTerrainWarning, stacklevel=4)
+        warnings.warn(
+            f"{message}: {mending(result.internal.terrain.dem)}", MissingTerrainWarning, stacklevel=4
+        )
 
 
-def against_terrain(setting: Setting, drawn: Contours, target_height: float) -> Contours:
+def against_terrain(
+    dem: Dem | DemSource, drawn: Contours, options: ContourOptions, progress: Progress | None
+) -> Contours:
     """`drawn`, with the clearance of each vertex."""
-    site, azimuth = drawn.site, drawn.azimuth
+    site, azimuth, (target_height,) = drawn.site, drawn.azimuth, options.target_height
     distances = np.array([contour.distance for contour in drawn])
-    result, radials = setting.survey(site, azimuth, float(distances.max()))
-    found = find_clearances(radials, site, azimuth, distances, target_height, stage(setting.progress, 0.3, 1))
+    result, radials = _stand(dem, site, azimuth, float(distances.max()), options, progress)
+    found = find_clearances(radials, site, azimuth, distances, target_height, stage(progress, 0.3, 1))
+    assert result.internal.terrain is not None
     if unknown := sum(int((clearance.status == "unknown").sum()) for clearance in found):
         warnings.warn(
             f"{unknown} of {distances.size} points are neither clear nor blocked, because terrain is "
-            f"missing at them or on the way: {mending(setting.dem)}",
+            f"missing at them or on the way: {mending(result.internal.terrain.dem)}",
             MissingTerrainWarning,
             stacklevel=3,
         )
@@ -104,4 +96,5 @@ def against_terrain(setting: Setting, drawn: Contours, target_height: float) -> 
         replace(contour, target_height=target_height, clearance=clearance)
         for contour, clearance in zip(drawn, found, strict=True)
     ]
-    return replace(result, _members=tuple(members), sector=drawn.sector, _table_file=drawn._table_file)
+    internal = ContoursInternals(result.internal.terrain, drawn.internal.table_file)
+    return replace(result, members=tuple(members), sector=drawn.sector, internal=internal)

@@ -1,158 +1,49 @@
 """How much of one target can be seen."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack, overload
+from typing import Literal
 
 import numpy as np
 
-from visada import checks
 from visada.air.medium import medium_for
-from visada.air.models import Air, as_air
+from visada.air.models import Air
 from visada.air.rays import trace
 from visada.arrays import Floats
-from visada.errors import InputError, MissingTerrainWarning, TooLargeError
-from visada.geodesy.earth import Earth, as_earth
+from visada.errors import InputError, MissingTerrainWarning
+from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
-from visada.terrain.ends import End
+from visada.terrain.dem import Dem, DemSource
 from visada.terrain.grid import HIGHEST_GROUND
+from visada.terrain.sampling.profile import Profile
 from visada.units import format_length
-from visada.visibility.sight.fan import EDGE, VERTICAL_RESOLUTION, Fan, Resolution, cast_fan
+from visada.visibility.sight.fan import EDGE, Fan, Resolution, cast_fan
 from visada.visibility.sight.images import Image, count_images, covering, find_images, visible_intervals
+from visada.visibility.sight.options import SightOptions
 from visada.visibility.sight.path import SightPath, sight_path
-from visada.visibility.sight.result import Sight, SightComparison
+from visada.visibility.sight.result import Sight, SightComparison, SightInternals
 from visada.visibility.sight.ridges import find_obstacle, find_ridges
 
-if TYPE_CHECKING:
-    from visada.terrain.dem import Dem, DemSource
-    from visada.terrain.profile import Profile
-
-MAX_MODELS = 24
 _RAYS_PER_IMAGE = 9
 
-_Earth: TypeAlias = Earth | str | float
-_Air: TypeAlias = Air | str
 
-
-class _Options(TypedDict, total=False):
-    distance: float | None
-    height: float | None
-    altitude: float | None
-    target_height: float | None
-    target_altitude: float | None
-    target_base: float
-    wavelength: float | str | None
-    angular_resolution: float | None
-    vertical_resolution: float
-
-
-@overload
 def sight(
-    terrain: Dem | DemSource | Profile | None = ...,
-    site: Site | None = ...,
-    target: Site | None = ...,
-    *,
-    earth: _Earth = ...,
-    air: _Air = ...,
-    **options: Unpack[_Options],
-) -> Sight: ...
-@overload
-def sight(
-    terrain: Dem | DemSource | Profile | None = ...,
-    site: Site | None = ...,
-    target: Site | None = ...,
-    *,
-    earth: _Earth | list[Any] | tuple[Any, ...] = ...,
-    air: _Air | list[Any] | tuple[Any, ...] = ...,
-    **options: Unpack[_Options],
-) -> Sight | SightComparison: ...
-def sight(
-    terrain: Dem | DemSource | Profile | None = None,
-    site: Site | None = None,
-    target: Site | None = None,
-    *,
-    distance: float | None = None,
-    height: float | None = None,
-    altitude: float | None = None,
-    target_height: float | None = None,
-    target_altitude: float | None = None,
-    target_base: float = 0.0,
-    earth: _Earth | Sequence[_Earth] = "wgs84",
-    air: _Air | Sequence[_Air] = "optical",
-    wavelength: float | str | None = None,
-    angular_resolution: float | None = None,
-    vertical_resolution: float = VERTICAL_RESOLUTION,
-) -> Sight | SightComparison:
-    """Find how much of a vertical target is seen, by a fan of rays.
-
-    Parameters
-    ----------
-    terrain
-        A DEM, which needs `site` and `target`; a `Profile`; or None, with `distance`.
-    site, target
-        The two ends. Unless told otherwise the eye is 1.75 m up, and the target is a point on the ground.
-    distance
-        The target's distance over a smooth sea.
-    height, altitude, target_height, target_altitude
-        Of the eye and of the target's top, in place of what their sites give.
-    target_base
-        The height above its ground at which the target starts. At the height of its top, it is a point.
-    earth, air
-        The models, as ``--earth`` and ``--air`` spell them. With a list of either, all pairs are compared.
-    wavelength
-        For air made of weather: of light, in metres (default 550e-9), or ``"radio"``.
-    angular_resolution
-        Degrees between the first rays. By default 400 span the angles at which rays can cross.
-    vertical_resolution
-        The least detail on the target, in metres. Rays are added until it is reached.
-
-    Returns
-    -------
-    Sight or SightComparison
-        The latter if `earth` or `air` is a list.
-
-    Examples
-    --------
-    >>> view = sight(distance=443_000, altitude=2826, target_altitude=3880)
-    >>> view.visibility, round(view.visible_height)
-    ('partial', 66)
-    """
-    earths = [as_earth(each) for each in _listed("earth", earth)]
-    airs = [as_air(each, wavelength=wavelength) for each in _listed("air", air)]
-    if len(earths) * len(airs) > MAX_MODELS:
-        raise TooLargeError(
-            f"{len(earths) * len(airs)} pairs of earth and air are over the limit of {MAX_MODELS}"
-        )
-    resolution = _resolution(angular_resolution, vertical_resolution)
-    base = checks.height("target_base", target_base)
-    ends = End("", site, height, altitude), End("target_", target, target_height, target_altitude)
-    path = sight_path(terrain, distance, *ends)
+    terrain: Dem | DemSource | Profile | None, site: Site | None, target: Site | None, options: SightOptions
+) -> SightComparison:
+    """Cast a fan of rays for each pair of Earth and air."""
+    angular, base = options.angular_resolution, options.target_base
+    resolution = Resolution(angular and np.radians(angular), options.vertical_resolution)
+    path = sight_path(terrain, options.distance, *options.ends(site, target))
     if base > path.top - path.foot + EDGE:
         raise InputError(
             f"target_base is {base:g} m, above the target's top at {path.top - path.foot:g} m: "
             "both are heights above the ground"
         )
-    results = tuple(_look(path, base, each, other, resolution) for each in earths for other in airs)
+    results = tuple(
+        _look(path, base, earth, air, resolution) for earth in options.earth for air in options.air
+    )
     _warn_of_missing(results)
-    compared = isinstance(earth, list | tuple) or isinstance(air, list | tuple)
-    return SightComparison(results) if compared else results[0]
-
-
-def _listed(name: str, models: Any) -> Sequence[Any]:
-    if not isinstance(models, list | tuple):
-        return [models]
-    if not models:
-        raise InputError(f"{name} is an empty list: give at least one model")
-    return models
-
-
-def _resolution(angular: float | None, vertical: float) -> Resolution:
-    vertical = checks.number("vertical_resolution", vertical, 0.001, 100, "m")
-    if angular is None:
-        return Resolution(None, vertical)
-    return Resolution(np.radians(checks.number("angular_resolution", angular, 1e-7, 10, "degrees")), vertical)
+    return SightComparison(results)
 
 
 def _look(path: SightPath, base_height: float, earth: Earth, air: Air, resolution: Resolution) -> Sight:
@@ -175,6 +66,9 @@ def _look(path: SightPath, base_height: float, earth: Earth, air: Air, resolutio
     beyond = [low for low, _ in in_sight if low >= top][:1] if not intervals else []
     seeing = _seeing_angles(covering(images, base, top), base, top)
 
+    lowest_angle = covering(images, lowest, lowest)[0].angle_to(lowest) if np.isfinite(lowest) else None
+    obstacle = find_obstacle(ridges, fan, edges + beyond)
+    highest = max(ridges, key=lambda ridge: ridge.cuts_target_at, default=None)
     visibility: Literal["full", "partial", "hidden", "unknown"] = "full" if is_full else "partial"
     if not intervals:
         visibility = "hidden"
@@ -193,16 +87,12 @@ def _look(path: SightPath, base_height: float, earth: Earth, air: Air, resolutio
         apparent_angle=None if apparent is None else float(np.degrees(apparent)),
         geometric_angle=float(np.degrees(geometric)),
         horizons=ridges,
-        obstacle=find_obstacle(ridges, fan, edges + beyond),
+        obstacle=obstacle,
         missing_distance=_missing_distance(path),
         target_base=base_height,
         earth=earth,
         air=air,
-        _path=path,
-        _curvature=curvature,
-        _fan=fan,
-        _seeing=seeing,
-        _lowest=covering(images, lowest, lowest)[0].angle_to(lowest) if np.isfinite(lowest) else None,
+        internal=SightInternals(path, air, curvature, fan, seeing, lowest_angle, obstacle or highest),
     )
 
 
@@ -243,7 +133,11 @@ def _warn_of_missing(results: Sequence[Sight]) -> None:
     first = results[0]
     if first.missing_distance and any(result.visibility in ("unknown", "hidden") for result in results):
         start = first.profile.distance[max(int(np.argmax(np.isnan(first.profile.elevation))) - 1, 0)]
-        fix = "cover the path with terrain, or give --voids sea or fill" if first._path.dem else "fill it in"
+        fix = (
+            "cover the path with terrain, or give --voids sea or fill"
+            if first.internal.path.dem
+            else "fill it in"
+        )
         message = (
             f"{format_length(first.missing_distance)} of the path has no terrain, first at "
             f"{format_length(start)}, so the figures are the best case: {fix}"

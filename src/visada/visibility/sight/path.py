@@ -1,28 +1,22 @@
 """What lies between an observer and a target: a DEM's terrain, a given profile, or a smooth sea."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from visada import checks
 from visada.arrays import Floats
 from visada.errors import InputError
 from visada.geodesy import direct, inverse
 from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
-from visada.terrain.dem import as_dem
-from visada.terrain.ends import End
-from visada.terrain.filling import filled_distances
-from visada.terrain.placement import place, stand_on_ends
-from visada.terrain.profile import Profile, exact_profile
-from visada.visibility.outlook import EYE_HEIGHT
-
-if TYPE_CHECKING:
-    from visada.terrain.dem import Dem
+from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.sampling.ends import End
+from visada.terrain.sampling.filling import filled_distances
+from visada.terrain.sampling.placement import place, stand_on_ends
+from visada.terrain.sampling.profile import Profile, exact_profile
+from visada.visibility.viewpoint import EYE_HEIGHT
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +83,10 @@ class SightPath:
         return float(np.arctan2(altitude * np.cos(arc) - fall - self.eye, run))
 
 
-def sight_path(terrain: object, distance: float | None, observer: End, target: End) -> SightPath:
+def sight_path(
+    terrain: Dem | DemSource | Profile | None, distance: float | None, observer: End, target: End
+) -> SightPath:
     """Lay out the path over a DEM or a `Profile`; with no `terrain`, over a smooth sea."""
-    observer, target = observer.merged(), target.merged()
     if terrain is not None and distance is not None:
         raise InputError("distance is for a smooth sea: leave it out, or leave out the terrain")
     if terrain is not None and not isinstance(terrain, Profile):
@@ -127,10 +122,10 @@ def _span(site: Site | None, target: Site | None) -> float | None:
 def _sea_length(distance: float | None) -> float:
     if distance is None:
         raise InputError("there is no ground: give a DEM, a profile, or the distance over a smooth sea")
-    return checks.distance("distance", distance)
+    return distance
 
 
-def _over_dem(terrain: Any, observer: End, target: End) -> SightPath:
+def _over_dem(terrain: Dem | DemSource, observer: End, target: End) -> SightPath:
     if observer.site is None or target.site is None:
         raise InputError("a sight over a DEM needs the positions of both the site and the target: give them")
     if (_span(observer.site, target.site) or 0) < 0.001:
@@ -142,7 +137,7 @@ def _over_dem(terrain: Any, observer: End, target: End) -> SightPath:
     start, end = stand_on_ends(exact, start, end)
     elevation = exact.elevation.copy()
     elevation[[0, -1]] = start.elevation, end.elevation  # to the last digit, or a height of 0 may be under it
-    profile = _filled(Profile(exact.distance, elevation, _touched=exact._touched))
+    profile = _filled(Profile(exact.distance, elevation, voids_touched_fraction=exact.voids_touched_fraction))
     return SightPath(profile, start.altitude, end.altitude, start.site, end.site, dem)
 
 
@@ -151,4 +146,10 @@ def _filled(profile: Profile) -> Profile:
     x, distance = profile.distance, filled_distances(profile.distance)
     clutter = None if profile.clutter is None else np.interp(distance, x, profile.clutter)
     elevation = np.interp(distance, x, profile.elevation)
-    return Profile(distance, elevation, clutter, _touched=profile._touched, _files=profile._files)
+    return Profile(
+        distance,
+        elevation,
+        clutter,
+        voids_touched_fraction=profile.voids_touched_fraction,
+        files=profile.files,
+    )

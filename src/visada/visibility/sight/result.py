@@ -11,7 +11,8 @@ from visada.air.models import Air, as_air
 from visada.air.rays import trace
 from visada.arrays import Floats
 from visada.geodesy.earth import Earth
-from visada.terrain.profile import Profile
+from visada.terrain.sampling.profile import Profile
+from visada.units import format_length
 from visada.visibility.sight.fan import Fan
 from visada.visibility.sight.path import SightPath
 
@@ -28,6 +29,8 @@ class Ridge:
         The altitude at which that ray meets the target's vertical. It may be under the target's ground.
     lat, lon
         Its place, if the path has one.
+    launch_angle_rad
+        The elevation angle at which that ray leaves the eye.
     """
 
     distance: float
@@ -35,7 +38,41 @@ class Ridge:
     cuts_target_at: float
     lat: float | None = None
     lon: float | None = None
-    _angle: float = field(default=0.0, repr=False, compare=False)
+    launch_angle_rad: float = field(default=0.0, repr=False, compare=False)
+
+
+@dataclass(frozen=True, eq=False)
+class SightInternals:
+    """The rays behind a sight. Launch angles are in radians, and a ray is its altitudes along the profile."""
+
+    path: SightPath
+    air: Air
+    curvature: float
+    fan: Fan
+    seeing: Floats  #: the rays that show the target, evenly spread over each image
+    lowest: float | None  #: the ray that arrives lowest
+    highest_ridge: Ridge | None  #: the obstacle; without one, the ridge that comes nearest to being one
+
+    @cached_property
+    def grazing_ray(self) -> Floats:
+        """The ray over the highest ridge."""
+        return self.trace_one(self.highest_ridge.launch_angle_rad if self.highest_ridge else None)
+
+    @property
+    def straight_line(self) -> Floats:
+        """From the eye to the target's top."""
+        path, angle = self.path, self.path.angle_to(self.path.top, self.curvature)
+        return trace(as_air("none"), self.curvature, path.eye, angle, path.profile.distance).ravel()
+
+    def trace(self, angles: ArrayLike) -> Floats:
+        """A ray for each launch angle."""
+        return trace(self.air, self.curvature, self.path.eye, angles, self.path.profile.distance)
+
+    def trace_one(self, angle: float | None) -> Floats:
+        """One ray, which without an angle is all NaN."""
+        return (
+            np.full_like(self.path.profile.distance, np.nan) if angle is None else self.trace(angle).ravel()
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,47 +114,45 @@ class Sight:
     visible_intervals: tuple[tuple[float, float], ...]
     needed_height: float
     images: int
-    image_intervals: tuple[tuple[float, float, int], ...] = field(repr=False)
-    apparent_angle: float | None = field(repr=False)
-    geometric_angle: float = field(repr=False)
-    horizons: tuple[Ridge, ...] = field(repr=False)
-    obstacle: Ridge | None = field(repr=False)
-    missing_distance: float = field(repr=False)
-    target_base: float = field(repr=False)
-    earth: Earth = field(repr=False)
-    air: Air = field(repr=False)
-    _path: SightPath = field(repr=False)
-    _curvature: float = field(repr=False)
-    _fan: Fan = field(repr=False)
-    #: Launch angles in radians: of the rays that show the target, evenly spread over each image; and of the
-    #: ray that arrives lowest.
-    _seeing: Floats = field(repr=False)
-    _lowest: float | None = field(repr=False)
+    image_intervals: tuple[tuple[float, float, int], ...]
+    apparent_angle: float | None
+    geometric_angle: float
+    horizons: tuple[Ridge, ...]
+    obstacle: Ridge | None
+    missing_distance: float
+    target_base: float
+    earth: Earth
+    air: Air
+    internal: SightInternals
+
+    def __repr__(self) -> str:
+        seen = f", {format_length(self.visible_height)} visible" if self.visible_height else ""
+        return f"<Sight over {format_length(self.distance)}: {self.visibility}{seen}>"
 
     @property
     def distance(self) -> float:
         """To the target, along the surface."""
-        return self._path.length
+        return self.internal.path.length
 
     @property
     def azimuth(self) -> float | None:
         """To the target. None if the path has no place on the Earth."""
-        return self._path.azimuth
+        return self.internal.path.azimuth
 
     @property
     def altitude(self) -> float:
         """Of the observer's eye."""
-        return self._path.eye
+        return self.internal.path.eye
 
     @property
     def target_altitude(self) -> float:
         """Of the target's top."""
-        return self._path.top
+        return self.internal.path.top
 
     @property
     def target_height(self) -> float:
         """Of the target's top. It is 0 where the ground there is unknown."""
-        return self._path.top - self._path.foot
+        return self.internal.path.top - self.internal.path.foot
 
     @property
     def lift(self) -> float | None:
@@ -128,43 +163,29 @@ class Sight:
     def clearance(self) -> float | None:
         """How far the target's top stands over the highest cut of any ridge. None if there is no ridge."""
         return (
-            self._path.top - max(ridge.cuts_target_at for ridge in self.horizons) if self.horizons else None
+            self.internal.path.top - max(ridge.cuts_target_at for ridge in self.horizons)
+            if self.horizons
+            else None
         )
 
     @property
     def profile(self) -> Profile:
         """The ground on the way."""
-        return self._path.profile
+        return self.internal.path.profile
 
     @cached_property
     def ray(self) -> Floats:
         """The altitude, at each distance of the `profile`, of the ray that leaves at the `apparent_angle`."""
-        return self._trace_one(None if self.apparent_angle is None else np.radians(self.apparent_angle))
+        return self.internal.trace_one(
+            None if self.apparent_angle is None else np.radians(self.apparent_angle)
+        )
 
     @cached_property
     def blocking_altitude(self) -> Floats:
         """At each distance of the `profile`, the least altitude of a ridge that would hide everything."""
-        return self._trace(self._seeing).max(axis=0) if self._seeing.size else self.ray
-
-    @property
-    def _highest_ridge(self) -> Ridge | None:
-        """The obstacle; without one, the ridge that comes nearest to being one."""
-        return self.obstacle or max(self.horizons, key=lambda ridge: ridge.cuts_target_at, default=None)
-
-    @cached_property
-    def _grazing_ray(self) -> Floats:
-        return self._trace_one(self._highest_ridge._angle if self._highest_ridge else None)
-
-    @property
-    def _straight_line(self) -> Floats:
-        angle = self._path.angle_to(self.target_altitude, self._curvature)
-        return trace(as_air("none"), self._curvature, self.altitude, angle, self.profile.distance).ravel()
-
-    def _trace(self, angles: ArrayLike) -> Floats:
-        return trace(self.air, self._curvature, self.altitude, angles, self.profile.distance)
-
-    def _trace_one(self, angle: float | None) -> Floats:
-        return np.full_like(self.profile.distance, np.nan) if angle is None else self._trace(angle).ravel()
+        return (
+            self.internal.trace(self.internal.seeing).max(axis=0) if self.internal.seeing.size else self.ray
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,3 +199,6 @@ class SightComparison:
     """
 
     results: tuple[Sight, ...]
+
+    def __repr__(self) -> str:
+        return f"<SightComparison: {', '.join(result.visibility for result in self.results)}>"

@@ -34,6 +34,9 @@ def find_obstacle(ridges: tuple[Ridge, ...], fan: Fan, edges: list[float]) -> Ri
     unblocked = set(fan.angles[fan.clear].tolist())
     for edge in edges:
         for ridge in ridges:
-            if ridge._angle in unblocked and abs(ridge.cuts_target_at - edge) <= fan.resolution.vertical:
+            if (
+                ridge.launch_angle_rad in unblocked
+                and abs(ridge.cuts_target_at - edge) <= fan.resolution.vertical
+            ):
                 return ridge
     return None

@@ -34,14 +34,14 @@ def verdict(sight: Sight) -> str:
 
 def describe_ridge(sight: Sight, ridge: Ridge) -> str:
     """A ridge, as a noun."""
-    if sight._path.is_sea:
+    if sight.internal.path.is_sea:
         return f"the {'horizon' if ridge is sight.obstacle else 'sea'} at {format_length(ridge.distance)}"
     return f"a ridge of {ridge.altitude:.0f} m at {format_length(ridge.distance)}"
 
 
 def notable_ridges(sight: Sight) -> list[Ridge]:
     """The ridges, the obstacle first and then by how high they cut, but for mere foreground."""
-    lowest = np.nanmin(np.append(sight.profile.elevation, sight._path.foot))
+    lowest = np.nanmin(np.append(sight.profile.elevation, sight.internal.path.foot))
     ranked = sorted(sight.horizons, key=lambda ridge: (ridge is not sight.obstacle, -ridge.cuts_target_at))
     notable: dict[int, Ridge] = {}  # in a mirage, several rays graze one ridge
     for ridge in ranked:
@@ -52,7 +52,7 @@ def notable_ridges(sight: Sight) -> list[Ridge]:
 
 def describe_ground(sight: Sight) -> str:
     """What the path runs over."""
-    path = sight._path
+    path = sight.internal.path
     if path.is_sea:
         return "a smooth sea"
     if path.dem:

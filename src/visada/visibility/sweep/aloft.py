@@ -7,14 +7,14 @@ import numpy as np
 
 from visada.arrays import Floats
 from visada.kernels import part
-from visada.visibility.sweep.fan import Fan
+from visada.visibility.sweep.ray_tables import RayTable
 
 #: Slopes closer than this, relative to their size, are the same: terrain's are float32.
 _SAME = 1e-6
 
 
 @part
-def launch(fan: Fan, rays: Floats) -> None:
+def launch(fan: RayTable, rays: Floats) -> None:
     """Make `rays` the whole fan."""
     rays[0] = len(fan.unbroken)
     for n in range(len(fan.unbroken)):
@@ -28,28 +28,30 @@ def copy(source: Floats, rays: Floats) -> None:
 
 
 @part
-def _step_at(fan: Fan, distance: float) -> tuple[int, float]:
+def _step_at(fan: RayTable, distance: float) -> tuple[int, float]:
     place = distance * fan.steps_per_m
     step = min(int(place), len(fan.least) - 1)
     return step, place - step
 
 
 @part
-def _slope_of_whole(fan: Fan, at: tuple[int, float], ray: int) -> float:
+def _slope_of_whole(fan: RayTable, at: tuple[int, float], ray: int) -> float:
     before: float = fan.slopes[np.uint64(at[0]), np.uint64(ray)]
     after: float = fan.slopes[np.uint64(at[0] + 1), np.uint64(ray)]
     return before + at[1] * (after - before)
 
 
 @part
-def _slope(fan: Fan, at: tuple[int, float], ray: float) -> float:
+def _slope(fan: RayTable, at: tuple[int, float], ray: float) -> float:
     whole = min(int(ray), fan.slopes.shape[1] - 2)
     below = _slope_of_whole(fan, at, whole)
     return below + (ray - whole) * (_slope_of_whole(fan, at, whole + 1) - below)
 
 
 @part
-def _grazing(fan: Fan, at: tuple[int, float], first: float, last: float, rising: bool, slope: float) -> float:
+def _grazing(
+    fan: RayTable, at: tuple[int, float], first: float, last: float, rising: bool, slope: float
+) -> float:
     """The ray that has `slope`, among rays whose slopes only rise or only fall."""
     low, high = int(first), int(np.ceil(last))
     while high - low > 1:
@@ -63,7 +65,7 @@ def _grazing(fan: Fan, at: tuple[int, float], first: float, last: float, rising:
 
 
 @part
-def cut(fan: Fan, distance: float, ground: float, rays: Floats, spare: Floats) -> bool:
+def cut(fan: RayTable, distance: float, ground: float, rays: Floats, spare: Floats) -> bool:
     """End the rays that are under the slope `ground` at `distance`. False if the rest has too many runs."""
     at = _step_at(fan, distance)
     if not ground > fan.least[at[0], int(rays[1])]:
@@ -95,7 +97,7 @@ def cut(fan: Fan, distance: float, ground: float, rays: Floats, spare: Floats) -
 
 
 @part
-def survey(fan: Fan, distance: float, ground: float, target: float, rays: Floats) -> tuple[float, bool]:
+def survey(fan: RayTable, distance: float, ground: float, target: float, rays: Floats) -> tuple[float, bool]:
     """The least slope of a ray at `distance`, from `ground` up, and whether one has the slope `target`."""
     at = _step_at(fan, distance)
     slack = _SAME * abs(target) + 1e-5 / distance

@@ -7,7 +7,7 @@ import numpy as np
 from visada.arrays import Floats, Floats32
 from visada.kernels import lean_kernel, part
 from visada.visibility.sweep import aloft
-from visada.visibility.sweep.fan import Fan
+from visada.visibility.sweep.ray_tables import RayTable
 from visada.visibility.sweep.rises import (
     NO_HORIZON,
     ZERO,
@@ -40,7 +40,7 @@ def _between(radials: Floats, place: float, rays: Floats) -> None:
 
 @lean_kernel
 def sweep_crossing(
-    grids: Map, rows: Any, eye: Eye, fan: Fan, pace: Floats, sets: Floats, scratch: Floats32
+    grids: Map, rows: Any, eye: Eye, fan: RayTable, pace: Floats, sets: Floats, scratch: Floats32
 ) -> bool:
     """Answer the cells of one wedge. False if the sets need more room.
 
@@ -86,7 +86,7 @@ def _metres_per_run(pace: Floats, across: float) -> Any:
 
 
 @part
-def _cut_radials(fan: Fan, pace: Floats, lines: Any, work: Work, sets: Floats) -> bool:
+def _cut_radials(fan: RayTable, pace: Floats, lines: Any, work: Work, sets: Floats) -> bool:
     """End the rays of each radial that its crest in this strip stops."""
     slopes, runs = work.heights[0], work.heights[1]
     for n in range(lines[2]):
@@ -98,7 +98,15 @@ def _cut_radials(fan: Fan, pace: Floats, lines: Any, work: Work, sets: Floats) -
 
 @part
 def _answer_cells(
-    grids: Map, row: Any, eye: Eye, fan: Fan, pace: Floats, lines: Any, work: Work, sets: Floats, case: int
+    grids: Map,
+    row: Any,
+    eye: Eye,
+    fan: RayTable,
+    pace: Floats,
+    lines: Any,
+    work: Work,
+    sets: Floats,
+    case: int,
 ) -> bool:
     """Give each cell the rays of the radials beside it, less those that its own crest stops."""
     slopes, runs, rays = work.heights[0], work.heights[1], sets[-1]
@@ -124,7 +132,7 @@ def _answer_cells(
 
 @part
 def _judge(
-    fan: Fan, eye: Eye, row: Any, ground: float, distance2: float, distance: float, rays: Floats
+    fan: RayTable, eye: Eye, row: Any, ground: float, distance2: float, distance: float, rays: Floats
 ) -> tuple[float, bool]:
     """A cell's needed height, and whether a ray reaches its target."""
     curvature, top = row.curvature, ground + eye.target_height

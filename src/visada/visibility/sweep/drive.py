@@ -13,7 +13,7 @@ from visada.geodesy.site import Site
 from visada.terrain.grid import Grid
 from visada.terrain.spans import row_bands
 from visada.visibility.codes import NOT_COMPUTED, VISIBLE
-from visada.visibility.sweep import fan
+from visada.visibility.sweep import ray_tables
 from visada.visibility.sweep.rises import SPARE_COLUMNS, WORK_ROWS, Eye, Map
 from visada.visibility.sweep.rows import rows_of
 from visada.visibility.sweep.wedges import Wedge, observer_cell
@@ -95,7 +95,7 @@ def _kernel_for(question: Question) -> Callable[[Wedge, Map, Any, Eye, Floats32]
     earth, lat = question.earth, question.site.lat
     # Radials run on a little past the radius.
     trace_to = (question.altitude, 1.02 * question.radius)
-    lift = fan.lift_of(question.air, float(earth.curvature(lat, 45)), *trace_to)
+    lift = ray_tables.lift_of(question.air, float(earth.curvature(lat, 45)), *trace_to)
     if lift is not None:
         from visada.visibility.sweep.ordered import sweep_ordered
 
@@ -103,7 +103,7 @@ def _kernel_for(question: Question) -> Callable[[Wedge, Map, Any, Eye, Floats32]
 
     from visada.visibility.sweep.crossing import sweep_crossing
 
-    fans = fan.Fans(question.air, earth, lat, *trace_to)
+    fans = ray_tables.RayTables(question.air, earth, lat, *trace_to)
 
     def run(wedge: Wedge, grids: Map, rows: Any, eye: Eye, work: Floats32) -> None:
         rays = fans.toward(wedge.azimuth)

@@ -12,8 +12,8 @@ from visada.errors import TerrainWarning
 from visada.geodesy import direct, inverse
 from visada.geodesy.sector import Sector
 from visada.terrain.grid import Grid
+from visada.terrain.sampling.window import Terrain
 from visada.terrain.spans import row_bands
-from visada.terrain.window import Terrain
 from visada.units import format_length
 from visada.visibility.codes import NOT_COMPUTED
 from visada.visibility.sweep.drive import Question, sweep

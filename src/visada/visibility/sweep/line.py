@@ -5,10 +5,10 @@ import numpy as np
 from visada.arrays import Bools, Floats, Ints
 from visada.kernels import lean_kernel
 from visada.visibility.sweep import aloft
-from visada.visibility.sweep.fan import Fan
+from visada.visibility.sweep.ray_tables import RayTable
 
 
-def follow_line(fan: Fan, distance: Floats, slopes: Floats) -> tuple[Floats, Bools, Ints]:
+def follow_line(fan: RayTable, distance: Floats, slopes: Floats) -> tuple[Floats, Bools, Ints]:
     """The lowest ray's slope at each sample, which points rays reach, and the sample that last raised it.
 
     `slopes` has the ground's in its first row (NaN where it is missing), and targets' in any others.
@@ -23,7 +23,7 @@ def follow_line(fan: Fan, distance: Floats, slopes: Floats) -> tuple[Floats, Boo
 
 @lean_kernel
 def _follow(
-    fan: Fan,
+    fan: RayTable,
     distance: Floats,
     slopes: Floats,
     rays: Floats,

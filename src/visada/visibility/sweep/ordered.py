@@ -6,7 +6,7 @@ import numpy as np
 
 from visada.arrays import Floats32
 from visada.kernels import lean_kernel, part
-from visada.visibility.sweep.fan import Lift
+from visada.visibility.sweep.ray_tables import Lift
 from visada.visibility.sweep.rises import (
     NO_HORIZON,
     ONE,

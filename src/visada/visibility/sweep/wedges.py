@@ -93,7 +93,7 @@ def plan_wedges(
             f"the view would be {depth:.0f} cells deep, and the limit is {_DEEPEST}: give a --resolution of "
             f"{math.ceil(np.hypot(*scale).min() * depth / _DEEPEST)}m or more, or a smaller --radius"
         )
-    view = _Viewpoint(
+    view = _Origin(
         grid, site, observer, scale, radius, None if grid.contains(*observer) else _span(grid, site)
     )
     per_side, knots = 2 * max(4, math.ceil(depth / _WIDEST)), 4
@@ -109,7 +109,7 @@ def plan_wedges(
     return None
 
 
-class _Viewpoint(NamedTuple):
+class _Origin(NamedTuple):
     grid: Grid
     site: Site
     observer: Floats  # its row and column
@@ -131,7 +131,7 @@ def _span(grid: Grid, site: Site) -> Sector | None:
 class _Plan:
     """The wedges that touch the grid. Arrays go by wedge, then left, middle and right geodesic, then knot."""
 
-    def __init__(self, view: _Viewpoint, per_side: int, knots: int) -> None:
+    def __init__(self, view: _Origin, per_side: int, knots: int) -> None:
         self._lat, self._observer, self._spacing = view.site.lat, view.observer, np.hypot(*view.scale)
         step = view.scale @ _round_a_square(2 * per_side)
         # Each edge runs on until all of the wedges on both its sides have left the range.
@@ -161,19 +161,20 @@ class _Plan:
 
         self._axis, self._heading = side % 2, np.where(side < 2, 1, -1)
         self._step, self._run = step[:, lines], run[lines]
-        row, self._column = cell[self._axis[:, None], lines], cell[1 - self._axis[:, None], lines]
+        row, self.atmosphere = cell[self._axis[:, None], lines], cell[1 - self._axis[:, None], lines]
         self._ahead = self._heading[:, None, None] * (row - row[..., :1])
         self._depth = self._ahead[:, ::2, -1].min(1)
 
     def is_sweepable(self) -> bool:
         """Whether the geodesics keep crossing rows in one direction, and briskly."""
         with np.errstate(invalid="ignore"):
-            return bool((_STEEPEST * np.diff(self._ahead) > abs(np.diff(self._column))).all())
+            return bool((_STEEPEST * np.diff(self._ahead) > abs(np.diff(self.atmosphere))).all())
 
     def error_along(self) -> float:
         """How many cells a chord between knots strays: an eighth of the second difference."""
         return (
-            max(float(abs(np.diff(x, 2)[..., ::2]).max(initial=0)) for x in (self._ahead, self._column)) / 8
+            max(float(abs(np.diff(x, 2)[..., ::2]).max(initial=0)) for x in (self._ahead, self.atmosphere))
+            / 8
         )
 
     def error_across(self) -> float:
@@ -183,16 +184,16 @@ class _Plan:
         # Laid end to end, all wedges go through one interpolation.
         ahead = self._ahead + np.arange(len(self._depth))[:, None, None] * (self._ahead.max() + 1)
         left, right = (
-            np.interp(ahead[:, 1], ahead[:, n].ravel(), self._column[:, n].ravel()) for n in (0, 2)
+            np.interp(ahead[:, 1], ahead[:, n].ravel(), self.atmosphere[:, n].ravel()) for n in (0, 2)
         )
         return float(
-            abs((left + right) / 2 - self._column[:, 1])[self._ahead[:, 1] <= self._depth[:, None]].max()
+            abs((left + right) / 2 - self.atmosphere[:, 1])[self._ahead[:, 1] <= self._depth[:, None]].max()
         )
 
     def wedges(self, earth: Earth) -> list[Wedge]:
         azimuth, pace = np.degrees(np.arctan2(*self._step))[..., None], np.hypot(*self._step)[..., None]
         curvature = curvature_toward(earth, self._lat, azimuth, self._run * pace)
-        knots = np.stack([self._ahead, self._column, self._run, curvature], axis=2)[:, ::2].copy()
+        knots = np.stack([self._ahead, self.atmosphere, self._run, curvature], axis=2)[:, ::2].copy()
         steps = np.moveaxis(self._step, 0, 2)[:, ::2].copy()
         slowest = _shortest(self._step[..., 0], self._step[..., 2])
         scalars = (

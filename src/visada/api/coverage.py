@@ -1,0 +1,66 @@
+"""``visada.coverage``."""
+
+from collections.abc import Iterable
+from os import PathLike
+from typing import TYPE_CHECKING, Any, overload
+
+from visada.geodesy.site import Site
+from visada.geodesy.sites import as_sites, is_many, one_site
+from visada.many.running.options import Running
+from visada.options import takes
+from visada.radio.coverage import analysis
+from visada.radio.coverage.options import CoverageOptions
+from visada.radio.coverage.result import Coverage
+from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.workers import Progress
+
+if TYPE_CHECKING:
+    from visada.many.coverages import Coverages
+
+
+@overload
+def coverage(dem: Dem | DemSource, site: Site, **options: Any) -> Coverage: ...
+@overload
+def coverage(dem: Dem | DemSource, site: Iterable[Site], **options: Any) -> "Coverages": ...
+@takes(CoverageOptions)
+def coverage(
+    dem: Dem | DemSource,
+    site: Site | Iterable[Site],
+    *,
+    height: float | None = None,
+    altitude: float | None = None,
+    choose: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> "Coverage | Coverages":
+    """Find a transmitter's field strength, received power and path loss at every cell in range.
+
+    Without a power, the ERP is 1 kW.
+
+    Parameters
+    ----------
+    dem
+        The terrain, from `open_dem`, or what that takes.
+    site
+        The transmitter. A list of sites, or what `read_sites` returned, gives a `Coverages`.
+    height, altitude
+        As in `viewshed`, but by default 10 m above the ground.
+    **options
+    choose, checkpoint, scheduler, progress
+        As in `viewshed`. Sites are chosen by the area served at the lowest level.
+
+    Examples
+    --------
+    >>> tower = Site(36.485, -84.2308, height=30)
+    >>> coverage("sample_dem/jacksboro.tif", tower, radius=3000, preset="fm", level=30)
+    <Coverage from 36.485, -84.2308: 28.3 km² served at 30 dBµV/m>
+    """
+    checked = CoverageOptions.of(**options)
+    if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
+        return analysis.coverage(as_dem(dem), one_site(site, height, altitude), checked, progress)
+    from visada.many.coverages import many_coverages
+
+    running = Running(choose, checkpoint, scheduler, progress)
+    return many_coverages(as_dem(dem), as_sites(site, height, altitude), checked, running)

@@ -1,0 +1,87 @@
+"""``visada.link`` and ``visada.links``."""
+
+from collections.abc import Iterable
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from visada.geodesy.site import Site
+from visada.geodesy.sites import as_sites
+from visada.many.running.options import Running
+from visada.options import takes
+from visada.radio.link import analysis
+from visada.radio.link.options import LinkOptions
+from visada.radio.link.result import Link
+from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.sampling.profile import Profile
+from visada.workers import Progress
+
+if TYPE_CHECKING:
+    from visada.many.links import Links
+
+
+@takes(LinkOptions)
+def link(
+    terrain: Dem | DemSource | Profile, site: Site | None = None, target: Site | None = None, **options: Any
+) -> Link:
+    """Work out a radio link: line of sight, Fresnel clearance, path loss, received power and margin.
+
+    Parameters
+    ----------
+    terrain
+        A DEM, or a `Profile` from the site to the target.
+    site, target
+        The transmitter and the receiver, 10 m above the ground unless they say otherwise. A profile needs
+        neither.
+    **options
+
+    Examples
+    --------
+    >>> summit, valley = Site(36.485, -84.2308, height=30), Site(36.6, -84.15)
+    >>> result = link("sample_dem/jacksboro.tif", summit, valley, preset="lora868")
+    >>> print(f"{result.distance / 1000:.1f} km, {result.free_space_db:.1f} dB in free space")
+    14.7 km, 114.5 dB in free space
+    """
+    checked = LinkOptions.of(**options)
+    return analysis.link(terrain if isinstance(terrain, Profile) else as_dem(terrain), site, target, checked)
+
+
+@takes(LinkOptions)
+def links(
+    dem: Dem | DemSource,
+    sites: Iterable[Site],
+    target: Site | None = None,
+    *,
+    height: float | None = None,
+    altitude: float | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> "Links":
+    """Work out the radio link between every pair of sites, or from each to one target.
+
+    Of a pair, the site that comes first transmits, under its own overrides. The other receives, with its own
+    gain if it has one.
+
+    Parameters
+    ----------
+    dem
+        The terrain, from `open_dem`.
+    sites
+        A list of `Site`, or what `read_sites` returned. Those that cannot be used end up in ``bad``.
+    target
+        The one receiver, in place of the other sites.
+    height, altitude, checkpoint, scheduler, progress
+        As for many sites in `viewshed`. The height is 10 m by default.
+    **options
+
+    Examples
+    --------
+    >>> masts = [Site(36.485, -84.2308, name="A"), Site(36.6, -84.14, name="B"), Site(36.65, -84.3, name="C")]
+    >>> [row["link"] for row in links("sample_dem/jacksboro.tif", masts, preset="lora868").records]
+    ['A – B', 'A – C', 'B – C']
+    """
+    from visada.many.pairs import pair_links
+
+    checked, running = LinkOptions.of(**options), Running(None, checkpoint, scheduler, progress)
+    return pair_links(as_dem(dem), as_sites(sites, height, altitude), target, checked, running)

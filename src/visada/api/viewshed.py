@@ -1,0 +1,66 @@
+"""``visada.viewshed``."""
+
+from collections.abc import Iterable
+from os import PathLike
+from typing import TYPE_CHECKING, Any, overload
+
+from visada.geodesy.site import Site
+from visada.geodesy.sites import as_sites, is_many, one_site
+from visada.many.running.options import Running
+from visada.options import takes
+from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.visibility.viewshed import analysis
+from visada.visibility.viewshed.options import ViewshedOptions
+from visada.visibility.viewshed.result import Viewshed
+from visada.workers import Progress
+
+if TYPE_CHECKING:
+    from visada.many.viewsheds import Viewsheds
+
+
+@overload
+def viewshed(dem: Dem | DemSource, site: Site, **options: Any) -> Viewshed: ...
+@overload
+def viewshed(dem: Dem | DemSource, site: Iterable[Site], **options: Any) -> "Viewsheds": ...
+@takes(ViewshedOptions)
+def viewshed(
+    dem: Dem | DemSource,
+    site: Site | Iterable[Site],
+    *,
+    height: float | None = None,
+    altitude: float | None = None,
+    choose: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> "Viewshed | Viewsheds":
+    """Find whether each cell is seen from a site and how high it must be to be seen; or from how many sites.
+
+    Parameters
+    ----------
+    dem
+        The terrain, from `open_dem`, or what that takes.
+    site
+        The observer. With an altitude it may be off the DEM. A list of sites, or what `read_sites` returned,
+        gives a `Viewsheds`; a site's own columns then override the options, and a bad site stops no other.
+    height, altitude
+        Of one site, in place of its own; by default 1.75 m above the ground. In a list, they serve
+        the sites that have neither.
+    **options
+    choose
+        Of many sites, pick greedily this many that together see the most, and map those.
+    checkpoint
+        A file in which to keep the work on many sites. A later call with the same parameters resumes it.
+    scheduler
+        A Dask client, or a scheduler's address, to work out many sites there.
+    progress
+        Called with the fraction done. Raising in it cancels the work.
+    """
+    checked = ViewshedOptions.of(**options)
+    if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
+        return analysis.viewshed(as_dem(dem), one_site(site, height, altitude), checked, progress)
+    from visada.many.viewsheds import many_viewsheds
+
+    running = Running(choose, checkpoint, scheduler, progress)
+    return many_viewsheds(as_dem(dem), as_sites(site, height, altitude), checked, running)

@@ -1,0 +1,227 @@
+"""Where the signals of many transmitters reach, and which is the strongest."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visada.arrays import Bools, Floats32
+from visada.errors import InputError
+from visada.geodesy.site import Site
+from visada.geodesy.sites import Sites
+from visada.many.maps.common_grid import Planes
+from visada.many.maps.lazy import Lazy
+from visada.many.maps.result import ManyMaps
+from visada.many.maps.run import Analysis, Finding, MapRun, run_maps, site_record
+from visada.many.radio import in_common, parameters_of
+from visada.many.running.job import Task
+from visada.many.running.options import Running
+from visada.radio.coverage.analysis import BYTES_PER_CELL, coverage, settings_and_levels
+from visada.radio.coverage.levels import Level, describe_service
+from visada.radio.coverage.options import CoverageOptions
+from visada.radio.settings import Settings
+from visada.terrain.dem import Dem
+from visada.workers import Progress
+
+NO_SITE = -1
+
+_BLANKS = {
+    "field": np.float32(np.nan),
+    "loss": np.float32(np.nan),
+    "site": np.int32(NO_SITE),
+    "served": np.uint32(0),
+    "unknown": np.False_,
+}
+
+
+@dataclass(frozen=True)
+class SiteCoverage:
+    """One of many transmitters, and how much it serves.
+
+    Attributes
+    ----------
+    index
+        Its index among the sites that were given.
+    site, altitude, radius, frequency, levels, computed_area_km2, unknown_area_km2
+        As in its own `Coverage`.
+    strongest_area_km2
+        The area where its signal is the strongest on the common map, and reaches the lowest level if any.
+    warnings
+        The messages that its own coverage gave.
+    """
+
+    index: int
+    site: Site
+    altitude: float
+    radius: float
+    frequency: float
+    levels: tuple[Level, ...]
+    computed_area_km2: float
+    unknown_area_km2: float
+    strongest_area_km2: float
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class CoveragesInternals:
+    """The `ManyInternals` of coverages. `settings` and `levels` are those that the sites have in common."""
+
+    run: MapRun
+    options: CoverageOptions
+    settings: Settings
+    levels: Sequence[Level]
+
+    @cached_property
+    def strongest_areas(self) -> Mapping[int, float]:
+        """By the place in the list, the area on which each site is the strongest and serves."""
+        areas: dict[int, float] = {}
+        for grid, cells in self.run.common_map.tiles():
+            winners = cells["site"]
+            if self.levels:
+                winners = np.where(served(cells, len(self.levels) - 1), winners, NO_SITE)
+            for place in np.unique(winners[winners != NO_SITE]).tolist():
+                areas[place] = areas.get(place, 0) + grid.area_km2(winners == place)
+        return areas
+
+    def row(self, place: int) -> dict[str, Any]:
+        record = self.run.store.record(place)
+        values = {key: record.get(key) for key in ("frequency_hz", "peak_eirp_dbm", "bearing_deg")}
+        if record["levels"]:
+            values["served_area_km2"] = record["levels"][-1]["area_km2"]
+        values["strongest_area_km2"] = self.strongest_areas.get(place, 0.0)
+        values |= {key: record[key] for key in ("computed_area_km2", "unknown_area_km2")}
+        return self.run.row(place, values)
+
+
+@dataclass(frozen=True, eq=False)
+class Coverages(ManyMaps):
+    """The strongest of many transmitters' signals at every cell, on the DEM's own grid."""
+
+    internal: CoveragesInternals
+
+    def __repr__(self) -> str:
+        service = describe_service(self.levels, self.computed_area_km2)
+        return f"<Coverages of {len(self.internal.run.mapped)} sites: {service}>"
+
+    @property
+    def sites(self) -> Sequence[SiteCoverage]:
+        """Every site that has an answer, in the order given."""
+        return Lazy(self._site, self.internal.run.done)
+
+    @cached_property
+    def field_dbuv_m(self) -> Floats32:
+        """The highest field strength that any site gives. NaN where none has a value."""
+        return self.internal.run.array(lambda cells: cells["field"])
+
+    @cached_property
+    def strongest(self) -> NDArray[np.int32]:
+        """The index, among the sites given, of the one that gives it (the first of equals), or -1."""
+        return self.internal.run.array(lambda cells: cells["site"])
+
+    @cached_property
+    def power_dbm(self) -> Floats32:
+        """The power that a receiver gets from that site."""
+        offsets = np.zeros(len(self.internal.run.sites), np.float32)
+        for place in self.internal.run.mapped:
+            offsets[place] = self.internal.run.record(place)["field_over_received_db"]
+        return self.internal.run.array(lambda cells: cells["field"] - offsets[cells["site"]])
+
+    @cached_property
+    def loss_db(self) -> Floats32:
+        """The basic transmission loss from that site."""
+        return self.internal.run.array(lambda cells: cells["loss"])
+
+    @cached_property
+    def levels(self) -> tuple[Level, ...]:
+        """The thresholds from the strongest down, each with the area that at least one site serves."""
+        area = self.internal.run.common_map.area_km2
+        return tuple(
+            replace(level, area_km2=area(lambda cells, rank=rank: served(cells, rank)))  # type: ignore[misc]
+            for rank, level in enumerate(self.internal.levels)
+        )
+
+    @cached_property
+    def computed_area_km2(self) -> float:
+        """The area that has a value."""
+        return self.internal.run.common_map.area_km2(lambda cells: cells["site"] != NO_SITE)
+
+    @cached_property
+    def unknown_area_km2(self) -> float:
+        """The area where missing terrain leaves some site's signal unknown: a value there may be too low."""
+        return self.internal.run.common_map.area_km2(lambda cells: cells["unknown"])
+
+    def _site(self, place: int) -> SiteCoverage:
+        record = self.internal.run.record(place)
+        return SiteCoverage(
+            index=place,
+            site=record["site"],
+            altitude=record["altitude_m"],
+            radius=record["radius_m"],
+            frequency=record["frequency_hz"],
+            levels=tuple(Level(**level) for level in record["levels"]),
+            computed_area_km2=record["computed_area_km2"],
+            unknown_area_km2=record["unknown_area_km2"],
+            strongest_area_km2=self.internal.strongest_areas.get(place, 0.0),
+            warnings=record["warnings"],
+        )
+
+
+def served(cells: Planes, rank: int) -> Bools:
+    """Where some site reaches the level of this rank."""
+    return np.asarray(cells["served"] & (1 << rank) != 0)
+
+
+def many_coverages(dem: Dem, sites: Sites, options: CoverageOptions, running: Running) -> Coverages:
+    """Each site's coverage, under `options` and its own."""
+    settings, levels = in_common(settings_and_levels, sites, options)
+    if running.choose is not None and not levels:
+        raise InputError("choosing sites needs to know what counts as served: give --level or --sensitivity")
+    find, parameters = (
+        partial(_find, options, [each.name for each in levels]),
+        parameters_of("coverage", options),
+    )
+    analysis = Analysis(find, _merge, _BLANKS, BYTES_PER_CELL + 28, options.radius, parameters)
+    return Coverages(CoveragesInternals(run_maps(analysis, dem, sites, running), options, settings, levels))
+
+
+def _find(
+    options: CoverageOptions, names: Sequence[str], dem: Dem, task: Task, progress: Progress | None
+) -> Finding:
+    """Levels in dBm are other field strengths at other frequencies, so they are matched by `names`."""
+    found = coverage(dem, task.site, options.overridden(task.overrides), progress)
+    (terrain, settings, _, in_range), strength = found.internal, found.field_dbuv_m
+    levels = {level.name: level for level in found.levels}
+    bits, covered = np.zeros(strength.shape, np.uint32), ~np.isnan(strength)
+    unknown = in_range & ~covered
+    for rank, name in enumerate(names):
+        covered = strength >= levels[name].field_dbuv_m
+        bits[covered] |= 1 << rank
+    record = site_record(found, terrain) | {
+        "frequency_hz": found.frequency,
+        "peak_eirp_dbm": settings.budget.radiated_dbm,
+        "bearing_deg": settings.antenna and settings.antenna.bearing,
+        "levels": [vars(levels[name]) for name in names],
+        "field_over_received_db": settings.field_over_received_db,
+        "computed_area_km2": found.computed_area_km2,
+        "unknown_area_km2": found.unknown_area_km2,
+    }
+    planes = {
+        "field": strength,
+        "loss": found.loss_db,
+        "served": bits,
+        "unknown": unknown,
+        "covered": covered,
+    }
+    return Finding(record, terrain.grid, planes)
+
+
+def _merge(cells: Planes, own: Planes, place: int) -> None:
+    best, mine = cells["field"], own["field"]
+    wins = (mine > best) | ((mine == best) & (place < cells["site"])) | (np.isnan(best) & ~np.isnan(mine))
+    for name, values in (("field", mine), ("loss", own["loss"]), ("site", place)):
+        np.copyto(cells[name], values, where=wins)
+    cells["served"] |= own["served"]
+    cells["unknown"] |= own["unknown"]

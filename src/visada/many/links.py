@@ -1,0 +1,112 @@
+"""Many links, of which a bad one spoils only its own row."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from visada.errors import InputError
+from visada.geodesy.site import Site
+from visada.geodesy.sites import BadSite
+from visada.many.running.notes import collected, warn_once_for_each_kind
+from visada.radio.link.analysis import link
+from visada.radio.link.options import LinkOptions
+from visada.radio.records import end_record, link_record
+from visada.terrain.dem import Dem
+from visada.workers import Progress
+
+MAX_LINKS = 500_000
+
+
+@dataclass(frozen=True)
+class LinkRequest:
+    """One link to work out, with the keywords of `link` that it overrides; or the `error` that stops it."""
+
+    name: str
+    site: Site | None = None
+    target: Site | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    error: str = ""
+
+
+class LinksInternals(NamedTuple):
+    """What links were worked out from."""
+
+    dem: Dem
+    files: Sequence[str | Path] = ()  #: what was read besides the terrain
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Many links.
+
+    Attributes
+    ----------
+    records
+        For each link, its row of the CSV table as a dictionary. ``error`` is empty unless it has no answers.
+    bad
+        The sites that were left out, each with the reason.
+    """
+
+    records: Sequence[Mapping[str, Any]]
+    bad: tuple[BadSite, ...]
+    internal: LinksInternals
+
+    def __repr__(self) -> str:
+        clear = sum(record.get("line_of_sight") is True for record in self.records)
+        return f"<Links: {len(self.records)}, of which {clear} in line of sight>"
+
+
+def run_links(
+    dem: Dem, requests: Sequence[LinkRequest], options: LinkOptions, progress: Progress | None = None
+) -> Links:
+    """Work out each request, under `options` and its own, and its sites' heights.
+
+    A link is too short a job for threads to share.
+    """
+    records = []
+    for request in requests:
+        records.append(link_row(dem, request, options))
+        if progress:
+            progress(len(records) / len(requests))
+    sum_up_warnings(records)
+    return Links(records, (), LinksInternals(dem))
+
+
+def link_row(dem: Dem, request: LinkRequest, options: LinkOptions) -> dict[str, Any]:
+    """One request's record. Its warnings are notes still, for `sum_up_warnings`."""
+    with collected() as notes:
+        return _record(dem, request, options) | {"warnings": notes}
+
+
+def sum_up_warnings(rows: Sequence[dict[str, Any]]) -> None:
+    """Warn once of each kind of thing, and leave each row its own warnings as text."""
+    warn_once_for_each_kind(((row["link"], row["warnings"]) for row in rows), "links")
+    for row in rows:
+        row["warnings"] = "; ".join(message for _, message in row["warnings"])
+
+
+def _record(dem: Dem, request: LinkRequest, options: LinkOptions) -> dict[str, Any]:
+    record = {"link": request.name, "error": request.error}
+    record |= end_record(request.site) | end_record(request.target, "target_")
+    if request.error:
+        return record
+    ends = {"": request.site, "target_": request.target}
+    own = [prefix for prefix, end in ends.items() if end and (end.height, end.altitude) != (None, None)]
+    heights = dict.fromkeys(prefix + name for prefix in own for name in ("height", "altitude"))
+    try:
+        result = link(dem, request.site, request.target, options.overridden(request.options).but(**heights))
+    except InputError as error:
+        return record | {"error": str(error)}
+    _, customary, _ = result.clearance.masts
+    return (
+        record
+        | {"frequency_hz": result.frequency, **link_record(result)}
+        | {
+            "obstacle_distance_m": result.clearance.distance,
+            "height_for_60_percent_m": customary.site,
+            "target_height_for_60_percent_m": customary.target,
+        }
+    )

@@ -1,0 +1,1 @@
+"""Join the maps of many sites on one grid."""

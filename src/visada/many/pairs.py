@@ -1,0 +1,108 @@
+"""The links between every pair of many sites."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from visada.errors import InputError, TooLargeError
+from visada.geodesy.site import Site, as_site
+from visada.geodesy.sites import Sites, keeping, standing
+from visada.many.links import MAX_LINKS, LinkRequest, Links, LinksInternals, link_row, sum_up_warnings
+from visada.many.radio import in_common, parameters_of
+from visada.many.running.checkpoint import Checkpoint
+from visada.many.running.cluster import connected
+from visada.many.running.fingerprint import fingerprint
+from visada.many.running.job import Answer, Job, Task
+from visada.many.running.options import Running
+from visada.many.running.run import Crew, bad_sites, run_tasks
+from visada.radio.link.options import LinkOptions
+from visada.radio.options import DEFAULT_HEIGHT
+from visada.radio.settings import make_settings
+from visada.terrain.dem import Dem
+from visada.terrain.sampling.placement import place
+from visada.workers import Progress
+
+# A map's columns mean nothing to a link, and both ends have heights of their own.
+NOT_OF_LINKS = ("radius", "sector", "target_height")
+_OF_ONE_PATH = ("latitude", "coast_distance", "target_coast_distance")
+
+
+def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions, running: Running) -> Links:
+    """The links between every pair of sites, or from each to the `target`."""
+    listed = keeping(sites, lambda key: key not in NOT_OF_LINKS)
+    settings = in_common(make_settings, listed, options)
+    for name in options.given.keys() & _OF_ONE_PATH:
+        raise InputError(f"--{name.replace('_', '-')} describes one path: leave it out with --sites")
+    if target is None:
+        for name in options.given.keys() & {"target_height", "target_altitude"}:
+            raise InputError(f"each site is both ends of links: give a target, or leave out {name}")
+    else:
+        target = as_site("target", target)
+        place(dem, target, default_height=settings.target_height, role="target")
+    _check_count(len(listed) if target else len(listed) * (len(listed) - 1) // 2)
+    failures = _unplaceable(dem, listed)
+    ends = [
+        Task(index, site if target else standing(site, DEFAULT_HEIGHT), listed.overrides[index])
+        for index, site in enumerate(listed)
+        if index not in failures
+    ]
+    if len(ends) < (1 if target else 2):
+        reasons = [*failures.values(), *(bad.reason for bad in listed.bad), "give at least two sites"]
+        raise InputError(f"there is no pair to link: {reasons[0]}")
+
+    work = _Work(() if target else ends, target, options)
+    with connected(running.scheduler) as client:
+        store = Checkpoint(
+            running.checkpoint, fingerprint(dem, listed, target=target, **parameters_of("link", options))
+        )
+        # A link is too short a job for threads to share.
+        run_tasks(
+            Job(dem, work, 0), ends if target else ends[:-1], Crew(client, 1), store, None, running.progress
+        )
+    rows = [row for index in store.done() for row in store.record(index)["links"]]
+    sum_up_warnings(rows)
+    store.close()
+    return Links(
+        rows, listed.bad + bad_sites(listed, failures), LinksInternals(dem, [*listed.files, *settings.files])
+    )
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_LINKS:
+        raise TooLargeError(
+            f"these sites make {count} pairs, over the limit of {MAX_LINKS}: give fewer sites"
+        )
+
+
+def _unplaceable(dem: Dem, sites: Sites) -> dict[int, str]:
+    """A site off the terrain is one bad site, and not a failure of each of its links."""
+    failures = {}
+    for index, site in enumerate(sites):
+        try:
+            place(dem, site, default_height=DEFAULT_HEIGHT)
+        except InputError as error:
+            failures[index] = str(error)
+    return failures
+
+
+@dataclass(frozen=True)
+class _Work:
+    """The links from one site to the `target`, or else to each of the `ends` after it."""
+
+    ends: Sequence[Task]
+    target: Site | None
+    options: LinkOptions
+
+    def __call__(self, dem: Dem, task: Task, progress: Progress | None) -> Answer:
+        far_ends = (
+            [Task(0, self.target, {})]
+            if self.target
+            else [end for end in self.ends if end.place > task.place]
+        )
+        rows = []
+        for end in far_ends:
+            name = f"{task.site.name} – {end.site.name or end.site.position}"
+            overrides = {**task.overrides, "target_gain_dbi": end.overrides.get("gain_dbi")}
+            rows.append(link_row(dem, LinkRequest(name, task.site, end.site, overrides), self.options))
+            if progress:
+                progress(len(rows) / len(far_ends))
+        return Answer({"links": rows})

@@ -1,0 +1,31 @@
+"""What the links and the coverages of many sites share."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from visada.errors import InputError
+from visada.geodesy.sites import Sites
+from visada.many.running.notes import collected
+from visada.radio.options import RadioOptions
+
+_Options = TypeVar("_Options", bound=RadioOptions)
+_Made = TypeVar("_Made")
+
+
+def in_common(make: Callable[[_Options], _Made], sites: Sites, options: _Options) -> _Made:
+    """What `make` makes of the common options, or if those fall short, of the first sound site's."""
+    refusals = Counter[str]()
+    for overrides in ({}, *filter(None, sites.overrides)):
+        try:
+            with collected():  # each site gives its own
+                return make(options.overridden(overrides))
+        except InputError as error:
+            refusals[str(error)] += 1
+    raise InputError(refusals.most_common(1)[0][0])
+
+
+def parameters_of(analysis: str, options: RadioOptions) -> dict[str, Any]:
+    """What identifies a run: its options as they were given, a clutter raster by its files."""
+    raster = {"clutter": options.clutter.raster} if options.clutter and options.clutter.raster else {}
+    return {"analysis": analysis, **options.given, **raster}

@@ -1,0 +1,1 @@
+"""Work out a job for each site: on threads or a cluster, and resumably."""

@@ -1,0 +1,162 @@
+"""What can be seen from many sites."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visada.air.models import Air
+from visada.arrays import Bools
+from visada.geodesy.earth import Earth
+from visada.geodesy.site import Site
+from visada.geodesy.sites import Sites, keeping
+from visada.many.maps.common_grid import Planes
+from visada.many.maps.lazy import Lazy
+from visada.many.maps.result import ManyMaps
+from visada.many.maps.run import Analysis, Finding, MapRun, run_maps, site_record
+from visada.many.running.fingerprint import stated
+from visada.many.running.job import Task
+from visada.many.running.options import Running
+from visada.terrain.dem import Dem
+from visada.units import format_area
+from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
+from visada.visibility.viewshed.analysis import BYTES_PER_CELL, viewshed
+from visada.visibility.viewshed.options import ViewshedOptions
+from visada.workers import Progress
+
+#: What a site's own columns may override.
+OVERRIDES = ("radius", "target_height", "sector")
+#: In `count`. Both are negative, so that ``count > 0`` is what is seen.
+COUNT_UNKNOWN, COUNT_NOT_COMPUTED = -1, -9999
+
+
+@dataclass(frozen=True)
+class SiteView:
+    """One of many sites, and how much it sees.
+
+    Attributes
+    ----------
+    index
+        Its index among the sites that were given.
+    site, altitude, radius, target_height, visible_area_km2, unknown_area_km2, computed_area_km2
+        As in its own `Viewshed`.
+    warnings
+        The messages that its own viewshed gave.
+    """
+
+    index: int
+    site: Site
+    altitude: float
+    radius: float
+    target_height: float
+    visible_area_km2: float
+    unknown_area_km2: float
+    computed_area_km2: float
+    warnings: tuple[str, ...]
+
+
+class ViewshedsInternals(NamedTuple):
+    """The `ManyInternals` of viewsheds."""
+
+    run: MapRun
+    options: ViewshedOptions
+
+    def row(self, place: int) -> dict[str, Any]:
+        record = self.run.store.record(place)
+        return self.run.row(place, {key: value for key, value in record.items() if key.endswith("_km2")})
+
+
+@dataclass(frozen=True, eq=False)
+class Viewsheds(ManyMaps):
+    """What many sites see together, on the DEM's own grid.
+
+    Attributes
+    ----------
+    earth, air
+        The options, with their defaults filled in.
+    """
+
+    internal: ViewshedsInternals
+    earth: Earth
+    air: Air
+
+    def __repr__(self) -> str:
+        seen = format_area(self.visible_area_km2)
+        return f"<Viewsheds of {len(self.internal.run.mapped)} sites: {seen} visible>"
+
+    @property
+    def sites(self) -> Sequence[SiteView]:
+        """Every site that has an answer, in the order given."""
+        return Lazy(self._site, self.internal.run.done)
+
+    @cached_property
+    def count(self) -> NDArray[np.int32]:
+        """How many sites surely see each cell.
+
+        Where none does, it is -1 if one would unless missing terrain hides it, and -9999 if not computed.
+        """
+        return self.internal.run.array(_count)
+
+    @cached_property
+    def visible_area_km2(self) -> float:
+        """The ground area that at least one site surely sees."""
+        return self.internal.run.common_map.area_km2(lambda cells: cells["count"] > 0)
+
+    @cached_property
+    def unknown_area_km2(self) -> float:
+        """The ground area that no site surely sees, but one does unless missing terrain hides it."""
+        return self.internal.run.common_map.area_km2(is_unknown)
+
+    @cached_property
+    def computed_area_km2(self) -> float:
+        """The ground area that has an answer from at least one site."""
+        return self.internal.run.common_map.area_km2(lambda cells: cells["computed"])
+
+    def _site(self, place: int) -> SiteView:
+        record = {key.removesuffix("_m"): value for key, value in self.internal.run.record(place).items()}
+        return SiteView(place, *(record[each.name] for each in fields(SiteView)[1:]))
+
+
+def is_unknown(cells: Planes) -> Bools:
+    """Where no site surely sees, but one may."""
+    return np.asarray(cells["unknown"] & (cells["count"] == 0))
+
+
+def many_viewsheds(dem: Dem, sites: Sites, options: ViewshedOptions, running: Running) -> Viewsheds:
+    """Each site's viewshed, under `options` and its own."""
+    none = np.uint16(0) if len(sites) < 2**16 else np.uint32(0)
+    blanks = {"count": none, "unknown": np.False_, "computed": np.False_}
+    parameters = stated(options.but(wavelength=None), "target_height", "earth", "air") | {
+        "analysis": "viewshed"
+    }
+    analysis = Analysis(
+        partial(_find, options), _merge, blanks, BYTES_PER_CELL + 6, options.radius, parameters
+    )
+    run = run_maps(analysis, dem, keeping(sites, lambda key: key in OVERRIDES), running)
+    return Viewsheds(ViewshedsInternals(run, options), options.earth, options.air)
+
+
+def _find(options: ViewshedOptions, dem: Dem, task: Task, progress: Progress | None) -> Finding:
+    view = viewshed(dem, task.site, options.but(**task.overrides), progress)
+    grid, codes = view.internal.terrain.grid, view.visible
+    planes = {"covered": codes == VISIBLE, "unknown": codes == UNKNOWN, "computed": codes != NOT_COMPUTED}
+    areas = {"visible": planes["covered"], "unknown": planes["unknown"], "computed": planes["computed"]}
+    record = site_record(view, view.internal.terrain)
+    record |= {f"{name}_area_km2": grid.area_km2(cells) for name, cells in areas.items()}
+    return Finding(record, grid, planes)
+
+
+def _merge(cells: Planes, own: Planes, place: int) -> None:
+    cells["count"] += own["covered"]
+    cells["unknown"] |= own["unknown"]
+    cells["computed"] |= own["computed"]
+
+
+def _count(cells: Planes) -> NDArray[np.int32]:
+    count = cells["count"].astype(np.int32)
+    count[is_unknown(cells)] = COUNT_UNKNOWN
+    count[~cells["computed"]] = COUNT_NOT_COMPUTED
+    return count

@@ -1,0 +1,108 @@
+"""Where a transmitter's signal reaches."""
+
+import math
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from visada.errors import InputError, MissingTerrainWarning
+from visada.geodesy.site import Site
+from visada.radio.coverage.levels import Level, as_levels
+from visada.radio.coverage.options import CoverageOptions
+from visada.radio.coverage.result import Coverage, CoverageInternals
+from visada.radio.decibels import field_over_power_db
+from visada.radio.link.route import profile_step
+from visada.radio.options import DEFAULT_HEIGHT
+from visada.radio.settings import Settings, make_settings
+from visada.terrain.dem import Dem
+from visada.terrain.sampling.placement import Placement, place, read_and_stand
+from visada.terrain.sampling.window import Terrain, read_around
+from visada.units import format_area
+from visada.workers import Progress, stage
+
+#: Elevation, azimuth, distance, the sort key twice over, loss, pattern, and the mask of the range.
+BYTES_PER_CELL = 37
+#: The reference power of broadcast planning, 1 kW, for when none is given.
+DEFAULT_ERP_DBM = 60.0
+
+
+def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress | None = None) -> Coverage:
+    """Map the loss to every cell in range, and turn it into a field strength."""
+    settings, levels = settings_and_levels(options)
+    radius, sector = options.radius, options.sector
+    target_height = settings.target_height if options.target_height is None else options.target_height
+    settings.model.check_height("target", target_height)
+    if radius is not None:  # too long is refused before the reading; too short is warned of after it, once
+        settings.model.check_length(max(radius, 1000))
+    placed = place(dem, site, default_height=DEFAULT_HEIGHT)
+    _check_mast(placed, settings)
+    terrain, placed = read_and_stand(dem, placed, radius, BYTES_PER_CELL, stage(progress, 0, 0.1))
+    settings.model.check_length(terrain.radius)
+
+    # Here, so that bad input is refused without the wait for numba.
+    from visada.radio.coverage.loss_map import Transmitter, loss_map
+
+    step, clutter = profile_step(dem, site), _read_clutter(settings, site, terrain.radius)
+    found = loss_map(
+        Transmitter(terrain, clutter, placed, target_height, step, sector, settings), stage(progress, 0.1, 1)
+    )
+    strength = (
+        np.float32((settings.budget.radiated_dbm or 0.0) + field_over_power_db(settings.frequency))
+        - found.loss_db
+    )
+    if found.pattern_db is not None:
+        strength += found.pattern_db
+    area, unknown = terrain.grid.area_km2, np.isnan(strength)
+    result = Coverage(
+        field_dbuv_m=strength,
+        loss_db=found.loss_db,
+        levels=tuple(replace(each, area_km2=area(strength >= each.field_dbuv_m)) for each in levels),
+        computed_area_km2=area(~unknown),
+        unknown_area_km2=area(unknown & found.in_range),
+        site=placed.site,
+        altitude=placed.altitude,
+        frequency=settings.frequency,
+        model=settings.model.name,
+        radius=terrain.radius,
+        target_height=target_height,
+        sector=sector,
+        internal=CoverageInternals(terrain, settings, step, found.in_range),
+    )
+    if result.unknown_area_km2:
+        message = (
+            f"the signal is unknown on {format_area(result.unknown_area_km2)}, on or behind missing terrain: "
+            "give --voids fill or sea, or a DEM that covers it"
+        )
+        warnings.warn(message, MissingTerrainWarning, stacklevel=2)
+    return result
+
+
+def settings_and_levels(options: CoverageOptions) -> tuple[Settings, list[Level]]:
+    """With the power that a map cannot do without; and the levels given, the sensitivity, or the preset's."""
+    settings, level = make_settings(options), options.level
+    if settings.budget.radiated_dbm is None:
+        budget = replace(settings.budget, erp_dbm=DEFAULT_ERP_DBM)
+        settings = replace(settings, budget=budget, power_assumed=True)
+    if level is None:
+        sensitivity = settings.budget.sensitivity_dbm
+        level = settings.from_preset.get("level", ()) if sensitivity is None else f"{sensitivity:.12g}dBm"
+    return settings, as_levels(level, settings.field_over_received_db)
+
+
+def _check_mast(placed: Placement, settings: Settings) -> None:
+    if not math.isnan(placed.elevation):
+        settings.model.check_height("site", placed.altitude - placed.elevation)
+    elif settings.model.needs_terrain:
+        raise InputError(
+            f"the site {placed.site.position} has no terrain under it, which every path needs: "
+            "give a DEM that covers it, or --voids sea or fill"
+        )
+
+
+def _read_clutter(settings: Settings, site: Site, radius: float) -> Terrain | None:
+    if not (settings.clutter and settings.clutter.raster):
+        return None
+    heights = read_around(settings.clutter.raster, site, radius, bytes_per_cell=13)
+    settings.clutter.check(heights.elevation)
+    return heights

@@ -1,0 +1,79 @@
+"""What `coverage` returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from visada.arrays import Bools, Floats32
+from visada.geodesy.sector import Sector
+from visada.geodesy.site import Site
+from visada.radio.coverage.levels import Level, describe_service, service_contours
+from visada.radio.settings import Settings
+from visada.terrain.grid import Grid
+from visada.terrain.raster_result import RasterResult
+from visada.terrain.sampling.window import Terrain
+from visada.visibility.contours.result import Contours
+
+
+class CoverageInternals(NamedTuple):
+    """What a coverage was worked out from."""
+
+    terrain: Terrain
+    settings: Settings
+    step: float  #: of its profiles
+    in_range: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage(RasterResult):
+    """A transmitter's signal at every cell in range, on the DEM's own grid.
+
+    Attributes
+    ----------
+    field_dbuv_m, loss_db
+        The field strength, and the basic transmission loss, which leaves out the antenna's pattern. Float32;
+        NaN out of range, and wherever terrain is missing on the way.
+    levels
+        The thresholds from the strongest down, each with the area that it serves.
+    computed_area_km2, unknown_area_km2
+        The area that has a value, and the area in range that missing terrain leaves without one.
+    site, altitude
+        The transmitter, and the altitude of its antenna.
+    frequency, model, radius, target_height, sector
+        The options, with their defaults filled in.
+    """
+
+    field_dbuv_m: Floats32
+    loss_db: Floats32
+    levels: tuple[Level, ...]
+    computed_area_km2: float
+    unknown_area_km2: float
+    site: Site
+    altitude: float
+    frequency: float
+    model: str
+    radius: float
+    target_height: float
+    sector: Sector | None
+    internal: CoverageInternals
+
+    def __repr__(self) -> str:
+        return f"<Coverage from {self.site.label}: {describe_service(self.levels, self.computed_area_km2)}>"
+
+    @property
+    def _grid(self) -> Grid:
+        return self.internal.terrain.grid
+
+    @cached_property
+    def power_dbm(self) -> Floats32:
+        """The power at the receiver, after its antenna's gain."""
+        return self.field_dbuv_m - np.float32(self.internal.settings.field_over_received_db)
+
+    @cached_property
+    def contours(self) -> Contours:
+        """For each level, the farthest place where it is reached at each degree of azimuth."""
+        return service_contours(
+            self.field_dbuv_m, self.internal.terrain, self.site, self.internal.step, self.sector, self.levels
+        )

@@ -1,0 +1,1 @@
+"""Antennas, budgets and presets."""

@@ -1,0 +1,106 @@
+"""The answer about one radio link."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from visada.geodesy.site import Site
+from visada.radio.link.clearance import Clearance
+from visada.radio.link.route import Route
+from visada.radio.link.verdict import verdict
+from visada.radio.settings import Settings
+from visada.terrain.dem import Dem
+from visada.terrain.sampling.profile import Profile
+from visada.units import format_length
+
+
+class LinkInternals(NamedTuple):
+    """What a link was worked out from."""
+
+    route: Route
+    settings: Settings
+    dem: Dem | None
+    curvature: float  #: of the effective Earth under the ray, in median air
+    pattern_db: float
+    latitude: float
+
+    @property
+    def files(self) -> tuple[str | Path, ...]:
+        """Every file that was read."""
+        return (*self.settings.files, *(self.dem or self.route.profile).files)
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """What `link` found. A number that is unknown, or that the model or the options do not give, is NaN.
+
+    Attributes
+    ----------
+    site, target
+        The ends. None for a profile that has no place on the Earth.
+    height, target_height, altitude, target_altitude
+        Of the antennas, above the ground and above sea level.
+    frequency, model
+        As given, or as the preset has them.
+    distance, azimuth, target_azimuth, tilt, target_tilt
+        The path's length, and how to aim each antenna at the other. A tilt is positive upward.
+    line_of_sight
+        Whether the ray clears the ground and its clutter. None if missing terrain decides it.
+    clearance, low_k_clearance
+        The worst obstacle and the masts needed, in median air and at the low k.
+    path_loss_db
+        The model's basic transmission loss.
+    free_space_db, diffraction_db, troposcatter_db, ducting_db
+        Its parts. Diffraction is in median air, and adds to free space. The last two are whole losses by
+        other ways, which P.1812 blends with that sum.
+    eirp_dbm
+        Radiated along the path, the antenna's pattern included.
+    field_dbuv_m, received_dbm, margin_db
+        The field strength at the target, the power at its receiver, and that power over the sensitivity.
+    profile
+        The terrain that the loss is for.
+    """
+
+    site: Site | None
+    target: Site | None
+    height: float
+    target_height: float
+    altitude: float
+    target_altitude: float
+    frequency: float
+    model: str
+    distance: float
+    azimuth: float
+    target_azimuth: float
+    tilt: float
+    target_tilt: float
+    line_of_sight: bool | None
+    clearance: Clearance
+    low_k_clearance: Clearance
+    path_loss_db: float
+    free_space_db: float
+    diffraction_db: float
+    troposcatter_db: float
+    ducting_db: float
+    eirp_dbm: float
+    field_dbuv_m: float
+    received_dbm: float
+    margin_db: float
+    profile: Profile
+    internal: LinkInternals
+
+    def __repr__(self) -> str:
+        return f"<Link of {format_length(self.distance)}, loss {self.path_loss_db:.1f} dB: {self.verdict}>"
+
+    @property
+    def clearance_ratio(self) -> float:
+        """The worst clearance in median air, in first Fresnel radii. NaN if missing terrain decides it."""
+        return math.nan if self.line_of_sight is None else self.clearance.ratio
+
+    @property
+    def verdict(self) -> str:
+        """The answer in plain words."""
+        return verdict(self.margin_db, self.line_of_sight, self.clearance, self.internal.route.missing_length)

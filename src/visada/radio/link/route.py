@@ -1,0 +1,229 @@
+"""The terrain under one link, from a DEM or from a profile, and the antennas at its ends."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from visada.arrays import Floats
+from visada.errors import InputError, SiteWarning
+from visada.geodesy import direct, inverse
+from visada.geodesy.site import Site, as_site
+from visada.radio.clutter import Clutter
+from visada.radio.options import DEFAULT_HEIGHT
+from visada.radio.propagation.p1812.smooth_surface import moments
+from visada.radio.propagation.p1812.zones import Zones, at_sea_level, running_zones, select
+from visada.radio.propagation.paths import Paths
+from visada.radio.settings import Settings
+from visada.terrain.dem import Dem
+from visada.terrain.grid import Grid
+from visada.terrain.sampling.ends import End, end_of
+from visada.terrain.sampling.filling import filled_distances
+from visada.terrain.sampling.placement import place, stand_on_ends
+from visada.terrain.sampling.profile import INLAND, SEA, Profile, profile_and_surface
+from visada.units import format_length
+
+ROLES = ("site", "target")
+
+_LENGTH_TOLERANCE = 0.05
+# The loss models see only a profile's points. They take it as it is, unless it has a gap of more than this
+# share of the path, in which the horizon could lie; it is then cut into at least so many stretches.
+_WIDEST_GAP, _STRETCHES = 0.2501, 50
+
+
+class Mast(NamedTuple):
+    """One end on the ground. A bare profile has no `site`."""
+
+    site: Site | None
+    elevation: float
+    altitude: float
+
+    @property
+    def height(self) -> float:
+        """Of the antenna above the ground."""
+        return round(self.altitude - self.elevation, 9)
+
+
+class Ground(NamedTuple):
+    """Points between which the ground is straight."""
+
+    distance: Floats
+    elevation: Floats
+
+
+@dataclass(frozen=True)
+class Route:
+    """The loss models take `profile`. Clearance takes `surface`, which has every crest and the bulge."""
+
+    masts: tuple[Mast, Mast]
+    profile: Profile
+    surface: Ground
+    azimuths: tuple[float, float]  #: from each end towards the other; NaN where the place is unknown
+    latitude: float  #: of the middle; NaN likewise
+
+    @property
+    def length(self) -> float:
+        """Along the surface."""
+        return float(self.profile.distance[-1])
+
+    @cached_property
+    def missing_length(self) -> float:
+        """How much of the path has no terrain."""
+        missing = np.isnan(self.surface.elevation)
+        return float(np.diff(self.surface.distance) @ (missing[:-1] | missing[1:])) if missing.any() else 0.0
+
+    def top(self) -> Floats:
+        """The altitudes of `surface` with the clutter, which leaves the antennas' own feet free."""
+        if self.profile.clutter is None:
+            return self.surface.elevation
+        clutter = np.concatenate([[0], self.profile.clutter[1:-1], [0]])
+        heights: Floats = np.interp(self.surface.distance, self.profile.distance, clutter)
+        return self.surface.elevation + heights
+
+    def paths(self, latitude: float, coasts: dict[str, float]) -> Paths:
+        """The route as the loss models take it. `coasts` replace the distances that the zones show."""
+        x, ground, clutter, zone = (
+            getattr(self.profile, name) for name in ("distance", "elevation", "clutter", "zone")
+        )
+        zones = (
+            Zones.inland(x[-1]) if zone is None else select(running_zones(x, zone == SEA, zone == INLAND), -1)
+        )
+        site, target = self.masts
+        return Paths(
+            length=x[-1],
+            elevation=site.elevation,
+            altitude=site.altitude,
+            target_elevation=target.elevation,
+            target_altitude=target.altitude,
+            latitude=latitude,
+            x=x[1:-1],
+            ground=ground[1:-1],
+            clutter=None if clutter is None else clutter[1:-1],
+            moments=moments(x, ground),
+            zones=replace(zones, **coasts),
+        )
+
+
+def profile_step(dem: Dem, site: Site) -> float:
+    """The step of the loss models' profiles: the side of a square as large as a cell at the site.
+
+    A link and a map must share it, since diffraction depends on where the samples fall. Rounded, it is
+    mostly the same from either end of a link too.
+    """
+    lat, lon = np.array([site.lat]), np.array([site.lon])
+    grid = dem.internal.mosaic(lat, lon, enclosed=False).surface_for(lat, lon).grid
+    # Cells change so slowly that one in each block of 16 by 16 will do, and a nearby site finds it cached.
+    row, col = (
+        int(min(max(0, at[0]), size - 1)) // 16 * 16
+        for at, size in zip(grid.to_cell(lat, lon), grid.shape, strict=True)
+    )
+    return _cell_side(grid, row, col)
+
+
+@lru_cache(maxsize=256)
+def _cell_side(grid: Grid, row: int, col: int) -> float:
+    return float(f"{math.sqrt(grid.cell_area(row, col)):.2g}")
+
+
+def route_over_dem(dem: Dem, ends: tuple[End, End], settings: Settings) -> Route:
+    """The route along the geodesic between two sites."""
+    placed = [
+        place(dem, as_site(role, end.site), default_height=height, role=role)
+        for role, end, height in zip(ROLES, ends, (DEFAULT_HEIGHT, settings.target_height), strict=True)
+    ]
+    site, target = (placement.site for placement in placed)
+    bare, distance, elevation = profile_and_surface(dem, site, target, profile_step(dem, site))
+    ground = _dressed(bare, settings, site, target)
+    near, far = (Mast(end.site, end.elevation, end.altitude) for end in stand_on_ends(ground, *placed))
+    return Route((near, far), ground, Ground(distance, elevation), *_whereabouts(ground, site, target))
+
+
+def route_over_profile(ground: Profile, ends: tuple[End, End], settings: Settings) -> Route:
+    """The route along a profile. Sites, if there are any, place it on the Earth."""
+    if np.diff(ground.distance).max() > _WIDEST_GAP * ground.distance[-1]:
+        ground = _without_gaps(ground)
+    near = _mast(ends[0], ground, 0, DEFAULT_HEIGHT)
+    far = _mast(ends[1], ground, -1, settings.target_height)
+    if ground.lat is None and near.site and far.site:
+        ground = _laid_out(ground, near.site, far.site)
+    ground = _dressed(ground, settings, near.site, far.site)
+    distance = filled_distances(ground.distance)
+    surface = Ground(distance, np.interp(distance, ground.distance, ground.elevation))
+    return Route((near, far), ground, surface, *_whereabouts(ground, near.site, far.site))
+
+
+def _without_gaps(ground: Profile) -> Profile:
+    x, distance = ground.distance, filled_distances(ground.distance, _STRETCHES)
+    columns: dict[str, Any] = {"elevation": np.interp(distance, x, ground.elevation)}
+    if ground.clutter is not None:
+        columns["clutter"] = np.interp(distance, x, ground.clutter)
+    if ground.zone is not None:
+        columns["zone"] = ground.zone[np.searchsorted((x[:-1] + x[1:]) / 2, distance)]  # the nearest row's
+    if ground.lat is not None and ground.lon is not None:
+        line = inverse(ground.lat[0], ground.lon[0], ground.lat[-1], ground.lon[-1])
+        places = direct(ground.lat[0], ground.lon[0], line.azimuth, distance / x[-1] * line.distance)
+        columns |= {"lat": places.lat, "lon": places.lon}
+    return replace(ground, distance=distance, **columns)
+
+
+def _laid_out(ground: Profile, site: Site, target: Site) -> Profile:
+    """`ground` from the site towards the target."""
+    apart, azimuth, _ = map(float, inverse(site.lat, site.lon, target.lat, target.lon))
+    if not math.isclose(apart, ground.distance[-1], rel_tol=_LENGTH_TOLERANCE):
+        lengths = (
+            f"{format_length(apart)} apart, but the profile is {format_length(ground.distance[-1])} long"
+        )
+        warnings.warn(f"the site and the target are {lengths}: the profile counts", SiteWarning, stacklevel=4)
+    lat, lon, _ = direct(site.lat, site.lon, azimuth, ground.distance)
+    return replace(ground, lat=lat, lon=lon, azimuth=azimuth)
+
+
+def _mast(end: End, ground: Profile, index: int, default_height: float) -> Mast:
+    site, has_own = end.site, (end.height, end.altitude) != (None, None)
+    if site is None and ground.lat is not None and ground.lon is not None:
+        site = Site(ground.lat[index], ground.lon[index])
+    end = end_of(end.role, site, end.height if has_own else default_height, end.altitude)
+    elevation = float(ground.elevation[index])
+    return Mast(end.site, elevation, end.altitude_over(elevation, default_height))
+
+
+def _dressed(ground: Profile, settings: Settings, site: Site | None, target: Site | None) -> Profile:
+    """`ground` with the clutter and the sea that the options ask for, in place of any of its own."""
+    if settings.sea:
+        land = INLAND if ground.zone is None else ground.zone
+        ground = replace(ground, zone=np.where(at_sea_level(ground.elevation), SEA, land))
+    if settings.clutter:
+        ground = replace(ground, clutter=_clutter_along(settings.clutter, ground, site, target))
+    return ground
+
+
+def _clutter_along(clutter: Clutter, ground: Profile, site: Site | None, target: Site | None) -> Floats:
+    if clutter.raster is None:
+        return np.where(ground.zone == SEA, 0.0, np.full(len(ground.distance), clutter.height))
+    if site is None or target is None:
+        raise InputError(
+            f"the profile has no place on {clutter.name}: give --site and --target, or a clutter column"
+        )
+    length = float(inverse(site.lat, site.lon, target.lat, target.lon).distance)
+    heights = clutter.along(site, target, len(ground.distance), length)
+    return np.asarray(np.interp(ground.distance, np.linspace(0, length, len(heights)), heights))
+
+
+def _whereabouts(
+    ground: Profile, site: Site | None, target: Site | None
+) -> tuple[tuple[float, float], float]:
+    """The azimuths at both ends, and the latitude of the middle."""
+    if ground.lat is None or ground.lon is None:
+        known = site or target
+        return (
+            math.nan if ground.azimuth is None else ground.azimuth,
+            math.nan,
+        ), known.lat if known else math.nan
+    path = inverse(ground.lat[0], ground.lon[0], ground.lat[-1], ground.lon[-1])
+    latitude = float(np.interp(ground.distance[-1] / 2, ground.distance, ground.lat))
+    return (float(path[1]), float(path[2] + 180) % 360), latitude

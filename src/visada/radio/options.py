@@ -1,0 +1,97 @@
+"""The options that links and coverages share. `settings` fills them in from a preset."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from visada import checks
+from visada.air.models import Air, as_air
+from visada.checks import one_of, within
+from visada.errors import InputError
+from visada.geodesy.earth import Earth, as_earth
+from visada.options import Options, option
+from visada.radio.clutter import Clutter, as_clutter
+from visada.radio.equipment.antenna import Antenna
+from visada.radio.equipment.budget import POWERS
+from visada.radio.equipment.presets import PRESETS
+from visada.radio.propagation.model import TITLES
+from visada.visibility.options import EARTH_DOC
+
+#: Of an antenna for which neither the user nor a preset gives one.
+DEFAULT_HEIGHT = 10.0
+
+_POWER, _GAIN = within(-100, 130, "dBm"), within(-60, 80, "dBi")
+
+
+def _antenna(name: str, antenna: Any) -> Antenna:
+    if not isinstance(antenna, Antenna):
+        raise InputError(f"{name} is {antenna!r:.80}: give visada.read_antenna(FILE)")
+    return antenna
+
+
+@dataclass(frozen=True, kw_only=True)
+class RadioOptions(Options):
+    """Each is sound by itself. The set may be incomplete: a preset or a site's columns can add to it."""
+
+    called = "radio options"
+
+    frequency: float | None = option(within(1e5, 1e12, "Hz (868 MHz is 868e6)"), "In hertz.")
+    preset: str | None = option(
+        one_of(PRESETS), f"Typical values for what is not given: {', '.join(PRESETS)}."
+    )
+
+    power_dbm: float | None = option(_POWER, "The transmitter's power.")
+    gain_dbi: float | None = option(_GAIN, "Its antenna's peak gain. By default the pattern's own, or 0.")
+    erp_dbm: float | None = option(_POWER, "The radiated power at the peak, in place of those two.")
+    eirp_dbm: float | None = option(_POWER, "The same, relative to an isotropic antenna and not a dipole.")
+    target_gain_dbi: float = option(_GAIN, "The receiving antenna's gain.", 0.0)
+    losses_db: float = option(within(0, 200, "dB (a loss is positive)"), "In cables and connectors.", 0.0)
+    sensitivity_dbm: float | None = option(
+        within(-200, 30, "dBm"), "The least power that the receiver needs."
+    )
+
+    antenna: Antenna | None = option(_antenna, "The transmitter's pattern, from `read_antenna`.")
+    beamwidth: float | None = option(within(0.1, 360, "degrees"), "Or a plain main lobe, this wide.")
+    vertical_beamwidth: float | None = option(within(0.1, 180, "degrees"), "And this high.")
+    bearing: float | None = option(
+        within(-360, 360, "degrees"), "The azimuth that the pattern faces. By default the target, or north."
+    )
+    downtilt: float | None = option(within(-90, 90, "degrees"), "Its tilt below the level.")
+
+    model: str = option(one_of(TITLES), f"Of path loss: {', '.join(TITLES)}.", "p1812")
+    time_percent: float = option(
+        within(1, 50, "percent, the range of P.1812"), "For how much of the time the signal is reached.", 50.0
+    )
+    locations_percent: float = option(
+        within(1, 99, "percent, the range of P.1812"), "And at how many of the places.", 50.0
+    )
+    location_spread_db: float = option(within(0, 30, "dB"), "Its spread from place to place.", 5.5)
+    polarization: str = option(one_of(("horizontal", "vertical", "h", "v")), "Or 'vertical'.", "horizontal")
+    n0: float = option(within(200, 500, "N-units"), "The refractivity at sea level, for troposcatter.", 325.0)
+    clutter: Clutter | None = option(
+        checks.by(as_clutter), "Trees and buildings: a height, or a raster of them."
+    )
+    sea: bool = option(checks.flag, "Take ground within 0.1 m of sea level for sea.", False)
+    earth: Earth = option(checks.by(as_earth), EARTH_DOC, "wgs84")
+    air: Air = option(
+        lambda _, air: as_air(air, radio=True),
+        "As for `viewshed`. Of a profile, only the fall in refractivity over its lowest kilometre is used.",
+        "radio",
+    )
+
+    def overridden(self, overrides: Mapping[str, Any]) -> Self:
+        """With those `overrides` that are not None, and without what they displace."""
+        given = {name: value for name, value in overrides.items() if value is not None}
+        return self.but(**dict.fromkeys(displaced_by(given)) | given)
+
+
+def displaced_by(given: Mapping[str, Any]) -> set[str]:
+    """The options that give way to these: a power replaces any other kind, as a pattern does."""
+    displaced: set[str] = set()
+    if given.keys() & POWERS:
+        displaced |= {*POWERS} if "power_dbm" in given else {*POWERS, "gain_dbi"}
+    if "antenna" in given:
+        displaced |= {"beamwidth", "vertical_beamwidth"}
+    elif given.keys() & {"beamwidth", "vertical_beamwidth"}:
+        displaced.add("antenna")
+    return displaced

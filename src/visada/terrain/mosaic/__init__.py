@@ -1,0 +1,1 @@
+"""Any set of tiles as one surface."""

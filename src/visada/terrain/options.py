@@ -1,0 +1,56 @@
+"""How a DEM is read."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import rasterio
+from rasterio.crs import CRS
+
+from visada import checks
+from visada.errors import InputError
+from visada.memory import as_bytes
+from visada.options import Options, option
+from visada.terrain.sources.describe import horizontal
+from visada.terrain.sources.heights import as_z_unit
+
+
+def _as_crs(value: Any) -> CRS:
+    try:
+        with rasterio.Env():
+            crs = CRS.from_user_input(int(value) if str(value).isdecimal() else value)
+            if crs.is_geographic or crs.is_projected:
+                return horizontal(crs)
+    except (ValueError, TypeError, OverflowError, AttributeError):
+        pass
+    raise InputError(f"dem_crs is {value!r:.80}: give a CRS on the Earth, such as EPSG:32633")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemOptions(Options):
+    """The options of `open_dem`."""
+
+    dem_crs: CRS | None = option(checks.by(_as_crs), "The CRS of files that have none, such as 'EPSG:32633'.")
+    z_unit: str | None = option(
+        checks.by(as_z_unit),
+        "The unit of the stored heights, whatever the files say: m, ft, us-ft, dm, cm or mm.",
+    )
+    voids: str = option(
+        checks.one_of(("unknown", "sea", "fill")),
+        "What missing terrain is: 'unknown', 'sea' (level 0) or 'fill' (interpolated).",
+        "unknown",
+    )
+    water_level: float | None = option(
+        checks.within(-500, 7000, "m"),
+        "For a DEM with bathymetry: all lower ground is raised to this altitude.",
+    )
+    resolution: float | None = option(
+        checks.within(0.01, 50_000, "m"), "Coarsen cells to about this many metres on reading."
+    )
+    max_memory: float | None = option(
+        checks.by(as_bytes),
+        "The most that a job's arrays may take, as bytes or '4GB'. By default, what is free.",
+    )
+    copernicus_url: str | None = option(
+        checks.later,
+        "A mirror of the Copernicus bucket. By default VISADA_COPERNICUS_URL, or the bucket itself.",
+    )

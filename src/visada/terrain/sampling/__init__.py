@@ -1,0 +1,1 @@
+"""What analyses take of a surface: a window, a profile, radials, and the ground under a site."""

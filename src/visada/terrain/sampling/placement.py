@@ -1,0 +1,195 @@
+"""Put a site on the ground, and notice when it is probably not where it was meant to be."""
+
+import math
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from visada import checks
+from visada.arrays import Floats
+from visada.errors import InputError, SiteWarning, TooLargeError
+from visada.geodesy import direct, inverse
+from visada.geodesy.site import Site, as_site
+from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.interpolation import bilinear
+from visada.terrain.mosaic.missing_tiles import absent_degree
+from visada.terrain.mosaic.mosaic import Mosaic
+from visada.terrain.sampling.extent import extent_of, outline
+from visada.terrain.sampling.profile import Profile
+from visada.terrain.sampling.window import Terrain, read_around, read_extent
+from visada.units import format_length
+from visada.workers import Progress
+
+MAX_SNAP_CELLS = 25_000_000
+
+# An altitude copied from a summary is rounded, and may fall this far short of the ground.
+_ROUNDING = 0.051
+_NEIGHBOURING_CELLS = 2
+_SUMMIT_CELLS = 3
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A site with its height resolved, the ground there (NaN if unknown) and the altitude of its eye."""
+
+    site: Site
+    elevation: float
+    altitude: float
+
+
+def place(dem: Dem, site: Site, *, default_height: float, role: str = "site") -> Placement:
+    """Stand a site on the DEM. One with an altitude may be off the DEM, or over a void."""
+    site = as_site(role, site)
+    lat, lon = np.array([site.lat]), np.array([site.lon])
+    mosaic = dem.internal.mosaic(lat, lon, enclosed=False)
+    surface = mosaic.surface_for(lat, lon)
+    row, col = surface.grid.to_cell(lat, lon)
+    elevation = float(mosaic.cache.sample(surface, row, col)[0][0])
+    dem.internal.doubts.warn()
+    flag = "--target-altitude" if "target" in role else "--altitude"
+    if site.altitude is not None:
+        if site.altitude < elevation - _ROUNDING:
+            raise InputError(
+                f"{_called(role, site)} is under the ground: its altitude is {site.altitude:g} m and the "
+                f"ground is at {elevation:.1f} m; give a higher {flag}, "
+                f"or a {flag.replace('altitude', 'height')}"
+            )
+        return Placement(site, elevation, elevation if site.altitude < elevation else site.altitude)
+    if math.isnan(elevation) or (elevation == surface.beyond and not surface.grid.contains(row, col)[0]):
+        raise _no_ground(mosaic, site, role, flag, dem.voids)
+    if site.height is None:
+        site = replace(site, height=default_height)
+    return Placement(site, elevation, elevation + (site.height or 0.0))
+
+
+def read_and_stand(
+    dem: Dem, placed: Placement, radius: float | None, bytes_per_cell: float, progress: Progress | None
+) -> tuple[Terrain, Placement]:
+    """Read the window round a site that has been placed, and carry it over: where every map starts.
+
+    Where tiles differ in resolution, a job runs on the finest in its range, and the ground under a site on
+    a coarser tile is then resampled. Elsewhere the placement stays as it is.
+    """
+    terrain = read_around(dem, placed.site, radius, bytes_per_cell=bytes_per_cell, progress=progress)
+    placed = _on_ground(placed, float(terrain.sample(placed.site.lat, placed.site.lon)))
+    _warn_if_hemmed_in(terrain, placed)
+    return terrain, placed
+
+
+def stand_on_ends(profile: Profile, start: Placement, end: Placement) -> tuple[Placement, Placement]:
+    """Carry the placements of a path's ends over to its profile, as `read_and_stand` does to a window."""
+    return _on_ground(start, float(profile.elevation[0])), _on_ground(end, float(profile.elevation[-1]))
+
+
+def _on_ground(placement: Placement, elevation: float) -> Placement:
+    site = placement.site
+    if not abs(elevation - placement.elevation) > 1e-3:
+        return placement
+    altitude = max(placement.altitude, elevation) if site.height is None else elevation + site.height
+    return Placement(site, elevation, altitude)
+
+
+def _called(role: str, site: Site) -> str:
+    return f"the {role} {site.name!r} at {site.position}" if site.name else f"the {role} {site.position}"
+
+
+def _no_ground(mosaic: Mosaic, site: Site, role: str, flag: str, voids: str) -> InputError:
+    called = _called(role, site)
+    if _covers(mosaic, site.lat, site.lon):
+        fill = "" if voids == "fill" else "--voids fill, "
+        return InputError(f"{called} is on a void in the DEM: move it, or give {fill}--voids sea or {flag}")
+    lacking = absent_degree(mosaic, site.lat, site.lon)
+    where = f"{called} is outside the DEM, which spans {_bounds(*mosaic.rim)}"
+    where += f" and lacks the tile {lacking}" if lacking else ""
+    if abs(site.lon) <= 90 and _covers(mosaic, site.lon, site.lat):
+        return InputError(
+            f"{where}: swapping latitude and longitude would fit ({site.lon:.9g},{site.lat:.9g})"
+        )
+    for lat, lon in ((site.lat, -site.lon), (-site.lat, site.lon), (-site.lat, -site.lon)):
+        if _covers(mosaic, lat, lon):
+            return InputError(f"{where}: {lat:.9g},{lon:.9g} would fit (south and west are negative)")
+    return InputError(f"{where}: move it, or give {flag} to stand off the DEM")
+
+
+def _covers(mosaic: Mosaic, lat: float, lon: float) -> bool:
+    return bool(mosaic.covers(np.array([lat]), np.array([lon]))[0])
+
+
+def _bounds(lat: Floats, lon: Floats) -> str:
+    eastward = np.sort(lon)
+    gaps = np.diff(eastward, append=eastward[0] + 360)
+    east, west = eastward[gaps.argmax()], eastward[(gaps.argmax() + 1) % len(gaps)]
+    if gaps.max() < 12:  # no wider than the spacing of the points on a DEM that goes right round
+        west, east = -180, 180
+    return f"latitude {lat.min():.4f} to {lat.max():.4f} and longitude {west:.4f} to {east:.4f}"
+
+
+def snap(dem: Dem | DemSource, site: Site, distance: float) -> Site:
+    """Move a site to the highest ground within a distance, since a typed summit is often a cell off.
+
+    Parameters
+    ----------
+    dem
+        An open DEM, or what `open_dem` takes.
+    site
+        Its height or altitude, and its name, are kept.
+    distance
+        In metres. Of equally high cells the nearest is taken, and a site that no cell tops stays put.
+
+    Examples
+    --------
+    >>> snap("sample_dem/jacksboro.tif", Site(36.486, -84.231), 200).position
+    '36.485, -84.230833'
+    """
+    dem, site, distance = as_dem(dem), as_site("site", site), checks.number("snap", distance, 0, 100_000, "m")
+    mosaic = dem.internal.mosaic(*outline(site, distance), enclosed=True)
+    extent = extent_of(mosaic, site, distance)
+    if math.prod(extent.shape) > MAX_SNAP_CELLS:
+        raise TooLargeError(
+            f"a snap of {format_length(distance)} spans over {MAX_SNAP_CELLS} cells: give less"
+        )
+    if 0 in extent.shape:
+        return site
+    elevation, _ = read_extent(mosaic, extent)
+    grid = extent.surface.grid.crop(extent.rows, extent.cols)
+    here = bilinear(elevation, *grid.to_cell(site.lat, site.lon), math.nan)
+    first, last = extent.spans()
+    columns = np.arange(elevation.shape[1])
+    elevation[(columns < first[:, None]) | (columns > last[:, None])] = np.nan
+    # The outline is a little larger than the circle, so the highest cell in it may yet be too far.
+    while (top := np.fmax.reduce(elevation, axis=None)) > np.nan_to_num(here + 1e-3, nan=-np.inf):
+        cells = np.nonzero(elevation == top)
+        lat, lon = grid.to_latlon(*cells)
+        away = inverse(site.lat, site.lon, lat, lon).distance
+        if away.min() <= distance:
+            return replace(site, lat=float(lat[away.argmin()]), lon=float(lon[away.argmin()]))
+        elevation[cells] = np.nan
+    return site
+
+
+def _warn_if_hemmed_in(terrain: Terrain, placement: Placement) -> None:
+    """Warn if the neighbouring cells rise above the eye on most sides, or to a summit just missed.
+
+    An ordinary hillside, which blocks just under half of the compass and goes on rising, gets no warning.
+    """
+    site = placement.site
+    row, col = terrain.grid.to_cell(site.lat, site.lon)
+    if not terrain.grid.contains(row, col):
+        return
+    cell = float(max(terrain.grid.spacing(row, col)))
+    rings = np.arange(0.25, _SUMMIT_CELLS + 1.01, 0.25)
+    around = direct(site.lat, site.lon, np.arange(0, 360, 10)[:, None], cell * rings)
+    above = np.nan_to_num(terrain.sample(around.lat, around.lon) - placement.altitude, nan=-np.inf)
+    near = above[:, rings <= _NEIGHBOURING_CELLS].max(axis=1)
+    share = float(np.mean(near > 0))
+    misses_summit = rings[above.max(axis=0).argmax()] <= _SUMMIT_CELLS
+    if share > 0.5 or (misses_summit and share >= 0.1):
+        within, rise = format_length(_NEIGHBOURING_CELLS * cell), format_length(near.max())
+        warnings.warn(
+            f"{_called('site', site)} is hemmed in: ground within {within} rises up to {rise} above it and "
+            f"blocks {100 * share:.0f} % of the compass; if it is meant to be on top, "
+            f"give --snap {math.ceil(_SUMMIT_CELLS * cell / 10) * 10}m or a greater height",
+            SiteWarning,
+            stacklevel=3,
+        )

@@ -1,0 +1,250 @@
+"""The terrain along a path."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from visada import checks
+from visada.arrays import Bools, Bytes, Floats, Ints
+from visada.errors import InputError, TooLargeError
+from visada.geodesy.site import Site, as_site
+from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.mosaic.missing_tiles import warn_of_absent_tiles
+from visada.terrain.sampling.course import course_between
+
+#: The radio-climatic zones of ITU-R P.1812, by the codes of its validation profiles.
+SEA, COASTAL, INLAND = 1, 3, 4
+ZONES = {"sea": SEA, "coastal": COASTAL, "inland": INLAND}
+
+MAX_POINTS = 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """The ground from a site to a target.
+
+    Parameters
+    ----------
+    distance
+        Metres from the site along the surface, rising from 0.
+    elevation
+        The ground's altitude in metres at each distance; NaN where it is not known.
+    clutter
+        The height in metres of trees and buildings above the ground.
+    zone
+        ``"sea"``, ``"coastal"`` or ``"inland"`` at each point, kept as the codes 1, 3 and 4.
+    lat, lon
+        Where each point is.
+    azimuth
+        The path's heading at the site.
+
+    Examples
+    --------
+    >>> Profile([0, 500, 1000], [100, 140, 90], zone=["inland", "coastal", "sea"]).zone.tolist()
+    [4, 3, 1]
+    """
+
+    distance: Floats
+    elevation: Floats
+    clutter: Floats | None = None
+    zone: Bytes | None = None
+    lat: Floats | None = None
+    lon: Floats | None = None
+    azimuth: float | None = None
+    #: The share of the path that the DEM's voids policy changed.
+    voids_touched_fraction: float = field(default=0.0, repr=False, kw_only=True)
+    #: What it was read from, which no output may replace.
+    files: tuple[Path, ...] = field(default=(), repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        distance = _column("distance", self.distance, None, 0, checks.MAX_DISTANCE * 1.01)
+        if len(distance) < 2 or distance[0] != 0 or not (distance[1:] > distance[:-1]).all():
+            raise InputError("a profile's distances must start at 0 and rise, over two points or more")
+        size = len(distance)
+        checked: dict[str, Any] = {"distance": distance}
+        checked["elevation"] = _column(
+            "elevation", self.elevation, size, checks.MIN_ALTITUDE, 100_000, gaps=True
+        )
+        for name, low, high in (("clutter", 0, 1000), ("lat", -90, 90), ("lon", -180, 360)):
+            if getattr(self, name) is not None:
+                checked[name] = _column(name, getattr(self, name), size, low, high)
+        if self.zone is not None:
+            checked["zone"] = _zones(self.zone, size)
+        if self.azimuth is not None:
+            checked["azimuth"] = checks.number("azimuth", self.azimuth, -360, 360, "degrees") % 360
+        if (self.lat is None) != (self.lon is None):
+            raise InputError("a profile has only one of lat and lon: give both or neither")
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+
+def _column(
+    name: str, values: Any, size: int | None, low: float, high: float, *, gaps: bool = False
+) -> Floats:
+    try:
+        column = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"a profile's {name} is {values!r:.60}: give a list of numbers") from None
+    if column.ndim != 1 or size not in (None, len(column)):
+        raise InputError(f"a profile's {name} has the shape {column.shape}: give one number for each point")
+    if len(column) > MAX_POINTS:
+        raise TooLargeError(f"a profile has {len(column)} points: the limit is {MAX_POINTS}")
+    wrong = (column < low) | (column > high) if gaps else ~((column >= low) & (column <= high))
+    if wrong.any():
+        checks.number(f"a profile's {name} at point {wrong.argmax() + 1}", float(column[wrong][0]), low, high)
+    return column
+
+
+def _zones(values: Any, size: int) -> Bytes:
+    given = np.asarray(values)
+    if given.shape != (size,):
+        raise InputError(f"a profile's zone has the shape {given.shape}: give one zone for each point")
+    codes = np.zeros(size, np.uint8)
+    for name, code in ZONES.items():
+        codes[given == (code if given.dtype.kind in "iuf" else name)] = code
+    if not codes.all():
+        raise InputError(
+            f"a profile's zone is {given.tolist()[codes.argmin()]!r}: give sea, coastal or inland"
+        )
+    return codes
+
+
+class _Section:
+    """The DEM under one geodesic. `row` and `col` are those of the course's nodes."""
+
+    def __init__(self, dem: Dem | DemSource, site: Site, target: Site) -> None:
+        self._dem = as_dem(dem)
+        self.course = course = course_between(as_site("site", site), as_site("target", target))
+        self._mosaic = self._dem.internal.mosaic(course.lat, course.lon, enclosed=False)
+        self._surface = self._mosaic.surface_for(course.lat, course.lon)
+        self.row, self.col = course.cells(self._surface.grid)
+        self.shape = self._surface.grid.shape[0], None if self._surface.wraps else self._surface.grid.shape[1]
+
+    def sample(self, distance: Floats) -> tuple[Floats, Bools]:
+        row, col = (np.interp(distance, self.course.distance, nodes) for nodes in (self.row, self.col))
+        return self._mosaic.cache.sample(self._surface, row, col)
+
+    def profile(self, distance: Floats, elevation: Floats, changed: Bools) -> Profile:
+        touched = float(np.average(changed, weights=np.gradient(distance))) if changed.any() else 0.0
+        course, dem = self.course, self._dem
+        dem.internal.doubts.warn()
+        if touched or math.isnan(elevation.sum()):
+            warn_of_absent_tiles(
+                self._mosaic, course.lat, course.lon, enclosed=False, outward=True, voids=dem.voids
+            )
+        lat, lon = course.positions(distance)
+        return Profile(
+            distance, elevation, lat=lat, lon=lon, azimuth=course.azimuth, voids_touched_fraction=touched
+        )
+
+
+def profile(dem: Dem | DemSource, site: Site, target: Site, *, step: float | None = None) -> Profile:
+    """Sample the terrain at even steps along the geodesic from a site to a target.
+
+    Parameters
+    ----------
+    dem
+        An open DEM, or what `open_dem` takes.
+    site, target
+        The ends. Their heights play no part, and either may be off the DEM.
+    step
+        The longest step in metres. By default, about one cell.
+
+    Examples
+    --------
+    >>> ground = profile("sample_dem/jacksboro.tif", Site(36.485, -84.2308), Site(36.6, -84.3), step=100)
+    >>> print(f"{ground.distance[-1]:.0f} m from a summit of {ground.elevation[0]:.0f} m")
+    14186 m from a summit of 1076 m
+    """
+    step = None if step is None else checks.distance("step", step)
+    section = _Section(dem, site, target)
+    distance = _even_steps(section, step)
+    return section.profile(distance, *section.sample(distance))
+
+
+def exact_profile(dem: Dem | DemSource, site: Site, target: Site) -> Profile:
+    """Sample the terrain so that straight lines between the points follow the bilinear surface.
+
+    Between one row or column of centres and the next, that surface is a parabola. The points are those
+    crossings, the middle of each parabola, and its crest where it has one.
+    """
+    section = _Section(dem, site, target)
+    halves = _half_cells(section)
+    ground, changed = section.sample(halves)
+    distance, elevation, source = _with_crests(halves, ground)
+    return section.profile(distance, elevation, changed[source])
+
+
+def profile_and_surface(dem: Dem, site: Site, target: Site, step: float) -> tuple[Profile, Floats, Floats]:
+    """`profile`, with the distances and elevations of `exact_profile`, from one pass over the terrain."""
+    section = _Section(dem, site, target)
+    even, halves = _even_steps(section, step), _half_cells(section)
+    ground, changed = section.sample(np.concatenate([even, halves]))
+    distance, elevation, _ = _with_crests(halves, ground[len(even) :])
+    return section.profile(even, ground[: len(even)], changed[: len(even)]), distance, elevation
+
+
+def _even_steps(section: _Section, step: float | None) -> Floats:
+    length = section.course.length
+    steps = length / step if step else np.nansum(np.hypot(np.diff(section.row), np.diff(section.col)))
+    _check_count(steps, length, "a longer step" if step else "a coarser --resolution")
+    return np.linspace(0, length, max(2, math.ceil(steps - 1e-9)) + 1)
+
+
+def _half_cells(section: _Section) -> Floats:
+    """The ends of the parabolas, with the middle of each between them."""
+    nodes, length = section.course.distance, section.course.length
+    found = [crossings(nodes, *axis) for axis in zip((section.row, section.col), section.shape, strict=True)]
+    # The nodes mark out any stretch that is off the DEM, where there are no cells to cross.
+    ends = _distinct(np.concatenate([*found, nodes]), length)
+    # Sight is most sensitive next to either end, where a chord's slope is not the ground's.
+    near = np.outer(ends[[1, -2]] - ends[[0, -1]], [1 / 2, 1 / 8, 1 / 32]) + ends[[0, -1], None]
+    ends = _distinct(np.concatenate([ends, near.ravel()]), length)
+    return np.append(np.column_stack([ends[:-1], (ends[:-1] + ends[1:]) / 2]), length)
+
+
+def _with_crests(halves: Floats, ground: Floats) -> tuple[Floats, Floats, Ints]:
+    """The points with each parabola's crest added, and for each the sample that it is or lies beside."""
+    before, middle, after = ground[:-1:2], ground[1::2], ground[2::2]
+    sag, rise = before + after - 2 * middle, after - before
+    # A crest within a thousandth of a sample would add nothing but a noisy slope.
+    index = np.flatnonzero((abs(rise) < -1.998 * sag) & (abs(rise) > -0.002 * sag) & (sag < -1e-3))
+    shift, at = -rise[index] / (2 * sag[index]), 2 * index + 1
+    place, source = at + (shift > 0), np.arange(len(halves))
+    return (
+        np.insert(halves, place, halves[at] + shift * (halves[at + 1] - halves[at])),
+        np.insert(ground, place, middle[index] + shift * rise[index] / 4),
+        np.insert(source, place, at),
+    )
+
+
+def crossings(distance: Floats, position: Floats, size: int | None) -> Floats:
+    """The distances at which a position, linear between nodes, is a whole number on the grid."""
+    lines = np.floor(position if size is None else np.clip(position, -1, size - 0.5))
+    counts = np.nan_to_num(abs(np.diff(lines))).astype(np.int64)
+    _check_count(3 * counts.sum(), distance[-1], "a coarser --resolution")
+    leg = np.repeat(np.arange(len(counts)), counts)
+    crossed = (
+        np.minimum(lines[leg], lines[leg + 1]) + 1 + np.arange(len(leg)) - (np.cumsum(counts) - counts)[leg]
+    )
+    return np.asarray(
+        distance[leg] + np.diff(distance)[leg] * (crossed - position[leg]) / np.diff(position)[leg]
+    )
+
+
+def _distinct(distance: Floats, length: float) -> Floats:
+    """Sorted from 0 to `length`, without points so close that the slope between them would be noise."""
+    gap = min(1e-3, length / 4)
+    inner = np.sort(distance[(distance > gap) & (distance < length - gap)])
+    return np.concatenate([[0.0], inner[np.diff(inner, prepend=0) > gap], [length]])
+
+
+def _check_count(points: float, length: float, fix: str) -> None:
+    if points >= MAX_POINTS:
+        raise TooLargeError(
+            f"a profile of {length / 1000:.6g} km would have {points:.0f} points, "
+            f"and the limit is {MAX_POINTS}: give {fix}"
+        )

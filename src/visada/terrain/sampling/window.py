@@ -1,0 +1,142 @@
+"""Read the terrain round a site."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from visada import checks
+from visada.arrays import Floats, Floats32
+from visada.errors import VisadaError
+from visada.geodesy.site import Site
+from visada.terrain.dem import Dem
+from visada.terrain.grid import Grid
+from visada.terrain.interpolation import bilinear
+from visada.terrain.mosaic.missing_tiles import warn_of_absent_tiles
+from visada.terrain.mosaic.mosaic import Mosaic
+from visada.terrain.sampling.extent import (
+    MARGIN,
+    Budget,
+    Extent,
+    cell_size,
+    check_radius,
+    count_within,
+    extent_of,
+    outline,
+)
+from visada.terrain.spans import moved
+from visada.waiting import interruptibly
+from visada.workers import Progress, run_chunks, stage
+
+#: The radius where none is given and the DEM has no end.
+WORLDWIDE_RADIUS = 50_000.0
+
+_CELLS_WORTH_THREADS = 2_000_000
+_MOST_CELLS_FOR_A_MARGIN = 40_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """A window of a DEM, on the DEM's own grid.
+
+    `elevation` is in metres, NaN where it is missing after the voids policy; `beyond` is the elevation
+    outside the window. `touched` is the share of the cells in range that the policy changed.
+    """
+
+    elevation: Floats32
+    grid: Grid
+    radius: float
+    beyond: float
+    touched: float
+    dem: Dem
+    #: The tiles that were at hand for it.
+    mosaic: Mosaic
+
+    def sample(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        """The bilinear surface at positions: NaN beside a void. Edges hold through the outer half cell."""
+        return bilinear(self.elevation, *self.grid.to_cell(lat, lon), self.beyond)
+
+
+def read_around(
+    dem: Dem, site: Site, radius: float | None, *, bytes_per_cell: float, progress: Progress | None = None
+) -> Terrain:
+    """Read the cells within `radius` of a site, or with None, as far as the DEM goes and memory allows.
+
+    `bytes_per_cell` is the caller's whole need, this array's four included.
+    """
+    budget = Budget(bytes_per_cell, dem.internal.options.max_memory)
+    given = radius is not None
+    if isinstance(dem.internal.tiles, Mosaic):
+        mosaic = dem.internal.tiles
+        radius = budget.whole_radius(mosaic, site) if radius is None else checks.distance("radius", radius)
+    else:
+        radius = WORLDWIDE_RADIUS if radius is None else checks.distance("radius", radius)
+        planned = _checked_extent(dem.internal.tiles.outline_map(), site, radius, budget)
+        with_margin = outline(site, radius + MARGIN * max(cell_size(planned, site)))
+        mosaic = dem.internal.mosaic(*with_margin, enclosed=True, progress=stage(progress, 0, 0.8))
+        progress = stage(progress, 0.8, 1)
+    extent = _checked_extent(mosaic, site, radius, budget)
+    elevation, touched = read_extent(mosaic, extent, progress)
+    dem.internal.doubts.warn()
+    warn_of_absent_tiles(mosaic, *outline(site, radius), enclosed=True, outward=given, voids=dem.voids)
+    surface = extent.surface
+    return Terrain(
+        elevation, surface.grid.crop(extent.rows, extent.cols), radius, surface.beyond, touched, dem, mosaic
+    )
+
+
+def relief_around(terrain: Terrain, site: Site, radius: float) -> tuple[Floats32, Grid]:
+    """Elevations out to `radius`, for a picture whose margin passes the range.
+
+    A margin is worth no download, little memory and no failure, so the range's own may have to do.
+    """
+    if radius > terrain.radius:
+        extent = extent_of(terrain.mosaic, site, radius)
+        if math.prod(extent.shape) <= _MOST_CELLS_FOR_A_MARGIN:
+            with suppress(VisadaError):
+                elevation, _ = read_extent(terrain.mosaic, extent)
+                return elevation, extent.surface.grid.crop(extent.rows, extent.cols)
+    return terrain.elevation, terrain.grid
+
+
+def _checked_extent(mosaic: Mosaic, site: Site, radius: float, budget: Budget) -> Extent:
+    extent = extent_of(mosaic, site, radius)
+    check_radius(extent, site, radius)
+    budget.check(partial(extent_of, mosaic, site), extent, site, radius)
+    return extent
+
+
+def read_extent(mosaic: Mosaic, extent: Extent, progress: Progress | None = None) -> tuple[Floats32, float]:
+    """The elevations of a window, and the share of those in range that the voids policy changed."""
+    surface = extent.surface
+    elevation = np.empty(extent.shape, np.float32)
+    first, last = extent.spans()
+    cached = mosaic.cache.suits(surface, extent.rows, extent.cols)
+    read = partial(mosaic.cache.read, surface) if cached else surface.read
+
+    def read_strip(rows: slice) -> int:
+        part = moved(rows, -extent.rows.start)
+        touched = read(rows, extent.cols, elevation[part])
+        return 0 if touched is None else count_within(touched, first[part], last[part])
+
+    strips = surface.strips(extent.rows, elevation.shape[1])
+    # Filling can take seconds a strip, which only the caller's own thread can break off.
+    if (
+        mosaic.is_quick
+        and surface.voids != "fill"
+        and elevation.size * surface.coarsening**2 > _CELLS_WORTH_THREADS
+    ):
+        counts = run_chunks(read_strip, strips, progress)
+    else:
+        counts = []
+        for strip in strips:
+            done = partial(progress, len(counts) / len(strips)) if progress else None
+            counts.append(
+                read_strip(strip) if mosaic.is_quick else interruptibly(partial(read_strip, strip), done)
+            )
+            if progress:
+                progress(len(counts) / len(strips))
+    return elevation, sum(counts) / max(1.0, float(np.maximum(last - first + 1, 0).sum()))

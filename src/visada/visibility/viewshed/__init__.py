@@ -1,0 +1,1 @@
+"""What is seen from one site, as a map."""

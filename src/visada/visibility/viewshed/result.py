@@ -1,0 +1,90 @@
+"""What `viewshed` returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from visada.air.models import Air
+from visada.arrays import Bytes, Floats32
+from visada.geodesy.earth import Earth
+from visada.geodesy.sector import Sector
+from visada.geodesy.site import Site
+from visada.terrain.grid import Grid
+from visada.terrain.raster_result import RasterResult
+from visada.terrain.sampling.window import Terrain
+from visada.units import format_area, format_length
+from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
+from visada.visibility.viewshed.options import ViewshedOptions
+from visada.visibility.viewshed.reach import Reach, reach_of
+
+
+class ViewshedInternals(NamedTuple):
+    """What a viewshed was worked out from."""
+
+    terrain: Terrain
+    options: ViewshedOptions
+
+
+@dataclass(frozen=True, eq=False)
+class Viewshed(RasterResult):
+    """What is seen from a site, on the DEM's own grid.
+
+    Attributes
+    ----------
+    visible
+        For a target at `target_height`: 0 hidden, 1 visible, 2 visible unless missing terrain on the way
+        hides it, 255 not computed. Compare it with 1; it is not a mask.
+    needed_height
+        How far above its ground each cell must be to be seen, in metres. NaN where not computed, infinite
+        where no height would do, and a lower bound behind missing terrain.
+    site, altitude
+        The observer, and the altitude of its eye.
+    radius, target_height, sector, earth, air
+        The options, with their defaults filled in.
+    """
+
+    visible: Bytes
+    needed_height: Floats32
+    site: Site
+    altitude: float
+    radius: float
+    target_height: float
+    sector: Sector | None
+    earth: Earth
+    air: Air
+    internal: ViewshedInternals
+
+    def __repr__(self) -> str:
+        seen = f"{format_area(self.visible_area_km2)} visible within {format_length(self.radius)}"
+        return f"<Viewshed from {self.site.label}: {seen}>"
+
+    @property
+    def _grid(self) -> Grid:
+        return self.internal.terrain.grid
+
+    @cached_property
+    def visible_area_km2(self) -> float:
+        """The ground area that is surely visible."""
+        return self._grid.area_km2(self.visible == VISIBLE)
+
+    @cached_property
+    def unknown_area_km2(self) -> float:
+        """The ground area that is visible unless missing terrain hides it."""
+        # Usually there is none, which small bands show without a mask of the whole map.
+        if not any(
+            UNKNOWN in band for band in np.array_split(self.visible, 1 + self.visible.size // 500_000)
+        ):
+            return 0.0
+        return self._grid.area_km2(self.visible == UNKNOWN)
+
+    @cached_property
+    def computed_area_km2(self) -> float:
+        """The ground area that has an answer: in range, in the sector, and with terrain."""
+        return self._grid.area_km2(self.visible != NOT_COMPUTED)
+
+    @cached_property
+    def reach(self) -> Reach:
+        """The farthest visible point in each azimuth."""
+        return reach_of(self.visible, self._grid, self.site, self.radius, self.sector)

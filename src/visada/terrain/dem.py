@@ -1,24 +1,23 @@
 """Open a DEM."""
 
 import os
+import threading
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from visada.arrays import Floats
 from visada.errors import InputError
 from visada.options import takes
 from visada.terrain.mosaic.mosaic import Mosaic
 from visada.terrain.options import DemOptions
-from visada.terrain.sources.describe import Survey
+from visada.terrain.sources import copernicus
+from visada.terrain.sources.describe import Describer
 from visada.terrain.sources.find import find_rasters, is_local
 from visada.terrain.sources.reader import Reader
-from visada.terrain.sources.tile import Doubts
+from visada.terrain.sources.tile import Doubts, Tile
 from visada.workers import Progress
-
-if TYPE_CHECKING:
-    from visada.terrain.sources.copernicus import Copernicus
 
 DemSource: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
@@ -31,25 +30,34 @@ class TileSet:
     def __init__(self, names: Sequence[str], options: DemOptions, progress: Progress | None = None) -> None:
         self.names, self.options, self.progress = [_absolute(name) for name in names], options, progress
         self.doubts = Doubts()
+        self._reader = Reader(options.z_unit, options.water_level, self.doubts)
+        self._fetched: tuple[list[Tile], Mosaic] | None = None
+        self._lock = threading.Lock()
 
     @cached_property
-    def tiles(self) -> "Mosaic | Copernicus":
+    def tiles(self) -> Mosaic | copernicus.Copernicus:
         """Opened on first use."""
-        options = self.options
-        reader = Reader(options.z_unit, options.water_level, self.doubts)
-        survey = Survey(options.dem_crs, options.z_unit, self.doubts)
-        mosaic_of = partial(Mosaic, reader=reader, voids=options.voids, resolution=options.resolution)
+        describer = Describer(self.options.dem_crs, self.options.z_unit, self.doubts)
         if _COPERNICUS in self.names:
-            from visada.terrain.sources.copernicus import Copernicus
+            return copernicus.Copernicus(self.options.copernicus_url, describer)
+        return self.mosaic_of(describer.tiles(find_rasters(self.names, self.doubts)))
 
-            return Copernicus(options.copernicus_url, survey, mosaic_of)
-        return mosaic_of(survey.tiles(find_rasters(self.names, self.doubts)))
+    def mosaic_of(self, tiles: Sequence[Tile]) -> Mosaic:
+        return Mosaic(tiles, self._reader, self.options.voids, self.options.resolution)
 
     def mosaic(self, lat: Floats, lon: Floats, *, enclosed: bool, progress: Progress | None = None) -> Mosaic:
         """The tiles under a path, or `enclosed` by an outline, fetched first if they must be."""
         if isinstance(self.tiles, Mosaic):
             return self.tiles
-        return self.tiles.fetch(lat, lon, enclosed=enclosed, progress=self.progress or progress)
+        with self._lock:
+            tiles = self.tiles.fetch(lat, lon, enclosed=enclosed, progress=self.progress or progress)
+            if self._fetched is None or self._fetched[0] != tiles:
+                self._fetched = tiles, self.mosaic_of(tiles)
+            return self._fetched[1]
+
+    def at_hand(self) -> Mosaic | None:
+        """The tiles that need no fetching, if there are any."""
+        return self.tiles if isinstance(self.tiles, Mosaic) else self._fetched and self._fetched[1]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return TileSet, (self.names, self.options)
@@ -74,16 +82,7 @@ class Dem:
 
     def __init__(self, names: Sequence[str], options: DemOptions, progress: Progress | None = None) -> None:
         self.internal, self.voids = TileSet(names, options, progress), options.voids
-        if isinstance(tiles := self.internal.tiles, Mosaic):
-            self.name, self.credit, self.files = (
-                _label(self.internal.names, tiles),
-                _credit(tiles),
-                _files(tiles),
-            )
-        else:
-            from visada.terrain.sources import copernicus
-
-            self.name, self.credit, self.files = copernicus.NAME, copernicus.CREDIT, ()
+        self.name, self.credit, self.files = _identity(self.internal)
         self.internal.doubts.warn()
 
     def __repr__(self) -> str:
@@ -137,24 +136,19 @@ def _absolute(name: str) -> str:
     return os.path.abspath(os.path.expanduser(name))  # noqa: PTH100, PTH111 (pathlib raises for ~nobody)
 
 
-def _files(mosaic: Mosaic) -> tuple[Path, ...]:
-    locations = [tile.source.location for tile in mosaic.tiles if tile.source and tile.source.is_file]
-    return tuple(map(Path, dict.fromkeys(locations + [part for tile in mosaic.tiles for part in tile.parts])))
-
-
-def _label(names: Sequence[str], mosaic: Mosaic) -> str:
-    sources = [tile.source for tile in mosaic.tiles if tile.source]
+def _identity(dem: TileSet) -> tuple[str, str, tuple[Path, ...]]:
+    """A DEM's name, credit and files."""
+    if not isinstance(dem.tiles, Mosaic):
+        return copernicus.NAME, copernicus.CREDIT, ()
+    sources = [tile.source for tile in dem.tiles.tiles if tile.source]
     if len(sources) == 1:
-        return sources[0].name
-    if len(names) == 1:
-        return f"{Path(names[0]).name} ({len(sources)} tiles)"
-    return f"{sources[0].name} and {len(sources) - 1} more"
-
-
-def _credit(mosaic: Mosaic) -> str:
-    """Copernicus tiles keep their licence when they are opened from a folder."""
-    if any(tile.source and "Copernicus_DSM_COG_10_" in tile.source.location for tile in mosaic.tiles):
-        from visada.terrain.sources.copernicus import CREDIT
-
-        return CREDIT
-    return ""
+        name = sources[0].name
+    elif len(dem.names) == 1:
+        name = f"{Path(dem.names[0]).name} ({len(sources)} tiles)"
+    else:
+        name = f"{sources[0].name} and {len(sources) - 1} more"
+    files = [source.location for source in sources if source.is_file]
+    files += [part for tile in dem.tiles.tiles for part in tile.parts]
+    # Copernicus tiles keep their licence when they are opened from a folder.
+    is_licensed = any("Copernicus_DSM_COG_10_" in source.location for source in sources)
+    return name, copernicus.CREDIT if is_licensed else "", tuple(map(Path, dict.fromkeys(files)))

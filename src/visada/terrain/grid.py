@@ -36,16 +36,15 @@ class Grid:
     @cached_property
     def projection(self) -> Projection:
         """Grids in one CRS share it."""
-        return projection_of(self.crs)
+        return projection_of(self.crs.wkt)
 
     @cached_property
     def _inverse(self) -> Any:
         return ~self.transform
 
     def __hash__(self) -> int:
-        return hash(
-            (self.transform, self.shape)
-        )  # hashing a CRS is slow, and grids seldom differ in it alone
+        # Hashing a CRS is slow, and grids seldom differ in it alone.
+        return hash((self.transform, self.shape))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Grid, (self.crs, self.transform, self.shape)
@@ -104,6 +103,11 @@ class Grid:
         old = self.transform
         shape = int(rows.stop - rows.start), int(cols.stop - cols.start)
         return Grid(self.crs, Affine(old.a, old.b, x, old.d, old.e, y), shape)
+
+    def coarsened(self, down: float, across: float, shape: tuple[int, int]) -> "Grid":
+        """The grid from the same corner whose cells are each `down` rows by `across` columns of this one."""
+        t = self.transform
+        return Grid(self.crs, Affine(t.a * across, t.b * down, t.c, t.d * across, t.e * down, t.f), shape)
 
     def edge(self, points_per_side: int = 33) -> tuple[Floats, Floats]:
         """Rows and columns round the grid's outer edge, in order."""

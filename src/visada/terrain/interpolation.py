@@ -42,7 +42,7 @@ def bilinear(elevation: Floats32, row: Floats, col: Floats, beyond: float = np.n
     """The surface at fractional rows and columns: NaN beside a void, and `beyond` off the array."""
     top, down, in_rows = bracket(row, elevation.shape[0])
     left, across, in_cols = bracket(col, elevation.shape[1])
-    if top.shape[1:] == (1,) and left.ndim == 1:  # a lattice of points, which takes one axis at a time
+    if top.shape[1:] == (1,) and left.ndim == 1:  # a grid of points, which takes one axis at a time
         values = _between(_between(elevation, top[:, 0], down, axis=0), left, across, axis=1)
     else:
         values = blend(

@@ -10,7 +10,7 @@ from visada import checks
 from visada.errors import InputError
 from visada.memory import as_bytes
 from visada.options import Options, option
-from visada.terrain.sources.describe import horizontal
+from visada.terrain.projection import horizontal
 from visada.terrain.sources.heights import as_z_unit
 
 

@@ -12,6 +12,8 @@ from visada.errors import InputError
 from visada.geodesy.vincenty import wrap_longitude
 
 WGS84_CRS = CRS.from_epsg(4326)
+#: A projection folds or fails well beyond this many metres from its home, so nothing is projected farther.
+MAX_PROJECTED_REACH = 2_500_000.0
 
 
 class Projection:
@@ -25,10 +27,8 @@ class Projection:
         self._transformer: Any = None
         if crs.is_geographic:
             self.period = round(math.tau / crs.units_factor[1], 6)
-        if crs != WGS84_CRS:
-            self._prepare(crs)
-
-    def _prepare(self, crs: CRS) -> None:
+        if crs == WGS84_CRS:
+            return
         import pyproj
 
         try:
@@ -66,13 +66,18 @@ class Projection:
 
 
 @lru_cache(maxsize=64)
-def _projection(wkt: str) -> Projection:
+def projection_of(wkt: str) -> Projection:
+    """The converter for a CRS, made once."""
     return Projection(CRS.from_wkt(wkt))
 
 
-def projection_of(crs: CRS) -> Projection:
-    """The converter for a CRS, made once."""
-    return _projection(crs.wkt)
+def horizontal(crs: CRS) -> CRS:
+    """A CRS without its vertical part."""
+    if not crs.wkt.startswith("COMP"):
+        return crs
+    import pyproj
+
+    return CRS.from_wkt(pyproj.CRS.from_wkt(crs.wkt).sub_crs_list[0].to_wkt())
 
 
 def crs_name(crs: CRS) -> str:

@@ -22,7 +22,6 @@ from visada.waiting import interruptibly
 #: The most that one DEM keeps.
 CACHE_BYTES = 128_000_000
 
-_SIDE = 256
 # Larger windows go straight from the files into their array: keeping them would only evict all else.
 _MAX_WINDOW_CELLS = 2_000_000
 
@@ -58,14 +57,11 @@ class BlockCache:
 
     def sample(self, surface: Surface, row: Floats, col: Floats) -> tuple[Floats, Bools]:
         """The surface along a path, and the points that the voids policy touched."""
-        side = _side(surface)
+        side = surface.block_side
         top, down, in_rows = bracket(row, surface.grid.shape[0])
         left, across, in_cols = bracket(col, None if surface.wraps else surface.grid.shape[1])
-        (block_row, top), (block_col, left), on_grid = (
-            divmod(top, side),
-            divmod(left, side),
-            in_rows & in_cols,
-        )
+        (block_row, top), (block_col, left) = divmod(top, side), divmod(left, side)
+        on_grid = in_rows & in_cols
         indices = corner_indices(top, left, down, across, side + 1)
         changes = (block_row[1:] != block_row[:-1]) | (block_col[1:] != block_col[:-1])
         breaks = np.flatnonzero(changes | (on_grid[1:] != on_grid[:-1])) + 1
@@ -90,7 +86,7 @@ class BlockCache:
             return True
         if math.prod(shape_of(rows, cols)) > _MAX_WINDOW_CELLS:
             return False
-        side = _side(surface)
+        side = surface.block_side
         down, across = (
             slice(span.start // side * side, -(-span.stop // side) * side + 1) for span in (rows, cols)
         )
@@ -98,7 +94,7 @@ class BlockCache:
 
     def read(self, surface: Surface, rows: slice, cols: slice, out: Floats32) -> Bools | None:
         """As `Surface.read`."""
-        side, touched = _side(surface), None
+        side, touched = surface.block_side, None
         spans = (range(span.start // side, (span.stop - 1) // side + 1) for span in (rows, cols))
         for block_row, block_col in product(*spans):
             try:
@@ -138,13 +134,8 @@ class BlockCache:
         return block
 
 
-def _side(surface: Surface) -> int:
-    """Smaller on a coarsened surface, where each cell costs many to read."""
-    return int(np.clip(2 * _SIDE / surface.coarsening, 8, _SIDE)) if surface.coarsening > 2 else _SIDE
-
-
 def _load(surface: Surface, block_row: int, block_col: int) -> _Block:
-    side = _side(surface)
+    side = surface.block_side
     rows, cols = (slice(index * side, (index + 1) * side + 1) for index in (block_row, block_col))
     elevation = np.empty(shape_of(rows, cols), np.float32)
     return _Block(elevation, surface.read(rows, cols, elevation))
@@ -152,16 +143,13 @@ def _load(surface: Surface, block_row: int, block_col: int) -> _Block:
 
 def _load_part(surface: Surface, block_row: int, block_col: int, top: Ints, left: Ints) -> _Block:
     """A block that holds only the corners of some cells."""
-    side = _side(surface)
+    side = surface.block_side
     rows, cols = (slice(int(index.min()), int(index.max()) + 2) for index in (top, left))
-    elevation, touched = (
-        np.full((side + 1, side + 1), np.nan, np.float32),
-        np.zeros((side + 1, side + 1), bool),
-    )
-    changed = surface.read(
-        moved(rows, block_row * side), moved(cols, block_col * side), elevation[rows, cols]
-    )
-    touched[rows, cols] = False if changed is None else changed
+    elevation = np.full((side + 1, side + 1), np.nan, np.float32)
+    touched = np.zeros(elevation.shape, bool)
+    window = moved(rows, block_row * side), moved(cols, block_col * side)
+    if (changed := surface.read(*window, elevation[rows, cols])) is not None:
+        touched[rows, cols] = changed
     return _Block(elevation, touched)
 
 

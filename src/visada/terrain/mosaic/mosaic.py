@@ -6,19 +6,18 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from affine import Affine
+from numpy.typing import ArrayLike
 
 from visada.arrays import Bools, Floats
 from visada.terrain.grid import Grid
 from visada.terrain.mosaic.cache import BlockCache
-from visada.terrain.mosaic.composite import Composite
-from visada.terrain.mosaic.layer import Layer, join
 from visada.terrain.mosaic.surface import Surface
+from visada.terrain.mosaic.tile_group import TileGroup, join
 from visada.terrain.sources.reader import Reader
 from visada.terrain.sources.tile import Tile
 from visada.terrain.spans import window_round
 
-# A resolution this close to a whole number of cells takes that number, and so keeps to the DEM's lattice.
+# A resolution this close to a whole number of cells takes that number, and so keeps to the DEM's grid.
 _WHOLE_FACTOR = 0.02
 # Cells in degrees narrow toward the poles, so a tall DEM is coarsened afresh in each band of latitude.
 _LATITUDE_BAND = 5.0
@@ -30,56 +29,51 @@ class Mosaic:
     def __init__(self, tiles: Sequence[Tile], reader: Reader, voids: str, resolution: float | None) -> None:
         if resolution and len(tiles) == 1:
             tiles = [_best_overview(tiles[0], resolution)]
-        self.tiles, self.layers = tiles, join(tiles)
+        self.tiles, self.groups = tiles, join(tiles, reader)
         self.is_quick = all(tile.is_quick for tile in tiles)
         self.cache = BlockCache(is_quick=self.is_quick)
-        self._reader, self._voids, self._resolution = reader, voids, resolution
-        self._surfaces: dict[tuple[Layer, float | None], Surface] = {}
+        self.voids, self._resolution = voids, resolution
+        self._surfaces: dict[tuple[TileGroup, float | None], Surface] = {}
         self._lock = threading.Lock()
 
     def surface_for(self, lat: Floats, lon: Floats) -> Surface:
-        """The DEM on the lattice of the finest tiles within the bounds of some points, the site first."""
-        layer = self.layers[0]
-        if len(self.layers) > 1:
-            layer = next((layer for layer in self.layers if _reaches(layer, lat, lon)), self.layers[-1])
+        """The DEM on the grid of the finest tiles within the bounds of some points, the site first."""
+        # The coarsest serves if no other is reached, so it need not be tested.
+        group = next((group for group in self.groups[:-1] if _reaches(group, lat, lon)), self.groups[-1])
         band = None
-        if self._resolution and layer.turn and layer.grid.shape[0] * layer.cell_size > 1_000_000:
+        if self._resolution and group.turn and group.grid.shape[0] * group.cell_size > 1_000_000:
             band = float(np.clip(round(lat[0] / _LATITUDE_BAND) * _LATITUDE_BAND, -85, 85))
         with self._lock:
-            if (layer, band) not in self._surfaces:
-                composite = Composite(layer, self._no_finer_than(layer), self._reader)
-                factors = _factors(layer.grid, self._resolution, band)
-                self._surfaces[layer, band] = Surface(composite, factors, self._voids)
-            return self._surfaces[layer, band]
+            if (group, band) not in self._surfaces:
+                # Far finer groups are out of the job's range, or one of them would be the base. Reading one
+                # for the rim of a block would cost without bound.
+                usable = [other for other in self.groups if other.cell_size > group.cell_size / 4]
+                factors = _factors(group.grid, self._resolution, band)
+                self._surfaces[group, band] = Surface(group, usable, factors, self.voids)
+            return self._surfaces[group, band]
 
-    def _no_finer_than(self, base: Layer) -> list[Layer]:
-        # Far finer layers are out of the job's range, or one of them would be the base. Reading one for
-        # the rim of a block would cost without bound.
-        return [layer for layer in self.layers if layer.cell_size > base.cell_size / 4]
-
-    def covers(self, lat: Floats, lon: Floats) -> Bools:
+    def covers(self, lat: ArrayLike, lon: ArrayLike) -> Bools:
         """Whether each position lies on some tile, be it on a void."""
-        return np.asarray(
-            np.any([layer.covers(*layer.grid.to_cell(lat, lon)) for layer in self.layers], axis=0)
-        )
+        covered = [group.covers(*group.grid.to_cell(lat, lon)) for group in self.groups]
+        return np.asarray(np.any(covered, axis=0))
 
     @cached_property
     def rim(self) -> tuple[Floats, Floats]:
-        """Latitudes and longitudes along the bounds of every layer, and scattered within them."""
-        along = np.linspace(0, 1, 33 if len(self.layers) < 20 else 3)
+        """Latitudes and longitudes along the bounds of every group, and scattered within them."""
+        along = np.linspace(0, 1, 33 if len(self.groups) < 20 else 3)
         points = [
-            layer.grid.to_latlon(*np.meshgrid(*(along * size - 0.5 for size in layer.grid.shape)))
-            for layer in self.layers
+            group.grid.to_latlon(*np.meshgrid(*(along * size - 0.5 for size in group.grid.shape)))
+            for group in self.groups
         ]
         lat, lon = np.concatenate([np.reshape(part, (2, -1)) for part in points], axis=1)
         on_earth = np.isfinite(lat + lon)
         return lat[on_earth], lon[on_earth]
 
 
-def _reaches(layer: Layer, lat: Floats, lon: Floats) -> bool:
-    row, col = layer.grid.to_cell(lat, lon)
-    window = window_round(row, np.unwrap(col, period=layer.turn) if layer.turn else col, 0)
-    return window is not None and any(layer.overlaps(*window))
+def _reaches(group: TileGroup, lat: Floats, lon: Floats) -> bool:
+    row, col = group.grid.to_cell(lat, lon)
+    window = window_round(row, np.unwrap(col, period=group.turn) if group.turn else col, 0)
+    return window is not None and any(group.overlaps(*window))
 
 
 def _factors(grid: Grid, resolution: float | None, lat: float | None = None) -> tuple[float, float]:
@@ -110,7 +104,5 @@ def _best_overview(tile: Tile, resolution: float) -> Tile:
     for level, shape in reversed(list(enumerate(tile.overviews))):
         down, across = grid.shape[0] / shape[0], grid.shape[1] / shape[1]
         if down <= factors[0] and across <= factors[1]:
-            t = grid.transform
-            transform = Affine(t.a * across, t.b * down, t.c, t.d * across, t.e * down, t.f)
-            return replace(tile, grid=Grid(grid.crs, transform, shape), overview=level)
+            return replace(tile, grid=grid.coarsened(down, across, shape), overview=level)
     return tile

@@ -1,63 +1,75 @@
 """The DEM as every analysis sees it: one grid, at the chosen resolution, after the voids policy."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
-from affine import Affine
 
 from visada.arrays import Bools, Floats32
-from visada.terrain.grid import Grid
 from visada.terrain.interpolation import box_mean
-from visada.terrain.mosaic.composite import Composite
-from visada.terrain.spans import cropped, shape_of, span_round
+from visada.terrain.mosaic.tile_group import TileGroup
+from visada.terrain.projection import MAX_PROJECTED_REACH
+from visada.terrain.spans import cropped, meet, moved, row_bands, shape_of, span_round
 
 #: How far into a void ``fill`` reaches, in the DEM's own cells.
 FILL_REACH = 100
 
+_BLOCK_SIDE = 256
 _FILL_PATCH = 256
 # Passes of a 3 by 3 mean over the filled cells, without which they are speckled.
 _FILL_SMOOTHINGS = 3
 _CELLS_PER_READ = 6_000_000
+_CELLS_PER_RESAMPLING = 250_000
 
 
 class Surface:
     """A cell's value never depends on the window through which it is read, so maps and profiles agree.
 
-    `factors` says how many of the composite's rows and columns make one here.
+    It is the `base` group cell for cell, with the other `groups` resampled into its gaps, the finest first.
+    `grid` reaches the bounds of them all, and windows may reach beyond it. `factors` says how many of the
+    base's rows and columns make one here.
     """
 
-    def __init__(self, composite: Composite, factors: tuple[float, float], voids: str) -> None:
-        self._composite, self._factors, self.voids = composite, factors, voids
-        self.wraps = composite.wraps
+    def __init__(
+        self, base: TileGroup, groups: Sequence[TileGroup], factors: tuple[float, float], voids: str
+    ) -> None:
+        self._base, self._factors, self.voids = base, factors, voids
+        rows, cols = (slice(0, size) for size in base.grid.shape)
+        self._others = [(group, _footprint(base, group)) for group in groups if group is not base]
+        for _, (down, across) in self._others:
+            rows = slice(min(rows.start, down.start), max(rows.stop, down.stop))
+            cols = slice(min(cols.start, across.start), max(cols.stop, across.stop))
+        self._top, self._left = rows.start, cols.start
+        fine = base.grid.crop(rows, cols)
+        # A last, partial cell is kept unless it is a mere sliver.
+        height, width = (max(1, math.ceil((fine.shape[axis] - 0.15) / factors[axis])) for axis in (0, 1))
+        self.grid = fine.coarsened(*factors, (height, width))
+        #: Whether the columns go right round the Earth, and so have no ends.
+        self.wraps = bool(base.turn) and fine.shape[1] >= base.turn
         #: The elevation beyond the grid.
         self.beyond = 0.0 if voids == "sea" else math.nan
-        own, (down, across) = composite.grid, factors
-        t = own.transform
-        # A last, partial cell is kept unless it is a mere sliver.
-        rows, cols = (
-            max(1, math.ceil((size - 0.15) / factor)) for size, factor in zip(own.shape, factors, strict=True)
+        #: How many of the DEM's own cells make the side of one here.
+        self.coarsening = math.sqrt(factors[0] * factors[1])
+        #: Of the blocks that a cache keeps: smaller when coarsened, where each cell costs many to read.
+        self.block_side = int(np.clip(2 * _BLOCK_SIDE / self.coarsening, 8, _BLOCK_SIDE))
+        # Roughly how many plain cells can be read in the time of one of these, at the worst.
+        self._cost = max(
+            (4 if group.grid.is_parallel_to(fine) else 30 for group, _ in self._others), default=1
         )
-        self.grid = Grid(
-            own.crs, Affine(t.a * across, t.b * down, t.c, t.d * across, t.e * down, t.f), (rows, cols)
-        )
-
-    @property
-    def coarsening(self) -> float:
-        """How many of the DEM's own cells make the side of one here."""
-        return math.sqrt(self._factors[0] * self._factors[1])
 
     def tile_count(self, rows: slice, cols: slice) -> int:
-        """As `Composite.tile_count`."""
+        """How many of the base's tiles, and other groups, a window touches."""
         down, across = (
             slice(math.floor(span.start * factor), math.ceil(span.stop * factor))
             for span, factor in zip((rows, cols), self._factors, strict=True)
         )
-        return self._composite.tile_count(down, across)
+        rows, cols, others = self._in_base(down, across)
+        return len(list(self._base.overlaps(rows, cols))) + len(others)
 
     def strips(self, rows: slice, width: int) -> list[slice]:
         """Cut rows into reads of a fraction of a second, along the usual edges of a file's blocks."""
-        most = _CELLS_PER_READ / (width * self.coarsening**2 * self._composite.cost)
+        most = _CELLS_PER_READ / (width * self.coarsening**2 * self._cost)
         height = 2 ** int(np.clip(math.log2(most), 0, 9))
         tops = range(rows.start // height * height, rows.stop, height)
         return [slice(max(top, rows.start), min(top + height, rows.stop)) for top in tops]
@@ -70,26 +82,44 @@ class Surface:
         if self.voids == "sea":
             out[missing] = 0
             return missing
-        for down, across in _patches(missing):
-            self._fill(rows.start + down.start, cols.start + across.start, out[down, across])
+        for top, left in product(*(range(0, size, _FILL_PATCH) for size in out.shape)):
+            patch = slice(top, top + _FILL_PATCH), slice(left, left + _FILL_PATCH)
+            if missing[patch].any():
+                self._fill(rows.start + top, cols.start + left, out[patch])
         return missing & ~np.isnan(out)
 
     def _read_known(self, rows: slice, cols: slice, out: Floats32) -> None:
         if self._factors == (1, 1):
-            self._composite.read(rows, cols, out)
+            self._read_fine(rows, cols, out)
             return
         down, across = self._factors
-        step = max(1, int(_CELLS_PER_READ / (out.shape[1] * down * across)))
         col_edges = np.arange(cols.start, cols.stop + 1) * across
-        for top in range(0, len(out), step):
-            part = out[top : top + step]
-            row_edges = (rows.start + top + np.arange(len(part) + 1)) * down
+        for band in row_bands(shape_of(rows, cols), int(_CELLS_PER_READ / (down * across))):
+            row_edges = (rows.start + np.arange(band.start, band.stop + 1)) * down
             window = [
                 slice(math.floor(edges[0]), math.ceil(edges[-1]) + 1) for edges in (row_edges, col_edges)
             ]
             fine = np.empty(shape_of(*window), np.float32)
-            self._composite.read(window[0], window[1], fine)
-            part[:] = box_mean(fine, row_edges - window[0].start, col_edges - window[1].start)
+            self._read_fine(window[0], window[1], fine)
+            out[band] = box_mean(fine, row_edges - window[0].start, col_edges - window[1].start)
+
+    def _read_fine(self, rows: slice, cols: slice, out: Floats32) -> None:
+        """Fill `out` with a window in the DEM's own cells, NaN where no tile has a value."""
+        rows, cols, others = self._in_base(rows, cols)
+        self._base.read(rows, cols, out)
+        for group in others:
+            for band in row_bands(shape_of(rows, cols), _CELLS_PER_RESAMPLING):
+                group.resample(self._base.grid.crop(moved(band, rows.start), cols), out[band])
+
+    def _in_base(self, rows: slice, cols: slice) -> tuple[slice, slice, list[TileGroup]]:
+        """A window in the DEM's own cells, counted from the base's corner, and the other groups in it."""
+        rows, cols = moved(rows, self._top), moved(cols, self._left)
+        others = [
+            group
+            for group, (down, across) in self._others
+            if meet(rows, down) and any(meet(cols, moved(across, shift)) for shift in self._base.shifts)
+        ]
+        return rows, cols, others
 
     def _fill(self, top: int, left: int, out: Floats32) -> None:
         """Interpolate the voids of a patch from all the ground within reach, which is read afresh."""
@@ -122,12 +152,26 @@ class Surface:
         centres = np.ix_(row - rows.start, col - cols.start)
         wanted = np.zeros(shape_of(rows, cols), bool)
         wanted[centres] = missing
-        return np.asarray(self._composite.covered(rows, cols, wanted)[centres])
+        rows, cols, others = self._in_base(rows, cols)
+        covered = np.zeros_like(wanted)
+        for _, _, of_window in self._base.overlaps(rows, cols):
+            covered[of_window] = True
+        for group in others:
+            row, col = np.nonzero(wanted & ~covered)
+            covered[row, col] = group.covers(*self._base.grid.crop(rows, cols).cells_in(group.grid, row, col))
+        return np.asarray((covered & wanted)[centres])
 
 
-def _patches(missing: Bools) -> Iterator[tuple[slice, slice]]:
-    for top in range(0, missing.shape[0], _FILL_PATCH):
-        for left in range(0, missing.shape[1], _FILL_PATCH):
-            patch = slice(top, top + _FILL_PATCH), slice(left, left + _FILL_PATCH)
-            if missing[patch].any():
-                yield patch
+def _footprint(base: TileGroup, group: TileGroup) -> tuple[slice, slice]:
+    """The window of the base's grid whose centres lie within a group's bounds."""
+    row, col = group.grid.cells_in(base.grid, *group.grid.edge())
+    reach = round(MAX_PROJECTED_REACH / base.cell_size)
+    is_vast = max(group.grid.shape) * group.cell_size > MAX_PROJECTED_REACH
+    if not np.isfinite(row + col).all() or (is_vast and group.grid.crs != base.grid.crs):
+        return slice(-reach, base.grid.shape[0] + reach), slice(-reach, base.grid.shape[1] + reach)
+    if base.turn:
+        col = np.unwrap(col, period=base.turn)
+    rows, cols = (
+        slice(math.ceil(values.min() - 1e-3), math.floor(values.max() + 1e-3) + 1) for values in (row, col)
+    )
+    return rows, cols

@@ -8,14 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from visada import checks
-from visada.arrays import Bools, Floats
+from visada.arrays import Floats
 from visada.errors import InputError, TerrainWarning, TooLargeError
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site
 from visada.memory import available_memory, format_bytes
-from visada.terrain.mosaic.composite import MAX_PROJECTED_REACH
+from visada.terrain.grid import Grid
 from visada.terrain.mosaic.mosaic import Mosaic
 from visada.terrain.mosaic.surface import Surface
+from visada.terrain.projection import MAX_PROJECTED_REACH
 from visada.terrain.spans import cropped, shape_of, window_round
 from visada.units import format_length
 
@@ -46,6 +47,10 @@ class Extent:
     def shape(self) -> tuple[int, int]:
         return shape_of(self.rows, self.cols)
 
+    @property
+    def grid(self) -> Grid:
+        return self.surface.grid.crop(self.rows, self.cols)
+
     def spans(self) -> tuple[Floats, Floats]:
         """For each row of the window, the first and last of its columns that are in range."""
         height, width = self.shape
@@ -57,15 +62,8 @@ class Extent:
         sides = np.arange(turn + 1), np.append(0, np.arange(len(row) - 1, turn - 1, -1))
         ends = [np.interp(np.arange(height), row[side], col[side], np.nan, np.nan) for side in sides]
         first, last = np.ceil(np.minimum(*ends)), np.floor(np.maximum(*ends))
-        return np.nan_to_num(np.maximum(first, 0), nan=width), np.nan_to_num(
-            np.minimum(last, width - 1), nan=-1
-        )
-
-
-def count_within(mask: Bools, first: Floats, last: Floats) -> int:
-    """How many cells of `mask` are true between the columns `first` and `last` of each row."""
-    rows = np.flatnonzero(mask.any(axis=1) & (first <= last))
-    return sum(int(np.count_nonzero(mask[row, int(first[row]) : int(last[row]) + 1])) for row in rows)
+        first, last = np.maximum(first, 0), np.minimum(last, width - 1)
+        return np.nan_to_num(first, nan=width), np.nan_to_num(last, nan=-1)
 
 
 def extent_of(mosaic: Mosaic, site: Site, radius: float) -> Extent:
@@ -77,28 +75,23 @@ def extent_of(mosaic: Mosaic, site: Site, radius: float) -> Extent:
     rows, cols = (slice(0, size) for size in grid.shape)
     turn = grid.columns_per_turn
     if not np.isfinite(row + col).all() or (not turn and radius > MAX_PROJECTED_REACH):
-        return Extent(surface, rows if _may_reach(mosaic, site, radius) else slice(0, 0), cols, None)
+        # The DEM's CRS cannot express the range, which gets all of the DEM unless it surely misses it.
+        between_rim_points = max(max(group.grid.shape) * group.cell_size for group in mosaic.groups)
+        may_reach = inverse(site.lat, site.lon, *mosaic.rim).distance.min() < radius + between_rim_points
+        return Extent(surface, rows if may_reach else slice(0, 0), cols, None)
     site_col = float(grid.to_cell(site.lat, site.lon)[1])
-    poles = [pole for pole in (90, -90) if turn and inverse(site.lat, 0, pole, 0).distance < radius * 1.0001]
+    poles = []
     if turn:
         col = col - turn * np.rint((col - site_col) / turn)
-    for pole in poles if turn else ():
-        pole_row = np.clip(np.nan_to_num(grid.to_cell(pole, site.lon)[0]), 0, grid.shape[0])
-        row, col = (
-            np.append(row, [pole_row] * 2),
-            np.append(col, site_col + np.array([-0.5, 0.5]) * (turn or 0)),
-        )
+        poles = [pole for pole in (90, -90) if inverse(site.lat, 0, pole, 0).distance < radius * 1.0001]
+        for pole in poles:
+            pole_row = np.clip(np.nan_to_num(grid.to_cell(pole, site.lon)[0]), 0, grid.shape[0])
+            row, col = np.append(row, [pole_row] * 2), np.append(col, site_col + np.array([-0.5, 0.5]) * turn)
     down, across = window_round(row, col, MARGIN) or (rows, cols)
     if turn and not surface.wraps and (across.start + turn < cols.stop or across.stop - turn > 0):
         return Extent(surface, cropped(down, rows), cols, None)  # the range comes round to the DEM's far side
     across = across if surface.wraps else cropped(across, cols)
     return Extent(surface, cropped(down, rows), across, None if poles else (row, col))
-
-
-def _may_reach(mosaic: Mosaic, site: Site, radius: float) -> bool:
-    """False only if a range surely misses the DEM. For ranges that the DEM's CRS cannot express."""
-    between_rim_points = max(max(layer.grid.shape) * layer.cell_size for layer in mosaic.layers)
-    return bool(inverse(site.lat, site.lon, *mosaic.rim).distance.min() < radius + between_rim_points)
 
 
 def cell_size(extent: Extent, site: Site) -> tuple[float, float]:
@@ -109,7 +102,7 @@ def cell_size(extent: Extent, site: Site) -> tuple[float, float]:
     return float(down), float(across)
 
 
-def check_radius(extent: Extent, site: Site, radius: float) -> None:
+def _check_radius(extent: Extent, site: Site, radius: float) -> None:
     """Refuse a range that holds next to no cells."""
     if 0 in extent.shape:
         raise InputError(
@@ -130,47 +123,43 @@ def check_radius(extent: Extent, site: Site, radius: float) -> None:
 
 
 @dataclass(frozen=True)
-class Budget:
-    """What a job needs for each cell, and the limit that the user set, if any."""
+class MemoryPlan:
+    """Sizes the range round a site, by what a job needs for each cell and any limit that the user set."""
 
+    mosaic: Mosaic
+    site: Site
     bytes_per_cell: float
     max_memory: float | None
 
-    def need(self, extent: Extent) -> float:
-        return math.prod(extent.shape) * self.bytes_per_cell
-
-    def check(self, extent_at: Callable[[float], Extent], extent: Extent, site: Site, radius: float) -> None:
-        """Refuse a job past the limit, and name a radius and a resolution that would fit."""
-        need = self.need(extent)
-        if self.max_memory is None and need < _TRIFLING_BYTES:
-            return
-        limit = self.max_memory or available_memory()
-        if need <= limit:
-            return
+    def extent(self, radius: float) -> Extent:
+        """A range's window. One past the limit is refused, naming a radius and a resolution that fit."""
+        extent = extent_of(self.mosaic, self.site, radius)
+        _check_radius(extent, self.site, radius)
+        need = math.prod(extent.shape) * self.bytes_per_cell
+        if need <= (limit := self._limit(need, 1)):
+            return extent
         # The suggestions leave room, since the available memory will differ by the time they are tried.
-        smaller = self._largest_radius(extent_at, radius, 0.9 * limit)
-        coarser = self._finest_resolution(extent, site, 0.9 * limit)
+        smaller = self._largest_radius(radius, 0.9 * limit)
+        coarser = self._finest_resolution(extent, 0.9 * limit)
         rows, cols = extent.shape
         limited_by = "--max-memory" if self.max_memory else "the available memory"
         # From off the DEM, a range small enough to fit may not reach it.
-        shorter = f"--radius {_typed(smaller)} or " if self.need(extent_at(smaller)) else ""
+        shorter = f"--radius {_typed(smaller)} or " if self._need(smaller) else ""
         raise TooLargeError(
             f"a radius of {format_length(radius)} covers {rows} × {cols} cells and needs "
             f"{format_bytes(need)}, but {limited_by} is {format_bytes(limit)}: "
             f"give {shorter}--resolution {_typed(coarser)}"
         )
 
-    def whole_radius(self, mosaic: Mosaic, site: Site) -> float:
+    def whole_radius(self) -> float:
         """As far as the DEM goes, or as far as fits."""
-        radius = min(float(inverse(site.lat, site.lon, *mosaic.rim).distance.max()), checks.MAX_DISTANCE)
-        need = self.need(extent_of(mosaic, site, radius))
-        if self.max_memory is None and need < _TRIFLING_BYTES:
-            return radius
+        farthest = inverse(self.site.lat, self.site.lon, *self.mosaic.rim).distance.max()
+        radius = min(float(farthest), checks.MAX_DISTANCE)
+        need = self._need(radius)
         # Nobody asked for this size, so it must not crowd out the exports and the machine's other work.
-        limit = self.max_memory or available_memory() / 2
-        if need <= limit:
+        if need <= (limit := self._limit(need, 0.5)):
             return radius
-        fitting = self._largest_radius(lambda trial: extent_of(mosaic, site, trial), radius, limit)
+        fitting = self._largest_radius(radius, limit)
         warnings.warn(
             f"the DEM reaches {format_length(radius)} from the site, but only {format_length(fitting)} "
             f"fits in {format_bytes(limit)}: for more, give --radius with a coarser --resolution",
@@ -179,15 +168,21 @@ class Budget:
         )
         return fitting
 
-    def _largest_radius(self, extent_at: Callable[[float], Extent], too_large: float, limit: float) -> float:
+    def _need(self, radius: float) -> float:
+        return math.prod(extent_of(self.mosaic, self.site, radius).shape) * self.bytes_per_cell
+
+    def _limit(self, need: float, share_of_free: float) -> float:
+        return self.max_memory or (math.inf if need < _TRIFLING_BYTES else share_of_free * available_memory())
+
+    def _largest_radius(self, too_large: float, limit: float) -> float:
         low, high = 0.01, too_large
         while high > 1.01 * low:
             trial = math.sqrt(low * high)
-            low, high = (trial, high) if self.need(extent_at(trial)) <= limit else (low, trial)
+            low, high = (trial, high) if self._need(trial) <= limit else (low, trial)
         return _two_digits(low, math.floor)
 
-    def _finest_resolution(self, extent: Extent, site: Site, limit: float) -> float:
-        sizes = cell_size(extent, site)
+    def _finest_resolution(self, extent: Extent, limit: float) -> float:
+        sizes = cell_size(extent, self.site)
         resolution = min(sizes)
         for _ in range(1000):
             resolution = _two_digits(resolution * 1.02, math.ceil)

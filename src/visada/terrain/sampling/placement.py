@@ -57,7 +57,7 @@ def place(dem: Dem, site: Site, *, default_height: float, role: str = "site") ->
             )
         return Placement(site, elevation, elevation if site.altitude < elevation else site.altitude)
     if math.isnan(elevation) or (elevation == surface.beyond and not surface.grid.contains(row, col)[0]):
-        raise _no_ground(mosaic, site, role, flag, dem.voids)
+        raise _no_ground(mosaic, site, role, flag)
     if site.height is None:
         site = replace(site, height=default_height)
     return Placement(site, elevation, elevation + (site.height or 0.0))
@@ -94,26 +94,22 @@ def _called(role: str, site: Site) -> str:
     return f"the {role} {site.name!r} at {site.position}" if site.name else f"the {role} {site.position}"
 
 
-def _no_ground(mosaic: Mosaic, site: Site, role: str, flag: str, voids: str) -> InputError:
+def _no_ground(mosaic: Mosaic, site: Site, role: str, flag: str) -> InputError:
     called = _called(role, site)
-    if _covers(mosaic, site.lat, site.lon):
-        fill = "" if voids == "fill" else "--voids fill, "
+    if mosaic.covers(site.lat, site.lon):
+        fill = "" if mosaic.voids == "fill" else "--voids fill, "
         return InputError(f"{called} is on a void in the DEM: move it, or give {fill}--voids sea or {flag}")
     lacking = absent_degree(mosaic, site.lat, site.lon)
     where = f"{called} is outside the DEM, which spans {_bounds(*mosaic.rim)}"
     where += f" and lacks the tile {lacking}" if lacking else ""
-    if abs(site.lon) <= 90 and _covers(mosaic, site.lon, site.lat):
+    if abs(site.lon) <= 90 and mosaic.covers(site.lon, site.lat):
         return InputError(
             f"{where}: swapping latitude and longitude would fit ({site.lon:.9g},{site.lat:.9g})"
         )
     for lat, lon in ((site.lat, -site.lon), (-site.lat, site.lon), (-site.lat, -site.lon)):
-        if _covers(mosaic, lat, lon):
+        if mosaic.covers(lat, lon):
             return InputError(f"{where}: {lat:.9g},{lon:.9g} would fit (south and west are negative)")
     return InputError(f"{where}: move it, or give {flag} to stand off the DEM")
-
-
-def _covers(mosaic: Mosaic, lat: float, lon: float) -> bool:
-    return bool(mosaic.covers(np.array([lat]), np.array([lon]))[0])
 
 
 def _bounds(lat: Floats, lon: Floats) -> str:
@@ -152,7 +148,7 @@ def snap(dem: Dem | DemSource, site: Site, distance: float) -> Site:
     if 0 in extent.shape:
         return site
     elevation, _ = read_extent(mosaic, extent)
-    grid = extent.surface.grid.crop(extent.rows, extent.cols)
+    grid = extent.grid
     here = bilinear(elevation, *grid.to_cell(site.lat, site.lon), math.nan)
     first, last = extent.spans()
     columns = np.arange(elevation.shape[1])

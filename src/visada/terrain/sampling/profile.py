@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,13 @@ import numpy as np
 from visada import checks
 from visada.arrays import Bools, Bytes, Floats, Ints
 from visada.errors import InputError, TooLargeError
+from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site, as_site
+from visada.geodesy.vincenty import wrap_longitude
 from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.grid import Grid
 from visada.terrain.mosaic.missing_tiles import warn_of_absent_tiles
-from visada.terrain.sampling.course import course_between
+from visada.units import format_length
 
 #: The radio-climatic zones of ITU-R P.1812, by the codes of its validation profiles.
 SEA, COASTAL, INLAND = 1, 3, 4
@@ -21,8 +25,13 @@ ZONES = {"sea": SEA, "coastal": COASTAL, "inland": INLAND}
 
 MAX_POINTS = 5_000_000
 
+# Between nodes this many metres apart, a straight line in degrees strays under 5 mm from the geodesic
+# at 45° of latitude. The spacing shrinks toward the poles, where meridians converge.
+_NODE_SPACING = 400.0
+_MAX_NODES = 200_000
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Profile:
     """The ground from a site to a target.
 
@@ -55,30 +64,31 @@ class Profile:
     lon: Floats | None = None
     azimuth: float | None = None
     #: The share of the path that the DEM's voids policy changed.
-    voids_touched_fraction: float = field(default=0.0, repr=False, kw_only=True)
+    voids_touched_fraction: float = field(default=0.0, kw_only=True)
     #: What it was read from, which no output may replace.
-    files: tuple[Path, ...] = field(default=(), repr=False, kw_only=True)
+    files: tuple[Path, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         distance = _column("distance", self.distance, None, 0, checks.MAX_DISTANCE * 1.01)
         if len(distance) < 2 or distance[0] != 0 or not (distance[1:] > distance[:-1]).all():
             raise InputError("a profile's distances must start at 0 and rise, over two points or more")
-        size = len(distance)
-        checked: dict[str, Any] = {"distance": distance}
-        checked["elevation"] = _column(
-            "elevation", self.elevation, size, checks.MIN_ALTITUDE, 100_000, gaps=True
-        )
+        size, keep = len(distance), partial(object.__setattr__, self)
+        keep("distance", distance)
+        keep("elevation", _column("elevation", self.elevation, size, checks.MIN_ALTITUDE, 100_000, gaps=True))
         for name, low, high in (("clutter", 0, 1000), ("lat", -90, 90), ("lon", -180, 360)):
             if getattr(self, name) is not None:
-                checked[name] = _column(name, getattr(self, name), size, low, high)
+                keep(name, _column(name, getattr(self, name), size, low, high))
         if self.zone is not None:
-            checked["zone"] = _zones(self.zone, size)
+            keep("zone", _zones(self.zone, size))
         if self.azimuth is not None:
-            checked["azimuth"] = checks.number("azimuth", self.azimuth, -360, 360, "degrees") % 360
+            keep("azimuth", checks.number("azimuth", self.azimuth, -360, 360, "degrees") % 360)
         if (self.lat is None) != (self.lon is None):
             raise InputError("a profile has only one of lat and lon: give both or neither")
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        low, high = np.fmin.reduce(self.elevation), np.fmax.reduce(self.elevation)
+        ground = "unknown" if np.isnan(low) else f"{low:.0f} to {high:.0f} m"
+        return f"<Profile of {format_length(self.distance[-1])}, elevation {ground}>"
 
 
 def _column(
@@ -112,32 +122,60 @@ def _zones(values: Any, size: int) -> Bytes:
     return codes
 
 
+@lru_cache(maxsize=4)  # one answer often takes several profiles along a path
+def _geodesic(site: Site, target: Site) -> tuple[float, Floats, Floats, Floats]:
+    """The azimuth from a site to a target, and the distances, latitudes and longitudes of nodes between."""
+    length, azimuth = map(float, inverse(site.lat, site.lon, target.lat, target.lon)[:2])
+    if length < 0.001:
+        raise InputError(f"the site and the target are both at {site.position}: give two places")
+    poleward = min(90.0, max(abs(site.lat), abs(target.lat)) + length / 222_000)
+    spacing = _NODE_SPACING * min(1.0, math.sqrt(math.cos(math.radians(poleward)) / 0.7) + 1e-3)
+    distance = np.linspace(0, length, min(math.ceil(length / spacing), _MAX_NODES) + 1)
+    lat, lon, _ = direct(site.lat, site.lon, azimuth, distance)
+    lat[[0, -1]], lon[[0, -1]] = (site.lat, target.lat), (site.lon, target.lon)
+    return azimuth, distance, lat, lon
+
+
 class _Section:
-    """The DEM under one geodesic. `row` and `col` are those of the course's nodes."""
+    """The DEM under one geodesic, which is solved at a few `nodes` and interpolated between them."""
 
     def __init__(self, dem: Dem | DemSource, site: Site, target: Site) -> None:
         self._dem = as_dem(dem)
-        self.course = course = course_between(as_site("site", site), as_site("target", target))
-        self._mosaic = self._dem.internal.mosaic(course.lat, course.lon, enclosed=False)
-        self._surface = self._mosaic.surface_for(course.lat, course.lon)
-        self.row, self.col = course.cells(self._surface.grid)
+        site, target = as_site("site", site), as_site("target", target)
+        self.azimuth, self.nodes, self.lat, self.lon = _geodesic(site, target)
+        self._mosaic = self._dem.internal.mosaic(self.lat, self.lon, enclosed=False)
+        self._surface = self._mosaic.surface_for(self.lat, self.lon)
+        self.row, self.col = self._cells(self._surface.grid)
         self.shape = self._surface.grid.shape[0], None if self._surface.wraps else self._surface.grid.shape[1]
 
+    def _cells(self, grid: Grid) -> tuple[Floats, Floats]:
+        """The rows and columns of the nodes, with no jump where the path crosses the grid's cut."""
+        row, col = grid.to_cell(self.lat, self.lon)
+        if not np.isfinite(row + col).all():
+            return np.where(np.isfinite(row + col), (row, col), np.nan)  # type: ignore[return-value]
+        turn = grid.columns_per_turn
+        if turn and np.ptp(col) > turn / 2:
+            col = np.unwrap(col, period=turn)
+            if not grid.contains(row[0], col[0]):  # it is the far end, if any, that must stay on the grid
+                col -= turn * np.rint((col[-1] - grid.shape[1] / 2) / turn)
+        return row, col
+
     def sample(self, distance: Floats) -> tuple[Floats, Bools]:
-        row, col = (np.interp(distance, self.course.distance, nodes) for nodes in (self.row, self.col))
+        row, col = (np.interp(distance, self.nodes, position) for position in (self.row, self.col))
         return self._mosaic.cache.sample(self._surface, row, col)
 
     def profile(self, distance: Floats, elevation: Floats, changed: Bools) -> Profile:
         touched = float(np.average(changed, weights=np.gradient(distance))) if changed.any() else 0.0
-        course, dem = self.course, self._dem
-        dem.internal.doubts.warn()
+        self._dem.internal.doubts.warn()
         if touched or math.isnan(elevation.sum()):
-            warn_of_absent_tiles(
-                self._mosaic, course.lat, course.lon, enclosed=False, outward=True, voids=dem.voids
-            )
-        lat, lon = course.positions(distance)
+            warn_of_absent_tiles(self._mosaic, self.lat, self.lon, enclosed=False, outward=True)
+        lat = np.interp(distance, self.nodes, self.lat)
+        if np.ptp(self.lon) < 180:
+            lon = np.interp(distance, self.nodes, self.lon)
+        else:
+            lon = wrap_longitude(np.interp(distance, self.nodes, np.unwrap(self.lon, period=360)))
         return Profile(
-            distance, elevation, lat=lat, lon=lon, azimuth=course.azimuth, voids_touched_fraction=touched
+            distance, elevation, lat=lat, lon=lon, azimuth=self.azimuth, voids_touched_fraction=touched
         )
 
 
@@ -188,7 +226,7 @@ def profile_and_surface(dem: Dem, site: Site, target: Site, step: float) -> tupl
 
 
 def _even_steps(section: _Section, step: float | None) -> Floats:
-    length = section.course.length
+    length = float(section.nodes[-1])
     steps = length / step if step else np.nansum(np.hypot(np.diff(section.row), np.diff(section.col)))
     _check_count(steps, length, "a longer step" if step else "a coarser --resolution")
     return np.linspace(0, length, max(2, math.ceil(steps - 1e-9)) + 1)
@@ -196,7 +234,7 @@ def _even_steps(section: _Section, step: float | None) -> Floats:
 
 def _half_cells(section: _Section) -> Floats:
     """The ends of the parabolas, with the middle of each between them."""
-    nodes, length = section.course.distance, section.course.length
+    nodes, length = section.nodes, float(section.nodes[-1])
     found = [crossings(nodes, *axis) for axis in zip((section.row, section.col), section.shape, strict=True)]
     # The nodes mark out any stretch that is off the DEM, where there are no cells to cross.
     ends = _distinct(np.concatenate([*found, nodes]), length)

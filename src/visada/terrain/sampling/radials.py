@@ -1,13 +1,12 @@
 """Between a grid and the azimuths and distances round a site.
 
-Geodesics and the CRS are solved on a coarse lattice, which is refined until interpolating between its
-nodes errs by under a hundredth of a cell. The lattice is in metres east and north of the site along
+Geodesics and the CRS are solved on a coarse grid, which is refined until interpolating between its
+nodes errs by under a hundredth of a cell. That grid is in metres east and north of the site along
 geodesics (the azimuthal equidistant plane), where nothing is singular at the site or at north.
 """
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +16,7 @@ from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site
 from visada.terrain.grid import Grid
 from visada.terrain.sampling.window import Terrain
-
-_Mapping: TypeAlias = Callable[[Floats, Floats], Floats]
+from visada.terrain.spans import row_bands
 
 _TOLERANCE_IN_CELLS = 0.01
 _MAX_HALF_NODES = 256
@@ -31,7 +29,7 @@ def sample_radials(
     """The ground at each azimuth (first axis) and distance from a site, as `Terrain.sample` gives it.
 
     `distances` is one row for all azimuths, or a row for each. Calls that give the same `reach`, no less
-    than their greatest distance, share one lattice. It runs on the caller's thread without the GIL, so
+    than their greatest distance, share their nodes. It runs on the caller's thread without the GIL, so
     split a large fan into chunks of azimuths.
     """
     from visada.terrain.sampling.radials_kernel import sample_fan
@@ -40,44 +38,39 @@ def sample_radials(
     distances = np.atleast_2d(np.ascontiguousarray(distances, np.float64))
     ground = np.empty((len(azimuths), distances.shape[1]), np.float32)
     reach = float(max(reach or 1.0, distances.max(initial=0), -distances.min(initial=0)))
-    lattice = _cell_lattice(terrain.grid, site.lat, site.lon, reach)
-    if lattice is None:
+    nodes = _cell_nodes(terrain.grid, site.lat, site.lon, reach)
+    if nodes is None:
         distances = np.broadcast_to(distances, ground.shape)
-        step = max(1, _POINTS_PER_EXACT_CALL // max(1, ground.shape[1]))
-        for start in range(0, len(azimuths), step):
-            part = slice(start, start + step)
-            ground[part] = terrain.sample(
-                *direct(site.lat, site.lon, azimuths[part, None], distances[part])[:2]
-            )
+        for part in row_bands((len(ground), max(1, ground.shape[1])), _POINTS_PER_EXACT_CALL):
+            ends = direct(site.lat, site.lon, azimuths[part, None], distances[part])
+            ground[part] = terrain.sample(ends.lat, ends.lon)
     else:
-        steps = distances * (lattice.shape[1] // 2 / reach)
-        sample_fan(terrain.elevation, terrain.beyond, lattice, np.radians(azimuths), steps, ground)
+        steps = distances * (nodes.shape[1] // 2 / reach)
+        sample_fan(terrain.elevation, terrain.beyond, nodes, np.radians(azimuths), steps, ground)
     return ground
 
 
 @lru_cache(maxsize=8)
-def _cell_lattice(grid: Grid, lat: float, lon: float, reach: float) -> Floats | None:
-    """Rows and columns, by north and east. None where no lattice will do, as round a pole in degrees."""
+def _cell_nodes(grid: Grid, lat: float, lon: float, reach: float) -> Floats | None:
+    """Rows and columns, by north and east. None where no coarse grid will do, as round a pole in degrees."""
 
     def cells(north: Floats, east: Floats) -> Floats:
         ends = direct(lat, lon, np.degrees(np.arctan2(east, north)), np.hypot(east, north))
         return np.array(grid.to_cell(ends.lat, ends.lon))
 
-    return _refined(cells, (0, 0), (reach, reach), _TOLERANCE_IN_CELLS)
+    return _refined(cells, np.zeros(2), np.full(2, reach), _TOLERANCE_IN_CELLS)
 
 
 def polar_coordinates(grid: Grid, site: Site, rows: slice) -> tuple[Floats, Floats]:
     """The azimuth (0 to 360) and the distance from a site of each cell centre in some rows of a grid."""
-    row, col = (
-        np.arange(*rows.indices(grid.shape[0]), dtype=np.float64),
-        np.arange(grid.shape[1], dtype=np.float64),
-    )
-    lattice, centre, reach = _plane_lattice(grid, site.lat, site.lon)
-    if lattice is None:
+    row, col = (np.arange(size, dtype=np.float64) for size in grid.shape)
+    row = row[rows]
+    nodes, centre, reach = _plane_nodes(grid, site.lat, site.lon)
+    if nodes is None:
         north, east = _plane(grid, site.lat, site.lon, row[:, None], col)
     else:
-        half = lattice.shape[1] // 2
-        at_rows = _along(lattice, half + (row - centre[0]) * half / reach[0], axis=1)
+        half = nodes.shape[1] // 2
+        at_rows = _along(nodes, half + (row - centre[0]) * half / reach[0], axis=1)
         north, east = _along(at_rows, half + (col - centre[1]) * half / reach[1], axis=2)
     azimuth = 180 + np.degrees(np.arctan2(-east, -north))
     azimuth[azimuth >= 360] = 0
@@ -85,14 +78,12 @@ def polar_coordinates(grid: Grid, site: Site, rows: slice) -> tuple[Floats, Floa
 
 
 @lru_cache(maxsize=8)
-def _plane_lattice(
-    grid: Grid, lat: float, lon: float
-) -> tuple[Floats | None, tuple[float, float], tuple[float, float]]:
-    """North and east, by row and column, with the lattice's middle and how far it reaches each way."""
+def _plane_nodes(grid: Grid, lat: float, lon: float) -> tuple[Floats | None, Floats, Floats]:
+    """North and east, by row and column, with the middle node and how far the nodes reach each way."""
     last = np.subtract(grid.shape, 1)
-    row, col = np.clip(np.nan_to_num(grid.to_cell(lat, lon)), 0, last)  # a node on the site makes it exact
-    centre, reach = (row, col), (max(row, last[0] - row, 1), max(col, last[1] - col, 1))
-    tolerance = _TOLERANCE_IN_CELLS * float(min(grid.spacing(row, col)))
+    centre = np.clip(np.nan_to_num(grid.to_cell(lat, lon)), 0, last)  # a node on the site makes it exact
+    reach = np.maximum(centre, last - centre).clip(1)
+    tolerance = _TOLERANCE_IN_CELLS * float(min(grid.spacing(*centre)))
     return _refined(lambda r, c: _plane(grid, lat, lon, r, c), centre, reach, tolerance), centre, reach
 
 
@@ -106,9 +97,9 @@ def _plane(grid: Grid, lat: float, lon: float, row: Floats, col: Floats) -> Floa
 
 
 def _refined(
-    mapping: _Mapping, centre: tuple[float, float], reach: tuple[float, float], tolerance: float
+    mapping: Callable[[Floats, Floats], Floats], centre: Floats, reach: Floats, tolerance: float
 ) -> Floats | None:
-    """`mapping` on the coarsest square lattice whose bilinear error is within `tolerance`."""
+    """`mapping` on the coarsest square grid whose bilinear error is within `tolerance`."""
     half = 8
     while half <= _MAX_HALF_NODES:
         along = np.linspace(-1, 1, 2 * half + 1)

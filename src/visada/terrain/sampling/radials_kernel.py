@@ -11,15 +11,15 @@ from visada.terrain.interpolation import ON_CENTRE
 
 @kernel
 def sample_fan(
-    elevation: Floats32, beyond: float, lattice: Floats, azimuths: Floats, steps: Floats, ground: Floats32
+    elevation: Floats32, beyond: float, nodes: Floats, azimuths: Floats, steps: Floats, ground: Floats32
 ) -> None:
     """Fill `ground` as `interpolation.bilinear` would.
 
-    `lattice` holds rows and columns by north and east, with the site in its middle. `azimuths` are in
-    radians, and `steps` are the distances in units of the lattice's spacing: one row, or one for each.
+    `nodes` holds rows and columns by north and east, with the site in the middle. `azimuths` are in
+    radians, and `steps` are the distances in units of the nodes' spacing: one row, or one for each.
     """
     rows, cols = elevation.shape
-    half, one = lattice.shape[1] // 2, np.uintp(1)
+    half, one = nodes.shape[1] // 2, np.uintp(1)
     for radial in range(len(azimuths)):
         northward, eastward = math.cos(azimuths[radial]), math.sin(azimuths[radial])
         along = steps[radial if len(steps) > 1 else 0]
@@ -33,9 +33,9 @@ def sample_fan(
             i, j = np.uintp(min(int(north), 2 * half - 1)), np.uintp(min(int(east), 2 * half - 1))
             u, v = north - i, east - j
             a, b, c, d = (1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v
-            row = a * lattice[0, i, j] + b * lattice[0, i, j + one] + c * lattice[0, i + one, j]
-            col = a * lattice[1, i, j] + b * lattice[1, i, j + one] + c * lattice[1, i + one, j]
-            row, col = row + d * lattice[0, i + one, j + one], col + d * lattice[1, i + one, j + one]
+            row = a * nodes[0, i, j] + b * nodes[0, i, j + one] + c * nodes[0, i + one, j]
+            col = a * nodes[1, i, j] + b * nodes[1, i, j + one] + c * nodes[1, i + one, j]
+            row, col = row + d * nodes[0, i + one, j + one], col + d * nodes[1, i + one, j + one]
             if not (-0.5 <= row <= rows - 0.5 and -0.5 <= col <= cols - 0.5):
                 ground[radial, point] = beyond
                 continue

@@ -1,7 +1,7 @@
 """Read the terrain round a site."""
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,19 +17,10 @@ from visada.terrain.grid import Grid
 from visada.terrain.interpolation import bilinear
 from visada.terrain.mosaic.missing_tiles import warn_of_absent_tiles
 from visada.terrain.mosaic.mosaic import Mosaic
-from visada.terrain.sampling.extent import (
-    MARGIN,
-    Budget,
-    Extent,
-    cell_size,
-    check_radius,
-    count_within,
-    extent_of,
-    outline,
-)
+from visada.terrain.sampling.extent import MARGIN, Extent, MemoryPlan, cell_size, extent_of, outline
 from visada.terrain.spans import moved
 from visada.waiting import interruptibly
-from visada.workers import Progress, run_chunks, stage
+from visada.workers import Progress, run_chunks, stage, unthreaded
 
 #: The radius where none is given and the DEM has no end.
 WORLDWIDE_RADIUS = 50_000.0
@@ -40,7 +31,7 @@ _MOST_CELLS_FOR_A_MARGIN = 40_000_000
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
-    """A window of a DEM, on the DEM's own grid.
+    """A window of a DEM, on the DEM's own grid. It is plain data, and pickles.
 
     `elevation` is in metres, NaN where it is missing after the voids policy; `beyond` is the elevation
     outside the window. `touched` is the share of the cells in range that the policy changed.
@@ -52,8 +43,6 @@ class Terrain:
     beyond: float
     touched: float
     dem: Dem
-    #: The tiles that were at hand for it.
-    mosaic: Mosaic
 
     def sample(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """The bilinear surface at positions: NaN beside a void. Edges hold through the outer half cell."""
@@ -67,25 +56,24 @@ def read_around(
 
     `bytes_per_cell` is the caller's whole need, this array's four included.
     """
-    budget = Budget(bytes_per_cell, dem.internal.options.max_memory)
+    plan = partial(
+        MemoryPlan, site=site, bytes_per_cell=bytes_per_cell, max_memory=dem.internal.options.max_memory
+    )
     given = radius is not None
-    if isinstance(dem.internal.tiles, Mosaic):
-        mosaic = dem.internal.tiles
-        radius = budget.whole_radius(mosaic, site) if radius is None else checks.distance("radius", radius)
+    if isinstance(tiles := dem.internal.tiles, Mosaic):
+        mosaic = tiles
+        radius = plan(mosaic).whole_radius() if radius is None else checks.distance("radius", radius)
     else:
         radius = WORLDWIDE_RADIUS if radius is None else checks.distance("radius", radius)
-        planned = _checked_extent(dem.internal.tiles.outline_map(), site, radius, budget)
+        planned = plan(dem.internal.mosaic_of(tiles.empty_world())).extent(radius)
         with_margin = outline(site, radius + MARGIN * max(cell_size(planned, site)))
         mosaic = dem.internal.mosaic(*with_margin, enclosed=True, progress=stage(progress, 0, 0.8))
         progress = stage(progress, 0.8, 1)
-    extent = _checked_extent(mosaic, site, radius, budget)
+    extent = plan(mosaic).extent(radius)
     elevation, touched = read_extent(mosaic, extent, progress)
     dem.internal.doubts.warn()
-    warn_of_absent_tiles(mosaic, *outline(site, radius), enclosed=True, outward=given, voids=dem.voids)
-    surface = extent.surface
-    return Terrain(
-        elevation, surface.grid.crop(extent.rows, extent.cols), radius, surface.beyond, touched, dem, mosaic
-    )
+    warn_of_absent_tiles(mosaic, *outline(site, radius), enclosed=True, outward=given)
+    return Terrain(elevation, extent.grid, radius, extent.surface.beyond, touched, dem)
 
 
 def relief_around(terrain: Terrain, site: Site, radius: float) -> tuple[Floats32, Grid]:
@@ -93,20 +81,12 @@ def relief_around(terrain: Terrain, site: Site, radius: float) -> tuple[Floats32
 
     A margin is worth no download, little memory and no failure, so the range's own may have to do.
     """
-    if radius > terrain.radius:
-        extent = extent_of(terrain.mosaic, site, radius)
-        if math.prod(extent.shape) <= _MOST_CELLS_FOR_A_MARGIN:
-            with suppress(VisadaError):
-                elevation, _ = read_extent(terrain.mosaic, extent)
-                return elevation, extent.surface.grid.crop(extent.rows, extent.cols)
+    with suppress(VisadaError):  # a result may have been unpickled where the DEM's files are not
+        if radius > terrain.radius and (mosaic := terrain.dem.internal.at_hand()):
+            extent = extent_of(mosaic, site, radius)
+            if 0 < math.prod(extent.shape) <= _MOST_CELLS_FOR_A_MARGIN:
+                return read_extent(mosaic, extent)[0], extent.grid
     return terrain.elevation, terrain.grid
-
-
-def _checked_extent(mosaic: Mosaic, site: Site, radius: float, budget: Budget) -> Extent:
-    extent = extent_of(mosaic, site, radius)
-    check_radius(extent, site, radius)
-    budget.check(partial(extent_of, mosaic, site), extent, site, radius)
-    return extent
 
 
 def read_extent(mosaic: Mosaic, extent: Extent, progress: Progress | None = None) -> tuple[Floats32, float]:
@@ -120,23 +100,19 @@ def read_extent(mosaic: Mosaic, extent: Extent, progress: Progress | None = None
     def read_strip(rows: slice) -> int:
         part = moved(rows, -extent.rows.start)
         touched = read(rows, extent.cols, elevation[part])
-        return 0 if touched is None else count_within(touched, first[part], last[part])
+        if touched is None:
+            return 0
+        low, high = first[part], last[part]
+        changed = np.flatnonzero(touched.any(axis=1) & (low <= high))
+        return sum(int(np.count_nonzero(touched[row, int(low[row]) : int(high[row]) + 1])) for row in changed)
+
+    def wait_for_strip(rows: slice) -> int:
+        tick = partial(progress, strips.index(rows) / len(strips)) if progress else None
+        return interruptibly(partial(read_strip, rows), tick)
 
     strips = surface.strips(extent.rows, elevation.shape[1])
+    is_large = elevation.size * surface.coarsening**2 > _CELLS_WORTH_THREADS
     # Filling can take seconds a strip, which only the caller's own thread can break off.
-    if (
-        mosaic.is_quick
-        and surface.voids != "fill"
-        and elevation.size * surface.coarsening**2 > _CELLS_WORTH_THREADS
-    ):
-        counts = run_chunks(read_strip, strips, progress)
-    else:
-        counts = []
-        for strip in strips:
-            done = partial(progress, len(counts) / len(strips)) if progress else None
-            counts.append(
-                read_strip(strip) if mosaic.is_quick else interruptibly(partial(read_strip, strip), done)
-            )
-            if progress:
-                progress(len(counts) / len(strips))
+    with nullcontext() if is_large and mosaic.is_quick and surface.voids != "fill" else unthreaded():
+        counts = run_chunks(read_strip if mosaic.is_quick else wait_for_strip, strips, progress)
     return elevation, sum(counts) / max(1.0, float(np.maximum(last - first + 1, 0).sum()))

@@ -14,18 +14,26 @@ from rasterio.errors import NotGeoreferencedWarning
 
 from visada.errors import InputError
 from visada.terrain.grid import Grid
-from visada.terrain.projection import crs_name, projection_of
-from visada.terrain.sources.datasets import open_dataset, using_gdal
+from visada.terrain.projection import crs_name, horizontal
 from visada.terrain.sources.headers import Header, read_header
 from visada.terrain.sources.heights import encoding_of
 from visada.terrain.sources.hgt import describe_hgt, is_hgt
-from visada.terrain.sources.tile import Doubts, NoCrsError, NotTerrainError, Source, Tile
+from visada.terrain.sources.reader import open_dataset, using_gdal
+from visada.terrain.sources.tile import Doubts, Source, Tile
 from visada.waiting import interruptibly
 
 _HILLSHADE = re.compile(r"hill.?shad|shaded.?relief", re.IGNORECASE)
 
 
-class Survey:
+class NotTerrainError(InputError):
+    """A sound file that is something other than a DEM, which a folder may well hold."""
+
+
+class NoCrsError(InputError):
+    """A raster that does not say what its coordinates are."""
+
+
+class Describer:
     """Describes the rasters of one DEM. `dem_crs` is for those that have no CRS."""
 
     def __init__(self, dem_crs: CRS | None, z_unit: str | None, doubts: Doubts) -> None:
@@ -54,13 +62,10 @@ class Survey:
         if damaged:
             others = f", as are {len(damaged) - 1} more" if len(damaged) > 1 else ""
             self._doubts.note("left out", f"{damaged[0]}; it is left out{others}")
-        self._note_doubts(tiles)
-        return tiles
-
-    def _note_doubts(self, tiles: list[Tile]) -> None:
         own = tiles[0].grid.crs
         if self._dem_crs and not self._used_dem_crs and own != self._dem_crs:
             self._doubts.note("crs", f"--dem-crs is not used: the DEM has its own CRS, {crs_name(own)}")
+        return tiles
 
     def _describe(self, source: Source, *, among_many: bool) -> Tile:
         if is_hgt(source):
@@ -94,9 +99,9 @@ class Survey:
                 encoding_of(dataset, source.name, grid.crs, self._z_unit, self._doubts)
             if named_hillshade and not source.found:
                 self._doubts.note("byte", f"{source.name} seems to be a hillshade: give the DEM behind it")
-            return Tile(
-                source, grid, dataset.driver, _overview_shapes(dataset), parts=_parts(dataset, source)
-            )
+            rows, cols = grid.shape
+            overviews = tuple((-(-rows // factor), -(-cols // factor)) for factor in dataset.overviews(1))
+            return Tile(source, grid, dataset.driver, overviews, parts=_parts(dataset, source))
 
     def _crs(self, dataset: Any, source: Source) -> CRS:
         crs = dataset.crs
@@ -111,24 +116,9 @@ class Survey:
         return self._dem_crs
 
 
-def horizontal(crs: CRS) -> CRS:
-    """A CRS without its vertical part."""
-    if not crs.wkt.startswith("COMP"):
-        return crs
-    import pyproj
-
-    return CRS.from_wkt(pyproj.CRS.from_wkt(crs.wkt).sub_crs_list[0].to_wkt())
-
-
 def _agrees(header: Header, grid: Grid) -> bool:
     cell = abs(grid.transform.determinant) ** 0.5
     return header.shape == grid.shape and bool(header.transform.almost_equals(grid.transform, cell * 1e-6))
-
-
-def _overview_shapes(dataset: Any) -> tuple[tuple[int, int], ...]:
-    return tuple(
-        (-(-dataset.height // factor), -(-dataset.width // factor)) for factor in dataset.overviews(1)
-    )
 
 
 def _parts(dataset: Any, source: Source) -> tuple[str, ...]:
@@ -160,7 +150,7 @@ def _refuse_misplaced(grid: Grid, source: Source) -> None:
     rows, cols = grid.shape
     x, y = grid.to_xy([0, rows - 1], [0, cols - 1])
     if grid.crs.is_geographic:
-        turn = projection_of(grid.crs).period or 360
+        turn = grid.projection.period or 360
         fits = abs(y).max() <= turn / 4 * 1.001 and abs(x).max() <= 2 * turn
     else:
         looks_like_degrees = abs(grid.transform.determinant) < 0.004**2 and abs(np.append(x, y)).max() <= 360

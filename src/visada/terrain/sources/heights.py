@@ -26,6 +26,7 @@ _SENTINELS = (-999.0, -9999.0, -32767.0, -32768.0, -99999.0, 9999.0, 32767.0, 65
 _LOWEST_VALUE, _HIGHEST_VALUE = -12_000.0, 30_000.0
 # The shore of the Dead Sea is at about -440 m, and Everest at 8849 m.
 _LOWEST_LAND, _HIGHEST_LAND = -500.0, 9000.0
+_UNDECLARED = "{} holds {:.6g} without declaring it as no-data: such cells are taken as voids"
 
 
 @dataclass(frozen=True)
@@ -90,14 +91,14 @@ def _vertical_axis(crs: CRS | None) -> float:
 
 def decode(values: Floats32, encoding: Encoding, water_level: float | None, doubts: Doubts) -> None:
     """Turn stored values into elevations, in place. Clean terrain costs only its minimum and maximum."""
-    low, high = _span(values)
+    name, (low, high) = encoding.name, _span(values)
     with np.errstate(over="ignore"):
         nodata = np.float32(np.nan if encoding.nodata is None else encoding.nodata)
     if low <= nodata <= high:
         low, high = _void(values, values == nodata)
     for sentinel in _SENTINELS:
         if low <= sentinel <= high and _marks_voids(values, sentinel):
-            _note_undeclared(encoding, sentinel, doubts)
+            doubts.note("sentinel", _UNDECLARED.format(name, sentinel))
             low, high = _void(values, values == sentinel)
     if (encoding.scale, encoding.offset) != (1, 0):
         with np.errstate(over="ignore", invalid="ignore"):
@@ -107,40 +108,11 @@ def decode(values: Floats32, encoding: Encoding, water_level: float | None, doub
     if low < _LOWEST_VALUE or high > _HIGHEST_VALUE:
         # A huge no-data value often differs from the cells in its last digits, having been rounded.
         if not (abs(nodata) > 1e30 and max(-low, high) > 1e30):
-            _note_undeclared(encoding, low if low < _LOWEST_VALUE else high, doubts)
+            doubts.note("sentinel", _UNDECLARED.format(name, low if low < _LOWEST_VALUE else high))
         low, high = _void(values, (values < _LOWEST_VALUE) | (values > _HIGHEST_VALUE))
     if water_level is not None and low < water_level:
         np.maximum(values, np.float32(water_level), out=values)
         low = water_level
-    _note_oddities(encoding, low, high, doubts)
-
-
-def _span(values: Floats32) -> tuple[float, float]:
-    return float(np.fmin.reduce(values, axis=None)), float(np.fmax.reduce(values, axis=None))
-
-
-def _void(values: Floats32, where: Any) -> tuple[float, float]:
-    np.copyto(values, np.float32(np.nan), where=where)
-    return _span(values)
-
-
-def _marks_voids(values: Floats32, sentinel: float) -> bool:
-    """A real -999 lies on a sea floor, among other values of its order. A sentinel stands alone."""
-    alike = values[abs(values - np.float32(sentinel)) < abs(sentinel) / 2]
-    if sentinel == 9999:  # whose order is that of real mountains
-        alike = alike[alike > _HIGHEST_LAND]
-    return bool((alike == sentinel).any() and np.isin(alike, _SENTINELS).all())
-
-
-def _note_undeclared(encoding: Encoding, value: float, doubts: Doubts) -> None:
-    message = (
-        f"{encoding.name} holds {value:.6g} without declaring it as no-data: such cells are taken as voids"
-    )
-    doubts.note("sentinel", message)
-
-
-def _note_oddities(encoding: Encoding, low: float, high: float, doubts: Doubts) -> None:
-    name = encoding.name
     if high > _HIGHEST_LAND:
         doubts.note(
             "high", f"{name} rises to {high:.0f} m, above Everest: if it is in feet, give --z-unit ft"
@@ -158,3 +130,20 @@ def _note_oddities(encoding: Encoding, low: float, high: float, doubts: Doubts) 
             f"{name} holds only whole numbers from 0 to 255, as a hillshade or a picture does: "
             "they are taken as metres, so check that it is a DEM (--z-unit m confirms it)",
         )
+
+
+def _span(values: Floats32) -> tuple[float, float]:
+    return float(np.fmin.reduce(values, axis=None)), float(np.fmax.reduce(values, axis=None))
+
+
+def _void(values: Floats32, where: Any) -> tuple[float, float]:
+    np.copyto(values, np.float32(np.nan), where=where)
+    return _span(values)
+
+
+def _marks_voids(values: Floats32, sentinel: float) -> bool:
+    """A real -999 lies on a sea floor, among other values of its order. A sentinel stands alone."""
+    alike = values[abs(values - np.float32(sentinel)) < abs(sentinel) / 2]
+    if sentinel == 9999:  # whose order is that of real mountains
+        alike = alike[alike > _HIGHEST_LAND]
+    return bool((alike == sentinel).any() and np.isin(alike, _SENTINELS).all())

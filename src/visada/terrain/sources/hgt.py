@@ -18,10 +18,10 @@ from visada.arrays import Floats32
 from visada.errors import InputError
 from visada.terrain.grid import Grid
 from visada.terrain.projection import WGS84_CRS
+from visada.terrain.sources.heights import METRES_PER_Z_UNIT, Encoding
 from visada.terrain.sources.tile import Source, Tile, unreadable
 
-VOID = -32768
-
+_VOID = -32768
 _CORNER = re.compile(r"([NS])([0-9]{2})_?([EW])([0-9]{3})", re.IGNORECASE)
 _DAMAGE = (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
 _USUAL_SHAPE = (1201, 1201)
@@ -88,25 +88,23 @@ def _byte_count(source: Source) -> int:
 class HgtFile:
     """An open tile. An archived one is unpacked once, and a plain one is read as needed."""
 
-    def __init__(self, source: Source, shape: tuple[int, int]) -> None:
-        self._source, self._shape = source, shape
+    def __init__(self, source: Source, shape: tuple[int, int], z_unit: str | None) -> None:
+        self._source, self._shape, self.cells_left = source, shape, math.inf
+        self.encoding = Encoding(source.name, _VOID, METRES_PER_Z_UNIT[z_unit or "m"])
         self._path = Path(source.location).absolute()
+        self._unpacked: bytes | None = None
         try:
             size = _byte_count(source)
             if _shape(size) != shape:
                 raise ValueError("its size is not that of a whole tile")
-            self._unpacked = self._unpack(size)
+            if source.member:
+                with zipfile.ZipFile(self._path) as archive:
+                    self._unpacked = archive.read(source.member)
+            elif self._path.suffix.lower() == ".gz":
+                with gzip.open(self._path) as file:
+                    self._unpacked = file.read(size + 1)  # reading past the end tests the checksum
         except _DAMAGE as error:
             raise unreadable(source, error) from None
-
-    def _unpack(self, size: int) -> bytes | None:
-        if self._source.member:
-            with zipfile.ZipFile(self._path) as archive:
-                return archive.read(self._source.member)
-        if self._path.suffix.lower() == ".gz":
-            with gzip.open(self._path) as file:
-                return file.read(size + 1)  # reading past the end tests the checksum
-        return None
 
     def read(self, rows: slice, cols: slice, out: Floats32) -> None:
         """Copy a window's stored values into `out`."""

@@ -1,22 +1,84 @@
-"""Read windows of tiles as elevations, from any thread."""
+"""Open tiles and read windows of them as elevations, from any thread. GDAL's complaints become one line."""
 
+import codecs
 import math
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import rasterio
+from rasterio._err import CPLE_BaseError
 from rasterio.enums import MaskFlags
+from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from visada.arrays import Floats32
-from visada.terrain.sources import hgt
-from visada.terrain.sources.datasets import open_dataset, using_gdal
-from visada.terrain.sources.heights import METRES_PER_Z_UNIT, Encoding, decode, encoding_of
+from visada.errors import DownloadError, InputError, VisadaError
+from visada.terrain.sources.heights import decode, encoding_of
+from visada.terrain.sources.hgt import HgtFile
 from visada.terrain.sources.tile import Doubts, Source, Tile, unreadable
 
 _MAX_IDLE_FILES = 8
 # GDAL keeps the blocks that it has unpacked until their file is closed, which would double a job's memory.
 _CELLS_BEFORE_CLOSING = 4_000_000
+_LOCAL_OPTIONS = {
+    # Uncompressed cells go straight into our array, and not through GDAL's cache as well.
+    "GTIFF_DIRECT_IO": "YES",
+    # Ask for sidecars by name: listing a folder of thousands of tiles at each opening is slow.
+    "GDAL_DISABLE_READDIR_ON_OPEN": "TRUE",
+    "GTIFF_REPORT_COMPD_CS": "YES",
+    "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO",
+    "DTED_VERIFY_CHECKSUM": "NO",
+}
+_URL_OPTIONS = {
+    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
+    "GTIFF_REPORT_COMPD_CS": "YES",
+    "GDAL_HTTP_CONNECTTIMEOUT": "30",
+    "GDAL_HTTP_LOW_SPEED_TIME": "30",
+    "GDAL_HTTP_LOW_SPEED_LIMIT": "1",
+    "GDAL_HTTP_MAX_RETRY": "3",
+    "GDAL_HTTP_RETRY_DELAY": "0.5",
+}
+
+
+@contextmanager
+def using_gdal(source: Source) -> Iterator[None]:
+    """The settings under which `source` is opened and read."""
+    try:
+        with rasterio.Env(**(_URL_OPTIONS if source.is_url else _LOCAL_OPTIONS)):
+            yield
+    except (RasterioError, CPLE_BaseError, rasterio.errors.CRSError, UnicodeError) as error:
+        raise _explain(source, error) from None
+
+
+def _explain(source: Source, error: BaseException) -> VisadaError:
+    while error.__cause__:
+        error = error.__cause__
+    if "not recognized as" in str(error):
+        return InputError(f"the DEM {source.label} is corrupt or is not a raster: {_advice(source)}")
+    if source.is_url:
+        reason = " ".join(str(error).replace(source.location, source.label).split()).rstrip(".")
+        fix = "download the file first" if "Range downloading" in reason else "check the URL and the network"
+        return DownloadError(f"cannot read the DEM {source.label} ({reason}): {fix}")
+    return unreadable(source, error)
+
+
+def _advice(source: Source) -> str:
+    with suppress(OSError), Path(source.location).open("rb") as file:
+        start = file.read(3)
+        if not start:
+            return "the file is empty, so fetch or export it again"
+        if start.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return "it starts with a byte-order mark, so if it is a text grid, save it as plain ASCII"
+    return "give a GeoTIFF or the like"
+
+
+def open_dataset(source: Source, overview: int | None = None) -> Any:
+    """Open a raster, or one of its reduced copies. Call this inside `using_gdal`."""
+    return rasterio.open(source.address, **({} if overview is None else {"overview_level": overview}))
 
 
 class _GdalFile:
@@ -32,7 +94,7 @@ class _GdalFile:
         block = math.prod(self._dataset.block_shapes[0])
         skips_cache = source.is_plain_file and self._dataset.compression is None
         closes = reopens_cheaply and not skips_cache
-        self.cells_before_closing = max(_CELLS_BEFORE_CLOSING, block) if closes else math.inf
+        self.cells_left = max(_CELLS_BEFORE_CLOSING, block) if closes else math.inf
         if self._dataset.shape != tile.grid.shape:
             raise unreadable(source, "its size has changed since it was opened")
 
@@ -44,24 +106,12 @@ class _GdalFile:
                 out[self._dataset.read_masks(1, window=window) == 0] = np.nan
 
 
-class _OpenTile:
-    def __init__(self, tile: Tile, source: Source, z_unit: str | None, doubts: Doubts) -> None:
-        self.tile, self.cells_left = tile, math.inf
-        self.file: Any
-        if tile.driver == "HGT":
-            self.file = hgt.HgtFile(source, tile.grid.shape)
-            self.encoding = Encoding(source.name, hgt.VOID, METRES_PER_Z_UNIT[z_unit or "m"])
-        else:
-            self.file = _GdalFile(tile, source, z_unit, doubts)
-            self.encoding, self.cells_left = self.file.encoding, self.file.cells_before_closing
-
-
 class Reader:
     """Keeps a few files open between reads. A file serves one thread at a time, and closes when dropped."""
 
     def __init__(self, z_unit: str | None, water_level: float | None, doubts: Doubts) -> None:
-        self._z_unit, self._water_level, self.doubts = z_unit, water_level, doubts
-        self._idle: list[_OpenTile] = []
+        self._z_unit, self._water_level, self._doubts = z_unit, water_level, doubts
+        self._idle: list[tuple[Tile, _GdalFile | HgtFile]] = []
         self._lock = threading.Lock()
 
     def read(self, tile: Tile, rows: slice, cols: slice, out: Floats32) -> None:
@@ -69,17 +119,19 @@ class Reader:
         if tile.source is None:
             out[:] = max(0.0, self._water_level or 0.0)
             return
-        opened = self._take(tile) or _OpenTile(tile, tile.source, self._z_unit, self.doubts)
-        opened.file.read(rows, cols, out)
-        opened.cells_left -= out.size
-        if opened.cells_left > 0:
+        file = self._take(tile, tile.source)
+        file.read(rows, cols, out)
+        file.cells_left -= out.size
+        if file.cells_left > 0:
             with self._lock:
-                self._idle = [*self._idle[1 - _MAX_IDLE_FILES :], opened]
-        decode(out, opened.encoding, self._water_level, self.doubts)
+                self._idle = [*self._idle[1 - _MAX_IDLE_FILES :], (tile, file)]
+        decode(out, file.encoding, self._water_level, self._doubts)
 
-    def _take(self, tile: Tile) -> _OpenTile | None:
+    def _take(self, tile: Tile, source: Source) -> _GdalFile | HgtFile:
         with self._lock:
-            for index, opened in enumerate(self._idle):
-                if opened.tile is tile:
-                    return self._idle.pop(index)
-        return None
+            for index, (opened, _) in enumerate(self._idle):
+                if opened is tile:
+                    return self._idle.pop(index)[1]
+        if tile.driver == "HGT":
+            return HgtFile(source, tile.grid.shape, self._z_unit)
+        return _GdalFile(tile, source, self._z_unit, self._doubts)

@@ -1,11 +1,15 @@
-"""One raster of a DEM, as known before any of its cells are read."""
+"""The rasters of a DEM as known before any of their cells are read, and which of them a job reaches."""
 
+import math
 import threading
 import warnings
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
 
+import numpy as np
+
+from visada.arrays import Floats
 from visada.errors import InputError, TerrainWarning
 from visada.terrain.grid import Grid
 
@@ -77,20 +81,35 @@ class Tile:
         return self.source.is_plain_file and self.driver in ("GTiff", "DTED")
 
 
-class NotTerrainError(InputError):
-    """A sound file that is something other than a DEM, which a folder may well hold."""
-
-
-class NoCrsError(InputError):
-    """A raster that does not say what its coordinates are."""
-
-
 def unreadable(source: Source, cause: BaseException | str) -> InputError:
     """The error for a file that is truncated or corrupt."""
     while isinstance(cause, BaseException) and cause.__cause__:
         cause = cause.__cause__
     reason = " ".join(str(cause).replace(source.address, source.name).split()).rstrip(".")
     return InputError(f"cannot read the DEM {source.label} ({reason}): it may be truncated or corrupt")
+
+
+def squares_under(y: Floats, x: Floats, *, enclosed: bool) -> list[tuple[int, int]]:
+    """The unit squares that hold closely spaced points, and if `enclosed`, those between them in each row."""
+    row, col = np.floor(y).astype(np.int64), np.floor(x).astype(np.int64)
+    if not enclosed:
+        fresh = np.append(True, (row[1:] != row[:-1]) | (col[1:] != col[:-1]))
+        return sorted(set(zip(row[fresh].tolist(), col[fresh].tolist(), strict=True)))
+    return [
+        (int(line), square)
+        for line in np.unique(row)
+        for square in range(col[row == line].min(), col[row == line].max() + 1)
+    ]
+
+
+def degrees_under(lat: Floats, lon: Floats, *, enclosed: bool) -> list[tuple[int, int]]:
+    """The south and west edges of the one-degree tiles under a path, or within an outline."""
+    lat, lon = np.minimum(lat, 89.5), np.unwrap(lon, period=360)
+    squares = squares_under(lat, lon, enclosed=enclosed)
+    if enclosed and abs(lon[-1] - lon[0]) > 180:  # the outline goes round a pole
+        bands = range(math.floor(lat.min()), 90) if lat.mean() > 0 else range(-90, math.floor(lat.max()) + 1)
+        squares = [(south, west) for south in bands for west in range(-180, 180)]
+    return sorted({(south, (west + 180) % 360 - 180) for south, west in squares})
 
 
 class Doubts:

@@ -1,3 +1,4 @@
+import pickle
 import re
 from concurrent.futures import ThreadPoolExecutor
 
@@ -20,7 +21,7 @@ from tests.terrain.builders import (
 )
 from visada import InputError, Site, open_dem
 from visada.errors import TerrainWarning, TooLargeError
-from visada.terrain.sampling.window import read_around
+from visada.terrain.sampling.window import read_around, relief_around
 from visada.terrain.sources.reader import Reader
 from visada.units import parse_length
 
@@ -193,3 +194,13 @@ def test_coarsening_reads_an_overview_where_there_is_one(tmp_path, cells_read):
         coarse.elevation, slope((400, 400)).reshape(50, 8, 50, 8).mean((1, 3)), atol=1e-3
     )
     assert sum(cells_read) == 100 * 100
+
+
+def test_a_window_pickles_and_its_margin_falls_back_on_it_once_the_files_are_gone(tmp_path):
+    path, site = write_raster(tmp_path / "dem.tif", np.ones((101, 101), "float32")), site_at(50, 50)
+    terrain = read_around(open_dem(path), site, 300, bytes_per_cell=4)
+    stored = pickle.dumps(terrain)
+    assert relief_around(pickle.loads(stored), site, 900)[0].shape == (65, 65)  # 30 cells and 2, each way
+    path.unlink()
+    elevation, grid = relief_around(pickle.loads(stored), site, 900)
+    assert (elevation.shape, grid) == ((25, 25), terrain.grid)

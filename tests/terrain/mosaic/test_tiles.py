@@ -123,7 +123,7 @@ def test_tiles_that_narrow_above_50_degrees_leave_no_seam(tmp_path):
 
 @pytest.mark.parametrize("job", ["viewshed", "contours", "sight"])
 def test_a_site_on_a_coarser_tile_stands_on_the_ground_that_the_job_uses(tmp_path, job):
-    """The finer lattice bridges a gully of one coarse cell, a third of the way up its sides."""
+    """The finer grid bridges a gully of one coarse cell, a third of the way up its sides."""
 
     def gully(lat, lon):
         return 500 - 90 * np.isclose(lon, 18 + 41 / 80) + 0 * lat
@@ -156,7 +156,7 @@ def test_a_fine_patch_wins_over_a_coarse_dem_in_another_crs(tmp_path):
     assert around([patch, coarse], Site(45.8, 15.8), 5000).grid.crs.is_geographic
 
 
-def test_tiles_off_each_others_lattice_meet_without_a_gap(tmp_path):
+def test_tiles_off_each_others_grid_meet_without_a_gap(tmp_path):
     for name, x, y in [("a", 500_000, 5_000_000), ("b", 501_500, 5_000_011)]:
         write_raster(tmp_path / f"{name}.tif", np.full((40, 50), 70, "float32"), Affine(30, 0, x, 0, -30, y))
     np.testing.assert_allclose(around(tmp_path, site_at(20, 50), 450).elevation, 70)

@@ -18,7 +18,7 @@ from tests.terrain.builders import STRICT, degree_plane, site_at, write_degree_t
 from visada import InputError, Site, open_dem, profile
 from visada.errors import DownloadError, TooLargeError
 from visada.terrain.sampling.placement import place
-from visada.terrain.sampling.window import read_around
+from visada.terrain.sampling.window import read_around, relief_around
 from visada.terrain.sources.copernicus import _sea, parse_tile_list
 
 pytestmark = pytest.mark.filterwarnings(STRICT)
@@ -233,3 +233,12 @@ def test_ctrl_c_ends_a_run_that_a_server_has_stalled(bucket, cog, tmp_path, faul
         _, said = run.communicate(timeout=25)  # a deaf run would hang until the server's 30 s time-out
     assert (said.splitlines()[-1], run.returncode) == ("Stopped.", 130)
     assert set(cached(tmp_path)) <= {"tileList.txt"}
+
+
+def test_a_pictures_margin_downloads_nothing(bucket):
+    site = Site(49.5, 18.2)
+    terrain = read_around(open_dem("copernicus"), site, 5000, bytes_per_cell=4)
+    before = bucket.requests
+    assert relief_around(terrain, site, 30_000)[0].size > terrain.elevation.size
+    assert relief_around(pickle.loads(pickle.dumps(terrain)), site, 30_000)[1] == terrain.grid
+    assert bucket.requests == before

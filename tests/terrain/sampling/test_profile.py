@@ -179,3 +179,8 @@ def test_step_is_the_longest_step(sample_dem):
 def test_a_bad_profile_is_refused(fields, named):
     with pytest.raises(InputError, match=named):
         Profile(**{"distance": [0, 1, 2], "elevation": [1, np.nan, 3], **fields})
+
+
+def test_a_profile_shows_its_length_and_its_known_elevations():
+    assert repr(Profile([0, 500, 1500], [140, np.nan, 90])) == "<Profile of 1.5 km, elevation 90 to 140 m>"
+    assert repr(Profile([0, 500], [np.nan, np.nan])) == "<Profile of 500 m, elevation unknown>"

@@ -1,4 +1,4 @@
-"""Tiles whose cells lie on one lattice, joined without any resampling."""
+"""Tiles whose cells lie on one grid, and so are joined without any resampling."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,20 +7,23 @@ from functools import cached_property
 import numpy as np
 
 from visada.arrays import Bools, Floats, Floats32, Ints
+from visada.terrain.grid import Grid
+from visada.terrain.interpolation import bilinear_to_the_edge
 from visada.terrain.sources.reader import Reader
 from visada.terrain.sources.tile import Tile
-from visada.terrain.spans import shared, window_round
+from visada.terrain.spans import shape_of, shared, span_round, window_round
 
 # In cells. Headers in text round their corners, so neighbours seldom line up exactly.
 _ALIGNMENT = 0.02
 
 
-class Layer:
+class TileGroup:
     """`grid` spans all the tiles, and `boxes` holds the top, left, bottom and right of each one in it."""
 
-    def __init__(self, tiles: Sequence[Tile], corners: Ints) -> None:
-        self.tiles = tiles
+    def __init__(self, tiles: Sequence[Tile], corners: Ints, reader: Reader) -> None:
+        self.tiles, self._reader = tiles, reader
         self.turn = round(tiles[0].grid.columns_per_turn or 0)
+        self.shifts = (-self.turn, 0, self.turn) if self.turn else (0,)
         boxes = np.hstack([corners, corners + [tile.grid.shape for tile in tiles]])
         if self.turn and len(tiles) > 1:
             boxes[:, 1::2] += _shifts_across_the_cut(boxes[:, 1], boxes[:, 3], self.turn)[:, None]
@@ -43,7 +46,7 @@ class Layer:
         in_rows = (top < rows.stop) & (bottom > rows.start)
         hits = [
             (int(index), shift)
-            for shift in self._shifts
+            for shift in self.shifts
             for index in np.flatnonzero(in_rows & (left < cols.stop - shift) & (right > cols.start - shift))
         ]
         for index, shift in sorted(hits):
@@ -52,18 +55,14 @@ class Layer:
             of_cols = shared(slice(box[1] + shift, box[3] + shift), cols)
             yield self.tiles[index], (of_rows[0], of_cols[0]), (of_rows[1], of_cols[1])
 
-    @property
-    def _shifts(self) -> tuple[int, ...]:
-        return (-self.turn, 0, self.turn) if self.turn else (0,)
-
-    def read(self, reader: Reader, rows: slice, cols: slice, out: Floats32) -> None:
+    def read(self, rows: slice, cols: slice, out: Floats32) -> None:
         """Fill `out` with a window, NaN where no tile has a value. Where tiles overlap, the last one wins."""
         parts = list(self.overlaps(rows, cols))
         if not parts or out[parts[0][2]].shape != out.shape:
             out[:] = np.nan
         for order, (tile, of_tile, of_window) in enumerate(parts):
             values = np.empty_like(out[of_window]) if order else out[of_window]
-            reader.read(tile, *of_tile, values)
+            self._reader.read(tile, *of_tile, values)
             if order:
                 np.copyto(out[of_window], values, where=~np.isnan(values))
 
@@ -72,15 +71,44 @@ class Layer:
         covered = np.zeros(np.shape(row), bool)
         if window := window_round(row, col, 1):
             rows, cols = window
+            below, beside = row - rows.start + 0.5, col - cols.start + 0.5
             for _, _, (down, across) in self.overlaps(rows, cols):
-                below, beside = row - rows.start + 0.5, col - cols.start + 0.5
-                covered |= (
-                    (below >= down.start)
-                    & (below <= down.stop)
-                    & (beside >= across.start)
-                    & (beside <= across.stop)
-                )
+                in_rows = (below >= down.start) & (below <= down.stop)
+                covered |= in_rows & (beside >= across.start) & (beside <= across.stop)
         return covered
+
+    def resample(self, grid: Grid, out: Floats32) -> None:
+        """Interpolate these tiles into the gaps of `out`, which lies on `grid`."""
+        missing = np.isnan(out)
+        if not missing.any():
+            return
+        if grid.is_parallel_to(self.grid):
+            self._resample_parallel(grid, missing, out)
+            return
+        gaps = np.nonzero(missing)
+        row, col = grid.cells_in(self.grid, *gaps)
+        on_tiles = self.covers(row + 1e-3, col + 1e-3) | self.covers(row - 1e-3, col - 1e-3)
+        if on_tiles.any():
+            out[gaps[0][on_tiles], gaps[1][on_tiles]] = self._sample(row[on_tiles], col[on_tiles])
+
+    def _resample_parallel(self, grid: Grid, missing: Bools, out: Floats32) -> None:
+        """Several times quicker, for the usual case: rows map to rows, and columns to columns."""
+        row, _ = grid.cells_in(self.grid, np.arange(len(out)), 0)
+        _, col = grid.cells_in(self.grid, 0, np.arange(out.shape[1]))
+        rows = np.flatnonzero(missing.any(axis=1) & (row > -1) & (row < self.grid.shape[0]))
+        cols = np.flatnonzero(missing.any(axis=0) & (col > -1) & (col < self.grid.shape[1]))
+        if rows.size and cols.size:
+            part = slice(rows[0], rows[-1] + 1), slice(cols[0], cols[-1] + 1)
+            values = self._sample(row[part[0], None], col[part[1]])
+            np.copyto(out[part], values, where=missing[part])
+
+    def _sample(self, row: Floats, col: Floats) -> Floats:
+        if self.turn:  # keep together the two sides of tiles that go right round
+            col = col - self.turn * np.rint((col - col[0]) / self.turn)
+        rows, cols = (span_round(position, 1) for position in (row, col))
+        source = np.empty(shape_of(rows, cols), np.float32)
+        self.read(rows, cols, source)
+        return bilinear_to_the_edge(source, row - rows.start, col - cols.start)
 
 
 def _shifts_across_the_cut(left: Ints, right: Ints, turn: int) -> Ints:
@@ -94,23 +122,25 @@ def _shifts_across_the_cut(left: Ints, right: Ints, turn: int) -> Ints:
     return shifts
 
 
-def join(tiles: Sequence[Tile]) -> list[Layer]:
-    """Sort tiles into layers: the finest first, and among equals the last given."""
+def join(tiles: Sequence[Tile], reader: Reader) -> list[TileGroup]:
+    """Sort tiles into groups: the finest first, and among equals the last given."""
     alike = defaultdict(list)
     for tile in tiles:
         t = tile.grid.transform
         alike[tile.grid.crs.wkt, f"{t.a:.6e} {t.b + 0.0:.6e} {t.d + 0.0:.6e} {t.e:.6e}"].append(tile)
-    layers = [layer for group in alike.values() for layer in _aligned(group)]
-    layers.reverse()
-    return sorted(layers, key=lambda layer: float(f"{layer.cell_size:.5e}"))
+    groups = [group for kind in alike.values() for group in _aligned(kind, reader)]
+    groups.reverse()
+    return sorted(groups, key=lambda group: float(f"{group.cell_size:.5e}"))
 
 
-def _aligned(tiles: list[Tile]) -> Iterator[Layer]:
+def _aligned(tiles: list[Tile], reader: Reader) -> Iterator[TileGroup]:
     origins = np.array([(tile.grid.transform.f, tile.grid.transform.c) for tile in tiles])
     remaining = np.arange(len(tiles))
     while remaining.size:
         t = tiles[remaining[0]].grid.transform
         corners = (origins[remaining] - (t.f, t.c)) @ np.linalg.inv([[t.e, t.b], [t.d, t.a]])
         fits = (abs(corners - corners.round()) <= _ALIGNMENT).all(axis=1)
-        yield Layer([tiles[index] for index in remaining[fits]], corners[fits].round().astype(np.int64))
+        yield TileGroup(
+            [tiles[index] for index in remaining[fits]], corners[fits].round().astype(np.int64), reader
+        )
         remaining = remaining[~fits]

@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PLUGIN = ROOT / "qgis_plugin" / "visada_qgis"
 
 # Listing what goes in keeps out every cache and binary, whatever lies in the checkout.
-_SOURCE_SUFFIXES = {".py", ".svg", ".txt", ".typed"}
+_SOURCE_SUFFIXES = {".py", ".pyi", ".svg", ".txt", ".typed"}
 
 
 def _sources(folder: Path) -> Iterator[Path]:

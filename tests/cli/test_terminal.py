@@ -6,7 +6,7 @@ import pytest
 
 import visada
 from visada.cli import terminal
-from visada.cli.report import Report, progress
+from visada.cli.invoke import Reply, progress
 
 
 def run_one(function, *arguments):
@@ -40,7 +40,7 @@ def test_a_long_run_shows_a_bar_only_on_a_terminal(capsys, monkeypatch, on_a_ter
 
     def work():
         progress("Sweeping")(0.5)
-        return Report({}, ["done"])
+        return Reply({}, ["done"])
 
     assert run_one(work) == 0
     out, err = capsys.readouterr()

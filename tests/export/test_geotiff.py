@@ -7,7 +7,7 @@ import pytest
 import rasterio
 
 from tests.export.builders import AWKWARD, CLASSES, GRIDS, blotches, grid_at, raster_scene
-from visada.export.save import write_scene
+from visada.export.files import write_scene
 from visada.export.scene import ColorScale, Raster, Scene
 
 

@@ -24,7 +24,7 @@ from tests.export.builders import (
     read_kml,
     ring,
 )
-from visada.export.save import write_scene
+from visada.export.files import write_scene
 from visada.export.scene import Category, ColorScale, Feature, Layer, Raster, Scene, Style
 
 
@@ -186,7 +186,7 @@ def test_threads_write_the_same_bytes(tmp_path):
 
 
 def test_plain_features_need_no_heavy_library():
-    code = "import sys, visada.export.kml, visada.export.geojson, visada.export.save; print(*sys.modules)"
+    code = "import sys, visada.export.kml, visada.export.geojson, visada.report.save; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
     assert "simplekml" in loaded
     assert not {"matplotlib", "rasterio", "pandas", "numba", "PIL", "contourpy", "pyproj"} & set(loaded)

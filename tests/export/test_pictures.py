@@ -20,8 +20,8 @@ from tests.export.builders import (
     raster_scene,
     ring,
 )
+from visada.export.files import write_scene
 from visada.export.pictures.page import draw, panel_size
-from visada.export.save import write_scene
 from visada.export.scene import Chart, ColorScale, Feature, Raster, Scene, Series, Style
 
 

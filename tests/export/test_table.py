@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 
-from visada.export.save import write_scene
+from visada.export.files import write_scene
 from visada.export.scene import Scene, Table
 
 

@@ -23,7 +23,7 @@ from tests.export.builders import (
     read_kml,
     ring,
 )
-from visada.export.save import write_scene
+from visada.export.files import write_scene
 from visada.export.scene import Feature, Layer, Scene, Style
 
 FORMATS = [".geojson", ".gpkg", ".kml", ".kmz"]

@@ -123,7 +123,7 @@ def test_what_would_spoil_every_link_or_be_ignored_is_refused(dem, given, option
 
 
 def test_a_map_of_links_has_the_terrain_under_all_of_them(dem):
-    from visada.export.scenes.links import scene
+    from visada.report.links import scene
 
     masts = [Site(36.485, -84.23083), Site(36.5, -84.2)]
     elevation, grid = scene(visada.links(dem, masts, preset="lora868")).backdrop()

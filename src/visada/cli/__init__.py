@@ -1,19 +1,19 @@
-"""The ``visada`` command. Its modules import the library inside their functions, so that help is instant."""
+"""The ``visada`` command. It imports the library only once a command runs, so that help is instant."""
 
 import click
 
 from visada import __version__
-from visada.cli.contours import contours
-from visada.cli.coverage import coverage
+from visada.cli.commands.contours import contours
+from visada.cli.commands.coverage import coverage
+from visada.cli.commands.horizon import horizon
+from visada.cli.commands.link import link
+from visada.cli.commands.rehearse import rehearse
+from visada.cli.commands.sight import sight
+from visada.cli.commands.viewshed import viewshed
 from visada.cli.engine import engine
-from visada.cli.horizon import horizon
 from visada.cli.interrupt import stopping_promptly
-from visada.cli.link import link
 from visada.cli.process import quick_process
-from visada.cli.rehearse import rehearse
-from visada.cli.sight import sight
 from visada.cli.terminal import run
-from visada.cli.viewshed import viewshed
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -25,7 +25,7 @@ from typing import Any, TextIO
 import click
 
 from visada import __version__
-from visada.cli.report import Report, describe_failure, invoke
+from visada.cli.invoke import Reply, describe_failure, invoke
 
 _SECONDS_BETWEEN_PROGRESS = 0.05
 _SECONDS_TO_WIND_UP = 2.0
@@ -111,11 +111,9 @@ class _Run:
 def _answer(group: click.Group, request: dict[str, Any], run: _Run) -> None:
     try:
         run.stop_if_cancelled()
-        report = copy_context().run(_invoke, group, request, run)
+        reply = copy_context().run(_invoke, group, request, run)
         legend = _legend(request["arguments"])
-        run.send(
-            "done", record=report.record, summary=report.summary, exit_code=report.exit_code, legend=legend
-        )
+        run.send("done", record=reply.record, summary=reply.summary, exit_code=reply.exit_code, legend=legend)
     except _Cancelled:
         run.send("cancelled")
     except Exception as error:
@@ -123,15 +121,15 @@ def _answer(group: click.Group, request: dict[str, Any], run: _Run) -> None:
         run.send("error", message=message, details=traceback.format_exc() if code == 1 else "")
 
 
-def _invoke(group: click.Group, request: dict[str, Any], run: _Run) -> Report:
+def _invoke(group: click.Group, request: dict[str, Any], run: _Run) -> Reply:
     if "plot_inches" in request:
         from visada.export.pictures.page import panel_size
 
         panel_size.set(tuple(request["plot_inches"]))
-    report = invoke(group, request["arguments"], run)
-    if report is None:
+    reply = invoke(group, request["arguments"], run)
+    if reply is None:
         raise click.UsageError("this command line gives no answer")
-    return report
+    return reply
 
 
 def _legend(arguments: list[str]) -> dict[str, Any] | None:

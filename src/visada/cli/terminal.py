@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from visada.cli import interrupt
-from visada.cli.report import describe_failure, invoke
+from visada.cli.invoke import describe_failure, invoke
 
 # A bar that flashes by is noise, and rich takes a while to import.
 _SECONDS_BEFORE_BAR = 0.5
@@ -55,7 +55,7 @@ def run(group: click.Group, arguments: Sequence[str] | None = None) -> int:
     terminal = Terminal()
     try:
         try:
-            report = invoke(group, arguments, terminal)
+            reply = invoke(group, arguments, terminal)
         finally:
             terminal.close()
     except click.exceptions.NoArgsIsHelpError as error:
@@ -70,7 +70,7 @@ def run(group: click.Group, arguments: Sequence[str] | None = None) -> int:
         message, code = describe_failure(error)
         terminal.notice(f"error: {message}")
         return code
-    if report is None:
+    if reply is None:
         return 0
-    print(json.dumps(report.record) if terminal.wants_json else "\n".join(report.summary))
-    return report.exit_code
+    print(json.dumps(reply.record) if terminal.wants_json else "\n".join(reply.summary))
+    return reply.exit_code

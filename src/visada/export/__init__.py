@@ -1,1 +1,1 @@
-"""Turn results into scenes, and write scenes to files."""
+"""Writers of scenes. They know no analysis."""

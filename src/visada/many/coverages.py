@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,15 +84,6 @@ class CoveragesInternals:
             for place in np.unique(winners[winners != NO_SITE]).tolist():
                 areas[place] = areas.get(place, 0) + grid.area_km2(winners == place)
         return areas
-
-    def row(self, place: int) -> dict[str, Any]:
-        record = self.run.store.record(place)
-        values = {key: record.get(key) for key in ("frequency_hz", "peak_eirp_dbm", "bearing_deg")}
-        if record["levels"]:
-            values["served_area_km2"] = record["levels"][-1]["area_km2"]
-        values["strongest_area_km2"] = self.strongest_areas.get(place, 0.0)
-        values |= {key: record[key] for key in ("computed_area_km2", "unknown_area_km2")}
-        return self.run.row(place, values)
 
 
 @dataclass(frozen=True, eq=False)

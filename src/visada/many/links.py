@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from visada.errors import InputError
+from visada.errors import InputError, TableWarning
 from visada.geodesy.site import Site
 from visada.geodesy.sites import BadSite
 from visada.many.running.notes import collected, warn_once_for_each_kind
 from visada.radio.link.analysis import link
 from visada.radio.link.options import LinkOptions
-from visada.radio.records import end_record, link_record
+from visada.radio.link.row import end_record, link_record
 from visada.terrain.dem import Dem
 from visada.workers import Progress
 
@@ -110,3 +111,12 @@ def _record(dem: Dem, request: LinkRequest, options: LinkOptions) -> dict[str, A
             "target_height_for_60_percent_m": customary.target,
         }
     )
+
+
+def warn_of_failures(result: Links) -> None:
+    """Say how many links failed, for a caller that may not read every row."""
+    if failed := [row for row in result.records if row["error"]]:
+        example = f"such as {failed[0]['link']!r}: {failed[0]['error']}"
+        warnings.warn(
+            f"{len(failed)} of {len(result.records)} links failed, {example}", TableWarning, stacklevel=1
+        )

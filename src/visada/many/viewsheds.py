@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,10 +63,6 @@ class ViewshedsInternals(NamedTuple):
 
     run: MapRun
     options: ViewshedOptions
-
-    def row(self, place: int) -> dict[str, Any]:
-        record = self.run.store.record(place)
-        return self.run.row(place, {key: value for key, value in record.items() if key.endswith("_km2")})
 
 
 @dataclass(frozen=True, eq=False)

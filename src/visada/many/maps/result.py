@@ -1,7 +1,7 @@
 """What the results for many sites have in common."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 from visada.geodesy.sites import BadSite
 from visada.many.maps.choice import Choice
@@ -15,9 +15,6 @@ class ManyInternals(Protocol):
 
     @property
     def run(self) -> MapRun: ...
-
-    def row(self, place: int) -> dict[str, Any]:
-        """A site's row in tables and JSON."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -117,23 +117,6 @@ class MapRun:
         site: Site = replace(self.sites[place], height=record["height_m"])
         return record | {"site": site, "warnings": tuple(message for _, message in record["warnings"])}
 
-    def row(self, place: int, values: Mapping[str, Any]) -> dict[str, Any]:
-        """A site's row in tables and JSON: which it is, the analysis's `values`, and its rank if chosen."""
-        site, record = self.sites[place], self.store.record(place)
-        row = {"number": place + 1, "name": site.name, "lat": site.lat, "lon": site.lon}
-        row |= {
-            key: record[key] for key in ("height_m", "altitude_m", "target_height_m", "radius_m", "sector")
-        }
-        row |= values
-        if self.chosen:
-            rank = self._ranks.get(place)
-            row |= {"rank": rank, "added_area_km2": rank and self.chosen[rank - 1].added_area_km2}
-        return row | {"warnings": "; ".join(message for _, message in record["warnings"])}
-
-    @cached_property
-    def _ranks(self) -> dict[int, int]:
-        return {choice.index: rank for rank, choice in enumerate(self.chosen, 1)}
-
     def mask(self, place: int) -> tuple[Window, Bools]:
         """The cells that a site covers."""
         window = self._window_of(place)

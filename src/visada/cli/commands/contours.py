@@ -1,0 +1,102 @@
+"""``visada contours``."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+
+import visada
+from visada.cli import options
+from visada.cli.ending import check, finish, reads
+from visada.cli.invoke import Reply, progress
+from visada.cli.options.air import air_options
+from visada.cli.options.dem import dem_options
+from visada.cli.options.site import Located, SiteOptions, site_options
+from visada.errors import InputError, VisadaWarning
+from visada.units import METRES_PER, parse_length
+
+
+def _one_height(text: str) -> float:
+    """Where an option repeats, 2,30 is as likely a list as a decimal comma."""
+    height = parse_length(text)
+    if "," in text:
+        message = f"--target-height {text} is taken as {height:g} m: for several heights, repeat the option"
+        warnings.warn(message, VisadaWarning, stacklevel=2)
+    return height
+
+
+@click.command(short_help="Draw range contours from a table or from terrain.")
+@click.option("--table", type=options.FILE, metavar="FILE", help="Distances by azimuth: CSV, TSV or XLSX.")
+@click.option(
+    "--unit",
+    type=click.Choice(list(METRES_PER), case_sensitive=False),
+    help="The unit of the table's distances, if its header gives none.  [default: m]",
+)
+@click.option(
+    "--edges",
+    type=click.Choice(["curved", "straight"]),
+    help="Between radials, interpolate the distance or join the vertices.  [default: curved]",
+)
+@site_options
+@dem_options
+@click.option(
+    "--target-height",
+    type=options.Parsed("length", _one_height),
+    multiple=True,
+    help="The receiver, above the ground. Without a table, repeat it for a contour each.  [default: 0]",
+)
+@click.option("--radius", type=options.LENGTH, help="How far to look.  [default: as far as the DEM goes]")
+@click.option("--step", type=options.NUMBER, metavar="DEGREES", help="Between radials.  [default: 1]")
+@click.option(
+    "--rule",
+    type=click.Choice(["farthest", "unbroken"]),
+    help="A radial's last visible point, or its first loss of sight.  [default: farthest]",
+)
+@options.sector
+@options.earth
+@air_options()
+@options.outputs(".kml .kmz .geojson .gpkg .csv .png .svg .pdf")
+def contours(
+    table: Path | None,
+    unit: str | None,
+    site: SiteOptions,
+    dem: visada.Dem | None,
+    outputs: tuple[Path, ...],
+    **asked: Any,
+) -> Reply:
+    """Draw the contours in a --table, test them against a --dem, or find contours from a --dem alone.
+
+    \b
+    visada contours --table station.csv -o contours.kml
+    visada contours --table station.csv --dem dem.tif --height 60 --target-height 10 -o tested.kmz
+    visada contours --dem dem.tif --site 36.485,-84.2308 --height 60 --target-height 2 -o range.png
+    """
+    if table is None and dem is None:
+        raise InputError("contours need a table or terrain: give --table FILE, --dem SOURCE, or both")
+    if table is None and unit is not None:
+        raise InputError("--unit is the unit of a table: give --table, or leave it out")
+    reads(table)
+    check(outputs, "Contours")
+    read, located = _read(table, unit, site, dem) if table else (None, site.locate(dem))
+    asked["target_height"] = asked["target_height"] or None
+    if click.get_current_context().params["air"] == "optical":
+        del asked["air"]  # a table that is only drawn takes no air
+    result = visada.contours(dem, located.site, table=read, **asked, progress=progress("Contours"))
+    return finish(result, outputs, located)
+
+
+def _read(
+    path: Path, unit: str | None, site: SiteOptions, dem: visada.Dem | None
+) -> tuple[visada.ContourTable, Located]:
+    if site.position is not None:
+        located = site.locate(dem)
+        return visada.read_contours(path, unit=unit, site=located.site), located
+    if site.crs is not None:
+        raise InputError("--crs is the CRS of --site, and a table's own position is on WGS 84: give --site")
+    table = visada.read_contours(path, unit=unit)
+    if table.site is None:
+        raise InputError(f"{path} has no position: give --site LAT,LON, or LAT and LON rows above its header")
+    return table, site.locate(dem, table.site)

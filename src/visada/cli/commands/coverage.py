@@ -1,0 +1,93 @@
+"""``visada coverage``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import visada
+from visada.cli import options
+from visada.cli.ending import check, finish
+from visada.cli.invoke import Reply, progress
+from visada.cli.options.dem import dem_options
+from visada.cli.options.radio import radio_options
+from visada.cli.options.site import SiteOptions, site_options
+from visada.cli.options.sites import ManyOptions, sites_options
+from visada.errors import InputError
+from visada.units import parse_quantity
+
+
+def _parse_scale(text: str) -> tuple[float, ...]:
+    hint = "write the ends of the colour scale as LOW:HIGH, in the unit of --value, as 40:100"
+    if text.count(":") != 1:
+        raise InputError(f"cannot read {text!r}: {hint}")
+    return tuple(parse_quantity(end, [""], hint)[0] for end in text.split(":"))
+
+
+@click.command(short_help="Map where a transmitter's signal reaches.")
+@dem_options
+@site_options
+@sites_options()
+@click.option("--radius", type=options.LENGTH, help="The range.  [default: as far as the DEM goes]")
+@click.option(
+    "--target-height", type=options.LENGTH, help="Of the receiver, above the ground.  [default: 10]"
+)
+@options.sector
+@radio_options
+@click.option(
+    "--level",
+    multiple=True,
+    metavar="LEVEL",
+    help="A threshold of service: 66 (dBµV/m) or -110dBm; repeatable.  [default: the sensitivity]",
+)
+@click.option(
+    "--value",
+    metavar="VALUE",
+    help="What rasters show: field (default), power, loss; with --sites, site too.",
+)
+@click.option("--scale", type=options.Parsed("low:high", _parse_scale), help="The ends of the colour scale.")
+@click.option(
+    "--colormap", metavar="NAME", help="viridis, plasma, inferno, magma or cividis.  [default: viridis]"
+)
+@options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
+def coverage(
+    dem: visada.Dem | None,
+    site: SiteOptions,
+    many: ManyOptions | None,
+    value: str | None,
+    scale: tuple[float, float] | None,
+    colormap: str | None,
+    outputs: tuple[Path, ...],
+    **asked: Any,
+) -> Reply:
+    """Map a transmitter's field strength and its service contours. Its mast is 10 m unless --height is given.
+
+    \b
+    visada coverage --dem dem.tif --site 36.485,-84.2308 --height 30 --radius 15km --preset fm -o fm.kmz
+    """
+    from visada.radio.coverage.analysis import settings_and_levels
+    from visada.radio.coverage.options import CoverageOptions
+    from visada.report.coverage import check_display
+
+    if dem is None:
+        raise InputError("a coverage needs terrain: give --dem FILE, or --dem copernicus to download it")
+    asked["level"] = asked["level"] or None
+    display: dict[str, Any] = {"value": value, "scale": scale, "colormap": colormap}
+    if not many:
+        check(outputs, "Coverage", value)
+        _, levels = settings_and_levels(CoverageOptions.of(**asked))
+        check_display(scale, colormap, outputs, bool(levels))
+        located = site.locate(dem)
+        result = visada.coverage(dem, located.site, **asked, progress=progress("Coverage"))
+        return finish(result, outputs, located, **display)
+    from visada.many.radio import in_common
+
+    sites = many.read(dem, site)
+    check(outputs, "Coverages", value)
+    _, levels = in_common(settings_and_levels, sites, CoverageOptions.of(**asked))
+    check_display(scale, colormap, [path for path in outputs if path.suffix.lower() != ".csv"], bool(levels))
+    many.check_fits(dem, sites, asked["radius"], outputs)
+    results = visada.coverage(dem, sites, **asked, **many.running(outputs, "Coverages"))
+    return many.finish_map(results, outputs, site, **display)

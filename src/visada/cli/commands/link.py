@@ -1,0 +1,149 @@
+"""``visada link``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+import visada
+from visada.cli import options
+from visada.cli.ending import check, finish, reads
+from visada.cli.invoke import Reply, progress
+from visada.cli.options.dem import dem_options
+from visada.cli.options.radio import radio_options
+from visada.cli.options.site import SiteOptions, end_heights, site_options, target_options
+from visada.cli.options.sites import ManyOptions, sites_options
+from visada.errors import InputError
+from visada.report.kinds import VECTORS
+
+
+def _parse_k(text: str) -> float:
+    from visada.air.models import as_air
+    from visada.radio.settings import k_of
+
+    return k_of(as_air(f"k={text}"))
+
+
+@click.command(short_help="Work out a radio link: clearance, path loss and margin.")
+@dem_options
+@click.option(
+    "--profile", type=options.FILE, help="In place of a DEM: distance_km,elevation_m[,clutter_m,zone]."
+)
+@site_options
+@target_options
+@sites_options(choose=False)
+@click.option("--links", type=options.FILE, help="A table of links, each with the positions of its two ends.")
+@radio_options
+@click.option(
+    "--low-k", type=options.Parsed("k", _parse_k), help="Check clearance at this k too.  [default: 2/3]"
+)
+@click.option(
+    "--latitude", type=options.NUMBER, help="Of the middle of a --profile, for p1812.  [default: 45]"
+)
+@click.option(
+    "--coast-distance",
+    type=options.LENGTH,
+    help="From the site, for p1812.  [default: to any sea on the path]",
+)
+@click.option("--target-coast-distance", type=options.LENGTH, help="From the target likewise.")
+@options.outputs(".png .svg .pdf .kml .kmz .geojson .gpkg .csv")
+def link(
+    dem: visada.Dem | None,
+    profile: Path | None,
+    site: SiteOptions,
+    target: SiteOptions,
+    many: ManyOptions | None,
+    links: Path | None,
+    outputs: tuple[Path, ...],
+    **asked: Any,
+) -> Reply:
+    """Work out whether a radio link will work, and how tall its masts must be. They are 10 m unless given.
+
+    \b
+    visada link --dem dem.tif --site 36.485,-84.2308 --target 36.6,-84.15 --preset lora868 -o link.png
+    """
+    if (dem is None) == (profile is None):
+        raise InputError(
+            "give the terrain either as --dem or as --profile" + ", not both" * (dem is not None)
+        )
+    reads(profile, links)
+    if many:
+        if dem is None or links:
+            raise InputError(
+                f"--sites makes its own links on a --dem: leave out {'--links' if links else '--profile'}"
+            )
+        return _pairs(dem, many, site, target, outputs, asked)
+    asked |= end_heights(site, target)
+    if links:
+        if dem is None:
+            raise InputError("--links needs terrain under every link: give --dem in place of --profile")
+        return _table(dem, links, site, target, outputs, asked)
+    from visada.report.link.scene import check_placed
+
+    check(outputs, "Link")
+    ends = [end.locate(dem) if dem or end.position or end.snap else None for end in (site, target)]
+    # The answer names a profile's file as it was typed.
+    terrain: Any = replace(visada.read_profile(profile), files=(profile,)) if profile else dem
+    near, far = (end.site if end else None for end in ends)
+    result = visada.link(terrain, near, far, **asked)
+    if any(path.suffix.lower() in VECTORS for path in outputs):
+        check_placed(result)
+    return finish(result, outputs, *filter(None, ends))
+
+
+def _pairs(
+    dem: visada.Dem,
+    many: ManyOptions,
+    site: SiteOptions,
+    target: SiteOptions,
+    outputs: Sequence[Path],
+    asked: dict[str, Any],
+) -> Reply:
+    """The links between every pair of a file's sites, or from each to --target."""
+    from visada.inputs.sites.columns import OVERRIDE_NAMES
+    from visada.many.pairs import NOT_OF_LINKS
+
+    for name in ("height", "altitude", "name", "snap"):
+        if target.position is None and getattr(target, name) is not None:
+            raise InputError(
+                f"each of --sites is both ends of links: give --target, or leave out --target-{name}"
+            )
+    sites = many.read(dem, site, [key for key in OVERRIDE_NAMES if key not in NOT_OF_LINKS])
+    check(outputs, "Links")
+    receiver = None if target.position is None else target.locate(dem).site
+    reply = _finish(visada.links(dem, sites, receiver, **asked, **many.running(outputs, "Links")), outputs)
+    many.tidy(outputs)
+    return reply
+
+
+def _table(
+    dem: visada.Dem,
+    path: Path,
+    site: SiteOptions,
+    target: SiteOptions,
+    outputs: Sequence[Path],
+    asked: dict[str, Any],
+) -> Reply:
+    from visada.inputs.links import read_links
+    from visada.many.links import run_links
+    from visada.radio.link.options import LinkOptions
+
+    unusable = {"--target": target.position, "--crs": site.crs, "--target-snap": target.snap}
+    for flag, value in (unusable | ({} if site.position else {"--snap": site.snap})).items():
+        if value is not None:
+            raise InputError(f"--links takes its positions from the table, as they are: leave out {flag}")
+    table = read_links(path, site.locate(dem).site if site.position else None)
+    reads(*table.files)
+    check(outputs, "Links")
+    return _finish(run_links(dem, table.requests, LinkOptions.of(**asked), progress("Links")), outputs)
+
+
+def _finish(result: visada.Links, outputs: Sequence[Path]) -> Reply:
+    from visada.many.links import warn_of_failures
+
+    warn_of_failures(result)
+    return finish(result, outputs, wording={"complete": not outputs})

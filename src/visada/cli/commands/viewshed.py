@@ -1,0 +1,65 @@
+"""``visada viewshed``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import visada
+from visada.cli import options
+from visada.cli.ending import check, finish
+from visada.cli.invoke import Reply, progress
+from visada.cli.options.air import air_options
+from visada.cli.options.dem import dem_options
+from visada.cli.options.site import SiteOptions, site_options
+from visada.cli.options.sites import ManyOptions, sites_options
+from visada.errors import InputError
+
+
+@click.command(short_help="Map what can be seen from a site, or from many.")
+@dem_options
+@site_options
+@sites_options()
+@click.option("--radius", type=options.LENGTH, help="The range.  [default: as far as the DEM goes]")
+@click.option(
+    "--target-height", type=options.LENGTH, help="What is looked at, above the ground.  [default: 0]"
+)
+@options.sector
+@options.earth
+@air_options()
+@click.option(
+    "--value", metavar="VALUE", help="What rasters show: visible or needed-height; count with --sites."
+)
+@options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
+def viewshed(
+    dem: visada.Dem | None,
+    site: SiteOptions,
+    many: ManyOptions | None,
+    value: str | None,
+    outputs: tuple[Path, ...],
+    **asked: Any,
+) -> Reply:
+    """Map what can be seen from a site. The eye is 1.75 m above the ground unless --height says otherwise.
+
+    \b
+    visada viewshed --dem dem.tif --site 36.485,-84.2308 --height 30 --radius 15km -o view.kmz
+    visada viewshed --dem dem.tif --sites towers.csv --radius 10km --choose 5 -o count.tif -o areas.gpkg
+    """
+    if dem is None:
+        raise InputError("a viewshed needs terrain: give --dem FILE, or --dem copernicus to download it")
+    if not many:
+        check(outputs, "Viewshed", value)
+        located = site.locate(dem)
+        view = visada.viewshed(dem, located.site, **asked, progress=progress("Viewshed"))
+        return finish(view, outputs, located, value=value)
+    from visada.many.viewsheds import OVERRIDES
+
+    if value == "needed-height":
+        raise InputError("--value needed-height is for one site: with --sites, a raster holds the count")
+    sites = many.read(dem, site, OVERRIDES)
+    check(outputs, "Viewsheds", value)
+    many.check_fits(dem, sites, asked["radius"], outputs)
+    views = visada.viewshed(dem, sites, **asked, **many.running(outputs, "Viewsheds"))
+    return many.finish_map(views, outputs, site, value=value)

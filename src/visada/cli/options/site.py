@@ -1,0 +1,132 @@
+"""The options that place a site or a target, for every command."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+import visada
+from visada.cli.options import LENGTH, given, together
+from visada.errors import InputError
+
+
+@dataclass(frozen=True)
+class Located:
+    """A site, with the summary lines and JSON keys that report its move. Both are empty without --snap."""
+
+    site: visada.Site
+    summary: list[str]
+    record: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class SiteOptions:
+    """What the user typed about the site or the target. Any of it may be absent."""
+
+    role: str
+    position: str | None
+    height: float | None
+    altitude: float | None
+    name: str | None
+    crs: str | None
+    snap: float | None
+
+    def __post_init__(self) -> None:
+        if self.height is not None and self.altitude is not None:
+            raise InputError(f"{self._flag('height')} and {self._flag('altitude')} are both given: keep one")
+
+    def locate(self, dem: visada.Dem | None, default: visada.Site | None = None) -> Located:
+        """The site on WGS 84, snapped if asked. `default` (from a file) fills in what was not typed."""
+        site = self._site(default)
+        if self.snap is None:
+            return Located(site, [], {})
+        if dem is None:
+            raise InputError(f"{self._flag('snap')} looks for the highest ground: give --dem too")
+        from visada.report.setting import describe_move
+
+        moved = visada.snap(dem, site, self.snap)
+        return Located(moved, *describe_move(self.role, site, moved, self.snap))
+
+    def _flag(self, name: str) -> str:
+        return f"--{name}" if self.role == "site" else f"--{self.role}-{name}"
+
+    def _site(self, default: visada.Site | None) -> visada.Site:
+        from visada.geodesy.projections import parse_position_in
+
+        if self.position is not None:
+            try:
+                lat, lon = parse_position_in(self.position, self.crs)
+            except InputError as error:
+                raise InputError(f"--{self.role}: {error}") from None
+        elif default is not None:
+            lat, lon = default.lat, default.lon
+        else:
+            raise InputError(f"the {self.role} has no position: give --{self.role} LAT,LON")
+        height, altitude = self.height, self.altitude
+        if default is not None and height is None and altitude is None:
+            height, altitude = default.height, default.altitude
+        name = self.name or (default.name if default else "")
+        return visada.Site(lat, lon, height=height, altitude=altitude, name=name)
+
+
+def end_heights(site: SiteOptions, target: SiteOptions) -> dict[str, Any]:
+    """The heights and altitudes that were typed for a path's two ends, as the library's keywords."""
+    return given(
+        height=site.height,
+        altitude=site.altitude,
+        target_height=target.height,
+        target_altitude=target.altitude,
+    )
+
+
+def _gather(command: Callable[..., Any], role: str) -> Callable[..., Any]:
+    """Hand `command` the options of `role` as one `SiteOptions` argument of that name."""
+
+    @functools.wraps(command)
+    def gathered(**options: Any) -> Any:
+        typed = {name: options.pop(f"{role}_{name}") for name in ("height", "altitude", "name", "snap")}
+        crs = click.get_current_context().params.get("site_crs")
+        options.pop("site_crs", None)
+        options[role] = SiteOptions(role, options[role], crs=crs, **typed)
+        return command(**options)
+
+    return gathered
+
+
+def site_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add ``--site --height --altitude --name --crs --snap``, passed as ``site: SiteOptions``."""
+    return together(
+        click.option("--site", metavar="LAT,LON", help="The observer or antenna, in decimal degrees or DMS."),
+        click.option("--height", "site_height", type=LENGTH, help="Its height above the ground."),
+        click.option("--altitude", "site_altitude", type=LENGTH, help="Or its altitude above sea level."),
+        click.option("--name", "site_name", help="Its label in summaries and maps."),
+        click.option(
+            "--crs",
+            "site_crs",
+            metavar="CRS",
+            help="The CRS of the positions, if not WGS 84 (EPSG:32634). In a projected one, write X,Y.",
+        ),
+        click.option(
+            "--snap",
+            "site_snap",
+            type=LENGTH,
+            help="Move the site to the highest ground within this distance.",
+        ),
+    )(_gather(command, "site"))
+
+
+def target_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add ``--target`` with its height, altitude, name and snap, passed as ``target: SiteOptions``."""
+    return together(
+        click.option("--target", metavar="LAT,LON", help="The far end, in decimal degrees or DMS."),
+        click.option("--target-height", type=LENGTH, help="Its height above the ground."),
+        click.option("--target-altitude", type=LENGTH, help="Or its altitude above sea level."),
+        click.option("--target-name", help="Its label in summaries and maps."),
+        click.option(
+            "--target-snap", type=LENGTH, help="Move the target to the highest ground within this distance."
+        ),
+    )(_gather(command, "target"))

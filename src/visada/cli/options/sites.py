@@ -1,0 +1,135 @@
+"""``--sites`` and the options that go with it."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+import visada
+from visada.cli import options
+from visada.cli.ending import finish, reads
+from visada.cli.invoke import Reply, progress
+from visada.cli.options.site import SiteOptions
+from visada.errors import InputError
+
+_OPTIONS = {
+    "sites": (
+        options.FILE,
+        "FILE",
+        "Many sites in place of --site: CSV, XLSX, GeoJSON, GeoPackage, Shapefile, KML.",
+    ),
+    "layer": (str, "NAME", "The layer of that file, if it has several."),
+    "choose": (int, "N", "Pick the N sites that together cover the most, and map those."),
+    "checkpoint": (
+        options.FILE,
+        "FILE",
+        "Keep the work here, to resume or reuse.  [default: beside the output]",
+    ),
+    "scheduler": (str, "ADDRESS", "Work on this Dask cluster, as tcp://HOST:8786.  [default: local threads]"),
+}
+
+
+@dataclass(frozen=True)
+class ManyOptions:
+    """What the user typed about many sites."""
+
+    sites: Path
+    layer: str | None
+    checkpoint: Path | None
+    scheduler: str | None
+    choose: int | None = None
+
+    def read(
+        self, dem: visada.Dem, typed: SiteOptions, columns: Collection[str] | None = None
+    ) -> visada.Sites:
+        """The file's sites, with --height or --altitude where they have neither, and snapped if asked."""
+        for flag, value in {"--site": typed.position, "--name": typed.name}.items():
+            if value is not None:
+                raise InputError(f"--sites gives the positions and the names: leave out {flag}")
+        sites = visada.read_sites(self.sites, crs=typed.crs, layer=self.layer, columns=columns)
+        reads(*sites.files)
+        standing = tuple(
+            replace(site, height=typed.height, altitude=typed.altitude)
+            if site.height is None and site.altitude is None
+            else site
+            for site in sites
+        )
+        sites = replace(sites, members=standing)
+        return sites if typed.snap is None else _snapped(dem, sites, typed.snap)
+
+    def running(self, outputs: Sequence[Path], label: str) -> dict[str, Any]:
+        """The library's keywords for how to run."""
+        checkpoint = self.checkpoint or _beside(outputs)
+        if checkpoint and checkpoint.expanduser().resolve() in (
+            path.expanduser().resolve() for path in outputs
+        ):
+            raise InputError(f"the checkpoint {checkpoint} is also an output: give it another name")
+        chosen = options.given(choose=self.choose)
+        return {**chosen, "checkpoint": checkpoint, "scheduler": self.scheduler, "progress": progress(label)}
+
+    def check_fits(
+        self, dem: visada.Dem, sites: visada.Sites, radius: float | None, outputs: Sequence[Path]
+    ) -> None:
+        """Refuse a raster that is too large, unless sites are to be chosen: those few may yet fit."""
+        from visada.report.many import check_raster_fits
+
+        if not self.choose:
+            check_raster_fits(dem, sites, radius, outputs)
+
+    def finish_map(
+        self,
+        result: visada.Viewsheds | visada.Coverages,
+        outputs: Sequence[Path],
+        typed: SiteOptions,
+        **display: Any,
+    ) -> Reply:
+        """End as any command does, and then let go of the checkpoint."""
+        reply = finish(result, outputs, wording={"snap": typed.snap}, **display)
+        result.internal.run.store.close()
+        self.tidy(outputs)
+        return reply
+
+    def tidy(self, outputs: Sequence[Path]) -> None:
+        """Remove the checkpoint once the outputs are written, unless the user named it."""
+        if not self.checkpoint and (path := _beside(outputs)):
+            path.expanduser().unlink(missing_ok=True)
+
+
+def _beside(outputs: Iterable[Path]) -> Path | None:
+    return next((path.with_name(f"{path.name}.checkpoint") for path in outputs), None)
+
+
+def _snapped(dem: visada.Dem, sites: visada.Sites, distance: float) -> visada.Sites:
+    moved, report = [], progress("Snapping")
+    for site in sites:
+        moved.append(visada.snap(dem, site, distance))
+        report(len(moved) / len(sites))
+    return replace(sites, members=tuple(moved))
+
+
+def sites_options(*, choose: bool = True) -> options.Decorator:
+    """Add the options, and pass the command one argument `many`: a `ManyOptions`, or None without --sites."""
+    names = [name for name in _OPTIONS if choose or name != "choose"]
+
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def with_many(**others: Any) -> Any:
+            typed = {name: others.pop(name) for name in names}
+            if typed["sites"] is None and (idle := list(options.given(**typed))):
+                raise InputError(f"--{idle[0]} is for many sites: give --sites FILE, or leave it out")
+            return command(many=None if typed["sites"] is None else ManyOptions(**typed), **others)
+
+        declared = ((name, *_OPTIONS[name]) for name in names)
+        return options.together(
+            *(
+                click.option(f"--{name}", type=kind, metavar=metavar, help=text)
+                for name, kind, metavar, text in declared
+            )
+        )(with_many)
+
+    return apply

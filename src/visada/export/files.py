@@ -1,0 +1,104 @@
+"""Check the names of outputs, and write a scene in the format that an extension names."""
+
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+from typing import TypeAlias
+
+from visada.errors import InputError
+from visada.export.atomic import open_draft, replacing
+from visada.export.scene import Scene
+
+FileName: TypeAlias = str | os.PathLike[str]
+
+#: The module and the function ``(scene, binary file)`` for each extension. Each is imported only when used.
+_WRITERS = {
+    ".tif": ("geotiff", "write_geotiff"),
+    ".kml": ("kml", "write_kml"),
+    ".kmz": ("kml", "write_kmz"),
+    ".geojson": ("geojson", "write_geojson"),
+    ".gpkg": ("geopackage", "write_geopackage"),
+    ".csv": ("table", "write_csv"),
+    ".png": ("pictures.page", "write_png"),
+    ".svg": ("pictures.page", "write_svg"),
+    ".pdf": ("pictures.page", "write_pdf"),
+}
+_SPELLINGS = {".tiff": ".tif"}
+#: GIS programs keep statistics, overviews and journals beside a file, and would apply them to its successor.
+_STALE_SIDECARS = {".tif": (".aux.xml", ".ovr"), ".gpkg": (".aux.xml", "-wal", "-shm")}
+
+
+def write_scene(scene: Scene, path: Path) -> None:
+    """Write one file."""
+    extension = _extension(path)
+    module, function = _WRITERS[extension]
+    write = getattr(import_module(f"visada.export.{module}"), function)
+    with replacing(path) as file:
+        write(scene, file)
+    for suffix in _STALE_SIDECARS.get(extension, ()):
+        with suppress(OSError):
+            Path(f"{path}{suffix}").unlink()
+
+
+def check_paths(
+    paths: Iterable[FileName], extensions: Sequence[str], inputs: Iterable[FileName | None]
+) -> list[Path]:
+    """Refuse what has none of the `extensions`, is an input or cannot be written. Returns each path once."""
+    outputs = list(dict.fromkeys(map(_as_path, paths)))
+    for path in outputs:
+        if _extension(path) not in extensions:
+            known = _extension(path) in _WRITERS
+            problem = f"{path.suffix} does not suit this result" if known else "its extension names no format"
+            raise InputError(f"cannot write {path}: {problem}; use one of {' '.join(extensions)}")
+    refuse_inputs(outputs, inputs)
+    for path in outputs:
+        _refuse_unwritable(path)
+    return outputs
+
+
+def _as_path(name: FileName) -> Path:
+    if not isinstance(name, str | os.PathLike) or "\0" in str(name):
+        raise InputError(f"the output is {name!r}: give a file's name, such as view.kmz")
+    return Path(os.path.expanduser(name))  # noqa: PTH111 (pathlib raises on "~draft.png")
+
+
+def _extension(path: Path) -> str:
+    suffix = path.suffix.lower()
+    return _SPELLINGS.get(suffix, suffix)
+
+
+def _identity(name: FileName) -> tuple[int, int] | None:
+    """What is the same for every name of one file: links, relative paths, other letter cases."""
+    try:
+        status = Path(name).stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+def refuse_inputs(outputs: Sequence[Path], inputs: Iterable[FileName | None]) -> None:
+    """Refuse an output that is an input under any of its names."""
+    existing = {identity: path for path in outputs if (identity := _identity(path))}
+    for name in inputs if existing else ():
+        if name is not None and (identity := _identity(name)) in existing:
+            raise InputError(f"the output {existing[identity]} is also an input: give it another name")
+
+
+def _refuse_unwritable(path: Path) -> None:
+    try:
+        target = path.resolve()
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {path.parent}; make it first")
+        if target.exists() and not target.is_file():
+            raise InputError(f"cannot write {path}: it is a folder or a device; give a file's name")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only; give another name")
+        # Only trying tells: permissions say nothing of access lists or read-only mounts.
+        with open_draft(target.parent) as probe:
+            pass
+        Path(probe.name).unlink()
+    except (OSError, RuntimeError) as error:  # RuntimeError is a loop of links
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot write {path}: {reason}; choose another folder or name") from None

@@ -1,0 +1,44 @@
+"""A link's answers as plain values, under keys that end in their unit: its row in a table of links."""
+
+from typing import Any
+
+import numpy as np
+
+from visada.geodesy.site import Site
+from visada.radio.link.result import Link
+
+
+def end_record(site: Site | None, prefix: str = "") -> dict[str, Any]:
+    """The name and place of one end of a link."""
+    values = (site.name or None, site.lat, site.lon) if site else (None,) * 3
+    return {prefix + key: value for key, value in zip(("name", "lat", "lon"), values, strict=True)}
+
+
+def link_record(link: Link) -> dict[str, Any]:
+    """A link's answers that are single values."""
+    unknown = link.line_of_sight is None
+    return {
+        "verdict": link.verdict,
+        "distance_m": link.distance,
+        "line_of_sight": link.line_of_sight,
+        "clearance_ratio": link.clearance_ratio,
+        "path_loss_db": link.path_loss_db,
+        "received_dbm": link.received_dbm,
+        "margin_db": link.margin_db,
+        "low_k_clearance_ratio": np.nan if unknown else link.low_k_clearance.ratio,
+        "azimuth_deg": link.azimuth,
+        "target_azimuth_deg": link.target_azimuth,
+        "tilt_deg": link.tilt,
+        "target_tilt_deg": link.target_tilt,
+        "free_space_db": link.free_space_db,
+        "diffraction_db": link.diffraction_db,
+        "troposcatter_db": link.troposcatter_db,
+        "ducting_db": link.ducting_db,
+        "pattern_db": link.internal.pattern_db,
+        "eirp_dbm": link.eirp_dbm,
+        "field_dbuv_m": link.field_dbuv_m,
+        "height_m": link.height,
+        "altitude_m": link.altitude,
+        "target_height_m": link.target_height,
+        "target_altitude_m": link.target_altitude,
+    }

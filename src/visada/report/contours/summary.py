@@ -1,0 +1,88 @@
+"""Contours for a person."""
+
+import math
+
+from visada.report.setting import dem_summary, describe_end, model_summary
+from visada.report.tables import aligned
+from visada.units import format_area, format_length
+from visada.visibility.contours.haat import RULES
+from visada.visibility.contours.result import Contour, Contours, Haat
+
+#: A summary lists this many radials one by one. Of more, it shows those that the station's height comes from.
+_MOST_RADIALS_LISTED = 24
+
+
+def summary(result: Contours) -> list[str]:
+    """A table of the contours; and with terrain, the heights above its average and the model."""
+    site, terrain, radials = result.site, result.internal.terrain, f"{len(result.azimuth)} radials"
+    if result.sector:
+        radials += f" from {result.sector.start:g}° to {result.sector.end:g}°"
+    lines = aligned([["Contour", "Area", "Nearest", "Farthest"], *map(_contour_row, result)], words=(0, 4))
+    if any(contour.cut_short.any() for contour in result):
+        lines.append(
+            "A radial that is cut short met the radius or missing terrain: its range may be greater."
+        )
+    table = f"Table: {result.internal.table_file}, {radials}"
+    if terrain is None or result.air is None or result.earth is None:
+        return [*lines, f"Site: {describe_end(site)}", table]
+    if result.rule:
+        end = "last visible point" if result.rule == "farthest" else "first loss of sight"
+        reach = format_length(result.radius or 0)
+        method = f"Range: the {end} on each of {radials}, within {reach} or the DEM's edge"
+        if result.rule == "farthest":
+            method += "; ground beyond may be visible too"
+    else:
+        method = f"{table}, tested {format_length(result[0].target_height or 0)} above the ground"
+    return [
+        *lines,
+        "",
+        *_haat_summary(result),
+        "",
+        f"Site: {describe_end(site, site.height, result.altitude)}",
+        method,
+        *model_summary(result.earth, result.air),
+        *dem_summary(terrain.dem, terrain.touched, terrain.grid),
+    ]
+
+
+def _contour_row(contour: Contour) -> list[str]:
+    notes = []
+    if contour.clearance:
+        statuses = contour.clearance.status.tolist()
+        notes += [
+            f"{statuses.count(word)} {word}" for word in ("clear", "blocked", "unknown") if word in statuses
+        ]
+    if contour.cut_short.any():
+        notes.append(f"{contour.cut_short.sum()} cut short")
+    extremes = (format_length(contour.distance.min()), format_length(contour.distance.max()))
+    return [contour.name, format_area(contour.area_km2), *extremes, ", ".join(notes)]
+
+
+def _haat_summary(result: Contours) -> list[str]:
+    def row(label: str, heights: list[float]) -> list[str]:
+        return [label, *("unknown" if math.isnan(height) else f"{height:.1f} m" for height in heights)]
+
+    rules: list[Haat] = list(result.haat.values())
+    if all(math.isnan(height) for haat in rules for height in haat.radials):
+        return [
+            "Height above average terrain is unknown: it needs terrain from 3 to 15 km out (FCC: 16.1 km)."
+        ]
+    azimuths = result.azimuth.tolist()
+    listed = [
+        index
+        for index, azimuth in enumerate(azimuths)
+        if len(azimuths) <= _MOST_RADIALS_LISTED or azimuth % 45 == 0
+    ]
+    lines = aligned(
+        [
+            ["Height above average terrain", *(RULES[rule].label for rule in result.haat)],
+            row("Station (mean of 8 radials)", [haat.station for haat in rules]),
+            *(
+                row(f"Radial {azimuths[index]:g}°", [haat.radials[index] for haat in rules])
+                for index in listed
+            ),
+        ]
+    )
+    if any("unknown" in line for line in lines):
+        lines.append("A height is unknown where terrain is missing between 3 and 15 km out (FCC: 16.1 km).")
+    return lines

@@ -1,0 +1,227 @@
+"""A radio coverage: the areas that it serves, and its map."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from visada import checks
+from visada.errors import InputError
+from visada.export.scene import ColorScale, Feature, Layer, Raster, Region, Scene, Style, Table, Value
+from visada.radio.coverage.levels import typical_span
+from visada.radio.coverage.result import Coverage
+from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
+from visada.radio.link.row import end_record
+from visada.radio.propagation.model import TITLES
+from visada.report.paints import SITE_MARK, UNKNOWN_PAINT
+from visada.report.radio import settings_record, settings_summary
+from visada.report.setting import (
+    air_record,
+    dem_record,
+    dem_summary,
+    describe_end,
+    describe_mast,
+    describe_reach,
+    sector_text,
+)
+from visada.terrain.grid import Grid
+from visada.units import format_area, format_length
+
+NOT_OFFICIAL = "These are predictions, not official contours: ANATEL and the FCC prescribe other curves."
+#: All perceptually uniform.
+COLORMAPS = ("viridis", "plasma", "inferno", "magma", "cividis")
+#: The attribute, the name and the unit of each ``--value``.
+VALUES = {
+    "field": ("field_dbuv_m", "Field strength", "dBµV/m"),
+    "power": ("power_dbm", "Received power", "dBm"),
+    "loss": ("loss_db", "Path loss", "dB"),
+}
+
+# From the strongest level down. None is a colour of viridis, on which they are drawn.
+_LEVEL_COLORS = ("#d7191c", "#ff8c1a", "#f781bf", "#8c510a", "#111111", "#56b4e9")
+# A viewshed's purple would pass for a weak signal.
+_UNKNOWN_COLOR = "#8d8580"
+_NO_LEVELS = "only the contours of levels: give --level, or write a .tif, a .kmz or a picture"
+
+
+def record(result: Coverage) -> dict[str, Any]:
+    """Each level's area and reach, and what they were worked out from."""
+    terrain, air = result.internal.terrain, result.internal.settings.air
+    return {
+        "levels": _levels(result),
+        **_parameters(result),
+        **air_record(air),
+        **dem_record(terrain.dem, terrain.touched),
+    }
+
+
+def _parameters(result: Coverage) -> dict[str, Any]:
+    """What a map was made from, and its areas."""
+    site = result.site
+    return {
+        **end_record(site),
+        "height_m": site.height,
+        "altitude_m": result.altitude,
+        "target_height_m": result.target_height,
+        "radius_m": result.radius,
+        "sector": sector_text(result.sector),
+        **settings_record(result.internal.settings),
+        "computed_area_km2": result.computed_area_km2,
+        "unknown_area_km2": result.unknown_area_km2,
+    }
+
+
+def _levels(result: Coverage) -> list[dict[str, Any]]:
+    return [
+        {
+            **vars(level),
+            "min_distance_m": contour.distance.min(),
+            "max_distance_m": contour.distance.max(),
+            "radials_cut_short": contour.cut_short.sum(),
+        }
+        for level, contour in zip(result.levels, result.contours, strict=True)
+    ]
+
+
+def summary(result: Coverage) -> list[str]:
+    """The same for a person."""
+    site, terrain, within = result.site, result.internal.terrain, describe_reach(result.radius, result.sector)
+    lines = [f"Mapped {format_area(result.computed_area_km2)} of terrain {within}{_spread(result)}"]
+    for level, contour in zip(result.levels, result.contours, strict=True):
+        share = 100 * level.area_km2 / (result.computed_area_km2 or 1)
+        near, far = (format_length(float(end)) for end in (contour.distance.min(), contour.distance.max()))
+        reach = f", reaching {near} to {far}" if near != far else f", reaching {far}"
+        cut = f"; may go farther on {contour.cut_short.sum()} of {len(contour.azimuth)} radials" * bool(
+            contour.cut_short.any()
+        )
+        lines.append(f"Served at {level.name}: {format_area(level.area_km2)} ({share:.1f} %){reach}{cut}")
+    if result.unknown_area_km2:
+        lines.append(f"Unknown: {format_area(result.unknown_area_km2)}, on or behind missing terrain")
+    lines.append(NOT_OFFICIAL if result.levels else "Give --level for the area served and its contour.")
+    return [
+        *lines,
+        "",
+        f"Site: {describe_end(site, site.height, result.altitude)}",
+        f"Target: {format_length(result.target_height)} above the ground",
+        *settings_summary(result.internal.settings, is_map=True),
+        *dem_summary(terrain.dem, terrain.touched, terrain.grid),
+    ]
+
+
+def _spread(result: Coverage) -> str:
+    if not result.computed_area_km2:
+        return ""
+    low, high = typical_span(result.field_dbuv_m, 0.05, 0.95)
+    return f"; nine tenths of it get {low:.0f} to {high:.0f} dBµV/m"
+
+
+def check_display(scale: Any, colormap: Any, outputs: Sequence[Path] = (), has_levels: bool = True) -> None:
+    """Refuse what `scene` could not draw, so that a command can do so before the long work."""
+    if colormap is not None:
+        checks.choice("colormap", colormap, COLORMAPS)
+    if scale is not None:
+        if np.shape(scale) != (2,):
+            raise InputError(f"scale is {scale!r}: give its two ends, as (40, 100)")
+        low, high = (checks.number("an end of the scale", end, -1000, 1000) for end in scale)
+        if low >= high:
+            raise InputError(f"the scale is {low:g}:{high:g}: give the lower end first")
+    for path in () if has_levels else outputs:
+        if path.suffix.lower() in (".csv", ".kml", ".geojson", ".gpkg"):
+            raise InputError(f"{path} would hold {_NO_LEVELS}")
+
+
+def scene(
+    result: Coverage,
+    *,
+    value: str | None = None,
+    scale: tuple[float, float] | None = None,
+    colormap: str | None = None,
+) -> Scene:
+    """The map, the area that each level serves, its contour, and the site."""
+    check_display(scale, colormap)
+    terrain, site = result.internal.terrain, result.site
+    return Scene(
+        title=f"Coverage from {site.name or site.position}",
+        subtitle=_subtitle(result),
+        parameters={**_parameters(result), "dem": terrain.dem.name, "voids": terrain.dem.voids},
+        credit=terrain.dem.credit,
+        raster=lambda: signal_raster(result, terrain.grid, value or "field", scale, colormap or COLORMAPS[0]),
+        layers=lambda: _layers(result),
+        table=lambda: _table(result),
+        backdrop=lambda: (terrain.elevation, terrain.grid),
+        inputs=[*terrain.dem.files, *result.internal.settings.files],
+    )
+
+
+def _subtitle(result: Coverage) -> str:
+    settings, conditions = result.internal.settings, result.internal.settings.model.conditions
+    erp = format_power((settings.budget.radiated_dbm or 0) - DIPOLE_DBI)
+    mast = describe_mast(result.site, result.altitude)
+    model = TITLES[result.model]
+    if result.model == "p1812":
+        model += f", {conditions.time_percent:g} % of time, {conditions.locations_percent:g} % of locations"
+    radios = f"{format_frequency(result.frequency)}, {erp} ERP, antenna {mast}"
+    caveat = " The contours are predictions, not a regulator's." * bool(result.levels)
+    return f"{radios}, receiver {format_length(result.target_height)}; {model}.{caveat}"
+
+
+def level_color(rank: int) -> str:
+    """The colour of a level, counted from the strongest."""
+    return _LEVEL_COLORS[rank % len(_LEVEL_COLORS)]
+
+
+def signal_raster(
+    result: object, grid: Grid, value: str, scale: tuple[float, float] | None, colormap: str
+) -> Raster:
+    """One of the `VALUES` of a coverage, or of many."""
+    attribute, name, unit = VALUES[value]
+    values = getattr(result, attribute)
+    if scale is None:
+        low, high = typical_span(values, 0.02, 0.995)
+        scale = 10 * math.floor(low / 10), 10 * math.floor(high / 10) + 10
+    # A strong signal is bright, whichever way it is counted.
+    paint = ColorScale(scale[0], scale[1], f"{colormap}_r" if value == "loss" else colormap)
+    return Raster(name, values, grid, math.nan, paint, unit)
+
+
+def _layers(result: Coverage) -> list[Layer]:
+    from shapely import Point
+
+    from visada.report.contours.scene import contour_layers
+
+    site, layers = result.site, []
+    colors = [level_color(rank) for rank in range(len(result.levels))]
+    for level, color in reversed(list(zip(result.levels, colors, strict=True))):
+        name, served = f"Served at {level.name}", result.field_dbuv_m >= level.field_dbuv_m
+        properties: dict[str, Value] = {key: value for key, value in vars(level).items() if key != "name"}
+        region = Region(
+            name, served, result.internal.terrain.grid, Style(color, width=0, fill=0.45), properties
+        )
+        layers.append(Layer(name, [], "outline", [region]))
+    if result.unknown_area_km2:
+        layers.append(_unknown(result))
+    if result.levels:
+        layers += contour_layers(result.contours, colors)
+    about = {key: value for key, value in _parameters(result).items() if key != "name"}
+    marker = Feature(site.name or "Site", Point(site.lon, site.lat), SITE_MARK, about)
+    return [*layers, Layer("Site", [marker])]
+
+
+def _unknown(result: Coverage) -> Layer:
+    """Drawn on pictures too, where the raster cannot tell it from what is out of range."""
+    name, style = UNKNOWN_PAINT.label, Style(_UNKNOWN_COLOR, width=0, fill=0.45)
+    cells, area = (
+        np.isnan(result.field_dbuv_m) & result.internal.in_range,
+        {"area_km2": result.unknown_area_km2},
+    )
+    return Layer("Unknown area", [], regions=[Region(name, cells, result.internal.terrain.grid, style, area)])
+
+
+def _table(result: Coverage) -> Table:
+    from visada.report.contours.scene import contour_table
+
+    if not result.levels:
+        raise InputError(f"a table would hold {_NO_LEVELS}")
+    return contour_table(result.contours)

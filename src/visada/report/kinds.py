@@ -1,0 +1,40 @@
+"""The table of results."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, Literal, NamedTuple
+
+PICTURES = (".png", ".svg", ".pdf")
+VECTORS = (".kml", ".kmz", ".geojson", ".gpkg")
+
+
+class Kind(NamedTuple):
+    """The module that reports a result, the files it can go to, and what its raster can hold."""
+
+    module: str
+    extensions: tuple[str, ...]
+    values: tuple[str, ...] = ()
+
+
+#: By the name of the result's class, so that outputs can be checked before any analysis is imported.
+KINDS = {
+    "Contours": Kind("contours", (*VECTORS, ".csv", *PICTURES)),
+    "Coverage": Kind("coverage", (".tif", *VECTORS, ".csv", *PICTURES), ("field", "power", "loss")),
+    "Coverages": Kind("coverages", (".tif", *VECTORS, ".csv", *PICTURES), ("field", "power", "loss", "site")),
+    "Horizon": Kind("horizon", (".csv", *PICTURES)),
+    "Link": Kind("link", (*VECTORS, ".csv", *PICTURES)),
+    "Links": Kind("links", (*VECTORS, ".csv", *PICTURES)),
+    "Sight": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
+    "SightComparison": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
+    "Viewshed": Kind("viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("visible", "needed-height")),
+    "Viewsheds": Kind("viewsheds", (".tif", *VECTORS, ".csv", *PICTURES), ("count",)),
+}
+
+
+def reporter(result: object, part: Literal["record", "summary", "scene"]) -> Callable[..., Any]:
+    """The function that makes that part of a result's report."""
+    home = import_module(f"visada.report.{KINDS[type(result).__name__].module}")
+    if hasattr(home, "__path__"):
+        home = import_module(f"{home.__name__}.{part}")
+    function: Callable[..., Any] = getattr(home, part)
+    return function

@@ -1,0 +1,98 @@
+"""A link for a person."""
+
+import math
+
+from visada.radio.link.clearance import Clearance
+from visada.radio.link.result import Link
+from visada.radio.link.verdict import format_ratio
+from visada.report.link.record import profile_name
+from visada.report.radio import settings_summary
+from visada.report.setting import dem_summary, describe_end
+from visada.report.tables import aligned
+from visada.units import format_length
+
+
+def summary(link: Link) -> list[str]:
+    """The verdict, the figures behind it, and the assumptions behind those."""
+    if dem := link.internal.dem:
+        terrain = dem_summary(dem, link.profile.voids_touched_fraction)
+    else:
+        terrain = [f"Terrain: {profile_name(link)}, at latitude {link.internal.latitude:.4g}°"]
+    return [
+        link.verdict,
+        "",
+        _path(link),
+        *(_clearances(link) if link.line_of_sight is not None else ()),
+        *_signal(link),
+        *_masts(link),
+        "",
+        f"Site: {describe_end(link.site, link.height, link.altitude)}",
+        f"Target: {describe_end(link.target, link.target_height, link.target_altitude)}",
+        *settings_summary(link.internal.settings, is_map=False),
+        *terrain,
+    ]
+
+
+def _path(link: Link) -> str:
+    def aim(azimuth: float, tilt: float) -> str:
+        return ("" if math.isnan(azimuth) else f"azimuth {azimuth:.2f}° and ") + f"tilt {tilt:+.2f}°"
+
+    there, back = aim(link.azimuth, link.tilt), aim(link.target_azimuth, link.target_tilt)
+    return f"Path: {format_length(link.distance)}; {there} from the site; {back} from the target"
+
+
+def _clearances(link: Link) -> list[str]:
+    return [
+        f"Clearance at k = {worst.k:.3g}: {format_ratio(worst.ratio)} of the first Fresnel zone "
+        f"({worst.clearance:.1f} m of {worst.fresnel_radius:.1f} m), worst at {format_length(worst.distance)}"
+        for worst in (link.clearance, link.low_k_clearance)
+    ]
+
+
+def _signal(link: Link) -> list[str]:
+    if math.isnan(link.path_loss_db):
+        return [f"Path loss: unknown, but at least the {link.free_space_db:.1f} dB of free space"]
+    line = f"Path loss: {link.path_loss_db:.1f} dB"
+    if not math.isnan(link.diffraction_db):
+        line += f"; free space {link.free_space_db:.1f} + diffraction {link.diffraction_db:.1f} dB"
+    if not math.isnan(link.troposcatter_db):
+        line += " in median air" * (link.internal.settings.model.conditions.time_percent < 50)
+        line += f", or {_decibels(link.troposcatter_db)} by troposcatter"
+        line += f", or {_decibels(link.ducting_db)} by ducting"
+    if math.isnan(link.received_dbm):
+        return [line, "Received: give --power, --erp or --eirp, and --sensitivity for the margin"]
+    parts = [f"{link.received_dbm:.1f} dBm", f"field {link.field_dbuv_m:.1f} dBµV/m"]
+    parts += [f"pattern {link.internal.pattern_db:.1f} dB"] * bool(link.internal.settings.antenna)
+    parts.append(
+        "give --sensitivity for the margin"
+        if math.isnan(link.margin_db)
+        else f"margin {link.margin_db:+.1f} dB"
+    )
+    return [line, f"Received: {', '.join(parts)}"]
+
+
+def _decibels(loss: float) -> str:
+    return f"{loss:.1f} dB" if loss < 400 else "over 400 dB"
+
+
+def _masts(link: Link) -> list[str]:
+    if math.isnan(link.clearance.masts[0].site):
+        return []
+
+    def rows(worst: Clearance) -> list[list[str]]:
+        return [
+            [
+                f"{100 * ratio:.0f} % at k = {worst.k:.3g}",
+                *map(_height, (site, target)),
+                " and ".join(map(_height, both)),
+            ]
+            for ratio, site, target, both in worst.masts
+        ]
+
+    header = ["Masts to clear", "site alone", "target alone", "both"]
+    return ["", *aligned([header, *rows(link.clearance), *rows(link.low_k_clearance)])]
+
+
+def _height(metres: float) -> str:
+    """Rounded up, so that the height as printed is enough."""
+    return f"{math.ceil(metres * 10 - 1e-6) / 10:.1f} m" if metres < 10_000 else "over 10 km"

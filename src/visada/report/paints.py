@@ -1,0 +1,12 @@
+"""The colours and marks that several kinds of result share."""
+
+from visada.export.scene import Category, Style
+from visada.visibility.codes import HIDDEN, UNKNOWN, VISIBLE
+
+# Orange stands out on both grey relief and green imagery, and is told from violet by any eye.
+VISIBLE_PAINT = Category(VISIBLE, "Visible", "#ff8410", 0.7)
+HIDDEN_PAINT = Category(HIDDEN, "Hidden", "#d0d0d0", 0.0)
+UNKNOWN_PAINT = Category(UNKNOWN, "Unknown (missing terrain)", "#8a5cd6", 0.55)
+SITE_MARK = Style("#c81e28", marker="triangle")
+#: By line of sight.
+RAY_COLORS = {True: "#1a7f37", False: "#c81e28", None: "#8a5cd6"}

@@ -1,0 +1,108 @@
+"""What links and coverages say of their assumptions."""
+
+from collections.abc import Callable
+from typing import Any
+
+from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
+from visada.radio.settings import Settings
+from visada.report.setting import air_summary, present
+
+#: A preset's values as the options that would set them.
+_AS_OPTION: dict[str, Callable[[Any], str]] = {
+    "frequency": lambda hertz: f"--frequency {format_frequency(hertz).replace(' ', '')}",
+    "power_dbm": "--power {:g}dBm".format,
+    "erp_dbm": lambda dbm: f"--erp {format_power(dbm).replace(' ', '')}",
+    "gain_dbi": "--gain {:g}dBi".format,
+    "target_gain_dbi": "--target-gain {:g}dBi".format,
+    "losses_db": "--losses {:g}".format,
+    "sensitivity_dbm": "--sensitivity {:g}dBm".format,
+    "polarization": "--polarization {}".format,
+    "locations_percent": "--locations {:g}".format,
+    "target_height": "--target-height {:g}".format,
+    "level": lambda levels: " ".join(map("--level {:g}".format, levels)),
+}
+
+
+def settings_record(settings: Settings) -> dict[str, Any]:
+    """The options that a result was made with. Those that played no part are left out."""
+    conditions, budget, antenna = settings.model.conditions, settings.budget, settings.antenna
+    record = {"preset": settings.preset, "frequency_hz": settings.frequency, "model": settings.model.name}
+    if settings.model.name == "p1812":
+        names = ("time_percent", "locations_percent", "location_spread_db", "n0")
+        record |= {name: getattr(conditions, name) for name in names}
+    if settings.model.needs_terrain:
+        record |= {"polarization": "vertical" if conditions.vertical else "horizontal", "sea": settings.sea}
+    record |= {
+        "earth": settings.earth.name,
+        "air": settings.air.name,
+        "delta_n": round(settings.air.lapse, 6),
+    }
+    record["clutter"] = settings.clutter.name if settings.clutter else None
+    record |= {name: value for name, value in vars(budget).items() if name != "eirp_dbm"}
+    record["peak_eirp_dbm"] = budget.radiated_dbm
+    if antenna:
+        record |= {
+            "antenna": antenna.name,
+            "bearing_deg": antenna.bearing,
+            "downtilt_deg": antenna.downtilt or None,
+        }
+    return present(record)
+
+
+def settings_summary(settings: Settings, *, is_map: bool) -> list[str]:
+    """The radios, the antenna, the model, and what a preset filled in."""
+    lines = [f"Transmitter: {', '.join(_transmitter(settings))}"]
+    if antenna := settings.antenna:
+        usual = "facing north" if is_map else "turned towards the target"
+        aim = usual if antenna.bearing is None else f"facing {antenna.bearing:g}°"
+        lines.append(
+            f"Antenna: {antenna.name}, {aim}"
+            + f", tilted down {antenna.downtilt:g}°" * bool(antenna.downtilt)
+        )
+    if settings.budget.radiated_dbm is not None:
+        lines.append(f"Receiver: {', '.join(_receiver(settings))}")
+    lines += [f"Model: {', '.join(_model(settings))}", *air_summary(settings.air)]
+    if settings.preset:
+        used = {key: value for key, value in settings.from_preset.items() if is_map or key != "level"}
+        typed = " ".join(_AS_OPTION[key](value) for key, value in used.items())
+        lines.append(f"Preset {settings.preset} set: {typed or 'nothing, as all was given'}")
+    return lines
+
+
+def _transmitter(settings: Settings) -> list[str]:
+    budget, parts = settings.budget, [format_frequency(settings.frequency)]
+    if settings.model.needs_terrain:
+        parts.append("vertical" if settings.model.conditions.vertical else "horizontal")
+    if (eirp := budget.radiated_dbm) is None:
+        return parts
+    if budget.power_dbm is not None:
+        parts.append(f"{format_power(budget.power_dbm)} into {budget.gain_dbi or 0:.4g} dBi")
+        parts += [f"losses {budget.losses_db:g} dB"] * bool(budget.losses_db)
+    assumed = " (assumed: give --power, --erp or --eirp)" * settings.power_assumed
+    return [*parts, f"EIRP {eirp:.4g} dBm = ERP {format_power(eirp - DIPOLE_DBI)}{assumed}"]
+
+
+def _receiver(settings: Settings) -> list[str]:
+    budget, parts = settings.budget, [f"gain {settings.budget.target_gain_dbi:.4g} dBi"]
+    if budget.losses_db and budget.power_dbm is None:
+        parts.append(f"losses {budget.losses_db:g} dB")
+    return (
+        parts if budget.sensitivity_dbm is None else [*parts, f"sensitivity {budget.sensitivity_dbm:.4g} dBm"]
+    )
+
+
+def _model(settings: Settings) -> list[str]:
+    from visada.radio.propagation.model import TITLES
+
+    model, conditions = settings.model, settings.model.conditions
+    parts = [TITLES[model.name]]
+    if model.name == "p1812":
+        parts[0] += (
+            f" for {conditions.time_percent:g} % of time and {conditions.locations_percent:g} % of locations"
+        )
+        parts += [f"spread {conditions.location_spread_db:g} dB"] * (conditions.locations_percent != 50)
+        parts.append(f"N0 {conditions.n0:g}")
+    parts += [f"air {settings.air.name} (ΔN {settings.air.lapse:.4g})", f"Earth {settings.earth.name}"]
+    if settings.clutter:
+        parts.append(f"clutter {settings.clutter.name}")
+    return parts + ["sea level taken for sea"] * settings.sea

@@ -16,23 +16,16 @@ from visada.cli.process import quick_process
 from visada.cli.terminal import run
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(
+    commands=[contours, coverage, engine, horizon, link, rehearse, sight, viewshed],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
 @click.version_option(__version__, prog_name="visada")
 def visada() -> None:
     """Terrain-aware viewsheds and radio coverage.
 
     A bare length is metres; km, ft, mi or nmi may follow. Positions are LAT,LON on WGS 84.
     """
-
-
-visada.add_command(contours)
-visada.add_command(coverage)
-visada.add_command(engine)
-visada.add_command(horizon)
-visada.add_command(link)
-visada.add_command(rehearse)
-visada.add_command(sight)
-visada.add_command(viewshed)
 
 
 def main() -> None:

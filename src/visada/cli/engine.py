@@ -25,7 +25,7 @@ from typing import Any, TextIO
 import click
 
 from visada import __version__
-from visada.cli.invoke import Reply, describe_failure, invoke
+from visada.cli.invoke import Listener, Reply, describe_failure, invoke
 
 _SECONDS_BETWEEN_PROGRESS = 0.05
 _SECONDS_TO_WIND_UP = 2.0
@@ -80,7 +80,7 @@ def _claim_streams() -> tuple[TextIO, TextIO]:
     return os.fdopen(incoming, encoding="utf-8"), os.fdopen(outgoing, "w", encoding="utf-8")
 
 
-class _Run:
+class _Run(Listener):
     """The listener of one command."""
 
     def __init__(self, channel: _Channel, number: int) -> None:

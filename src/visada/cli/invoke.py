@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any
 
 import click
 
@@ -24,8 +24,8 @@ class Reply:
     exit_code: int = 0
 
 
-class Listener(Protocol):
-    """The front end of a running command: the terminal, or the QGIS plugin's engine."""
+class Listener:
+    """The front end of a running command: the terminal, or the QGIS plugin's engine. This one is silent."""
 
     def progress(self, label: str, done: float) -> None:
         """Show the fraction done of the stage `label`. Raising here cancels the command."""

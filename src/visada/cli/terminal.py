@@ -11,13 +11,13 @@ from typing import Any
 import click
 
 from visada.cli import interrupt
-from visada.cli.invoke import describe_failure, invoke
+from visada.cli.invoke import Listener, describe_failure, invoke
 
 # A bar that flashes by is noise, and rich takes a while to import.
 _SECONDS_BEFORE_BAR = 0.5
 
 
-class Terminal:
+class Terminal(Listener):
     """Shows a command's progress, notices and warnings."""
 
     def __init__(self) -> None:

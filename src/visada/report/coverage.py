@@ -212,10 +212,8 @@ def _layers(result: Coverage) -> list[Layer]:
 def _unknown(result: Coverage) -> Layer:
     """Drawn on pictures too, where the raster cannot tell it from what is out of range."""
     name, style = UNKNOWN_PAINT.label, Style(_UNKNOWN_COLOR, width=0, fill=0.45)
-    cells, area = (
-        np.isnan(result.field_dbuv_m) & result.internal.in_range,
-        {"area_km2": result.unknown_area_km2},
-    )
+    cells = np.isnan(result.field_dbuv_m) & result.internal.in_range
+    area = {"area_km2": result.unknown_area_km2}
     return Layer("Unknown area", [], regions=[Region(name, cells, result.internal.terrain.grid, style, area)])
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
+from visada.radio.propagation.model import TITLES
 from visada.radio.settings import Settings
 from visada.report.setting import air_summary, present
 
@@ -92,8 +93,6 @@ def _receiver(settings: Settings) -> list[str]:
 
 
 def _model(settings: Settings) -> list[str]:
-    from visada.radio.propagation.model import TITLES
-
     model, conditions = settings.model, settings.model.conditions
     parts = [TITLES[model.name]]
     if model.name == "p1812":

@@ -1,16 +1,20 @@
 """What every result says of its site, its air and its terrain."""
 
-from collections.abc import Mapping
-from typing import Any
+from __future__ import annotations
 
-from visada.air.models import Air
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
 from visada.geodesy import inverse
 from visada.geodesy.earth import Earth
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
-from visada.terrain.dem import Dem
-from visada.terrain.grid import Grid
 from visada.units import format_length
+
+if TYPE_CHECKING:  # a table that is only drawn should not wait for these
+    from visada.air.models import Air
+    from visada.terrain.dem import Dem
+    from visada.terrain.grid import Grid
 
 _MOST_DUCTS_LISTED = 4
 

@@ -12,6 +12,7 @@ import visada
 from visada.cli import options
 from visada.cli.ending import check, finish, reads
 from visada.cli.invoke import Reply, progress
+from visada.cli.options import FILE, LENGTH, NUMBER, choice, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import Located, SiteOptions, site_options
@@ -29,31 +30,31 @@ def _one_height(text: str) -> float:
 
 
 @click.command(short_help="Draw range contours from a table or from terrain.")
-@click.option("--table", type=options.FILE, metavar="FILE", help="Distances by azimuth: CSV, TSV or XLSX.")
-@click.option(
+@flag("--table", FILE, "Distances by azimuth: CSV, TSV or XLSX.", metavar="FILE")
+@flag(
     "--unit",
-    type=click.Choice(list(METRES_PER), case_sensitive=False),
-    help="The unit of the table's distances, if its header gives none.  [default: m]",
+    choice(*METRES_PER),
+    "The unit of the table's distances, if its header gives none.  [default: m]",
 )
-@click.option(
+@flag(
     "--edges",
-    type=click.Choice(["curved", "straight"]),
-    help="Between radials, interpolate the distance or join the vertices.  [default: curved]",
+    click.Choice(["curved", "straight"]),
+    "Between radials, interpolate the distance or join the vertices.  [default: curved]",
 )
 @site_options
 @dem_options
-@click.option(
+@flag(
     "--target-height",
-    type=options.Parsed("length", _one_height),
+    options.Parsed("length", _one_height),
+    "The receiver, above the ground. Without a table, repeat it for a contour each.  [default: 0]",
     multiple=True,
-    help="The receiver, above the ground. Without a table, repeat it for a contour each.  [default: 0]",
 )
-@click.option("--radius", type=options.LENGTH, help="How far to look.  [default: as far as the DEM goes]")
-@click.option("--step", type=options.NUMBER, metavar="DEGREES", help="Between radials.  [default: 1]")
-@click.option(
+@flag("--radius", LENGTH, "How far to look.  [default: as far as the DEM goes]")
+@flag("--step", NUMBER, "Between radials.  [default: 1]", metavar="DEGREES")
+@flag(
     "--rule",
-    type=click.Choice(["farthest", "unbroken"]),
-    help="A radial's last visible point, or its first loss of sight.  [default: farthest]",
+    click.Choice(["farthest", "unbroken"]),
+    "A radial's last visible point, or its first loss of sight.  [default: farthest]",
 )
 @options.sector
 @options.earth

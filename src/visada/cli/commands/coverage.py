@@ -11,46 +11,38 @@ import visada
 from visada.cli import options
 from visada.cli.ending import check, finish
 from visada.cli.invoke import Reply, progress
+from visada.cli.options import LENGTH, flag, pair
+from visada.cli.options.air import air_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.radio import radio_options
 from visada.cli.options.site import SiteOptions, site_options
 from visada.cli.options.sites import ManyOptions, sites_options
 from visada.errors import InputError
-from visada.units import parse_quantity
 
-
-def _parse_scale(text: str) -> tuple[float, ...]:
-    hint = "write the ends of the colour scale as LOW:HIGH, in the unit of --value, as 40:100"
-    if text.count(":") != 1:
-        raise InputError(f"cannot read {text!r}: {hint}")
-    return tuple(parse_quantity(end, [""], hint)[0] for end in text.split(":"))
+_SCALE = pair(
+    "low:high", "", "write the ends of the colour scale as LOW:HIGH, in the unit of --value, as 40:100"
+)
 
 
 @click.command(short_help="Map where a transmitter's signal reaches.")
 @dem_options
 @site_options
 @sites_options()
-@click.option("--radius", type=options.LENGTH, help="The range.  [default: as far as the DEM goes]")
-@click.option(
-    "--target-height", type=options.LENGTH, help="Of the receiver, above the ground.  [default: 10]"
-)
+@options.radius
+@flag("--target-height", LENGTH, "Of the receiver, above the ground.  [default: 10]")
 @options.sector
 @radio_options
-@click.option(
+@options.earth
+@air_options("radio", radio=True)
+@flag(
     "--level",
+    "LEVEL",
+    "A threshold of service: 66 (dBµV/m) or -110dBm; repeatable.  [default: the sensitivity]",
     multiple=True,
-    metavar="LEVEL",
-    help="A threshold of service: 66 (dBµV/m) or -110dBm; repeatable.  [default: the sensitivity]",
 )
-@click.option(
-    "--value",
-    metavar="VALUE",
-    help="What rasters show: field (default), power, loss; with --sites, site too.",
-)
-@click.option("--scale", type=options.Parsed("low:high", _parse_scale), help="The ends of the colour scale.")
-@click.option(
-    "--colormap", metavar="NAME", help="viridis, plasma, inferno, magma or cividis.  [default: viridis]"
-)
+@flag("--value", "VALUE", "What rasters show: field (default), power, loss; with --sites, site too.")
+@flag("--scale", _SCALE, "The ends of the colour scale.")
+@flag("--colormap", "NAME", "viridis, plasma, inferno, magma or cividis.  [default: viridis]")
 @options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
 def coverage(
     dem: visada.Dem | None,

@@ -9,16 +9,16 @@ import visada
 from visada.cli import options
 from visada.cli.ending import check, finish
 from visada.cli.invoke import Reply
-from visada.cli.options import LENGTH
+from visada.cli.options import LENGTH, flag
 from visada.cli.options.air import air_options
 
 
 @click.command()
-@click.option("--height", type=LENGTH, help="The eye's height above the sea.  [default: 1.75]")
-@click.option("--altitude", type=LENGTH, help="The same, by its other name.")
-@click.option("--target-height", type=LENGTH, help="A target's height, for the greatest range to it.")
-@click.option("--target-altitude", type=LENGTH, help="The same, by its other name.")
-@click.option("--distance", type=LENGTH, help="Where the hidden height is wanted.")
+@flag("--height", LENGTH, "The eye's height above the sea.  [default: 1.75]")
+@flag("--altitude", LENGTH, "The same, by its other name.")
+@flag("--target-height", LENGTH, "A target's height, for the greatest range to it.")
+@flag("--target-altitude", LENGTH, "The same, by its other name.")
+@flag("--distance", LENGTH, "Where the hidden height is wanted.")
 @options.earth
 @air_options()
 @options.outputs(".png .svg .pdf .csv (hidden height against distance)")

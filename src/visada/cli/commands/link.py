@@ -13,6 +13,8 @@ import visada
 from visada.cli import options
 from visada.cli.ending import check, finish, reads
 from visada.cli.invoke import Reply, progress
+from visada.cli.options import FILE, LENGTH, NUMBER, flag
+from visada.cli.options.air import air_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.radio import radio_options
 from visada.cli.options.site import SiteOptions, end_heights, site_options, target_options
@@ -30,26 +32,18 @@ def _parse_k(text: str) -> float:
 
 @click.command(short_help="Work out a radio link: clearance, path loss and margin.")
 @dem_options
-@click.option(
-    "--profile", type=options.FILE, help="In place of a DEM: distance_km,elevation_m[,clutter_m,zone]."
-)
+@flag("--profile", FILE, "In place of a DEM: distance_km,elevation_m[,clutter_m,zone].")
 @site_options
 @target_options
 @sites_options(choose=False)
-@click.option("--links", type=options.FILE, help="A table of links, each with the positions of its two ends.")
+@flag("--links", FILE, "A table of links, each with the positions of its two ends.")
 @radio_options
-@click.option(
-    "--low-k", type=options.Parsed("k", _parse_k), help="Check clearance at this k too.  [default: 2/3]"
-)
-@click.option(
-    "--latitude", type=options.NUMBER, help="Of the middle of a --profile, for p1812.  [default: 45]"
-)
-@click.option(
-    "--coast-distance",
-    type=options.LENGTH,
-    help="From the site, for p1812.  [default: to any sea on the path]",
-)
-@click.option("--target-coast-distance", type=options.LENGTH, help="From the target likewise.")
+@options.earth
+@air_options("radio", radio=True)
+@flag("--low-k", options.Parsed("k", _parse_k), "Check clearance at this k too.  [default: 2/3]")
+@flag("--latitude", NUMBER, "Of the middle of a --profile, for p1812.  [default: 45]")
+@flag("--coast-distance", LENGTH, "From the site, for p1812.  [default: to any sea on the path]")
+@flag("--target-coast-distance", LENGTH, "From the target likewise.")
 @options.outputs(".png .svg .pdf .kml .kmz .geojson .gpkg .csv")
 def link(
     dem: visada.Dem | None,
@@ -133,9 +127,9 @@ def _table(
     from visada.radio.link.options import LinkOptions
 
     unusable = {"--target": target.position, "--crs": site.crs, "--target-snap": target.snap}
-    for flag, value in (unusable | ({} if site.position else {"--snap": site.snap})).items():
+    for name, value in (unusable | ({} if site.position else {"--snap": site.snap})).items():
         if value is not None:
-            raise InputError(f"--links takes its positions from the table, as they are: leave out {flag}")
+            raise InputError(f"--links takes its positions from the table, as they are: leave out {name}")
     table = read_links(path, site.locate(dem).site if site.position else None)
     reads(*table.files)
     check(outputs, "Links")

@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from visada.cli.invoke import Reply, invoke, progress
+from visada.cli.invoke import Listener, Reply, invoke, progress
 
 _SITE = "--site 45,7 --height 30"
 _PATH = f"{_SITE} --target 45.1,7.1"
@@ -21,19 +21,6 @@ _SCENES = {
     "link": (f"link {_PATH} --preset lora868", ".csv"),
     "coverage": (f"coverage {_SITE} --radius 10km --preset fm", ".tif"),
 }
-
-
-class _Quiet:
-    """Nothing that is said of the made-up hill concerns the user."""
-
-    def progress(self, label: str, done: float) -> None:
-        pass
-
-    def notice(self, message: str) -> None:
-        pass
-
-    def warning(self, message: str) -> None:
-        pass
 
 
 @click.command(hidden=True)
@@ -53,7 +40,8 @@ def rehearse(context: click.Context, names: tuple[str, ...]) -> Reply:
                 context.obj.notice(f"Compiling and trying {name}…")
             words, extension = _SCENES[name]
             output = Path(folder, f"result{extension}")
-            invoke(group, [*words.split(), "--dem", str(dem), "-o", str(output)], _Quiet())
+            # Nothing that is said of the made-up hill concerns the user.
+            invoke(group, [*words.split(), "--dem", str(dem), "-o", str(output)], Listener())
     return Reply({"rehearsed": chosen}, [f"Ready: {', '.join(chosen)}"])
 
 

@@ -11,7 +11,7 @@ import visada
 from visada.cli import options
 from visada.cli.ending import check, finish, reads
 from visada.cli.invoke import Reply
-from visada.cli.options import FILE, LENGTH, NUMBER
+from visada.cli.options import FILE, LENGTH, NUMBER, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import SiteOptions, end_heights, site_options, target_options
@@ -21,21 +21,15 @@ from visada.report.kinds import VECTORS
 
 @click.command()
 @dem_options
-@click.option("--profile", type=FILE, metavar="FILE", help="Or a table of distance_km and elevation_m.")
-@click.option("--distance", type=LENGTH, help="Or the target's distance over a smooth sea.")
+@flag("--profile", FILE, "Or a table of distance_km and elevation_m.", metavar="FILE")
+@flag("--distance", LENGTH, "Or the target's distance over a smooth sea.")
 @site_options
 @target_options
-@click.option("--target-base", type=LENGTH, help="The height at which the target starts.  [default: 0]")
-@click.option(
-    "--earth",
-    multiple=True,
-    default=["wgs84"],
-    show_default=True,
-    help="wgs84, flat, or a radius (6371km). Repeat it to compare.",
-)
+@flag("--target-base", LENGTH, "The height at which the target starts.  [default: 0]")
+@options.model("--earth", "TEXT", "wgs84", "wgs84, flat, or a radius (6371km).", multiple=True)
 @air_options(multiple=True)
-@click.option("--angular-resolution", type=NUMBER, help="Degrees between the first rays.  [default: to suit]")
-@click.option("--vertical-resolution", type=LENGTH, help="The least detail on the target.  [default: 0.05]")
+@flag("--angular-resolution", NUMBER, "Degrees between the first rays.  [default: to suit]")
+@flag("--vertical-resolution", LENGTH, "The least detail on the target.  [default: 0.05]")
 @options.outputs(".png .svg .pdf .csv .kml .kmz .geojson .gpkg")
 def sight(
     dem: visada.Dem | None,

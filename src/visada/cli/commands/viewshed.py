@@ -11,6 +11,7 @@ import visada
 from visada.cli import options
 from visada.cli.ending import check, finish
 from visada.cli.invoke import Reply, progress
+from visada.cli.options import LENGTH, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import SiteOptions, site_options
@@ -22,16 +23,12 @@ from visada.errors import InputError
 @dem_options
 @site_options
 @sites_options()
-@click.option("--radius", type=options.LENGTH, help="The range.  [default: as far as the DEM goes]")
-@click.option(
-    "--target-height", type=options.LENGTH, help="What is looked at, above the ground.  [default: 0]"
-)
+@options.radius
+@flag("--target-height", LENGTH, "What is looked at, above the ground.  [default: 0]")
 @options.sector
 @options.earth
 @air_options()
-@click.option(
-    "--value", metavar="VALUE", help="What rasters show: visible or needed-height; count with --sites."
-)
+@flag("--value", "VALUE", "What rasters show: visible or needed-height; count with --sites.")
 @options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
 def viewshed(
     dem: visada.Dem | None,

@@ -1,6 +1,7 @@
 """Option types and the simplest shared flags. Each larger group of flags has a module here."""
 
-from collections.abc import Callable, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -25,24 +26,39 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
             self.fail(str(error), param, ctx)
 
 
-def _parse_number(text: str) -> float:
-    return units.parse_quantity(text, [""], "write a plain number")[0]
+def quantity(name: str, unit: str, hint: str) -> Parsed:
+    """A number, which `unit` may follow."""
+    return Parsed(name, lambda text: units.parse_quantity(text, ["", unit], hint)[0])
 
 
-def _parse_sector(text: str) -> tuple[float, float]:
-    hint = "write a sector as FROM:TO in degrees clockwise from north, as 300:60"
-    if text.count(":") != 1:
-        raise InputError(f"cannot read {text!r}: {hint}")
-    start, end = (units.parse_quantity(part, ["", "°"], hint)[0] for part in text.split(":"))
-    return start, end
+def pair(name: str, unit: str, hint: str) -> Parsed:
+    """Two such numbers with a colon between them."""
+
+    def parse(text: str) -> tuple[float, ...]:
+        if text.count(":") != 1:
+            raise InputError(f"cannot read {text!r}: {hint}")
+        return tuple(units.parse_quantity(part, ["", unit], hint)[0] for part in text.split(":"))
+
+    return Parsed(name, parse)
 
 
-NUMBER = Parsed("number", _parse_number)
+def choice(*choices: str) -> click.Choice[str]:
+    """One of some words, in any case."""
+    return click.Choice(choices, case_sensitive=False)
+
+
+NUMBER = quantity("number", "", "write a plain number")
 LENGTH = Parsed("length", units.parse_length)
 FREQUENCY = Parsed("frequency", units.parse_frequency)
 POWER = Parsed("power", units.parse_power)
-SECTOR = Parsed("from:to", _parse_sector)
+SECTOR = pair("from:to", "°", "write a sector as FROM:TO in degrees clockwise from north, as 300:60")
 FILE = click.Path(path_type=Path)
+
+
+def flag(names: str, kind: Any, text: str | None, **settings: Any) -> Decorator:
+    """One option. `names` may end in the library's keyword; `kind` is a type, or the word for plain text."""
+    settings["metavar" if isinstance(kind, str) else "type"] = kind
+    return click.option(*names.split(), help=text, **settings)
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -52,6 +68,21 @@ def together(*decorators: Decorator) -> Decorator:
         for decorator in reversed(decorators):
             command = decorator(command)
         return command
+
+    return apply
+
+
+def group(read: Callable[..., Mapping[str, Any]], *flags: Decorator) -> Decorator:
+    """Add `flags`, whose values go to `read`. The command gets the keywords that it returns instead."""
+    names = [param.name for param in click.command()(together(*flags)(lambda: None)).params if param.name]
+
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def with_group(**values: Any) -> Any:
+            own = read(**{name: values.pop(name) for name in names})
+            return command(**own, **values)
+
+        return together(*flags)(with_group)
 
     return apply
 
@@ -68,39 +99,26 @@ def _ask_for_json(context: click.Context, _: click.Parameter, wanted: bool) -> N
 
 def outputs(extensions: str) -> Decorator:
     """``-o`` (as `outputs`) and ``--json``."""
+    writes = f"Write a file; repeatable. The extension picks the format: {extensions}."
+    prints = "Print one JSON object in place of the summary."
     return together(
-        click.option(
-            "-o",
-            "--output",
-            "outputs",
-            type=FILE,
-            multiple=True,
-            metavar="FILE",
-            help=f"Write a file; repeatable. The extension picks the format: {extensions}.",
-        ),
-        click.option(
-            "--json",
-            is_flag=True,
-            expose_value=False,
-            callback=_ask_for_json,
-            help="Print one JSON object in place of the summary.",
-        ),
+        flag("-o --output outputs", FILE, writes, multiple=True, metavar="FILE"),
+        flag("--json", bool, prints, is_flag=True, expose_value=False, callback=_ask_for_json),
     )
 
 
-def only_once(_: click.Context, param: click.Parameter, values: Sequence[str]) -> str:
-    """For a model that ``sight`` repeats to compare, which elsewhere must not lose all but its last value."""
+def _only_once(_: click.Context, param: click.Parameter, values: Sequence[str]) -> str:
     if len(set(values)) > 1:
         raise InputError(f"--{param.name} is given {len(values)} times: keep one, or compare them with sight")
     return values[0]
 
 
-sector = click.option("--sector", type=SECTOR, help="Only these azimuths, clockwise from true north.")
-earth = click.option(
-    "--earth",
-    multiple=True,
-    callback=only_once,
-    default=["wgs84"],
-    show_default=True,
-    help="wgs84, flat, or a radius (6371km).",
-)
+def model(name: str, word: str, default: str, text: str, *, multiple: bool = False) -> Decorator:
+    """A model, which ``sight`` repeats to compare. Elsewhere it must not lose all but its last value."""
+    text, check = (f"{text} Repeat it to compare.", None) if multiple else (text, _only_once)
+    return flag(name, word, text, multiple=True, callback=check, default=[default], show_default=True)
+
+
+sector = flag("--sector", SECTOR, "Only these azimuths, clockwise from true north.")
+radius = flag("--radius", LENGTH, "The range.  [default: as far as the DEM goes]")
+earth = model("--earth", "TEXT", "wgs84", "wgs84, flat, or a radius (6371km).")

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import click
 
 import visada
-from visada.cli.options import LENGTH, given, together
+from visada.cli.options import LENGTH, flag, given, group
 from visada.errors import InputError
 
 
@@ -83,50 +81,32 @@ def end_heights(site: SiteOptions, target: SiteOptions) -> dict[str, Any]:
     )
 
 
-def _gather(command: Callable[..., Any], role: str) -> Callable[..., Any]:
-    """Hand `command` the options of `role` as one `SiteOptions` argument of that name."""
-
-    @functools.wraps(command)
-    def gathered(**options: Any) -> Any:
-        typed = {name: options.pop(f"{role}_{name}") for name in ("height", "altitude", "name", "snap")}
-        crs = click.get_current_context().params.get("site_crs")
-        options.pop("site_crs", None)
-        options[role] = SiteOptions(role, options[role], crs=crs, **typed)
-        return command(**options)
-
-    return gathered
+def _read_site(site: str | None, **typed: Any) -> dict[str, Any]:
+    return {"site": SiteOptions("site", site, **typed)}
 
 
-def site_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add ``--site --height --altitude --name --crs --snap``, passed as ``site: SiteOptions``."""
-    return together(
-        click.option("--site", metavar="LAT,LON", help="The observer or antenna, in decimal degrees or DMS."),
-        click.option("--height", "site_height", type=LENGTH, help="Its height above the ground."),
-        click.option("--altitude", "site_altitude", type=LENGTH, help="Or its altitude above sea level."),
-        click.option("--name", "site_name", help="Its label in summaries and maps."),
-        click.option(
-            "--crs",
-            "site_crs",
-            metavar="CRS",
-            help="The CRS of the positions, if not WGS 84 (EPSG:32634). In a projected one, write X,Y.",
-        ),
-        click.option(
-            "--snap",
-            "site_snap",
-            type=LENGTH,
-            help="Move the site to the highest ground within this distance.",
-        ),
-    )(_gather(command, "site"))
+def _read_target(target: str | None, **typed: Any) -> dict[str, Any]:
+    own = {name.removeprefix("target_"): value for name, value in typed.items()}
+    return {"target": SiteOptions("target", target, crs=click.get_current_context().params["crs"], **own)}
 
 
-def target_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add ``--target`` with its height, altitude, name and snap, passed as ``target: SiteOptions``."""
-    return together(
-        click.option("--target", metavar="LAT,LON", help="The far end, in decimal degrees or DMS."),
-        click.option("--target-height", type=LENGTH, help="Its height above the ground."),
-        click.option("--target-altitude", type=LENGTH, help="Or its altitude above sea level."),
-        click.option("--target-name", help="Its label in summaries and maps."),
-        click.option(
-            "--target-snap", type=LENGTH, help="Move the target to the highest ground within this distance."
-        ),
-    )(_gather(command, "target"))
+#: The command gets these as ``site: SiteOptions``, and the next as ``target``.
+site_options = group(
+    _read_site,
+    flag("--site", "LAT,LON", "The observer or antenna, in decimal degrees or DMS."),
+    flag("--height", LENGTH, "Its height above the ground."),
+    flag("--altitude", LENGTH, "Or its altitude above sea level."),
+    flag("--name", str, "Its label in summaries and maps."),
+    flag(
+        "--crs", "CRS", "The CRS of the positions, if not WGS 84 (EPSG:32634). In a projected one, write X,Y."
+    ),
+    flag("--snap", LENGTH, "Move the site to the highest ground within this distance."),
+)
+target_options = group(
+    _read_target,
+    flag("--target", "LAT,LON", "The far end, in decimal degrees or DMS."),
+    flag("--target-height", LENGTH, "Its height above the ground."),
+    flag("--target-altitude", LENGTH, "Or its altitude above sea level."),
+    flag("--target-name", str, "Its label in summaries and maps."),
+    flag("--target-snap", LENGTH, "Move the target to the highest ground within this distance."),
+)

@@ -2,36 +2,18 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
-
-import click
 
 import visada
 from visada.cli import options
 from visada.cli.ending import finish, reads
 from visada.cli.invoke import Reply, progress
+from visada.cli.options import FILE, flag, group
 from visada.cli.options.site import SiteOptions
 from visada.errors import InputError
-
-_OPTIONS = {
-    "sites": (
-        options.FILE,
-        "FILE",
-        "Many sites in place of --site: CSV, XLSX, GeoJSON, GeoPackage, Shapefile, KML.",
-    ),
-    "layer": (str, "NAME", "The layer of that file, if it has several."),
-    "choose": (int, "N", "Pick the N sites that together cover the most, and map those."),
-    "checkpoint": (
-        options.FILE,
-        "FILE",
-        "Keep the work here, to resume or reuse.  [default: beside the output]",
-    ),
-    "scheduler": (str, "ADDRESS", "Work on this Dask cluster, as tcp://HOST:8786.  [default: local threads]"),
-}
 
 
 @dataclass(frozen=True)
@@ -48,9 +30,9 @@ class ManyOptions:
         self, dem: visada.Dem, typed: SiteOptions, columns: Collection[str] | None = None
     ) -> visada.Sites:
         """The file's sites, with --height or --altitude where they have neither, and snapped if asked."""
-        for flag, value in {"--site": typed.position, "--name": typed.name}.items():
+        for name, value in {"--site": typed.position, "--name": typed.name}.items():
             if value is not None:
-                raise InputError(f"--sites gives the positions and the names: leave out {flag}")
+                raise InputError(f"--sites gives the positions and the names: leave out {name}")
         sites = visada.read_sites(self.sites, crs=typed.crs, layer=self.layer, columns=columns)
         reads(*sites.files)
         standing = tuple(
@@ -112,24 +94,34 @@ def _snapped(dem: visada.Dem, sites: visada.Sites, distance: float) -> visada.Si
     return replace(sites, members=tuple(moved))
 
 
+def _read(**typed: Any) -> dict[str, Any]:
+    if typed["sites"] is None and (idle := list(options.given(**typed))):
+        raise InputError(f"--{idle[0]} is for many sites: give --sites FILE, or leave it out")
+    return {"many": None if typed["sites"] is None else ManyOptions(**typed)}
+
+
 def sites_options(*, choose: bool = True) -> options.Decorator:
     """Add the options, and pass the command one argument `many`: a `ManyOptions`, or None without --sites."""
-    names = [name for name in _OPTIONS if choose or name != "choose"]
-
-    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
-        @functools.wraps(command)
-        def with_many(**others: Any) -> Any:
-            typed = {name: others.pop(name) for name in names}
-            if typed["sites"] is None and (idle := list(options.given(**typed))):
-                raise InputError(f"--{idle[0]} is for many sites: give --sites FILE, or leave it out")
-            return command(many=None if typed["sites"] is None else ManyOptions(**typed), **others)
-
-        declared = ((name, *_OPTIONS[name]) for name in names)
-        return options.together(
-            *(
-                click.option(f"--{name}", type=kind, metavar=metavar, help=text)
-                for name, kind, metavar, text in declared
-            )
-        )(with_many)
-
-    return apply
+    pick = flag("--choose", int, "Pick the N sites that together cover the most, and map those.", metavar="N")
+    return group(
+        _read,
+        flag(
+            "--sites",
+            FILE,
+            "Many sites in place of --site: CSV, XLSX, GeoJSON, GeoPackage, Shapefile, KML.",
+            metavar="FILE",
+        ),
+        flag("--layer", "NAME", "The layer of that file, if it has several."),
+        *[pick] * choose,
+        flag(
+            "--checkpoint",
+            FILE,
+            "Keep the work here, to resume or reuse.  [default: beside the output]",
+            metavar="FILE",
+        ),
+        flag(
+            "--scheduler",
+            "ADDRESS",
+            "Work on this Dask cluster, as tcp://HOST:8786.  [default: local threads]",
+        ),
+    )

@@ -1,9 +1,12 @@
 """Contours as folders of features, a table that reads back, and a polar plot or a map."""
 
+from __future__ import annotations
+
 import colorsys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -13,12 +16,14 @@ from visada.export.scene import Chart, Feature, Layer, Scene, Series, Style, Tab
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site
 from visada.report.setting import present, sector_text
-from visada.terrain.grid import Grid
-from visada.terrain.sampling.window import Terrain, relief_around
 from visada.units import format_area, format_length
 from visada.visibility.contours.haat import RULES
 from visada.visibility.contours.outline import along_geodesics
 from visada.visibility.contours.result import Contour, Contours, VertexTest
+
+if TYPE_CHECKING:  # a table that is only drawn should not wait for these
+    from visada.terrain.grid import Grid
+    from visada.terrain.sampling.window import Terrain
 
 # Told apart with any colour vision, and on aerial pictures as on a hillshade.
 _COLORS = ("#d55e00", "#0072b2", "#e6b400", "#b03aa8", "#009e73", "#56b4e9", "#8c510a", "#f781bf")
@@ -63,6 +68,8 @@ def _inputs(result: Contours) -> list[Path]:
 
 
 def _relief(result: Contours, terrain: Terrain) -> tuple[Floats32, Grid]:
+    from visada.terrain.sampling.window import relief_around
+
     longest = max(contour.distance.max() for contour in result)
     return relief_around(terrain, result.site, _MAP_REACH * float(longest))
 

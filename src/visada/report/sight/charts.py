@@ -75,6 +75,10 @@ def _bulging(sight: Sight) -> tuple[_Frame, str]:
     return _Frame(sight, sight.internal.curvature * x * (sight.distance - x) / 2), label
 
 
+def _lowest_ray(sight: Sight) -> Floats:
+    return sight.internal.trace_one(sight.internal.lowest)
+
+
 def _span(frame: _Frame, rays: Sequence[Floats]) -> tuple[float, float]:
     """The range that holds the ground, the ends and the `rays`, short of one that dwarfs all else."""
     sight, x = frame.sight, frame.sight.profile.distance
@@ -90,7 +94,7 @@ def _span(frame: _Frame, rays: Sequence[Floats]) -> tuple[float, float]:
 
 def _overview(sight: Sight, names: tuple[str, str]) -> Chart:
     frame, y_label = _bulging(sight)
-    low, high = _span(frame, [sight.internal.trace_one(sight.internal.lowest), sight.blocking_altitude])
+    low, high = _span(frame, [_lowest_ray(sight), sight.blocking_altitude])
     series = [
         *_trapping_layers(frame, high),
         *_fan(frame, high - low),
@@ -122,10 +126,8 @@ def _along_the_ray(sight: Sight) -> Chart | None:
 def _images(sight: Sight) -> Chart:
     """Where each ray arrives. A height that the curve passes twice is seen twice."""
     fan, base, top = sight.internal.fan, sight.target_base, sight.target_height
-    angle, height = (
-        np.degrees(fan.angles),
-        np.where(fan.clear, fan.rays.altitude - sight.internal.path.foot, np.nan),
-    )
+    angle = np.degrees(fan.angles)
+    height = np.where(fan.clear, fan.rays.altitude - sight.internal.path.foot, np.nan)
     angle, height = (np.insert(values, np.flatnonzero(fan.tears) + 1, np.nan) for values in (angle, height))
     first, last = np.degrees(sight.internal.seeing[[0, -1]])
     size = max(top - base, 0.1 * top, 1.0)
@@ -147,7 +149,7 @@ def _comparison(results: Sequence[Sight], names: tuple[str, str]) -> Chart:
     """Each air's lowest ray; and beside the target, a copy of it with what that air shows."""
     frame, y_label = _bulging(results[0])
     first = frame.sight
-    low, high = _span(frame, [sight.internal.trace_one(sight.internal.lowest) for sight in results])
+    low, high = _span(frame, [_lowest_ray(sight) for sight in results])
     series = [
         *_ground(frame, low, high),
         frame.along(first.internal.straight_line, _STRAIGHT, "Straight line"),
@@ -155,11 +157,7 @@ def _comparison(results: Sequence[Sight], names: tuple[str, str]) -> Chart:
     for index, sight in enumerate(results):
         color, beside = MODEL_COLORS[index % len(MODEL_COLORS)], first.distance * (1.008 + 0.016 * index)
         series += [
-            frame.along(
-                sight.internal.trace_one(sight.internal.lowest),
-                Style(color, 1.7),
-                f"Lowest ray: {sight.air.name}",
-            ),
+            frame.along(_lowest_ray(sight), Style(color, 1.7), f"Lowest ray: {sight.air.name}"),
             _upright(
                 frame, beside, [(sight.target_base, sight.target_height)], Style("#c9ced6", 6), "Hidden"
             ),

@@ -38,7 +38,7 @@ def test_every_field_is_an_option_of_its_command(analysis):
 
 
 def test_the_presets_are_all_offered():
-    from visada.radio.presets import PRESETS
+    from visada.radio.equipment.presets import PRESETS
 
     (field,) = [field for field in analyses.LINK.fields if field.flag == "preset"]
     assert [value for value, _ in field.choices] == ["", *PRESETS]

@@ -161,20 +161,19 @@ class _Plan:
 
         self._axis, self._heading = side % 2, np.where(side < 2, 1, -1)
         self._step, self._run = step[:, lines], run[lines]
-        row, self.atmosphere = cell[self._axis[:, None], lines], cell[1 - self._axis[:, None], lines]
+        row, self._column = cell[self._axis[:, None], lines], cell[1 - self._axis[:, None], lines]
         self._ahead = self._heading[:, None, None] * (row - row[..., :1])
         self._depth = self._ahead[:, ::2, -1].min(1)
 
     def is_sweepable(self) -> bool:
         """Whether the geodesics keep crossing rows in one direction, and briskly."""
         with np.errstate(invalid="ignore"):
-            return bool((_STEEPEST * np.diff(self._ahead) > abs(np.diff(self.atmosphere))).all())
+            return bool((_STEEPEST * np.diff(self._ahead) > abs(np.diff(self._column))).all())
 
     def error_along(self) -> float:
         """How many cells a chord between knots strays: an eighth of the second difference."""
         return (
-            max(float(abs(np.diff(x, 2)[..., ::2]).max(initial=0)) for x in (self._ahead, self.atmosphere))
-            / 8
+            max(float(abs(np.diff(x, 2)[..., ::2]).max(initial=0)) for x in (self._ahead, self._column)) / 8
         )
 
     def error_across(self) -> float:
@@ -184,16 +183,16 @@ class _Plan:
         # Laid end to end, all wedges go through one interpolation.
         ahead = self._ahead + np.arange(len(self._depth))[:, None, None] * (self._ahead.max() + 1)
         left, right = (
-            np.interp(ahead[:, 1], ahead[:, n].ravel(), self.atmosphere[:, n].ravel()) for n in (0, 2)
+            np.interp(ahead[:, 1], ahead[:, n].ravel(), self._column[:, n].ravel()) for n in (0, 2)
         )
         return float(
-            abs((left + right) / 2 - self.atmosphere[:, 1])[self._ahead[:, 1] <= self._depth[:, None]].max()
+            abs((left + right) / 2 - self._column[:, 1])[self._ahead[:, 1] <= self._depth[:, None]].max()
         )
 
     def wedges(self, earth: Earth) -> list[Wedge]:
         azimuth, pace = np.degrees(np.arctan2(*self._step))[..., None], np.hypot(*self._step)[..., None]
         curvature = curvature_toward(earth, self._lat, azimuth, self._run * pace)
-        knots = np.stack([self._ahead, self.atmosphere, self._run, curvature], axis=2)[:, ::2].copy()
+        knots = np.stack([self._ahead, self._column, self._run, curvature], axis=2)[:, ::2].copy()
         steps = np.moveaxis(self._step, 0, 2)[:, ::2].copy()
         slowest = _shortest(self._step[..., 0], self._step[..., 2])
         scalars = (

@@ -26,12 +26,14 @@ def locate(pixels: Pixels, shape: tuple[int, int], grid: Grid) -> Iterator[tuple
 
     for start in range(0, shape[0], _STRIP):
         height = min(_STRIP, shape[0] - start)
-        row, col = _on_lattice(exact, start, height, shape[1])
+        row, col = _between_nodes(exact, start, height, shape[1])
         yield slice(start, start + height), row, col
 
 
-def _on_lattice(exact: Callable[[Floats, Floats], Floats32], top: int, height: int, width: int) -> Floats32:
-    """Transforms are slow, so interpolate on the coarsest lattice whose squares' middles come out right."""
+def _between_nodes(
+    exact: Callable[[Floats, Floats], Floats32], top: int, height: int, width: int
+) -> Floats32:
+    """Transforms are slow, so interpolate on the coarsest mesh whose squares' middles come out right."""
     for step in (32, 8):
         rows, cols = (np.arange(0.0, length + step, step) for length in (height, width))
         nodes, middles = exact(top + rows, cols), exact(top + rows[:-1] + step / 2, cols[:-1] + step / 2)

@@ -45,3 +45,8 @@ def as_sector(sector: Any) -> Sector | None:
         raise InputError(f"the sector {start:g}:{end:g} is empty: give two different azimuths")
     checked = Sector(start % 360, end % 360 or 360.0)
     return None if checked.width == 360 else checked
+
+
+def sector_text(sector: Sector | None) -> str | None:
+    """A sector as ``--sector`` takes it."""
+    return f"{sector.start:g}:{sector.end:g}" if sector else None

@@ -12,9 +12,8 @@ from visada.errors import InputError
 from visada.geodesy.site import Site
 from visada.geodesy.sites import Sites
 from visada.many.maps.common_grid import Planes
-from visada.many.maps.lazy import Lazy
-from visada.many.maps.result import ManyMaps
-from visada.many.maps.run import Analysis, Finding, MapRun, run_maps, site_record
+from visada.many.maps.result import Lazy, ManyInternals, ManyMaps
+from visada.many.maps.run import Analysis, Finding, run_maps, site_record
 from visada.many.radio import in_common, parameters_of
 from visada.many.running.job import Task
 from visada.many.running.options import Running
@@ -65,10 +64,9 @@ class SiteCoverage:
 
 
 @dataclass(frozen=True, eq=False)
-class CoveragesInternals:
-    """The `ManyInternals` of coverages. `settings` and `levels` are those that the sites have in common."""
+class CoveragesInternals(ManyInternals):
+    """`settings` and `levels` are those that the sites have in common."""
 
-    run: MapRun
     options: CoverageOptions
     settings: Settings
     levels: Sequence[Level]

@@ -1,7 +1,5 @@
 """Many links, of which a bad one spoils only its own row."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +13,8 @@ from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
 from visada.geodesy.sites import Sites, keeping
 from visada.many.maps.common_grid import Planes
-from visada.many.maps.lazy import Lazy
-from visada.many.maps.result import ManyMaps
-from visada.many.maps.run import Analysis, Finding, MapRun, run_maps, site_record
+from visada.many.maps.result import Lazy, ManyInternals, ManyMaps
+from visada.many.maps.run import Analysis, Finding, run_maps, site_record
 from visada.many.running.fingerprint import stated
 from visada.many.running.job import Task
 from visada.many.running.options import Running
@@ -58,10 +56,8 @@ class SiteView:
     warnings: tuple[str, ...]
 
 
-class ViewshedsInternals(NamedTuple):
-    """The `ManyInternals` of viewsheds."""
-
-    run: MapRun
+@dataclass(frozen=True, eq=False)
+class ViewshedsInternals(ManyInternals):
     options: ViewshedOptions
 
 

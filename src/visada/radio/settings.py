@@ -52,11 +52,6 @@ class Settings:
         return float(self.from_preset.get("target_height", DEFAULT_HEIGHT))
 
     @property
-    def k(self) -> float:
-        """The effective Earth radius factor of the median air."""
-        return k_of(self.air)
-
-    @property
     def field_over_received_db(self) -> float:
         """By how much a field strength in dBµV/m exceeds the power in dBm that the receiver gets from it."""
         return field_over_power_db(self.frequency) - self.budget.receiving_db

@@ -10,22 +10,15 @@ import numpy as np
 from visada import checks
 from visada.errors import InputError
 from visada.export.scene import ColorScale, Feature, Layer, Raster, Region, Scene, Style, Table, Value
+from visada.geodesy.sector import sector_text
 from visada.radio.coverage.levels import typical_span
 from visada.radio.coverage.result import Coverage
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.link.row import end_record
 from visada.radio.propagation.model import TITLES
+from visada.report import setting
 from visada.report.paints import SITE_MARK, UNKNOWN_PAINT
 from visada.report.radio import settings_record, settings_summary
-from visada.report.setting import (
-    air_record,
-    dem_record,
-    dem_summary,
-    describe_end,
-    describe_mast,
-    describe_reach,
-    sector_text,
-)
 from visada.terrain.grid import Grid
 from visada.units import format_area, format_length
 
@@ -52,8 +45,8 @@ def record(result: Coverage) -> dict[str, Any]:
     return {
         "levels": _levels(result),
         **_parameters(result),
-        **air_record(air),
-        **dem_record(terrain.dem, terrain.touched),
+        **setting.air_record(air),
+        **setting.dem_record(terrain.dem, terrain.touched),
     }
 
 
@@ -87,7 +80,11 @@ def _levels(result: Coverage) -> list[dict[str, Any]]:
 
 def summary(result: Coverage) -> list[str]:
     """The same for a person."""
-    site, terrain, within = result.site, result.internal.terrain, describe_reach(result.radius, result.sector)
+    site, terrain, within = (
+        result.site,
+        result.internal.terrain,
+        setting.describe_reach(result.radius, result.sector),
+    )
     lines = [f"Mapped {format_area(result.computed_area_km2)} of terrain {within}{_spread(result)}"]
     for level, contour in zip(result.levels, result.contours, strict=True):
         share = 100 * level.area_km2 / (result.computed_area_km2 or 1)
@@ -103,10 +100,10 @@ def summary(result: Coverage) -> list[str]:
     return [
         *lines,
         "",
-        f"Site: {describe_end(site, site.height, result.altitude)}",
+        f"Site: {setting.describe_end(site, site.height, result.altitude)}",
         f"Target: {format_length(result.target_height)} above the ground",
         *settings_summary(result.internal.settings, is_map=True),
-        *dem_summary(terrain.dem, terrain.touched, terrain.grid),
+        *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid),
     ]
 
 
@@ -158,7 +155,7 @@ def scene(
 def _subtitle(result: Coverage) -> str:
     settings, conditions = result.internal.settings, result.internal.settings.model.conditions
     erp = format_power((settings.budget.radiated_dbm or 0) - DIPOLE_DBI)
-    mast = describe_mast(result.site, result.altitude)
+    mast = setting.describe_mast(result.site, result.altitude)
     model = TITLES[result.model]
     if result.model == "p1812":
         model += f", {conditions.time_percent:g} % of time, {conditions.locations_percent:g} % of locations"
@@ -218,7 +215,7 @@ def _unknown(result: Coverage) -> Layer:
 
 
 def _table(result: Coverage) -> Table:
-    from visada.report.contours.scene import contour_table
+    from visada.report.contours.scene import contour_table  # shapely is slow to import
 
     if not result.levels:
         raise InputError(f"a table would hold {_NO_LEVELS}")

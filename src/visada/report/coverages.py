@@ -10,19 +10,8 @@ from visada.export.scene import Category, Layer, Raster, Scene, Style
 from visada.many.coverages import Coverages, served
 from visada.radio.decibels import format_frequency
 from visada.radio.propagation.model import TITLES
+from visada.report import many
 from visada.report.coverage import COLORMAPS, NOT_OFFICIAL, check_display, level_color, signal_raster
-from visada.report.many import (
-    RowOf,
-    common_area,
-    describe_share,
-    own_areas,
-    record_of,
-    rows_of,
-    scene_of,
-    site_color,
-    summary_of,
-    whose,
-)
 from visada.report.radio import settings_record, settings_summary
 from visada.report.setting import air_record
 from visada.units import format_area
@@ -35,7 +24,7 @@ def record(result: Coverages) -> dict[str, Any]:
         **_areas(result),
         **settings_record(result.internal.settings),
         **air_record(result.internal.settings.air),
-        **record_of(result.internal.run, _rows(result)),
+        **many.record_of(result.internal.run, _rows(result)),
     }
 
 
@@ -46,12 +35,14 @@ def summary(result: Coverages, *, snap: float | None = None) -> list[str]:
         model.append(f"Sites with their own values keep them: {', '.join(own)}")
     columns = {"served_area_km2": "served"} if result.levels else {}
     columns["strongest_area_km2"] = "strongest on"
-    return summary_of(run, _rows(result), _served(result), columns, model, snap)
+    return many.summary_of(run, _rows(result), _served(result), columns, model, snap)
 
 
 def _served(result: Coverages) -> list[str]:
     computed = result.computed_area_km2
-    lines = [f"Served at {level.name}: {describe_share(level.area_km2, computed)}" for level in result.levels]
+    lines = [
+        f"Served at {level.name}: {many.describe_share(level.area_km2, computed)}" for level in result.levels
+    ]
     if result.unknown_area_km2:
         lines.append(
             f"Unknown: some site's signal on {format_area(result.unknown_area_km2)}, for missing terrain"
@@ -65,7 +56,7 @@ def _areas(result: Coverages) -> dict[str, float]:
     return {"computed_area_km2": result.computed_area_km2, "unknown_area_km2": result.unknown_area_km2}
 
 
-def _rows(result: Coverages) -> RowOf:
+def _rows(result: Coverages) -> many.RowOf:
     def values(place: int, stored: Mapping[str, Any]) -> dict[str, Any]:
         row = {key: stored.get(key) for key in ("frequency_hz", "peak_eirp_dbm", "bearing_deg")}
         if stored["levels"]:
@@ -73,7 +64,7 @@ def _rows(result: Coverages) -> RowOf:
         row["strongest_area_km2"] = result.internal.strongest_areas.get(place, 0.0)
         return row | {key: stored[key] for key in ("computed_area_km2", "unknown_area_km2")}
 
-    return rows_of(result.internal.run, values)
+    return many.rows_of(result.internal.run, values)
 
 
 def scene(
@@ -92,7 +83,7 @@ def scene(
             return _strongest(result)
         return signal_raster(result, run.grid, value or "field", scale, colormap or COLORMAPS[0])
 
-    return scene_of(
+    return many.scene_of(
         run,
         _rows(result),
         lambda: _layers(result),
@@ -101,7 +92,7 @@ def scene(
             **settings_record(result.internal.settings),
             **_areas(result),
         },
-        title=f"Coverage from {whose(run)}",
+        title=f"Coverage from {many.whose(run)}",
         subtitle=_subtitle(result),
         raster=raster,
         inputs=result.internal.settings.files,
@@ -124,7 +115,7 @@ def _strongest(result: Coverages) -> Raster:
     numbers = (result.strongest + 1).astype(np.uint16 if len(run.sites) < 2**16 else np.int32)
     winners = set(np.flatnonzero(np.bincount(numbers.ravel())).tolist())
     paint = [
-        Category(place + 1, run.sites[place].name, site_color(rank), 0.65)
+        Category(place + 1, run.sites[place].name, many.site_color(rank), 0.65)
         for rank, place in enumerate(run.mapped)
         if place + 1 in winners or not rank
     ]
@@ -135,7 +126,7 @@ def _layers(result: Coverages) -> list[Layer]:
     run, layers = result.internal.run, []
     for rank, level in reversed(list(enumerate(result.levels))):
         style = Style(level_color(rank), width=0, fill=0.45)
-        layers += common_area(
+        layers += many.common_area(
             run, f"Served at {level.name}", partial(served, rank=rank), style, level.area_km2
         )
-    return [*layers, own_areas(run, "Served by each site", _rows(result))] if result.levels else layers
+    return [*layers, many.own_areas(run, "Served by each site", _rows(result))] if result.levels else layers

@@ -13,8 +13,8 @@ from visada.export.scene import Feature, Layer, Region, Scene, Style, Table, Val
 from visada.geodesy.sites import Sites
 from visada.many.maps.common_grid import Planes, common_grid_for
 from visada.many.maps.footprint import check_map_fits, footprint
-from visada.many.maps.lazy import Lazy
 from visada.many.maps.relief import relief_under
+from visada.many.maps.result import Lazy
 from visada.many.maps.run import MapRun
 from visada.report.kinds import PICTURES
 from visada.report.paints import SITE_MARK

@@ -57,11 +57,6 @@ def describe_reach(radius: float, sector: Sector | None) -> str:
     )
 
 
-def sector_text(sector: Sector | None) -> str | None:
-    """A sector as ``--sector`` takes it."""
-    return f"{sector.start:g}:{sector.end:g}" if sector else None
-
-
 def present(values: Mapping[str, Any]) -> dict[str, Any]:
     """A record without the keys that have no value."""
     return {key: value for key, value in values.items() if value is not None}

@@ -17,17 +17,9 @@ from visada.export.scene import (
     Table,
     Value,
 )
+from visada.geodesy.sector import sector_text
+from visada.report import setting
 from visada.report.paints import HIDDEN_PAINT, SITE_MARK, UNKNOWN_PAINT, VISIBLE_PAINT
-from visada.report.setting import (
-    air_record,
-    dem_record,
-    dem_summary,
-    describe_end,
-    describe_mast,
-    describe_reach,
-    model_summary,
-    sector_text,
-)
 from visada.units import format_area, format_length
 from visada.visibility.codes import NOT_COMPUTED
 from visada.visibility.viewshed.result import Viewshed
@@ -46,8 +38,8 @@ def record(view: Viewshed) -> dict[str, Any]:
         "radius_m": view.radius,
         "sector_deg": view.sector,
         "earth": view.earth.name,
-        **air_record(view.air),
-        **dem_record(view.internal.terrain.dem, view.internal.terrain.touched),
+        **setting.air_record(view.air),
+        **setting.dem_record(view.internal.terrain.dem, view.internal.terrain.touched),
     }
 
 
@@ -60,12 +52,12 @@ def summary(view: Viewshed) -> list[str]:
         else "no terrain"
     )
     return [
-        f"Visible: {format_area(seen)}, {share} {describe_reach(view.radius, view.sector)}",
+        f"Visible: {format_area(seen)}, {share} {setting.describe_reach(view.radius, view.sector)}",
         *unknown_summary(view.unknown_area_km2),
-        f"Site: {describe_end(view.site, view.site.height, view.altitude)}",
+        f"Site: {setting.describe_end(view.site, view.site.height, view.altitude)}",
         f"Target: {describe_target(view.target_height)}",
-        *model_summary(view.earth, view.air),
-        *dem_summary(terrain.dem, terrain.touched, terrain.grid),
+        *setting.model_summary(view.earth, view.air),
+        *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid),
     ]
 
 
@@ -103,8 +95,8 @@ def scene(view: Viewshed, *, value: str | None = None) -> Scene:
 def _subtitle(view: Viewshed) -> str:
     unknown = f" and {format_area(view.unknown_area_km2)} unknown" if view.unknown_area_km2 else ""
     return (
-        f"{format_area(view.visible_area_km2)} visible{unknown} {describe_reach(view.radius, view.sector)}. "
-        f"Observer {describe_mast(view.site, view.altitude)}, "
+        f"{format_area(view.visible_area_km2)} visible{unknown} {setting.describe_reach(view.radius, view.sector)}. "
+        f"Observer {setting.describe_mast(view.site, view.altitude)}, "
         f"target {format_length(view.target_height)}; air: {view.air.name}; Earth: {view.earth.name}."
     )
 

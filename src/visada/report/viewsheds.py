@@ -5,20 +5,11 @@ from typing import Any
 import numpy as np
 
 from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Style, Value
+from visada.geodesy.sector import sector_text
 from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN, Viewsheds, is_unknown
-from visada.report.many import (
-    RowOf,
-    common_area,
-    describe_share,
-    own_areas,
-    record_of,
-    rows_of,
-    scene_of,
-    summary_of,
-    whose,
-)
+from visada.report import many
 from visada.report.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT
-from visada.report.setting import air_record, model_summary, sector_text
+from visada.report.setting import air_record, model_summary
 from visada.report.viewshed import AREAS, areas, describe_target, unknown_summary
 from visada.units import format_area, format_length
 
@@ -31,14 +22,14 @@ _RAMP = np.array([(255, 212, 59), (255, 132, 16), (214, 40, 40), (103, 0, 31)])
 def record(views: Viewsheds) -> dict[str, Any]:
     """The common areas, the model and a row for each site."""
     model = {"earth": views.earth.name, **air_record(views.air)}
-    return {**areas(views), **model, **record_of(views.internal.run, _rows(views))}
+    return {**areas(views), **model, **many.record_of(views.internal.run, _rows(views))}
 
 
 def summary(views: Viewsheds, *, snap: float | None = None) -> list[str]:
     """The same for a person."""
-    run, options = views.internal
+    run, options = views.internal.run, views.internal.options
     seen = [
-        f"Visible: {describe_share(views.visible_area_km2, views.computed_area_km2)}",
+        f"Visible: {many.describe_share(views.visible_area_km2, views.computed_area_km2)}",
         *unknown_summary(views.unknown_area_km2),
     ]
     unless = ", unless a site says otherwise" * any("target_height" in own for own in run.sites.overrides)
@@ -46,21 +37,21 @@ def summary(views: Viewsheds, *, snap: float | None = None) -> list[str]:
         f"Target: {describe_target(options.target_height)}{unless}",
         *model_summary(views.earth, views.air),
     ]
-    return summary_of(run, _rows(views), seen, {"visible_area_km2": "visible"}, model, snap)
+    return many.summary_of(run, _rows(views), seen, {"visible_area_km2": "visible"}, model, snap)
 
 
-def _rows(views: Viewsheds) -> RowOf:
-    return rows_of(views.internal.run, lambda _, stored: {key: stored[key] for key in AREAS})
+def _rows(views: Viewsheds) -> many.RowOf:
+    return many.rows_of(views.internal.run, lambda _, stored: {key: stored[key] for key in AREAS})
 
 
 def scene(views: Viewsheds, *, value: str | None = None) -> Scene:
     """The count of sites that see each cell, the area that any sees, and each site with its own area."""
-    return scene_of(
+    return many.scene_of(
         views.internal.run,
         _rows(views),
         lambda: _layers(views),
         _parameters(views),
-        title=f"Viewsheds from {whose(views.internal.run)}",
+        title=f"Viewsheds from {many.whose(views.internal.run)}",
         subtitle=_subtitle(views),
         raster=lambda: _raster(views),
         inputs=views.air.files,
@@ -121,10 +112,12 @@ def _classes(most: int, views: Viewsheds) -> list[Category]:
 def _layers(views: Viewsheds) -> list[Layer]:
     run = views.internal.run
     seen, unknown = (Style(each.color, width=0, fill=each.opacity) for each in (VISIBLE_PAINT, UNKNOWN_PAINT))
-    layers = common_area(run, "Visible area", lambda cells: cells["count"] > 0, seen, views.visible_area_km2)
+    layers = many.common_area(
+        run, "Visible area", lambda cells: cells["count"] > 0, seen, views.visible_area_km2
+    )
     if views.unknown_area_km2:
         # A continuous scale has no colour for it, so there a picture draws the area itself.
         has_classes = all(cells["count"].max() <= _MOST_CLASSES for _, cells in run.common_map.tiles())
         role = "outline" if has_classes else "main"
-        layers += common_area(run, "Unknown area", is_unknown, unknown, views.unknown_area_km2, role)
-    return [*layers, own_areas(run, "Visible from each site", _rows(views))]
+        layers += many.common_area(run, "Unknown area", is_unknown, unknown, views.unknown_area_km2, role)
+    return [*layers, many.own_areas(run, "Visible from each site", _rows(views))]

@@ -1,7 +1,5 @@
 """Points and their attributes from GIS files, as rows of a table."""
 
-from __future__ import annotations
-
 import json
 import warnings
 from collections.abc import Iterator, Mapping

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from visada.arrays import Bools
 from visada.errors import SiteWarning
+from visada.geodesy.sector import sector_text
 from visada.geodesy.site import Site
 from visada.geodesy.sites import BadSite, Sites
 from visada.many.maps.choice import Choice, greedy
@@ -22,10 +23,9 @@ from visada.many.maps.footprint import cache_bytes, check_map_fits, footprint, s
 from visada.many.running.checkpoint import Checkpoint, FileName, compressed
 from visada.many.running.cluster import connected
 from visada.many.running.fingerprint import digest, fingerprint
-from visada.many.running.job import Answer, Job, Task
+from visada.many.running.job import Answer, Job, Task, tasks_of
 from visada.many.running.notes import warn_once_for_each_kind
 from visada.many.running.options import Running
-from visada.many.running.order import tasks_of
 from visada.many.running.run import Crew, bad_sites, run_tasks
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
@@ -53,7 +53,7 @@ def site_record(result: "Viewshed | Coverage", terrain: Terrain) -> dict[str, An
         "altitude_m": result.altitude,
         "radius_m": result.radius,
         "target_height_m": result.target_height,
-        "sector": f"{result.sector.start:g}:{result.sector.end:g}" if result.sector else None,
+        "sector": sector_text(result.sector),
         "voids_touched_fraction": terrain.touched,
     }
 

@@ -5,8 +5,7 @@ import time
 import warnings
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from visada.errors import InputError, SiteWarning, TerrainWarning
 from visada.geodesy.sites import BadSite, Sites
@@ -21,8 +20,7 @@ from visada.workers import Progress
 _SECONDS_BETWEEN_COMMITS, _WORK_PER_COMMIT = 2.0, 20
 
 
-@dataclass(frozen=True)
-class Crew:
+class Crew(NamedTuple):
     """Who does the work: a Dask `client`, or else threads for so many sites `at_once`."""
 
     client: Any

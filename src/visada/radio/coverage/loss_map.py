@@ -5,8 +5,6 @@ last stretch before the cell, are then sampled on the cell's own path, just wher
 The models run on these, for many cells at a time.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,7 +1,5 @@
 """An antenna's pattern in every direction, from its horizontal and vertical cuts."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path

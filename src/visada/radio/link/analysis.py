@@ -1,7 +1,5 @@
 """One radio link: its clearance, its loss and its margin."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from dataclasses import replace
@@ -20,7 +18,7 @@ from visada.radio.link.route import ROLES, Route, route_over_dem, route_over_pro
 from visada.radio.propagation.p1812.horizons import elevation_angle, launch_angle
 from visada.radio.propagation.p1812.losses import Losses
 from visada.radio.propagation.paths import Paths, above_ray
-from visada.radio.settings import Settings, make_settings
+from visada.radio.settings import Settings, k_of, make_settings
 from visada.terrain.dem import Dem
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.sampling.profile import Profile
@@ -82,7 +80,7 @@ def _solve(route: Route, paths: Paths, settings: Settings, low_k: float, dem: De
         route.surface.distance[1:-1],
         route.top()[1:-1],
     )
-    median = clearance(span, curvature, settings.k, frequency)
+    median = clearance(span, curvature, k_of(settings.air), frequency)
     losses, tilt = (
         _losses(paths, route, settings),
         elevation_angle(far.altitude - near.altitude, length, curvature),

@@ -1,7 +1,5 @@
 """The answer about one radio link."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from pathlib import Path

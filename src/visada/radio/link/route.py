@@ -1,7 +1,5 @@
 """The terrain under one link, from a DEM or from a profile, and the antennas at its ends."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from dataclasses import dataclass, replace

@@ -14,12 +14,12 @@ import shapely
 from visada.arrays import Bools, Floats, Floats32
 from visada.export.scene import Chart, Feature, Layer, Scene, Series, Style, Table, Value
 from visada.geodesy import direct, inverse
+from visada.geodesy.sector import sector_text
 from visada.geodesy.site import Site
-from visada.report.setting import present, sector_text
+from visada.report.setting import present
 from visada.units import format_area, format_length
-from visada.visibility.contours.haat import RULES
 from visada.visibility.contours.outline import along_geodesics
-from visada.visibility.contours.result import Contour, Contours, VertexTest
+from visada.visibility.contours.result import HAAT_RULES, Contour, Contours, VertexTest
 
 if TYPE_CHECKING:  # a table that is only drawn should not wait for these
     from visada.terrain.grid import Grid
@@ -137,7 +137,7 @@ def contour_table(contours: Contours) -> Table:
     if contours.sector:
         above.append(["Sector", *contours.sector])
     for rule, haat in contours.haat.items():
-        title = f"HAAT {RULES[rule].label} (m)"
+        title = f"HAAT {HAAT_RULES[rule].label} (m)"
         above.append([f"Station {title}", round(haat.station, 1)])
         columns[title] = haat.radials.round(1).tolist()
     return Table(list(columns), list(zip(*columns.values(), strict=True)), above)

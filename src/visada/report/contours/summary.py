@@ -5,8 +5,7 @@ import math
 from visada.report.setting import dem_summary, describe_end, model_summary
 from visada.report.tables import aligned
 from visada.units import format_area, format_length
-from visada.visibility.contours.haat import RULES
-from visada.visibility.contours.result import Contour, Contours, Haat
+from visada.visibility.contours.result import HAAT_RULES, Contour, Contours, Haat
 
 #: A summary lists this many radials one by one. Of more, it shows those that the station's height comes from.
 _MOST_RADIALS_LISTED = 24
@@ -75,7 +74,7 @@ def _haat_summary(result: Contours) -> list[str]:
     ]
     lines = aligned(
         [
-            ["Height above average terrain", *(RULES[rule].label for rule in result.haat)],
+            ["Height above average terrain", *(HAAT_RULES[rule].label for rule in result.haat)],
             row("Station (mean of 8 radials)", [haat.station for haat in rules]),
             *(
                 row(f"Radial {azimuths[index]:g}°", [haat.radials[index] for haat in rules])

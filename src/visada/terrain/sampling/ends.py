@@ -1,12 +1,12 @@
 """An end of a path, which over a profile or a smooth sea needs no place on the Earth."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from visada.errors import InputError
 from visada.geodesy.site import Site, as_site
+from visada.geodesy.sites import one_site
 
 
 class End(NamedTuple):
@@ -36,7 +36,5 @@ def end_of(role: str, site: Site | None, height: float | None, altitude: float |
     """An end at the `height` or the `altitude`, or with neither, at its site's own."""
     if site is None:
         return End(role, None, height, altitude)
-    site = as_site(role, site)
-    if height is not None or altitude is not None:
-        site = replace(site, height=height, altitude=altitude)
+    site = one_site(as_site(role, site), height, altitude)
     return End(role, site, site.height, site.altitude)

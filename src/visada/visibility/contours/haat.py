@@ -1,38 +1,14 @@
 """Height above average terrain, as broadcast regulators define it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
-
 import numpy as np
 
 from visada.arrays import Floats
 from visada.geodesy import direct
 from visada.geodesy.site import Site
-from visada.visibility.contours.result import Haat
+from visada.terrain.dem import Dem
+from visada.terrain.sampling.extent import outline
+from visada.visibility.contours.result import HAAT_RULES, Haat
 from visada.workers import Progress
-
-if TYPE_CHECKING:
-    from visada.terrain.dem import Dem
-
-
-class Stretch(NamedTuple):
-    """The part of a radial that a rule averages, in metres, and its evenly spaced samples."""
-
-    label: str
-    start: float
-    end: float
-    samples: int
-
-
-RULES = {
-    # The stretch of ITU-R P.1546. ANATEL asks for at least 50 samples; these are 100 m apart.
-    "anatel": Stretch("ANATEL", 3000, 15_000, 121),
-    # 47 CFR 73.313, with the 51 samples that the FCC itself takes.
-    "fcc_fm": Stretch("FCC FM", 3000, 16_000, 51),
-    # 47 CFR 73.619: ten samples a kilometre.
-    "fcc_tv": Stretch("FCC TV", 3200, 16_100, 130),
-}
 
 _STATION_AZIMUTHS = np.arange(0.0, 360.0, 45.0)
 _RADIALS_AT_ONCE = 16
@@ -44,14 +20,12 @@ def heights_above_average_terrain(
     """The antenna's height by each rule. Negative heights stand: floors belong to predictions."""
     heights = altitude - _mean_elevations(dem, site, np.append(azimuths, _STATION_AZIMUTHS), progress)
     radials, station = np.split(heights, [len(azimuths)], axis=1)
-    return {name: Haat(radials[index], float(station[index].mean())) for index, name in enumerate(RULES)}
+    return {name: Haat(radials[index], float(station[index].mean())) for index, name in enumerate(HAAT_RULES)}
 
 
 def _mean_elevations(dem: Dem, site: Site, azimuths: Floats, progress: Progress | None) -> Floats:
     """By rule and azimuth. It samples points: a fine DEM's window of this size may not fit in memory."""
-    from visada.terrain.sampling.extent import outline
-
-    stretches = [np.linspace(rule.start, rule.end, rule.samples) for rule in RULES.values()]
+    stretches = [np.linspace(rule.start, rule.end, rule.samples) for rule in HAAT_RULES.values()]
     distances = np.unique(np.concatenate(stretches))
     rim = outline(site, distances[-1])
     mosaic = dem.internal.mosaic(*rim, enclosed=True)

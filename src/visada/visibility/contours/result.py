@@ -90,6 +90,25 @@ class Contour:
         return f"<Contour {self.name!r}: {format_area(self.area_km2)}>"
 
 
+class Stretch(NamedTuple):
+    """The part of a radial that a rule averages, in metres, and its evenly spaced samples."""
+
+    label: str
+    start: float
+    end: float
+    samples: int
+
+
+HAAT_RULES = {
+    # The stretch of ITU-R P.1546. ANATEL asks for at least 50 samples; these are 100 m apart.
+    "anatel": Stretch("ANATEL", 3000, 15_000, 121),
+    # 47 CFR 73.313, with the 51 samples that the FCC itself takes.
+    "fcc_fm": Stretch("FCC FM", 3000, 16_000, 51),
+    # 47 CFR 73.619: ten samples a kilometre.
+    "fcc_tv": Stretch("FCC TV", 3200, 16_100, 130),
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Haat:
     """The antenna's height above average terrain by one rule, in metres. NaN where terrain is missing.

@@ -9,6 +9,7 @@ import inspect
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -17,7 +18,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _UNITS = {"dbm": "dBm (1 W is 30, 1 kW is 60)", "dbi": "dBi", "db": "dB", "percent": "percent"}
 
 
-class _Rule(NamedTuple):
+class Rule(NamedTuple):
     check: Callable[[str, Any], Any]
     doc: str
     default: Any
@@ -25,7 +26,7 @@ class _Rule(NamedTuple):
 
 def option(check: Callable[[str, Any], Any], doc: str, default: Any = None) -> Any:
     """A field that holds ``check(name, value)``. None stands for `default`, which is checked likewise."""
-    return field(default=None, metadata={"rule": _Rule(check, doc, default)})
+    return field(default=None, metadata={"rule": Rule(check, doc, default)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,12 +44,12 @@ class Options:
     given: Mapping[str, Any] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        self._take({name: getattr(self, name) for name in _rules(type(self))}, {})
+        self._take({name: getattr(self, name) for name in self.rules()}, {})
 
     @classmethod
     def of(cls, **keywords: Any) -> Self:
         """The set for a public call's keywords. A wrong one is refused with the name that was meant."""
-        if unknown := keywords.keys() - _rules(cls).keys():
+        if unknown := keywords.keys() - cls.rules().keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}: {_hint(min(unknown), cls)}")
         return cls(**keywords)
 
@@ -60,12 +61,18 @@ class Options:
         Options._take(changed, changes, self.given)
         return changed
 
+    @classmethod
+    @cache
+    def rules(cls) -> Mapping[str, Rule]:
+        """By the option's name."""
+        return {each.name: each.metadata["rule"] for each in fields(cls) if each.init}
+
     def settled(self) -> Mapping[str, Any]:
         """Check the options against each other, and return any values that follow from several."""
         return {}
 
     def _take(self, values: Mapping[str, Any], given: Mapping[str, Any]) -> None:
-        rules = _rules(type(self))
+        rules = self.rules()
         for name, value in values.items():
             check, _, default = rules[name]
             value = default if value is None else value
@@ -76,12 +83,8 @@ class Options:
         vars(self).update(self.settled())
 
 
-def _rules(options: type[Options]) -> Mapping[str, _Rule]:
-    return {each.name: each.metadata["rule"] for each in fields(options) if each.init}
-
-
 def _hint(wrong: str, options: type[Options]) -> str:
-    known = list(_rules(options))
+    known = list(options.rules())
     for name in known:
         stem, _, unit = name.rpartition("_")
         if unit in _UNITS and stem in (wrong, wrong.rpartition("_")[0]):
@@ -97,7 +100,7 @@ def takes(options: type[Options]) -> Callable[[_Function], _Function]:
     def describe(function: _Function) -> _Function:
         signature = inspect.signature(function)
         *own, _ = signature.parameters.values()
-        rules = {name: rule for name, rule in _rules(options).items() if name not in signature.parameters}
+        rules = {name: rule for name, rule in options.rules().items() if name not in signature.parameters}
         added = [
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=rule.default)
             for name, rule in rules.items()

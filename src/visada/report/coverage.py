@@ -9,7 +9,7 @@ import numpy as np
 
 from visada import checks
 from visada.errors import InputError
-from visada.export.scene import ColorScale, Feature, Layer, Raster, Region, Scene, Style, Table, Value
+from visada.export.scene import ColorScale, Layer, Raster, Region, Scene, Style, Table, Value
 from visada.geodesy.sector import sector_text
 from visada.radio.coverage.levels import typical_span
 from visada.radio.coverage.result import Coverage
@@ -17,7 +17,7 @@ from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.link.row import end_record
 from visada.radio.propagation.model import TITLES
 from visada.report import setting
-from visada.report.paints import SITE_MARK, UNKNOWN_PAINT
+from visada.report.paints import UNKNOWN_PAINT, site_layer
 from visada.report.radio import settings_record, settings_summary
 from visada.terrain.grid import Grid
 from visada.units import format_area, format_length
@@ -184,8 +184,6 @@ def signal_raster(
 
 
 def _layers(result: Coverage) -> list[Layer]:
-    from shapely import Point
-
     from visada.report.contours.scene import contour_layers
 
     site, layers = result.site, []
@@ -202,8 +200,7 @@ def _layers(result: Coverage) -> list[Layer]:
     if result.levels:
         layers += contour_layers(result.contours, colors)
     about = {key: value for key, value in _parameters(result).items() if key != "name"}
-    marker = Feature(site.name or "Site", Point(site.lon, site.lat), SITE_MARK, about)
-    return [*layers, Layer("Site", [marker])]
+    return [*layers, site_layer(site, about)]
 
 
 def _unknown(result: Coverage) -> Layer:

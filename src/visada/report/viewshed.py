@@ -19,7 +19,7 @@ from visada.export.scene import (
 )
 from visada.geodesy.sector import sector_text
 from visada.report import setting
-from visada.report.paints import HIDDEN_PAINT, SITE_MARK, UNKNOWN_PAINT, VISIBLE_PAINT
+from visada.report.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT, site_layer
 from visada.units import format_area, format_length
 from visada.visibility.codes import NOT_COMPUTED
 from visada.visibility.viewshed.result import Viewshed
@@ -94,8 +94,9 @@ def scene(view: Viewshed, *, value: str | None = None) -> Scene:
 
 def _subtitle(view: Viewshed) -> str:
     unknown = f" and {format_area(view.unknown_area_km2)} unknown" if view.unknown_area_km2 else ""
+    reach = setting.describe_reach(view.radius, view.sector)
     return (
-        f"{format_area(view.visible_area_km2)} visible{unknown} {setting.describe_reach(view.radius, view.sector)}. "
+        f"{format_area(view.visible_area_km2)} visible{unknown} {reach}. "
         f"Observer {setting.describe_mast(view.site, view.altitude)}, "
         f"target {format_length(view.target_height)}; air: {view.air.name}; Earth: {view.earth.name}."
     )
@@ -144,16 +145,12 @@ def _needed_height(view: Viewshed) -> Raster:
 
 
 def _layers(view: Viewshed, value: str | None) -> list[Layer]:
-    from shapely import Point
-
-    site = view.site
-    marker = Feature(site.name or "Site", Point(site.lon, site.lat), SITE_MARK, _observer(view))
     layers = [_area("Visible area", view, VISIBLE_PAINT, view.visible_area_km2)]
     if view.unknown_area_km2:
         layers.append(_area("Unknown area", view, UNKNOWN_PAINT, view.unknown_area_km2))
     # The reach is that of one target height, and would only clutter a map of all heights.
     reach = Layer("Reach contour", _reach(view), "outline" if value == "needed-height" else "main")
-    return [*layers, reach, Layer("Site", [marker])]
+    return [*layers, reach, site_layer(view.site, _observer(view))]
 
 
 def _area(name: str, view: Viewshed, category: Category, area_km2: float) -> Layer:

@@ -88,3 +88,25 @@ def run_chunks(
         if progress:
             progress(len(results) / len(chunks))
     return results
+
+
+_Result = TypeVar("_Result")
+
+_SECONDS_BETWEEN_TICKS = 0.1
+
+
+def interruptibly(call: Callable[[], _Result], tick: Callable[[], object] | None = None) -> _Result:
+    """Return ``call()``, calling `tick` meanwhile. If interrupted, the call is left to end alone."""
+    outcome: Future[_Result] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not wait([outcome], _SECONDS_BETWEEN_TICKS).done:
+        if tick:
+            tick()
+    return outcome.result()

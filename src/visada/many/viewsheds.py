@@ -121,12 +121,9 @@ def many_viewsheds(dem: Dem, sites: Sites, options: ViewshedOptions, running: Ru
     """Each site's viewshed, under `options` and its own."""
     none = np.uint16(0) if len(sites) < 2**16 else np.uint32(0)
     blanks = {"count": none, "unknown": np.False_, "computed": np.False_}
-    parameters = stated(options.but(wavelength=None), "target_height", "earth", "air") | {
-        "analysis": "viewshed"
-    }
-    analysis = Analysis(
-        partial(_find, options), _merge, blanks, BYTES_PER_CELL + 6, options.radius, parameters
-    )
+    # The wavelength counts as a part of the air.
+    said = {"analysis": "viewshed", **stated(options, "target_height", "earth", "air"), "wavelength": None}
+    analysis = Analysis(partial(_find, options), _merge, blanks, BYTES_PER_CELL + 6, options.radius, said)
     run = run_maps(analysis, dem, keeping(sites, lambda key: key in OVERRIDES), running)
     return Viewsheds(ViewshedsInternals(run, options), options.earth, options.air)
 

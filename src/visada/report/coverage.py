@@ -212,7 +212,7 @@ def _unknown(result: Coverage) -> Layer:
 
 
 def _table(result: Coverage) -> Table:
-    from visada.report.contours.scene import contour_table  # shapely is slow to import
+    from visada.report.contours.scene import contour_table
 
     if not result.levels:
         raise InputError(f"a table would hold {_NO_LEVELS}")

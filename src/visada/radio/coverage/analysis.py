@@ -19,6 +19,7 @@ from visada.terrain.dem import Dem
 from visada.terrain.sampling.placement import Placement, place, read_and_stand
 from visada.terrain.sampling.window import Terrain, read_around
 from visada.units import format_area
+from visada.visibility.viewpoint import mending
 from visada.workers import Progress, stage
 
 #: Elevation, azimuth, distance, the sort key twice over, loss, pattern, and the mask of the range.
@@ -70,10 +71,8 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
         internal=CoverageInternals(terrain, settings, step, found.in_range),
     )
     if result.unknown_area_km2:
-        message = (
-            f"the signal is unknown on {format_area(result.unknown_area_km2)}, on or behind missing terrain: "
-            "give --voids fill or sea, or a DEM that covers it"
-        )
+        unknown_area = format_area(result.unknown_area_km2)
+        message = f"the signal is unknown on {unknown_area}, on or behind missing terrain: {mending(dem)}"
         warnings.warn(message, MissingTerrainWarning, stacklevel=2)
     return result
 

@@ -21,9 +21,8 @@ from visada.radio.settings import Settings
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
 from visada.terrain.sampling.ends import End, end_of
-from visada.terrain.sampling.filling import filled_distances
 from visada.terrain.sampling.placement import place, stand_on_ends
-from visada.terrain.sampling.profile import INLAND, SEA, Profile, profile_and_surface
+from visada.terrain.sampling.profile import INLAND, SEA, Profile, filled_distances, profile_and_surface
 from visada.units import format_length
 
 ROLES = ("site", "target")

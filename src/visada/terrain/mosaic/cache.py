@@ -17,7 +17,7 @@ from visada.errors import InputError
 from visada.terrain.interpolation import blend, bracket, corner_indices
 from visada.terrain.mosaic.surface import Surface
 from visada.terrain.spans import moved, shape_of, shared
-from visada.waiting import interruptibly
+from visada.workers import interruptibly
 
 #: The most that one DEM keeps.
 CACHE_BYTES = 128_000_000

@@ -19,8 +19,7 @@ from visada.terrain.mosaic.missing_tiles import warn_of_absent_tiles
 from visada.terrain.mosaic.mosaic import Mosaic
 from visada.terrain.sampling.extent import MARGIN, Extent, MemoryPlan, cell_size, extent_of, outline
 from visada.terrain.spans import moved
-from visada.waiting import interruptibly
-from visada.workers import Progress, run_chunks, stage, unthreaded
+from visada.workers import Progress, interruptibly, run_chunks, stage, unthreaded
 
 #: The radius where none is given and the DEM has no end.
 WORLDWIDE_RADIUS = 50_000.0

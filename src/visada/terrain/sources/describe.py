@@ -20,7 +20,7 @@ from visada.terrain.sources.heights import encoding_of
 from visada.terrain.sources.hgt import describe_hgt, is_hgt
 from visada.terrain.sources.reader import open_dataset, using_gdal
 from visada.terrain.sources.tile import Doubts, Source, Tile
-from visada.waiting import interruptibly
+from visada.workers import interruptibly
 
 _HILLSHADE = re.compile(r"hill.?shad|shaded.?relief", re.IGNORECASE)
 

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from visada.errors import DownloadError, InputError
 from visada.terrain.sources.tile import Source
-from visada.waiting import interruptibly
-from visada.workers import Progress
+from visada.workers import Progress, interruptibly
 
 #: Seconds of silence after which an attempt is given up.
 TIMEOUT = 30.0

@@ -13,9 +13,8 @@ from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
 from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.terrain.sampling.ends import End
-from visada.terrain.sampling.filling import filled_distances
 from visada.terrain.sampling.placement import place, stand_on_ends
-from visada.terrain.sampling.profile import Profile, exact_profile
+from visada.terrain.sampling.profile import Profile, exact_profile, filled_distances
 from visada.visibility.viewpoint import EYE_HEIGHT
 
 

@@ -17,6 +17,7 @@ Progress: TypeAlias = Callable[[float], object]
 _Chunk = TypeVar("_Chunk")
 _Result = TypeVar("_Result")
 
+_SECONDS_BETWEEN_TICKS = 0.1
 _this_thread = threading.local()
 
 
@@ -88,11 +89,6 @@ def run_chunks(
         if progress:
             progress(len(results) / len(chunks))
     return results
-
-
-_Result = TypeVar("_Result")
-
-_SECONDS_BETWEEN_TICKS = 0.1
 
 
 def interruptibly(call: Callable[[], _Result], tick: Callable[[], object] | None = None) -> _Result:

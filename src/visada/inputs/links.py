@@ -7,17 +7,13 @@ from pathlib import Path
 from visada.errors import InputError, TableWarning, TooLargeError
 from visada.geodesy.coordinates import parse_latitude, parse_longitude, parse_position
 from visada.geodesy.site import Site
-from visada.inputs.sites.columns import OVERRIDE_NAMES, RECEIVER_NAMES, Overrides
+from visada.inputs.sites.columns import LINK_OVERRIDES, Overrides, override_titles
 from visada.inputs.sites.positions import POSITION_NAMES, read_angle
 from visada.inputs.table.numbers import read_number
 from visada.inputs.table.reader import Row, Table, read_table
 from visada.inputs.text import FilePath
 from visada.many.links import MAX_LINKS, LinkRequest
 
-_MAP_ONLY = ("radius", "sector", "target_height")
-_OPTION_NAMES = {
-    key: titles for key, titles in OVERRIDE_NAMES.items() if key not in _MAP_ONLY
-} | RECEIVER_NAMES
 _END_WORDS = {"": ("site", "tx", "from", "a", "1"), "target_": ("target", "rx", "receiver", "to", "b", "2")}
 _END_NAMES = {
     "latitude": ["latitude", "lat"],
@@ -46,7 +42,7 @@ def _names() -> dict[str, list[str]]:
                 text for title in titles for word in words for text in (f"{word} {title}", f"{title} {word}")
             ]
             names[prefix + key] = marked if prefix else marked + titles
-    return names | _OPTION_NAMES
+    return names | override_titles(LINK_OVERRIDES)
 
 
 def read_links(path: FilePath, site: Site | None = None) -> LinkTable:
@@ -65,7 +61,7 @@ def read_links(path: FilePath, site: Site | None = None) -> LinkTable:
     for key in names:
         table.column(key)  # a doubled column is the file's fault, not each row's
     _check_columns(table, ends)
-    overrides = Overrides(table, _OPTION_NAMES)
+    overrides = Overrides(table, LINK_OVERRIDES)
     requests = [_request(table, row, number, overrides, site) for number, row in enumerate(table.rows, 1)]
     return LinkTable(requests, [table.path, *overrides.files])
 

@@ -1,9 +1,9 @@
-"""The columns by which one row overrides a command's options."""
+"""The columns by which one row overrides a command's options. To add one, add a row to `OVERRIDES`."""
 
 from collections.abc import Callable, Collection
-from functools import partial
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from visada import checks, units
 from visada.errors import InputError
@@ -12,57 +12,166 @@ from visada.inputs.table.numbers import read_number
 from visada.inputs.table.reader import Row, Table, fold
 from visada.radio.decibels import DIPOLE_DBI, parse_sensitivity
 
+#: Gives the value of a key in a row, or None for a blank.
+_Reader: TypeAlias = Callable[[Table, Row, str], Any]
+
+
+@dataclass(frozen=True)
+class Override:
+    """How a column is read, and the titles that it may have besides its key, with commas between them."""
+
+    read: _Reader
+    titles: str = ""
+    _: KW_ONLY
+    #: The titles of two columns that may hold the ends of a span instead, in the order of FROM:TO.
+    ends: tuple[str, str] | tuple[()] = ()
+    #: Whether a list of sites, and a table of links, may have it.
+    sites: bool = True
+    links: bool = True
+
+
+def _length(check: Callable[[str, float], float]) -> _Reader:
+    def read(table: Table, row: Row, key: str) -> float | None:
+        column, metres = table.column(key), table.length(row, key)
+        if column is None or metres is None:
+            return None
+        # ArcGIS marks a radius that is measured on the map, as ours are, with a minus sign.
+        return check(key.replace("_", " "), abs(metres) if fold(column.label)[:-1] == "radius" else metres)
+
+    return read
+
+
+def _number(low: float, high: float) -> _Reader:
+    def read(table: Table, row: Row, key: str) -> float | None:
+        value = table.number(row, key)
+        return None if value is None else checks.number(key.removesuffix("_db"), value, low, high)
+
+    return read
+
+
+def _with_unit(parse: Callable[[str], float]) -> _Reader:
+    def read(table: Table, row: Row, key: str) -> float | None:
+        column = table.column(key)
+        quantity = table.quantity(row, key, thousands=column is not None and column.unit in ("w", "khz"))
+        return None if quantity is None else parse(f"{quantity[0]:.12g}{quantity[1]}")
+
+    return read
+
+
+def _text(parse: Callable[[str], Any]) -> _Reader:
+    return lambda table, row, key: table.parse(row, key, parse)
+
+
+def _span(check: Callable[[tuple[float, float]], Any], whole: tuple[float, float]) -> _Reader:
+    """Two angles, as FROM:TO in one cell or in the columns of `ends`. A blank end is that of `whole`."""
+
+    def read(table: Table, row: Row, key: str) -> Any:
+        if text := table.parse(row, key, str):
+            ends = [read_number(part.strip()) for part in text.split(":")]
+            if len(ends) != 2 or not ends[0] or not ends[1]:
+                fix = f"write FROM:TO, as {whole[0]:g}:{whole[1] / 6:g}, or rename the column"
+                raise InputError(f"the {key.replace('_', ' ')} is {text[:40]!r}: {fix}")
+            return check((ends[0].value, ends[1].value))
+        first, last = table.number(row, f"{key}_from"), table.number(row, f"{key}_to")
+        if first is None and last is None:
+            return None
+        return check((whole[0] if first is None else first, whole[1] if last is None else last))
+
+    return read
+
+
+def _gain(table: Table, row: Row, key: str) -> float | None:
+    if (quantity := table.quantity(row, key)) is None:
+        return None
+    gain, unit = quantity
+    if unit not in ("dbi", "dbd"):
+        raise InputError(f"the gain {gain:g} could be dBi or dBd: say which in the cell or in the header")
+    return gain + (DIPOLE_DBI if unit == "dbd" else 0)
+
+
+def _antenna(table: Table, row: Row, key: str) -> Path | None:
+    """The pattern's file, which `Overrides` reads once for all the rows that name it."""
+    return table.parse(row, key, table.folder.joinpath)
+
+
+def _polarization(text: str) -> str:
+    for name in ("horizontal", "vertical"):
+        if fold(text) in (name, name[0], f"{name}e"):
+            return name
+    if fold(text) == "vertikal":
+        return "vertical"
+    raise InputError(f"the polarization is {text[:40]!r}: give horizontal or vertical")
+
+
+_power = _with_unit(units.parse_power)
+
 #: Each key is a keyword of the analyses.
-OVERRIDE_NAMES = {
-    "radius": ["range", "raio", "alcance"],
-    "target_height": ["receiver height", "rx height", "altura do alvo", "altura do receptor"],
-    "sector": ["setor"],
-    "frequency": ["freq", "frequência"],
-    "power_dbm": ["power", "tx power", "potência"],
-    "erp_dbm": ["erp"],
-    "eirp_dbm": ["eirp"],
-    "gain_dbi": ["gain", "antenna gain", "tx gain", "ganho"],
-    "losses_db": ["losses", "loss", "perdas"],
-    "polarization": ["polarisation", "pol", "polarização"],
-    "antenna": ["antenna file", "pattern"],
-    "bearing": ["azimuth", "azimute"],
-    "downtilt": ["tilt", "inclinação"],
-    "beamwidth": ["horizontal beamwidth", "abertura"],
-    "vertical_beamwidth": [],
+OVERRIDES = {
+    "radius": Override(
+        _length(checks.distance),
+        "range, max radius, radius2, raio, alcance, radio, rayon, portée, reichweite",
+        links=False,
+    ),
+    "target_height": Override(
+        _length(checks.height),
+        "receiver height, rx height, offsetb, target_hgt, altura do alvo, altura do receptor, "
+        "altura del objetivo, altura del receptor, hauteur cible, zielhöhe",
+        links=False,  # there it belongs to the far end
+    ),
+    "sector": Override(
+        _span(lambda ends: as_sector(ends) or (0.0, 360.0), (0, 360)),
+        "setor, secteur, sektor",
+        ends=("azimuth1, azim_1", "azimuth2, azim_2"),
+        links=False,
+    ),
+    "frequency": Override(
+        _with_unit(units.parse_frequency), "freq, tx frequency, frequência, frecuencia, fréquence, frequenz"
+    ),
+    "power_dbm": Override(_power, "power, tx power, tpo, potência, puissance, leistung, sendeleistung"),
+    "erp_dbm": Override(_power, "erp, pra"),
+    "eirp_dbm": Override(_power, "eirp, pire"),
+    "gain_dbi": Override(_gain, "gain, antenna gain, tx gain, ganho, ganancia, gewinn, antennengewinn"),
+    "losses_db": Override(
+        _number(0, 200),
+        "losses, loss, cable loss, feeder loss, line loss, perdas, pérdidas, pertes, verluste, kabeldämpfung",
+    ),
+    "polarization": Override(_text(_polarization), "polarisation, pol, polarização, polarización"),
+    "antenna": Override(_antenna, "antenna file, pattern"),
+    "bearing": Override(_number(-360, 360), "azimuth, antenna azimuth, heading, azimute, azimut, acimut"),
+    "downtilt": Override(
+        _number(-90, 90), "tilt, mech tilt, mechanical tilt, inclinação, inclinación, inclinaison, absenkung"
+    ),
+    "beamwidth": Override(_number(0.1, 360), "horizontal beamwidth, abertura, ouverture, öffnungswinkel"),
+    "vertical_beamwidth": Override(_number(0.1, 180)),
+    # These differ from link to link, but one map has one kind of receiver.
+    "target_gain_dbi": Override(_gain, "target gain, rx gain, receiver gain", sites=False),
+    "sensitivity_dbm": Override(
+        _with_unit(parse_sensitivity),
+        "sensitivity, rx sensitivity, sensibilidade, sensibilidad, sensibilité, empfindlichkeit",
+        sites=False,
+    ),
 }
-#: These differ from link to link, but one map has one kind of receiver.
-RECEIVER_NAMES = {
-    "target_gain_dbi": ["target gain", "rx gain", "receiver gain"],
-    "sensitivity_dbm": ["sensitivity", "rx sensitivity", "sensibilidade"],
-}
+#: The keys that a list of sites may have unless others are asked for, and those of a table of links.
+OVERRIDE_NAMES = [key for key, override in OVERRIDES.items() if override.sites]
+LINK_OVERRIDES = [key for key, override in OVERRIDES.items() if override.links]
+
+
+def override_titles(keys: Collection[str]) -> dict[str, list[str]]:
+    """The titles of the columns that may give `keys`, for the table reader."""
+    names = {}
+    for key in keys:
+        names[key] = OVERRIDES[key].titles
+        names |= dict(zip((f"{key}_from", f"{key}_to"), OVERRIDES[key].ends, strict=False))
+    return {key: titles.split(", ") if titles else [] for key, titles in names.items()}
 
 
 class Overrides:
     """Reads those of `keys` that a table has, a row at a time."""
 
-    def __init__(self, table: Table, keys: Collection[str] = OVERRIDE_NAMES) -> None:
+    def __init__(self, table: Table, keys: Collection[str]) -> None:
         self._table = table
-        self._antennas: dict[str, Any] = {}
-        readers: dict[str, Callable[[Row, str], Any]] = {
-            "radius": partial(self._length, check=checks.distance),
-            "target_height": partial(self._length, check=checks.height),
-            "sector": partial(table.parse, parser=_parse_sector),
-            "frequency": partial(self._with_unit, parse=units.parse_frequency),
-            **dict.fromkeys(
-                ("power_dbm", "erp_dbm", "eirp_dbm"), partial(self._with_unit, parse=units.parse_power)
-            ),
-            "gain_dbi": self._gain,
-            "target_gain_dbi": self._gain,
-            "sensitivity_dbm": partial(self._with_unit, parse=parse_sensitivity),
-            "losses_db": partial(self._number, low=0, high=200),
-            "polarization": partial(table.parse, parser=_parse_polarization),
-            "antenna": partial(table.parse, parser=self._antenna),
-            "bearing": partial(self._number, low=-360, high=360),
-            "downtilt": partial(self._number, low=-90, high=90),
-            "beamwidth": partial(self._number, low=0.1, high=360),
-            "vertical_beamwidth": partial(self._number, low=0.1, high=180),
-        }
-        self._readers = {key: readers[key] for key in keys if table.column(key)}
+        self._antennas: dict[Path, Any] = {}
+        self._keys = [key for key in keys if any([*map(table.column, override_titles([key]))])]
 
     @property
     def files(self) -> list[Path]:
@@ -72,49 +181,16 @@ class Overrides:
     def of(self, row: Row) -> dict[str, Any]:
         """The options that a row gives, in the library's units."""
         with self._table.blame(row):
-            values = {key: read(row, key) for key, read in self._readers.items()}
-        return {key: value for key, value in values.items() if value is not None}
+            values = {key: OVERRIDES[key].read(self._table, row, key) for key in self._keys}
+            return {
+                key: self._pattern(value) if isinstance(value, Path) else value
+                for key, value in values.items()
+                if value is not None
+            }
 
-    def _length(self, row: Row, key: str, check: Callable[[str, float], float]) -> float | None:
-        metres = self._table.length(row, key)
-        return None if metres is None else check(key.replace("_", " "), metres)
-
-    def _number(self, row: Row, key: str, low: float, high: float) -> float | None:
-        value = self._table.number(row, key)
-        return None if value is None else checks.number(key.removesuffix("_db"), value, low, high)
-
-    def _with_unit(self, row: Row, key: str, parse: Callable[[str], float]) -> float | None:
-        column = self._table.column(key)
-        quantity = self._table.quantity(
-            row, key, thousands=column is not None and column.unit in ("w", "khz")
-        )
-        return None if quantity is None else parse(f"{quantity[0]:.12g}{quantity[1]}")
-
-    def _gain(self, row: Row, key: str) -> float | None:
-        if (quantity := self._table.quantity(row, key)) is None:
-            return None
-        gain, unit = quantity
-        if unit not in ("dbi", "dbd"):
-            raise InputError(f"the gain {gain:g} could be dBi or dBd: say which in the cell or in the header")
-        return gain + (DIPOLE_DBI if unit == "dbd" else 0)
-
-    def _antenna(self, name: str) -> Any:
+    def _pattern(self, path: Path) -> Any:
         from visada.inputs.antenna.reader import read_antenna
 
-        if name not in self._antennas:
-            self._antennas[name] = read_antenna(self._table.path.parent / name)
-        return self._antennas[name]
-
-
-def _parse_sector(text: str) -> tuple[float, float]:
-    ends = [read_number(part.strip()) for part in text.split(":")]
-    if len(ends) != 2 or not ends[0] or not ends[1]:
-        raise InputError(f"the sector is {text[:40]!r}: write FROM:TO, as 300:60, or rename the column")
-    return as_sector((ends[0].value, ends[1].value)) or (0.0, 360.0)
-
-
-def _parse_polarization(text: str) -> str:
-    for name in ("horizontal", "vertical"):
-        if fold(text) in (name, name[0]):
-            return name
-    raise InputError(f"the polarization is {text[:40]!r}: give horizontal or vertical")
+        if path not in self._antennas:
+            self._antennas[path] = read_antenna(path)
+        return self._antennas[path]

@@ -14,7 +14,7 @@ from visada.errors import InputError, TableWarning
 from visada.geodesy.projections import as_crs, to_latlon
 from visada.geodesy.site import Site
 from visada.geodesy.sites import MAX_SITES, BadSite, Sites
-from visada.inputs.sites.columns import OVERRIDE_NAMES, Overrides
+from visada.inputs.sites.columns import OVERRIDE_NAMES, OVERRIDES, Overrides, override_titles
 from visada.inputs.sites.placemarks import read_placemarks
 from visada.inputs.sites.points import Record, Records, read_geojson, read_layer
 from visada.inputs.sites.positions import POSITION_KEYS, POSITION_NAMES, position_reader
@@ -81,10 +81,9 @@ def read_sites(
     """
     path = as_path(path)
     keys = [
-        checks.choice("a column", key, OVERRIDE_NAMES)
-        for key in (OVERRIDE_NAMES if columns is None else columns)
+        checks.choice("a column", key, OVERRIDES) for key in (OVERRIDE_NAMES if columns is None else columns)
     ]
-    names = _SITE_NAMES | {key: OVERRIDE_NAMES[key] for key in keys}
+    names = _SITE_NAMES | override_titles(keys)
     if layer is not None and path.suffix.lower() not in _LAYERED:
         raise InputError(f"{path} has no layers to pick {layer!r} from: leave --layer out")
     if found := _read_records(path, layer):
@@ -161,7 +160,7 @@ def _point_entries(table: Table, records: list[Record], crs: Any) -> Iterator[_E
 def _warn_of_near_misses(table: Table, keys: list[str]) -> None:
     """A misspelt title would otherwise leave every site silently at the default."""
     absent = {fold(key): key for key in ("height", *keys) if key not in table}
-    known = keys_by_title(OVERRIDE_NAMES)
+    known = keys_by_title(override_titles(OVERRIDES))
     for column in table.columns:
         label = fold(column.label)
         if column.key or label in known:

@@ -67,6 +67,11 @@ class Table:
     def __contains__(self, key: str) -> bool:
         return key in self._by_key
 
+    @property
+    def folder(self) -> Path:
+        """Where the files that cells name are looked for."""
+        return self.path.parent
+
     def with_rows(self, rows: Sequence[Row]) -> Table:
         """The same table with only these rows."""
         table = copy(self)

@@ -14,7 +14,7 @@ from visada.radio.clutter import Clutter, as_clutter
 from visada.radio.equipment.antenna import Antenna
 from visada.radio.equipment.budget import POWERS
 from visada.radio.equipment.presets import PRESETS
-from visada.radio.propagation.model import TITLES
+from visada.radio.propagation.models import MODELS
 from visada.visibility.options import EARTH_DOC
 
 #: Of an antenna for which neither the user nor a preset gives one.
@@ -58,7 +58,7 @@ class RadioOptions(Options):
     )
     downtilt: float | None = option(within(-90, 90, "degrees"), "Its tilt below the level.")
 
-    model: str = option(one_of(TITLES), f"Of path loss: {', '.join(TITLES)}.", "p1812")
+    model: str = option(one_of(MODELS), f"Of path loss: {', '.join(MODELS)}.", "p1812")
     time_percent: float = option(
         within(1, 50, "percent, the range of P.1812"), "For how much of the time the signal is reached.", 50.0
     )

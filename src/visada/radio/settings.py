@@ -17,10 +17,8 @@ from visada.radio.equipment.budget import Budget
 from visada.radio.equipment.presets import PRESETS
 from visada.radio.options import DEFAULT_HEIGHT, RadioOptions, displaced_by
 from visada.radio.propagation.model import Model
-from visada.radio.propagation.p1812.losses import Conditions
+from visada.radio.propagation.models import MODEL_OPTIONS, MODELS
 
-#: What only P.1812 takes.
-_STATISTICS = ("time_percent", "locations_percent", "location_spread_db", "n0")
 _USUAL = RadioOptions()
 # A pattern changes little over this much of a band.
 _FREQUENCY_TOLERANCE = 0.25
@@ -44,7 +42,7 @@ class Settings:
     @property
     def frequency(self) -> float:
         """In hertz."""
-        return self.model.conditions.frequency
+        return self.model.frequency
 
     @property
     def target_height(self) -> float:
@@ -106,8 +104,7 @@ def _from_preset(options: RadioOptions, known_otherwise: Mapping[str, bool]) -> 
         left_out.add("level")
     if given.keys() & {"erp_dbm", "eirp_dbm"}:  # the preset's losses are those of its own feeder
         left_out.add("losses_db")
-    if options.model != "p1812":
-        left_out.update(_STATISTICS)
+    left_out |= {*MODEL_OPTIONS} - {*MODELS[options.model].own_options()}
     return {name: value for name, value in PRESETS[options.preset].items() if name not in left_out}
 
 
@@ -116,19 +113,20 @@ def _model(options: RadioOptions) -> Model:
         raise InputError(
             f"no frequency is given: give --frequency, as 868MHz, or a --preset ({', '.join(PRESETS)})"
         )
-    statistics = {name: getattr(options, name) for name in _STATISTICS}
-    idle = [name for name, value in statistics.items() if value != getattr(_USUAL, name)]
-    if idle and options.model != "p1812":
-        _warn(f"the {options.model} model ignores {', '.join(idle)}: only p1812 has them")
-    conditions = Conditions(
+    model = MODELS[options.model]
+    given = {name: getattr(options, name) for name in MODEL_OPTIONS if name in options.given}
+    own = {name: given.pop(name) for name in model.own_options() if name in given}
+    if idle := [name for name, value in given.items() if value != getattr(_USUAL, name)]:
+        others = [name for name, other in MODELS.items() if {*idle} & {*other.own_options()}]
+        _warn(f"the {model.name} model ignores {', '.join(idle)}: see --model {' or '.join(others)}")
+    return model(
         frequency=options.frequency,
+        vertical=options.polarization.startswith("v"),
+        earth_curvature=options.earth.mean_curvature,
         # P.1812 prescribes a sphere of 6371 km, which is what WGS 84 comes to here.
         curvature=options.earth.mean_curvature - options.air.lapse / TRAPPING_LAPSE / MEAN_RADIUS,
-        ducting_curvature=options.earth.mean_curvature / 3,
-        vertical=options.polarization.startswith("v"),
-        **statistics,
+        **own,
     )
-    return Model(options.model, conditions)
 
 
 def _antenna(options: RadioOptions) -> Antenna | None:

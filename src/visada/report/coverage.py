@@ -15,7 +15,6 @@ from visada.radio.coverage.levels import typical_span
 from visada.radio.coverage.result import Coverage
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.link.row import end_record
-from visada.radio.propagation.model import TITLES
 from visada.report import setting
 from visada.report.paints import UNKNOWN_PAINT, site_layer
 from visada.report.radio import settings_record, settings_summary
@@ -153,15 +152,12 @@ def scene(
 
 
 def _subtitle(result: Coverage) -> str:
-    settings, conditions = result.internal.settings, result.internal.settings.model.conditions
+    settings = result.internal.settings
     erp = format_power((settings.budget.radiated_dbm or 0) - DIPOLE_DBI)
     mast = setting.describe_mast(result.site, result.altitude)
-    model = TITLES[result.model]
-    if result.model == "p1812":
-        model += f", {conditions.time_percent:g} % of time, {conditions.locations_percent:g} % of locations"
     radios = f"{format_frequency(result.frequency)}, {erp} ERP, antenna {mast}"
     caveat = " The contours are predictions, not a regulator's." * bool(result.levels)
-    return f"{radios}, receiver {format_length(result.target_height)}; {model}.{caveat}"
+    return f"{radios}, receiver {format_length(result.target_height)}; {settings.model.caption()}.{caveat}"
 
 
 def level_color(rank: int) -> str:

@@ -9,7 +9,6 @@ import numpy as np
 from visada.export.scene import Category, Layer, Raster, Scene, Style
 from visada.many.coverages import Coverages, served
 from visada.radio.decibels import format_frequency
-from visada.radio.propagation.model import TITLES
 from visada.report import many
 from visada.report.coverage import COLORMAPS, NOT_OFFICIAL, check_display, level_color, signal_raster
 from visada.report.radio import settings_record, settings_summary
@@ -105,7 +104,7 @@ def _subtitle(result: Coverages) -> str:
     )
     band = " to ".join(dict.fromkeys(map(format_frequency, (frequencies[0], frequencies[-1]))))
     areas = "".join(f"; {format_area(level.area_km2)} served at {level.name}" for level in result.levels[-1:])
-    model = TITLES[result.internal.settings.model.name]
+    model = result.internal.settings.model.title
     return f"The strongest signal at {band}{areas}; {model}. A prediction."
 
 

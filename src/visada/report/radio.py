@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
-from visada.radio.propagation.model import TITLES
 from visada.radio.settings import Settings
 from visada.report.setting import air_summary, present
 
@@ -26,13 +25,11 @@ _AS_OPTION: dict[str, Callable[[Any], str]] = {
 
 def settings_record(settings: Settings) -> dict[str, Any]:
     """The options that a result was made with. Those that played no part are left out."""
-    conditions, budget, antenna = settings.model.conditions, settings.budget, settings.antenna
+    model, budget, antenna = settings.model, settings.budget, settings.antenna
     record = {"preset": settings.preset, "frequency_hz": settings.frequency, "model": settings.model.name}
-    if settings.model.name == "p1812":
-        names = ("time_percent", "locations_percent", "location_spread_db", "n0")
-        record |= {name: getattr(conditions, name) for name in names}
+    record |= model.record()
     if settings.model.needs_terrain:
-        record |= {"polarization": "vertical" if conditions.vertical else "horizontal", "sea": settings.sea}
+        record |= {"polarization": "vertical" if model.vertical else "horizontal", "sea": settings.sea}
     record |= {
         "earth": settings.earth.name,
         "air": settings.air.name,
@@ -73,7 +70,7 @@ def settings_summary(settings: Settings, *, is_map: bool) -> list[str]:
 def _transmitter(settings: Settings) -> list[str]:
     budget, parts = settings.budget, [format_frequency(settings.frequency)]
     if settings.model.needs_terrain:
-        parts.append("vertical" if settings.model.conditions.vertical else "horizontal")
+        parts.append("vertical" if settings.model.vertical else "horizontal")
     if (eirp := budget.radiated_dbm) is None:
         return parts
     if budget.power_dbm is not None:
@@ -93,14 +90,7 @@ def _receiver(settings: Settings) -> list[str]:
 
 
 def _model(settings: Settings) -> list[str]:
-    model, conditions = settings.model, settings.model.conditions
-    parts = [TITLES[model.name]]
-    if model.name == "p1812":
-        parts[0] += (
-            f" for {conditions.time_percent:g} % of time and {conditions.locations_percent:g} % of locations"
-        )
-        parts += [f"spread {conditions.location_spread_db:g} dB"] * (conditions.locations_percent != 50)
-        parts.append(f"N0 {conditions.n0:g}")
+    parts = settings.model.describe()
     parts += [f"air {settings.air.name} (ΔN {settings.air.lapse:.4g})", f"Earth {settings.earth.name}"]
     if settings.clutter:
         parts.append(f"clutter {settings.clutter.name}")

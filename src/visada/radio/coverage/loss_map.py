@@ -1,12 +1,10 @@
 """The path loss from one site to every cell in range.
 
-The radial nearest a cell tells which few points of its profile can decide the loss. Those points, and the
-last stretch before the cell, are then sampled on the cell's own path, just where a link would sample them.
-The models run on these, for many cells at a time.
+The cells are sorted by their nearest radial, and handed to the model a wedge at a time.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
@@ -14,14 +12,9 @@ import numpy as np
 
 from visada.arrays import Bools, Floats, Floats32, Ints
 from visada.errors import TooLargeError
-from visada.geodesy import direct
 from visada.geodesy.sector import Sector
-from visada.radio.coverage.thinning import POINTS_PER_SURFACE, thin_profiles
-from visada.radio.propagation.free_space import wavelength
-from visada.radio.propagation.p1812.horizons import elevation_angle, launch_angle
-from visada.radio.propagation.p1812.knife_edge import HARMLESS
-from visada.radio.propagation.p1812.zones import Zones, at_sea_level, running_zones, select
-from visada.radio.propagation.paths import Paths
+from visada.radio.propagation.p1812.zones import at_sea_level
+from visada.radio.propagation.wedge import Wedge
 from visada.radio.settings import Settings
 from visada.terrain.sampling.placement import Placement
 from visada.terrain.sampling.radials import polar_coordinates, sample_radials
@@ -30,8 +23,6 @@ from visada.terrain.spans import row_bands
 from visada.units import format_length
 from visada.workers import Progress, run_chunks, stage
 
-#: The steps before each cell that are always sampled: a low receiver's loss is most often decided there.
-LAST_STRETCH = 2
 MAX_STEPS = 100_000
 
 # Enough that NumPy's time outweighs Python's, which threads cannot share; few enough to stay in the cache.
@@ -62,7 +53,7 @@ class Transmitter:
     terrain: Terrain
     clutter: Terrain | None
     placed: Placement
-    target_height: float
+    target_height: float | Floats32  #: one for all cells, or one for each of the terrain's
     step: float
     sector: Sector | None
     settings: Settings
@@ -103,20 +94,18 @@ def loss_map(transmitter: Transmitter, progress: Progress | None) -> LossMap:
             "give a smaller --radius or a coarser --resolution"
         )
     shape = transmitter.terrain.grid.shape
+    model, antenna = transmitter.settings.model, transmitter.settings.antenna
     cells = _Cells(transmitter, stage(progress, 0, 0.1))
     loss = np.full(shape, np.nan, np.float32)
-    pattern = np.zeros(shape, np.float32) if transmitter.settings.antenna else None
+    pattern = np.zeros(shape, np.float32) if antenna else None
 
     def solve(radials: range) -> None:
-        index, first = cells.on(radials)
+        index, wedge = cells.wedge(radials)
         with np.errstate(invalid="ignore", divide="ignore"):  # missing terrain
-            azimuth, distance = cells.azimuth.take(index), cells.distance.take(index)
-            loss_db, angle = _solve(
-                transmitter, radials, first, azimuth, distance, transmitter.terrain.elevation.take(index)
-            )
-            loss.put(index, loss_db)
-            if pattern is not None and transmitter.settings.antenna:
-                pattern.put(index, transmitter.settings.antenna.relative_gain_db(azimuth, np.degrees(angle)))
+            found = model.map_losses(wedge)
+            loss.put(index, found.loss)
+            if pattern is not None and antenna:
+                pattern.put(index, antenna.relative_gain_db(wedge.azimuth, np.degrees(found.angle)))
 
     chunks = cells.chunks()
     # The first chunk compiles the kernels and fills the caches on this thread, where Ctrl-C can reach it.
@@ -175,92 +164,24 @@ class _Cells:
             range(start, stop) for start, stop in pairwise(edges) if self._first[start] < self._first[stop]
         ]
 
-    def on(self, radials: range) -> tuple[Ints, Ints]:
-        """The flat indices of the cells of some radials, and where among them each radial's start."""
-        first = self._first[radials.start : radials.stop + 1]
-        return self._keys[first[0] : first[-1]] & (1 << self._index_bits) - 1, first - first[0]
-
-
-def _solve(
-    transmitter: Transmitter,
-    radials: range,
-    first: Ints,
-    azimuth: Floats32,
-    distance: Floats32,
-    elevation: Floats32,
-) -> tuple[Floats32, Floats32]:
-    """The loss to the cells of some radials, and the angle at which the signal leaves for each."""
-    model, altitude = transmitter.settings.model, transmitter.placed.altitude
-    targets = np.stack([distance, elevation, elevation + np.float32(transmitter.target_height)])
-    if not model.needs_terrain:
-        rise = targets[2] - altitude
-        return model.free_space(distance, rise).total, elevation_angle(
-            rise, distance, model.conditions.curvature
+    def wedge(self, radials: range) -> tuple[Ints, Wedge]:
+        """The flat indices of the cells of some radials, and those cells as the model takes them."""
+        transmitter, first = self._transmitter, self._first[radials.start : radials.stop + 1]
+        index = self._keys[first[0] : first[-1]] & (1 << self._index_bits) - 1
+        distance, elevation = self.distance.take(index), transmitter.terrain.elevation.take(index)
+        intervals, height = transmitter.intervals(distance), transmitter.target_height
+        return index, Wedge(
+            placed=transmitter.placed,
+            radius=transmitter.terrain.radius,
+            step=transmitter.step,
+            sea=transmitter.settings.sea,
+            sample=transmitter.sample,
+            radial_azimuths=np.array(radials) * (360 / transmitter.radials),
+            radial_distances=transmitter.distances[: intervals.max() + 1],
+            first=first - first[0],
+            azimuth=self.azimuth.take(index),
+            distance=distance,
+            intervals=intervals,
+            elevation=elevation,
+            target_altitude=elevation + np.float32(np.take(height, index) if np.ndim(height) else height),
         )
-    paths = _paths(transmitter, radials, first, azimuth, targets)
-    loss = model.losses(paths).total
-    loss[np.isnan(paths.moments[0] + paths.ground.sum(axis=0))] = np.nan
-    return loss, launch_angle(paths, model.conditions.curvature)
-
-
-def _paths(
-    transmitter: Transmitter, radials: range, first: Ints, azimuth: Floats32, targets: Floats32
-) -> Paths:
-    length, placed, conditions = targets[0], transmitter.placed, transmitter.settings.model.conditions
-    intervals = transmitter.intervals(length)
-    azimuths = np.array(radials) * (360 / transmitter.radials)
-    along = np.stack(transmitter.sample(azimuths, transmitter.distances[: intervals.max() + 1]))
-
-    curvatures = [0.0, conditions.curvature] + [conditions.curvature] * (len(along) > 1)
-    curvatures += [conditions.ducting_curvature] * (conditions.time_percent < 50)
-    x = np.empty((len(length), 1 + POINTS_PER_SURFACE * (len(curvatures) - 1) + LAST_STRETCH), np.float32)
-    moments = np.empty((2, len(length)), np.float32)
-    harmless = HARMLESS**2 * wavelength(conditions.frequency) / 2
-    thin_profiles(
-        along,
-        first,
-        intervals,
-        targets,
-        np.array(curvatures),
-        transmitter.step,
-        placed.altitude,
-        harmless,
-        x,
-        moments,
-    )
-    x, ground, *clutter = (np.ascontiguousarray(points.T) for points in (x, *transmitter.sample(azimuth, x)))
-
-    radial = np.repeat(np.arange(len(radials)), np.diff(first))
-    return Paths(
-        length=length,
-        elevation=placed.elevation,
-        altitude=placed.altitude,
-        target_elevation=targets[1],
-        target_altitude=targets[2],
-        latitude=_middle_latitudes(transmitter, azimuths, radial, length),
-        x=x,
-        ground=ground,
-        clutter=clutter[0] if clutter else None,
-        moments=(moments[0], moments[1]),
-        zones=_zones(transmitter, along[0], radial, targets)
-        if transmitter.settings.sea
-        else Zones.inland(length),
-        spacing=length / intervals.astype(np.float32),
-    )
-
-
-def _middle_latitudes(transmitter: Transmitter, azimuths: Floats, radial: Ints, length: Floats32) -> Floats32:
-    """Linear in distance, which is far closer than the ducting statistics need."""
-    site, radius = transmitter.placed.site, transmitter.terrain.radius
-    per_metre = (direct(site.lat, site.lon, azimuths, radius / 2).lat - site.lat) / radius
-    return np.asarray(site.lat + per_metre.astype(np.float32).take(radial) * length)
-
-
-def _zones(transmitter: Transmitter, ground: Floats32, radial: Ints, targets: Floats32) -> Zones:
-    sea = at_sea_level(ground)
-    along = running_zones(transmitter.distances[: ground.shape[1]], sea, ~sea)
-    nearest = np.maximum(np.rint(targets[0] / transmitter.step).astype(np.int64), 1) - 1
-    zones = select(along, (radial, nearest), np.float32)
-    # Whether the receiver itself is at sea is its own cell's to say, not the radial's.
-    ashore = np.maximum(zones.target_coast_distance, transmitter.step / 2)
-    return replace(zones, target_coast_distance=ashore * ~at_sea_level(targets[1]))

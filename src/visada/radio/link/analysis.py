@@ -15,9 +15,8 @@ from visada.radio.link.clearance import Clearance, Span, clearance
 from visada.radio.link.options import LinkOptions
 from visada.radio.link.result import Link, LinkInternals
 from visada.radio.link.route import ROLES, Route, route_over_dem, route_over_profile
-from visada.radio.propagation.p1812.horizons import elevation_angle, launch_angle
-from visada.radio.propagation.p1812.losses import Losses
-from visada.radio.propagation.paths import Paths, above_ray
+from visada.radio.propagation.model import Losses
+from visada.radio.propagation.paths import Paths, above_ray, elevation_angle, launch_angle
 from visada.radio.settings import Settings, k_of, make_settings
 from visada.terrain.dem import Dem
 from visada.terrain.grid import HIGHEST_GROUND
@@ -59,11 +58,7 @@ def _check_route(route: Route, settings: Settings, dem: Dem | None) -> None:
 def _latitude(given: float | None, route: Route, settings: Settings) -> float:
     if given is not None:
         return given
-    if (
-        math.isnan(route.latitude)
-        and settings.model.name == "p1812"
-        and settings.model.conditions.time_percent < 50
-    ):
+    if math.isnan(route.latitude) and settings.model.needs_latitude:
         message = f"how often ducts form is taken from a latitude of {DEFAULT_LATITUDE:g}°: give --latitude"
         warnings.warn(message, ModelWarning, stacklevel=3)
     return DEFAULT_LATITUDE if math.isnan(route.latitude) else route.latitude
@@ -115,7 +110,7 @@ def _solve(route: Route, paths: Paths, settings: Settings, low_k: float, dem: De
         received_dbm=received_dbm,
         margin_db=received_dbm - (math.nan if budget.sensitivity_dbm is None else budget.sensitivity_dbm),
         profile=route.profile,
-        internal=LinkInternals(route, settings, dem, curvature, pattern_db, paths.latitude),
+        internal=LinkInternals(route, settings, dem, curvature, pattern_db, paths.latitude, losses),
     )
 
 
@@ -127,7 +122,8 @@ def _earth_curvature(route: Route, settings: Settings) -> float:
 
 def _losses(paths: Paths, route: Route, settings: Settings) -> Losses:
     with np.errstate(invalid="ignore", divide="ignore"):  # missing terrain
-        losses = Losses(*map(float, vars(settings.model.losses(paths)).values()))
+        found = settings.model.link_losses(paths)
+    losses = replace(found, **{name: float(part) for name, part in vars(found).items() if name != "details"})
     missing = settings.model.needs_terrain and route.missing_length
     return Losses(math.nan, losses.free_space) if missing else losses
 
@@ -142,7 +138,7 @@ def _pattern_db(paths: Paths, route: Route, settings: Settings, tilt: float) -> 
         raise InputError(
             f"the antenna faces {antenna.bearing:g}°, but the path has no azimuth: give --site and --target"
         )
-    angle = launch_angle(paths, settings.model.conditions.curvature) if settings.model.needs_terrain else tilt
+    angle = launch_angle(paths, settings.model.curvature) if settings.model.needs_terrain else tilt
     return float(antenna.relative_gain_db(azimuth, math.degrees(angle)))
 
 

@@ -9,6 +9,7 @@ from visada.geodesy.site import Site
 from visada.radio.link.clearance import Clearance
 from visada.radio.link.route import Route
 from visada.radio.link.verdict import verdict
+from visada.radio.propagation.model import Losses
 from visada.radio.settings import Settings
 from visada.terrain.dem import Dem
 from visada.terrain.sampling.profile import Profile
@@ -24,6 +25,7 @@ class LinkInternals(NamedTuple):
     curvature: float  #: of the effective Earth under the ray, in median air
     pattern_db: float
     latitude: float
+    losses: Losses
 
     @property
     def files(self) -> tuple[str | Path, ...]:

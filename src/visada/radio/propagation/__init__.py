@@ -1,5 +1,5 @@
-"""Path loss, one mechanism to a file.
+"""Path loss. `model` says what a model owes links, maps and reports, and `models` lists those there are.
 
-Every function takes one path or an array of paths alike, and keeps the precision that it is given: a link
-and a map run the same lines. Units are metres, hertz and dB, unless a name says otherwise.
+Each has a folder, with one mechanism to a file, and a link and a map run the same lines of it. Units are
+metres, hertz and dB, unless a name says otherwise.
 """

@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-from visada.radio.propagation.paths import PerPath
+from visada.radio.propagation.model import Losses, Model
+from visada.radio.propagation.paths import Paths, PerPath, elevation_angle
+from visada.radio.propagation.wedge import Wedge, WedgeLosses
 
 #: The loss over 1 km at 1 GHz: 20 log(4 pi D / wavelength), and as ITU-R P.1812 rounds it.
 EXACT_DB = 20 * math.log10(4 * math.pi * 1e12 / 299_792_458)
@@ -19,3 +21,20 @@ def wavelength(frequency: float) -> float:
 def free_space_loss(length: PerPath, rise: PerPath, frequency: float, reference_db: float) -> PerPath:
     """The loss along the slant between two antennas, of which one is `rise` above the other."""
     return reference_db + 20 * math.log10(frequency / 1e9) - 60 + 10 * np.log10(length**2 + rise**2)
+
+
+class FreeSpace(Model):
+    """No ground and no air."""
+
+    name, title, needs_terrain = "free-space", "free space", False
+
+    def link_losses(self, path: Paths) -> Losses:
+        loss = free_space_loss(path.length, path.target_altitude - path.altitude, self.frequency, EXACT_DB)
+        return Losses(loss, loss)
+
+    def map_losses(self, wedge: Wedge) -> WedgeLosses:
+        rise = wedge.target_altitude - wedge.placed.altitude
+        return WedgeLosses(
+            free_space_loss(wedge.distance, rise, self.frequency, EXACT_DB),
+            elevation_angle(rise, wedge.distance, self.curvature),
+        )

@@ -1,86 +1,102 @@
-"""The choice of a loss model, and the range in which each holds."""
+"""What a model of path loss owes the links, the maps and the reports."""
 
+import math
 import warnings
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar
 
 from visada.errors import InputError, ModelWarning
 from visada.radio.decibels import format_frequency
-from visada.radio.propagation.free_space import EXACT_DB, free_space_loss
-from visada.radio.propagation.p1812.losses import Conditions, Losses, diffraction_losses, p1812_losses
 from visada.radio.propagation.paths import Paths, PerPath
-from visada.units import format_length
+from visada.radio.propagation.wedge import Wedge, WedgeLosses
 
-TITLES = {
-    "p1812": "ITU-R P.1812-8",
-    "diffraction": "free space plus delta-Bullington diffraction",
-    "free-space": "free space",
-}
-
-_LOWEST_FREQUENCY = 30e6
-_P1812_HIGHEST_FREQUENCY = 6e9
-_P1812_HEIGHTS = (1.0, 3000.0)
-_P1812_LENGTHS = (250.0, 3_000_000.0)
-_LOWEST_HEIGHT = 0.01
-_NO_RAIN = "leaves out rain and gases"
+_RAIN_MATTERS_ABOVE = 6e9
 
 
 @dataclass(frozen=True)
-class Model:
-    """A model by `name`, under conditions that it is valid for."""
+class Losses:
+    """The basic transmission loss and its parts. A part that the model lacks is NaN."""
 
-    name: str
-    conditions: Conditions
+    total: PerPath
+    free_space: PerPath
+    diffraction: PerPath = math.nan  #: in median air, on top of free space
+    troposcatter: PerPath = math.nan
+    ducting: PerPath = math.nan
+    details: Mapping[str, Any] = field(default_factory=dict)  #: what else it tells of a link, by JSON key
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(ABC):
+    """A model, under conditions that it holds for.
+
+    Each field that a model adds is the radio option of that name, with the model's own default.
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    #: Whether the ground between the antennas counts.
+    needs_terrain: ClassVar[bool] = True
+
+    frequency: float
+    vertical: bool
+    earth_curvature: float
+    curvature: float  #: of the effective Earth in median air
 
     def __post_init__(self) -> None:
-        frequency, shown = self.conditions.frequency, format_frequency(self.conditions.frequency)
-        if self.needs_terrain and frequency < _LOWEST_FREQUENCY:
-            span = "from 30 MHz to 6 GHz" if self.name == "p1812" else "from 30 MHz up"
-            raise self._outside(
-                f"the frequency is {shown}", span, "free-space, which leaves out ground and sky waves"
-            )
-        if frequency > _P1812_HIGHEST_FREQUENCY:
-            if self.name == "p1812":
-                raise self._outside(
-                    f"the frequency is {shown}", "from 30 MHz to 6 GHz", f"diffraction, which {_NO_RAIN}"
-                )
-            message = f"the {self.name} model {_NO_RAIN}, which matter at {shown}: allow a margin for them"
-            warnings.warn(message, ModelWarning, stacklevel=2)
-        if self.needs_terrain and min(self.conditions.curvature, self.conditions.ducting_curvature) <= 0:
-            problem = "this --earth and --air make the Earth flat or hollow to a ray"
-            raise self._outside(problem, "on a curved Earth, for ΔN under 157", "free-space")
+        self.check()
+        if self.frequency > _RAIN_MATTERS_ABOVE:
+            shown = format_frequency(self.frequency)
+            self.warn(f"leaves out rain and gases, which matter at {shown}: allow a margin for them")
+
+    @classmethod
+    def own_options(cls) -> list[str]:
+        """The options that it takes besides those that all do."""
+        return [each.name for each in fields(cls)[len(fields(Model)) :]]
+
+    def check(self) -> None:  # noqa: B027 (a model may have no limits)
+        """Refuse conditions that the model does not hold for."""
+
+    def check_height(self, role: str, height: float) -> None:  # noqa: B027
+        """Refuse an antenna's height above the ground that it does not hold for."""
+
+    def check_length(self, length: float) -> None:  # noqa: B027
+        """Refuse, or warn of, a path's length that it does not hold for."""
 
     @property
-    def needs_terrain(self) -> bool:
-        """Whether the ground between the antennas counts."""
-        return self.name != "free-space"
+    def needs_latitude(self) -> bool:
+        """Whether it matters where on the Earth a path lies."""
+        return False
 
-    def check_height(self, role: str, height: float) -> None:
-        """Refuse an antenna's height above the ground that the model does not hold for."""
-        problem = f"the {role}'s height is {format_length(height)}"
-        if self.needs_terrain and height < _LOWEST_HEIGHT:
-            raise self._outside(problem, "for antennas above the ground", "free-space, or give a height")
-        if self.name == "p1812" and not _P1812_HEIGHTS[0] - 1e-6 <= height <= _P1812_HEIGHTS[1] + 1e-6:
-            raise self._outside(problem, "from 1 to 3000 m above the ground", "diffraction")
+    @abstractmethod
+    def link_losses(self, path: Paths) -> Losses:
+        """The loss over one path, of which it gets every point in order."""
 
-    def check_length(self, length: float) -> None:
-        """Refuse a path that is too long for the model, and warn of one that is too short."""
-        if self.name == "p1812" and not _P1812_LENGTHS[0] <= length <= _P1812_LENGTHS[1]:
-            problem = f"the distance is {format_length(length)}"
-            outside = self._outside(problem, "from 0.25 to 3000 km", "diffraction")
-            if length > _P1812_LENGTHS[1]:
-                raise outside
-            warnings.warn(str(outside), ModelWarning, stacklevel=2)
+    @abstractmethod
+    def map_losses(self, wedge: Wedge) -> WedgeLosses:
+        """The loss to each cell of one part of a map. Several threads call it at once."""
 
-    def free_space(self, length: PerPath, rise: PerPath) -> Losses:
-        """The loss of the model that needs no terrain."""
-        loss = free_space_loss(length, rise, self.conditions.frequency, EXACT_DB)
-        return Losses(loss, loss)
+    def record(self) -> dict[str, Any]:
+        """Its own options, by JSON key."""
+        return {name: getattr(self, name) for name in self.own_options()}
 
-    def losses(self, paths: Paths) -> Losses:
-        """The basic transmission loss of `paths`, with its parts."""
-        if not self.needs_terrain:
-            return self.free_space(paths.length, paths.target_altitude - paths.altitude)
-        return (p1812_losses if self.name == "p1812" else diffraction_losses)(paths, self.conditions)
+    def caption(self) -> str:
+        """A few words, for under a map's title."""
+        return self.title
 
-    def _outside(self, problem: str, span: str, other: str) -> InputError:
+    def describe(self) -> list[str]:
+        """Its name and its own options, as the phrases of a summary."""
+        return [self.title]
+
+    def explain(self, losses: Losses) -> str:
+        """What a link's loss is made of, if there is more to say than the total."""
+        return ""
+
+    def outside(self, problem: str, span: str, other: str) -> InputError:
+        """The refusal of a value beyond the model's `span`, with the `other` model to use."""
         return InputError(f"{problem}, but the {self.name} model holds {span}: use --model {other}")
+
+    def warn(self, predicate: str) -> None:
+        """Warn of something that the model does or lacks."""
+        warnings.warn(f"the {self.name} model {predicate}", ModelWarning, stacklevel=3)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from visada.radio.propagation.p1812.zones import Zones
 
 #: One number for each path: a scalar for a link, a 1-D array for the cells of a map.
@@ -70,3 +72,14 @@ class Paths:
             height = above_ray(self.x, y, self.length, self.altitude, self.target_altitude, curvature)
             self._intrusions[key] = intrusion(height, self.x, self.length)
         return self._intrusions[key]
+
+
+def elevation_angle(rise: PerPath, length: PerPath, curvature: float, extra_slope: PerPath = 0.0) -> PerPath:
+    """The angle in radians, above the level, of the ray to a point `rise` higher and `length` away."""
+    return np.arctan(rise / length - length * (curvature / 2) + extra_slope)
+
+
+def launch_angle(paths: Paths, curvature: float) -> PerPath:
+    """The angle in radians at which the signal leaves: towards the target, or the ridge that hides it."""
+    over_ridge = np.maximum(paths.intrusion(curvature).steepest[0], 0)
+    return elevation_angle(paths.target_altitude - paths.altitude, paths.length, curvature, over_ridge)

@@ -17,6 +17,7 @@ def record(link: Link) -> dict[str, Any]:
     settings, dem = link.internal.settings, link.internal.dem
     return {
         **link_record(link),
+        **link.internal.losses.details,
         **clearance_record(link, link.clearance),
         "low_k": clearance_record(link, link.low_k_clearance),
         **end_record(link.site),

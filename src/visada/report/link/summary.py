@@ -53,12 +53,8 @@ def _signal(link: Link) -> list[str]:
     if math.isnan(link.path_loss_db):
         return [f"Path loss: unknown, but at least the {link.free_space_db:.1f} dB of free space"]
     line = f"Path loss: {link.path_loss_db:.1f} dB"
-    if not math.isnan(link.diffraction_db):
-        line += f"; free space {link.free_space_db:.1f} + diffraction {link.diffraction_db:.1f} dB"
-    if not math.isnan(link.troposcatter_db):
-        line += " in median air" * (link.internal.settings.model.conditions.time_percent < 50)
-        line += f", or {_decibels(link.troposcatter_db)} by troposcatter"
-        line += f", or {_decibels(link.ducting_db)} by ducting"
+    if made_of := link.internal.settings.model.explain(link.internal.losses):
+        line += f"; {made_of}"
     if math.isnan(link.received_dbm):
         return [line, "Received: give --power, --erp or --eirp, and --sensitivity for the margin"]
     parts = [f"{link.received_dbm:.1f} dBm", f"field {link.field_dbuv_m:.1f} dBµV/m"]
@@ -69,10 +65,6 @@ def _signal(link: Link) -> list[str]:
         else f"margin {link.margin_db:+.1f} dB"
     )
     return [line, f"Received: {', '.join(parts)}"]
-
-
-def _decibels(loss: float) -> str:
-    return f"{loss:.1f} dB" if loss < 400 else "over 400 dB"
 
 
 def _masts(link: Link) -> list[str]:

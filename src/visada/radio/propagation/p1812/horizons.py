@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from visada.radio.propagation.paths import Paths, PerPath
+from visada.radio.propagation.paths import Paths, PerPath, elevation_angle, launch_angle
 
 
 class Horizons(NamedTuple):
@@ -14,17 +14,6 @@ class Horizons(NamedTuple):
     target_angle_mrad: PerPath
     x: PerPath
     target_x: PerPath
-
-
-def elevation_angle(rise: PerPath, length: PerPath, curvature: float, extra_slope: PerPath = 0.0) -> PerPath:
-    """The angle in radians, above the level, of the ray to a point `rise` higher and `length` away."""
-    return np.arctan(rise / length - length * (curvature / 2) + extra_slope)
-
-
-def launch_angle(paths: Paths, curvature: float) -> PerPath:
-    """The angle in radians at which the signal leaves: towards the target, or the ridge that hides it."""
-    over_ridge = np.maximum(paths.intrusion(curvature).steepest[0], 0)
-    return elevation_angle(paths.target_altitude - paths.altitude, paths.length, curvature, over_ridge)
 
 
 def horizons(paths: Paths, curvature: float) -> Horizons:

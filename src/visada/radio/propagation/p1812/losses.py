@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from visada.radio.propagation.free_space import ROUNDED_DB, free_space_loss
+from visada.radio.propagation.model import Losses
 from visada.radio.propagation.p1812.delta_bullington import diffraction
 from visada.radio.propagation.p1812.ducting import ducting_loss
 from visada.radio.propagation.p1812.horizons import horizons
@@ -22,21 +23,10 @@ class Conditions:
     curvature: float  #: of the effective Earth in median air
     ducting_curvature: float  #: and in the air of beta-0 percent of the time
     vertical: bool
-    n0: float
-    time_percent: float
-    locations_percent: float
-    location_spread_db: float
-
-
-@dataclass(frozen=True)
-class Losses:
-    """The basic transmission loss and its parts. A part that the model lacks is NaN."""
-
-    total: PerPath
-    free_space: PerPath
-    diffraction: PerPath = math.nan  #: in median air, on top of free space
-    troposcatter: PerPath = math.nan
-    ducting: PerPath = math.nan
+    time_percent: float = 50.0
+    locations_percent: float = 50.0
+    location_spread_db: float = 5.5
+    n0: float = 325.0
 
 
 def inverse_normal_tail(probability: PerPath) -> PerPath:

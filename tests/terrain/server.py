@@ -23,6 +23,7 @@ class Handler(BaseHTTPRequestHandler):
             self.log(folder, name, 0)
             return self.send_error(int(fault or 404))
         whole, asked = len(content), re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
+        asked = None if fault == "whole" else asked
         if asked:
             content = content[int(asked[1]) : int(asked[2]) + 1]
         if fault == "garbage":

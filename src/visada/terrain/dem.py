@@ -11,33 +11,40 @@ from visada.arrays import Floats
 from visada.errors import InputError
 from visada.options import takes
 from visada.terrain.mosaic.mosaic import Mosaic
-from visada.terrain.options import DemOptions
+from visada.terrain.options import ClassOptions, DemOptions
 from visada.terrain.sources import copernicus
 from visada.terrain.sources.describe import Describer
 from visada.terrain.sources.find import find_rasters, is_local
 from visada.terrain.sources.reader import Reader
 from visada.terrain.sources.tile import Doubts, Tile
+from visada.terrain.sources.worldcover import WorldCover
 from visada.workers import Progress
 
 DemSource: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
-_COPERNICUS = "copernicus"
+_COPERNICUS, _WORLDCOVER = "copernicus", "worldcover"
 
 
 class TileSet:
     """A DEM as the analyses read it: the `names` and `options` that opened it, and their `tiles`."""
 
     def __init__(self, names: Sequence[str], options: DemOptions, progress: Progress | None = None) -> None:
-        self.names, self.options, self.progress = [_absolute(name) for name in names], options, progress
+        self.names, self.options, self.progress = (
+            [_absolute(name, options) for name in names],
+            options,
+            progress,
+        )
         self.doubts = Doubts()
-        self._reader = Reader(options.z_unit, options.water_level, self.doubts)
+        self._reader = Reader(options.reading, self.doubts)
         self._fetched: tuple[list[Tile], Mosaic] | None = None
         self._lock = threading.Lock()
 
     @cached_property
-    def tiles(self) -> Mosaic | copernicus.Copernicus:
+    def tiles(self) -> Mosaic | copernicus.Copernicus | WorldCover:
         """Opened on first use."""
-        describer = Describer(self.options.dem_crs, self.options.z_unit, self.doubts)
+        describer = Describer(self.options.reading, self.doubts)
+        if _WORLDCOVER in self.names:
+            return WorldCover(self.options.worldcover_url, self.doubts)
         if _COPERNICUS in self.names:
             return copernicus.Copernicus(self.options.copernicus_url, describer)
         return self.mosaic_of(describer.tiles(find_rasters(self.names, self.doubts)))
@@ -106,7 +113,15 @@ def open_dem(source: DemSource, *, progress: Progress | None = None, **options: 
     >>> open_dem("sample_dem/jacksboro.tif", voids="fill")
     <Dem jacksboro.tif>
     """
-    return Dem(_as_names(source), DemOptions.of(**options), progress)
+    return Dem(_as_names(source, _COPERNICUS), DemOptions.of(**options), progress)
+
+
+def open_classes(source: DemSource, *, progress: Progress | None = None, **options: Any) -> Dem:
+    """Open rasters of class codes, or ``"worldcover"``, as `open_dem` does terrain.
+
+    Palettes are welcome, and codes are never scaled or blended: read them with `Mosaic.nearest`.
+    """
+    return Dem(_as_names(source, _WORLDCOVER), ClassOptions.of(**options), progress)
 
 
 def as_dem(dem: Dem | DemSource) -> Dem:
@@ -114,7 +129,7 @@ def as_dem(dem: Dem | DemSource) -> Dem:
     return dem if isinstance(dem, Dem) else open_dem(dem)
 
 
-def _as_names(source: Any) -> list[str]:
+def _as_names(source: Any, service: str) -> list[str]:
     items = [source] if isinstance(source, str | os.PathLike) else source
     try:
         # Only the word itself means the service: a Path of that name is a folder.
@@ -122,16 +137,17 @@ def _as_names(source: Any) -> list[str]:
     except TypeError:
         names = []
     if not names or not all(name.strip() and "\0" not in name for name in names):
-        raise InputError(f"the DEM is {source!r:.80}: give a file, a folder, a glob, a URL or copernicus")
-    names = [_COPERNICUS if name.lower() == _COPERNICUS else name for name in names]
-    if _COPERNICUS in names and len(set(names)) > 1:
-        raise InputError("copernicus cannot be mixed with other DEMs: give it alone, or leave it out")
+        raise InputError(f"the DEM is {source!r:.80}: give a file, a folder, a glob, a URL or {service}")
+    names = [service if name.lower() == service else name for name in names]
+    if service in names and len(set(names)) > 1:
+        others = "DEMs" if service == _COPERNICUS else "land cover"
+        raise InputError(f"{service} cannot be mixed with other {others}: give it alone, or leave it out")
     return names
 
 
-def _absolute(name: str) -> str:
+def _absolute(name: str, options: DemOptions) -> str:
     """Tiles are read later, perhaps from another working folder or another process."""
-    if name == _COPERNICUS or not is_local(name):
+    if name == (_WORLDCOVER if options.is_classes else _COPERNICUS) or not is_local(name):
         return name
     return os.path.abspath(os.path.expanduser(name))  # noqa: PTH100, PTH111 (pathlib raises for ~nobody)
 
@@ -139,7 +155,7 @@ def _absolute(name: str) -> str:
 def _identity(dem: TileSet) -> tuple[str, str, tuple[Path, ...]]:
     """A DEM's name, credit and files."""
     if not isinstance(dem.tiles, Mosaic):
-        return copernicus.NAME, copernicus.CREDIT, ()
+        return dem.tiles.name, dem.tiles.credit, ()
     sources = [tile.source for tile in dem.tiles.tiles if tile.source]
     if len(sources) == 1:
         name = sources[0].name
@@ -149,6 +165,7 @@ def _identity(dem: TileSet) -> tuple[str, str, tuple[Path, ...]]:
         name = f"{sources[0].name} and {len(sources) - 1} more"
     files = [source.location for source in sources if source.is_file]
     files += [part for tile in dem.tiles.tiles for part in tile.parts]
-    # Copernicus tiles keep their licence when they are opened from a folder.
-    is_licensed = any("Copernicus_DSM_COG_10_" in source.location for source in sources)
-    return name, copernicus.CREDIT if is_licensed else "", tuple(map(Path, dict.fromkeys(files)))
+    # Tiles keep their licence when they are opened from a folder.
+    licensed = {"Copernicus_DSM_COG_10_": copernicus.CREDIT, "ESA_WorldCover_10m_2021": WorldCover.credit}
+    credits = [text for mark, text in licensed.items() if any(mark in source.label for source in sources)]
+    return name, "; ".join(credits), tuple(map(Path, dict.fromkeys(files)))

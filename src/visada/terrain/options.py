@@ -1,7 +1,8 @@
 """How a DEM is read."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import rasterio
 from rasterio.crs import CRS
@@ -11,7 +12,7 @@ from visada.errors import InputError
 from visada.memory import as_bytes
 from visada.options import Options, option
 from visada.terrain.projection import horizontal
-from visada.terrain.sources.heights import as_z_unit
+from visada.terrain.sources.heights import Reading, as_z_unit
 
 
 def _as_crs(value: Any) -> CRS:
@@ -25,14 +26,26 @@ def _as_crs(value: Any) -> CRS:
     raise InputError(f"dem_crs is {value!r:.80}: give a CRS on the Earth, such as EPSG:32633")
 
 
+def _as_nodata(value: Any) -> float:
+    with suppress(TypeError, ValueError, OverflowError):
+        if not isinstance(value, bool):
+            return float(value)
+    raise InputError(f"nodata is {value!r:.80}: give the number that marks voids, such as -9999")
+
+
 @dataclass(frozen=True, kw_only=True)
 class DemOptions(Options):
     """The options of `open_dem`."""
+
+    is_classes: ClassVar[bool] = False
 
     dem_crs: CRS | None = option(checks.by(_as_crs), "The CRS of files that have none, such as 'EPSG:32633'.")
     z_unit: str | None = option(
         checks.by(as_z_unit),
         "The unit of the stored heights, whatever the files say: m, ft, us-ft, dm, cm or mm.",
+    )
+    nodata: float | None = option(
+        checks.by(_as_nodata), "A stored value that marks voids, beside any that the files declare."
     )
     voids: str = option(
         checks.one_of(("unknown", "sea", "fill")),
@@ -54,3 +67,18 @@ class DemOptions(Options):
         checks.later,
         "A mirror of the Copernicus bucket. By default VISADA_COPERNICUS_URL, or the bucket itself.",
     )
+    worldcover_url: str | None = option(
+        checks.later,
+        "A mirror of the WorldCover bucket. By default VISADA_WORLDCOVER_URL, or the bucket itself.",
+    )
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.dem_crs, self.z_unit, self.nodata, self.water_level, self.is_classes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassOptions(DemOptions):
+    """The options of a raster whose cells are codes of classes."""
+
+    is_classes: ClassVar[bool] = True

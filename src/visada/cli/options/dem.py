@@ -31,6 +31,7 @@ dem_options = group(
     ),
     flag("--dem-crs", "CRS", "The CRS of a DEM that has none, as EPSG:32633."),
     flag("--z-unit", "UNIT", "The unit of the DEM's heights, whatever it says: m, ft, us-ft, dm, cm, mm."),
+    flag("--nodata", "VALUE", "A stored value that marks voids, if the DEM does not declare it."),
     flag(
         "--voids", choice("unknown", "sea", "fill"), "What missing terrain is taken for.  [default: unknown]"
     ),
@@ -38,4 +39,5 @@ dem_options = group(
     flag("--resolution", LENGTH, "Coarsen the DEM to cells of this size on reading."),
     flag("--max-memory", "SIZE", "Refuse a larger job, as 4GB.  [default: what is available]"),
     flag("--copernicus-url", "URL", "A mirror of the Copernicus bucket."),
+    flag("--worldcover-url", "URL", "A mirror of the ESA WorldCover bucket."),
 )

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from visada.arrays import Bools, Floats
+from visada.arrays import Bools, Floats, Floats32
 from visada.terrain.grid import Grid
 from visada.terrain.mosaic.cache import BlockCache
 from visada.terrain.mosaic.surface import Surface
@@ -27,7 +27,7 @@ class Mosaic:
     """Tiles in any mix of formats, resolutions and CRSs."""
 
     def __init__(self, tiles: Sequence[Tile], reader: Reader, voids: str, resolution: float | None) -> None:
-        if resolution and len(tiles) == 1:
+        if resolution and len(tiles) == 1 and not reader.reading.is_classes:  # overviews may blend
             tiles = [_best_overview(tiles[0], resolution)]
         self.tiles, self.groups = tiles, join(tiles, reader)
         self.is_quick = all(tile.is_quick for tile in tiles)
@@ -51,6 +51,15 @@ class Mosaic:
                 factors = _factors(group.grid, self._resolution, band)
                 self._surfaces[group, band] = Surface(group, usable, factors, self.voids)
             return self._surfaces[group, band]
+
+    def nearest(self, lat: ArrayLike, lon: ArrayLike) -> Floats32:
+        """The value of the cell under each position, in the finest tile that has one there; else NaN."""
+        lat, lon = np.broadcast_arrays(lat, lon)
+        values = np.full(lat.shape, np.nan, np.float32)
+        for group in self.groups:
+            if (gaps := np.isnan(values)).any():
+                values[gaps] = group.nearest(*group.grid.to_cell(lat[gaps], lon[gaps]))
+        return values
 
     def covers(self, lat: ArrayLike, lon: ArrayLike) -> Bools:
         """Whether each position lies on some tile, be it on a void."""

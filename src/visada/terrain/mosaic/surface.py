@@ -101,7 +101,11 @@ class Surface:
             ]
             fine = np.empty(shape_of(*window), np.float32)
             self._read_fine(window[0], window[1], fine)
-            out[band] = box_mean(fine, row_edges - window[0].start, col_edges - window[1].start)
+            edges = row_edges - window[0].start, col_edges - window[1].start
+            if self._base.is_classes:
+                out[band] = fine[np.ix_(*(((each[:-1] + each[1:]) / 2).astype(np.int64) for each in edges))]
+            else:
+                out[band] = box_mean(fine, *edges)
 
     def _read_fine(self, rows: slice, cols: slice, out: Floats32) -> None:
         """Fill `out` with a window in the DEM's own cells, NaN where no tile has a value."""

@@ -15,6 +15,7 @@ from visada.terrain.spans import shape_of, shared, span_round, window_round
 
 # In cells. Headers in text round their corners, so neighbours seldom line up exactly.
 _ALIGNMENT = 0.02
+_PATCH = 1024
 
 
 class TileGroup:
@@ -22,6 +23,7 @@ class TileGroup:
 
     def __init__(self, tiles: Sequence[Tile], corners: Ints, reader: Reader) -> None:
         self.tiles, self._reader = tiles, reader
+        self.is_classes = reader.reading.is_classes
         self.turn = round(tiles[0].grid.columns_per_turn or 0)
         self.shifts = (-self.turn, 0, self.turn) if self.turn else (0,)
         boxes = np.hstack([corners, corners + [tile.grid.shape for tile in tiles]])
@@ -77,6 +79,23 @@ class TileGroup:
                 covered |= in_rows & (beside >= across.start) & (beside <= across.stop)
         return covered
 
+    def nearest(self, row: Floats, col: Floats) -> Floats32:
+        """The cells under points, read a patch at a time so that memory does not grow with their spread."""
+        values = np.full(len(row), np.nan, np.float32)
+        height, width = self.grid.shape
+        on_grid = np.flatnonzero((row >= -0.5) & (row < height - 0.5) & (col >= -0.5) & (col < width - 0.5))
+        down, across = ((position[on_grid] + 0.5).astype(np.int64) for position in (row, col))
+        patch = down // _PATCH * (width // _PATCH + 1) + across // _PATCH
+        order = np.argsort(patch, kind="stable")
+        for points in np.split(order, np.flatnonzero(np.diff(patch[order])) + 1) if order.size else ():
+            rows, cols = (
+                slice(int(index.min()), int(index.max()) + 1) for index in (down[points], across[points])
+            )
+            cells = np.empty(shape_of(rows, cols), np.float32)
+            self.read(rows, cols, cells)
+            values[on_grid[points]] = cells[down[points] - rows.start, across[points] - cols.start]
+        return values
+
     def resample(self, grid: Grid, out: Floats32) -> None:
         """Interpolate these tiles into the gaps of `out`, which lies on `grid`."""
         missing = np.isnan(out)
@@ -108,6 +127,9 @@ class TileGroup:
         rows, cols = (span_round(position, 1) for position in (row, col))
         source = np.empty(shape_of(rows, cols), np.float32)
         self.read(rows, cols, source)
+        if self.is_classes:
+            down, across = (np.floor(position + 0.5).astype(np.int64) for position in (row, col))
+            return np.asarray(source[down - rows.start, across - cols.start], float)
         return bilinear_to_the_edge(source, row - rows.start, col - cols.start)
 
 

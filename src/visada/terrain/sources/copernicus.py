@@ -9,9 +9,7 @@ The cache is a stored format. Version 1 is, under the cache folder::
 base URL. Files are the server's own bytes, and appear whole or not at all. Another layout needs another name.
 """
 
-import hashlib
 import logging
-import os
 import re
 from contextlib import suppress
 from functools import cached_property
@@ -25,7 +23,7 @@ from visada.errors import InputError, TooLargeError
 from visada.terrain.grid import Grid
 from visada.terrain.projection import WGS84_CRS
 from visada.terrain.sources.describe import Describer
-from visada.terrain.sources.download import cache_folder, download
+from visada.terrain.sources.download import base_url, cache_folder, download, mirror_name
 from visada.terrain.sources.hgt import degree_name, parse_corner
 from visada.terrain.sources.reader import open_dataset, using_gdal
 from visada.terrain.sources.tile import Source, Tile, degrees_under
@@ -51,12 +49,13 @@ _COLUMNS = {50: 3600, 60: 2400, 70: 1800, 80: 1200, 85: 720, 90: 360}
 class Copernicus:
     """Tiles that grow by those that jobs reach, for one thread at a time. One that the list lacks is sea."""
 
+    name, credit = NAME, CREDIT
+
     def __init__(self, url: str | None, describer: Describer) -> None:
-        self._url = str(url or os.environ.get("VISADA_COPERNICUS_URL") or BUCKET).rstrip("/")
-        if not re.match(r"https?://[^/\s]", self._url):
-            raise InputError(f"the Copernicus URL is {self._url!r}: give one that starts with https://")
-        mirror = f"mirror-{hashlib.sha256(self._url.encode()).hexdigest()[:12]}"
-        self._folder = cache_folder("copernicus-v1", "glo-30" if self._url == BUCKET else mirror)
+        self._url = base_url("Copernicus", url, "VISADA_COPERNICUS_URL", BUCKET)
+        self._folder = cache_folder(
+            "copernicus-v1", "glo-30" if self._url == BUCKET else mirror_name(self._url)
+        )
         self._describer = describer
         self._tiles: dict[tuple[int, int], Tile] = {}
 

@@ -16,7 +16,7 @@ from visada.errors import InputError
 from visada.terrain.grid import Grid
 from visada.terrain.projection import crs_name, horizontal
 from visada.terrain.sources.headers import Header, read_header
-from visada.terrain.sources.heights import encoding_of
+from visada.terrain.sources.heights import Reading, encoding_of
 from visada.terrain.sources.hgt import describe_hgt, is_hgt
 from visada.terrain.sources.reader import open_dataset, using_gdal
 from visada.terrain.sources.tile import Doubts, Source, Tile
@@ -34,10 +34,11 @@ class NoCrsError(InputError):
 
 
 class Describer:
-    """Describes the rasters of one DEM. `dem_crs` is for those that have no CRS."""
+    """Describes the rasters of one DEM."""
 
-    def __init__(self, dem_crs: CRS | None, z_unit: str | None, doubts: Doubts) -> None:
-        self._dem_crs, self._z_unit, self._doubts = dem_crs, z_unit, doubts
+    def __init__(self, reading: Reading, doubts: Doubts) -> None:
+        self._reading, self._doubts = reading, doubts
+        self._dem_crs = reading.crs and horizontal(reading.crs)
         self._used_dem_crs = False
         self._models: dict[Hashable, Tile] = {}
         self._without_crs: dict[Hashable, NoCrsError] = {}
@@ -89,14 +90,15 @@ class Describer:
 
     def _open(self, source: Source) -> Tile:
         with using_gdal(source), open_dataset(source) as dataset:
-            _refuse_other_content(dataset, source)
+            _refuse_other_content(dataset, source, self._reading.is_classes)
             grid = Grid(self._crs(dataset, source), dataset.transform, dataset.shape)
             _refuse_misplaced(grid, source)
             named_hillshade = _HILLSHADE.search(f"{source.name} {dataset.descriptions[0]}")
-            if source.found and (named_hillshade or dataset.dtypes[0] == "uint8"):
+            is_picture = dataset.dtypes[0] == "uint8" and not self._reading.is_classes
+            if source.found and (named_hillshade or is_picture):
                 self._pictures.add(source)
             else:
-                encoding_of(dataset, source.name, grid.crs, self._z_unit, self._doubts)
+                encoding_of(dataset, source.name, grid.crs, self._reading, self._doubts)
             if named_hillshade and not source.found:
                 self._doubts.note("byte", f"{source.name} seems to be a hillshade: give the DEM behind it")
             rows, cols = grid.shape
@@ -127,7 +129,7 @@ def _parts(dataset: Any, source: Source) -> tuple[str, ...]:
     return tuple(str(path.absolute()) for path in map(Path, dataset.files) if path.is_file())
 
 
-def _refuse_other_content(dataset: Any, source: Source) -> None:
+def _refuse_other_content(dataset: Any, source: Source, is_classes: bool) -> None:
     label = source.label
     if dataset.count == 0:
         example = f", as {dataset.subdatasets[0]}" if dataset.subdatasets else ""
@@ -136,7 +138,9 @@ def _refuse_other_content(dataset: Any, source: Source) -> None:
     coloured = ColorInterp.red in dataset.colorinterp or (is_byte and dataset.count >= 3)
     if dataset.tags().get("TIFFTAG_SOFTWARE", "").startswith("Visada"):
         raise NotTerrainError(f"{label} is a result of Visada, not a DEM: give the terrain that it came from")
-    if coloured or (is_byte and dataset.colorinterp[0] == ColorInterp.palette):
+    if coloured and is_classes:
+        raise NotTerrainError(f"{label} is an RGB picture: give a raster with one band of class codes")
+    if coloured or (is_byte and dataset.colorinterp[0] == ColorInterp.palette and not is_classes):
         raise NotTerrainError(f"{label} is a colour picture (RGB or palette), not a DEM: give elevations")
     if dataset.dtypes[0].startswith("complex"):
         raise NotTerrainError(f"{label} holds complex numbers, so it is not a DEM: give elevations")

@@ -1,6 +1,8 @@
 """Fetch the files of a data set over HTTP into the cache, where each appears whole or not at all."""
 
+import hashlib
 import os
+import re
 import threading
 import time
 import uuid
@@ -23,6 +25,23 @@ _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 _SECONDS_UNTIL_STALE = 3600
 
 
+class AbsentError(DownloadError):
+    """The server answers that it has no such file."""
+
+
+def base_url(name: str, given: str | None, variable: str, bucket: str) -> str:
+    """Where a data set is fetched from: the mirror that is given or is in the environment, or its bucket."""
+    url = str(given or os.environ.get(variable) or bucket).rstrip("/")
+    if not re.match(r"https?://[^/\s]", url):
+        raise InputError(f"the {name} URL is {url!r}: give one that starts with https://")
+    return url
+
+
+def mirror_name(url: str) -> str:
+    """The name of a mirror's own folder in the cache."""
+    return f"mirror-{hashlib.sha256(url.encode()).hexdigest()[:12]}"
+
+
 def cache_folder(*names: str) -> Path:
     """Where a data set's files are kept."""
     import platformdirs
@@ -33,6 +52,11 @@ def cache_folder(*names: str) -> Path:
 
 def download(url: str, path: Path, check: Callable[[Path], object], progress: Progress | None = None) -> None:
     """Fetch a file, and give it its name only once it is whole and `check` has raised no `InputError`."""
+    store(path, lambda: fetch(url, progress)[1], check)
+
+
+def store(path: Path, make: Callable[[], bytes], check: Callable[[Path], object] = Path.stat) -> None:
+    """Put a file in the cache. `make` is called only once the folder is there."""
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -42,7 +66,7 @@ def download(url: str, path: Path, check: Callable[[Path], object], progress: Pr
         with suppress(OSError):
             if time.time() - stale.stat().st_mtime > _SECONDS_UNTIL_STALE:
                 stale.unlink()
-    content = _content(url, progress)
+    content = make()
     try:
         with draft.open("wb") as file:
             file.write(content)
@@ -51,14 +75,16 @@ def download(url: str, path: Path, check: Callable[[Path], object], progress: Pr
         check(draft)
         draft.replace(path)
     except InputError:
-        raise DownloadError(
-            f"the server sent a damaged {path.name}: try again, or check the mirror"
-        ) from None
+        raise damaged(path.name) from None
     except OSError as error:
         if not path.exists():  # Windows will not replace the copy that another run is already reading
             raise _unwritable(path, error) from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def damaged(name: str) -> DownloadError:
+    return DownloadError(f"the server sent a damaged {name}: try again, or check the mirror")
 
 
 def _unwritable(path: Path, error: OSError) -> DownloadError:
@@ -67,19 +93,24 @@ def _unwritable(path: Path, error: OSError) -> DownloadError:
     )
 
 
-def _content(url: str, progress: Progress | None) -> bytes:
-    """It is held in memory, so that no partial file is ever on disk."""
-    import urllib.error
-    import urllib.request
-    from http.client import HTTPException
+def fetch(url: str, progress: Progress | None = None, span: range | None = None) -> tuple[int, bytes]:
+    """A file or a `span` of it, held in memory so that no partial file is ever on disk.
 
-    done, abandoned = 0.0, threading.Event()
+    Returns the offset of the first byte too, since a server that knows no ranges sends the whole file.
+    """
+    from urllib3.exceptions import HTTPError
 
-    def attempt() -> bytes:
-        nonlocal done
-        request = urllib.request.Request(url, headers={"User-Agent": "visada"})
+    from visada.terrain.sources.connection import get, reason_of
+
+    done, abandoned, status = 0.0, threading.Event(), 0
+
+    def attempt() -> tuple[int, bytes]:
+        nonlocal done, status
+        headers = {"Range": f"bytes={span.start}-{span.stop - 1}"} if span else {}
         content = bytearray()
-        with urllib.request.urlopen(request, timeout=TIMEOUT) as response:
+        with get(url, headers, TIMEOUT) as response:
+            if (status := response.status) not in (200, 206):
+                raise (ConnectionError if status in _WORTH_RETRYING else ValueError)(f"HTTP {status}")
             size = int(response.headers.get("Content-Length") or 0)
             while not abandoned.is_set() and (piece := response.read1(1 << 18)):
                 content += piece
@@ -88,22 +119,19 @@ def _content(url: str, progress: Progress | None) -> bytes:
                     raise ValueError(f"it is over {MAX_BYTES // 10**6} MB")
         if len(content) < size:
             raise ConnectionError(f"it broke off after {len(content)} of {size} bytes")
-        return bytes(content)
+        return span.start if span and status == 206 else 0, bytes(content)
 
-    def persist() -> bytes:
+    def persist() -> tuple[int, bytes]:
         for delay in (*RETRY_DELAYS, None):
             try:
                 return attempt()
-            except (OSError, HTTPException, ValueError) as error:
-                reason = getattr(error, "reason", None) or error
-                hopeless = isinstance(error, ValueError)
-                if isinstance(error, urllib.error.HTTPError):
-                    reason, hopeless = f"HTTP {error.code}", error.code not in _WORTH_RETRYING
-                    error.close()
+            except (OSError, HTTPError, ValueError) as error:
+                reason, hopeless = reason_of(error), isinstance(error, ValueError)
             if hopeless or delay is None or abandoned.wait(delay):
                 break
         label = Source(url, is_file=False).label
-        raise DownloadError(f"cannot download {label} ({reason}): check the network, then try again")
+        failure = AbsentError if status == 404 else DownloadError
+        raise failure(f"cannot download {label} ({reason}): check the network, then try again")
 
     try:
         return interruptibly(persist, (lambda: progress(done)) if progress else None)

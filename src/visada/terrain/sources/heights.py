@@ -30,6 +30,18 @@ _UNDECLARED = "{} holds {:.6g} without declaring it as no-data: such cells are t
 
 
 @dataclass(frozen=True)
+class Reading:
+    """What the user says of a DEM's files, beyond what they say themselves."""
+
+    crs: CRS | None = None
+    z_unit: str | None = None
+    nodata: float | None = None
+    water_level: float | None = None
+    #: The cells are codes of classes, which are neither scaled nor blended.
+    is_classes: bool = False
+
+
+@dataclass(frozen=True)
 class Encoding:
     """How a file stores elevations: metres are ``value * scale + offset``."""
 
@@ -40,9 +52,11 @@ class Encoding:
     is_byte: bool = False
 
 
-def encoding_of(dataset: Any, name: str, crs: CRS, z_unit: str | None, doubts: Doubts) -> Encoding:
+def encoding_of(dataset: Any, name: str, crs: CRS, reading: Reading, doubts: Doubts) -> Encoding:
     """Read the encoding of an open raster whose horizontal CRS is `crs`."""
-    vertical = _vertical_axis(dataset.crs)
+    if reading.is_classes:
+        return Encoding(name, dataset.nodata)
+    z_unit, vertical = reading.z_unit, _vertical_axis(dataset.crs)
     metres = METRES_PER_Z_UNIT[z_unit] if z_unit else _stated_unit(dataset, name, doubts) or abs(vertical)
     if not metres and crs.is_projected and 0.3 < crs.linear_units_factor[1] < 0.31:
         doubts.note(
@@ -89,13 +103,17 @@ def _vertical_axis(crs: CRS | None) -> float:
     return {"up": 1.0, "down": -1.0}.get(axis.direction, 0.0) * axis.unit_conversion_factor
 
 
-def decode(values: Floats32, encoding: Encoding, water_level: float | None, doubts: Doubts) -> None:
+def decode(values: Floats32, encoding: Encoding, reading: Reading, doubts: Doubts) -> None:
     """Turn stored values into elevations, in place. Clean terrain costs only its minimum and maximum."""
     name, (low, high) = encoding.name, _span(values)
     with np.errstate(over="ignore"):
         nodata = np.float32(np.nan if encoding.nodata is None else encoding.nodata)
-    if low <= nodata <= high:
-        low, high = _void(values, values == nodata)
+        marks = nodata, np.float32(np.nan if reading.nodata is None else reading.nodata)
+    for mark in marks:
+        if low <= mark <= high:
+            low, high = _void(values, values == mark)
+    if reading.is_classes:
+        return
     for sentinel in _SENTINELS:
         if low <= sentinel <= high and _marks_voids(values, sentinel):
             doubts.note("sentinel", _UNDECLARED.format(name, sentinel))
@@ -110,7 +128,7 @@ def decode(values: Floats32, encoding: Encoding, water_level: float | None, doub
         if not (abs(nodata) > 1e30 and max(-low, high) > 1e30):
             doubts.note("sentinel", _UNDECLARED.format(name, low if low < _LOWEST_VALUE else high))
         low, high = _void(values, (values < _LOWEST_VALUE) | (values > _HIGHEST_VALUE))
-    if water_level is not None and low < water_level:
+    if (water_level := reading.water_level) is not None and low < water_level:
         np.maximum(values, np.float32(water_level), out=values)
         low = water_level
     if high > _HIGHEST_LAND:

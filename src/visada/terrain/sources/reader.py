@@ -17,7 +17,7 @@ from rasterio.windows import Window
 
 from visada.arrays import Floats32
 from visada.errors import DownloadError, InputError, VisadaError
-from visada.terrain.sources.heights import decode, encoding_of
+from visada.terrain.sources.heights import Reading, decode, encoding_of
 from visada.terrain.sources.hgt import HgtFile
 from visada.terrain.sources.tile import Doubts, Source, Tile, unreadable
 
@@ -82,11 +82,11 @@ def open_dataset(source: Source, overview: int | None = None) -> Any:
 
 
 class _GdalFile:
-    def __init__(self, tile: Tile, source: Source, z_unit: str | None, doubts: Doubts) -> None:
+    def __init__(self, tile: Tile, source: Source, reading: Reading, doubts: Doubts) -> None:
         self._source = source
         with using_gdal(source):
             with_tags = open_dataset(source)
-            self.encoding = encoding_of(with_tags, source.name, tile.grid.crs, z_unit, doubts)
+            self.encoding = encoding_of(with_tags, source.name, tile.grid.crs, reading, doubts)
             self._dataset = with_tags if tile.overview is None else open_dataset(source, tile.overview)
             self._has_mask = MaskFlags.per_dataset in self._dataset.mask_flag_enums[0]
         # Reopening must not mean unpacking an archive, or one huge block, all over again.
@@ -109,15 +109,15 @@ class _GdalFile:
 class Reader:
     """Keeps a few files open between reads. A file serves one thread at a time, and closes when dropped."""
 
-    def __init__(self, z_unit: str | None, water_level: float | None, doubts: Doubts) -> None:
-        self._z_unit, self._water_level, self._doubts = z_unit, water_level, doubts
+    def __init__(self, reading: Reading, doubts: Doubts) -> None:
+        self.reading, self._doubts = reading, doubts
         self._idle: list[tuple[Tile, _GdalFile | HgtFile]] = []
         self._lock = threading.Lock()
 
     def read(self, tile: Tile, rows: slice, cols: slice, out: Floats32) -> None:
         """Fill `out` with a window of `tile`: metres, and NaN for voids."""
         if tile.source is None:
-            out[:] = max(0.0, self._water_level or 0.0)
+            out[:] = np.maximum(tile.level, self.reading.water_level or 0.0)
             return
         file = self._take(tile, tile.source)
         file.read(rows, cols, out)
@@ -125,7 +125,7 @@ class Reader:
         if file.cells_left > 0:
             with self._lock:
                 self._idle = [*self._idle[1 - _MAX_IDLE_FILES :], (tile, file)]
-        decode(out, file.encoding, self._water_level, self._doubts)
+        decode(out, file.encoding, self.reading, self._doubts)
 
     def _take(self, tile: Tile, source: Source) -> _GdalFile | HgtFile:
         with self._lock:
@@ -133,5 +133,5 @@ class Reader:
                 if opened is tile:
                     return self._idle.pop(index)[1]
         if tile.driver == "HGT":
-            return HgtFile(source, tile.grid.shape, self._z_unit)
-        return _GdalFile(tile, source, self._z_unit, self._doubts)
+            return HgtFile(source, tile.grid.shape, self.reading.z_unit)
+        return _GdalFile(tile, source, self.reading, self._doubts)

@@ -61,7 +61,7 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Tile:
-    """A raster and its place. One without a `source` is open sea."""
+    """A raster and its place. One without a `source` is flat, at `level`: open sea, or NaN if unknown."""
 
     source: Source | None
     grid: Grid
@@ -72,6 +72,7 @@ class Tile:
     overview: int | None = None
     #: The files that GDAL reads for it, where its own name does not tell: a VRT's, or a subdataset's.
     parts: tuple[str, ...] = ()
+    level: float = 0.0
 
     @property
     def is_quick(self) -> bool:

@@ -18,7 +18,7 @@ from visada.options import Options
 from visada.terrain.dem import Dem
 
 # These say where things come from and how much may be held, and change no answer.
-_IMMATERIAL = ("max_memory", "copernicus_url", "files")
+_IMMATERIAL = ("max_memory", "copernicus_url", "worldcover_url", "files")
 
 
 def fingerprint(dem: Dem, sites: Sites | None = None, **parameters: Any) -> dict[str, str]:
@@ -60,7 +60,7 @@ def _sources(dem: Dem) -> list[Any]:
     return [
         dem.name,
         sorted(files) or dem.internal.names,
-        [name for name in dem.internal.names if "://" in name],
+        [name for name in dem.internal.names if "://" in str(name)],
     ]
 
 

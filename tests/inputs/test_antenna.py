@@ -178,3 +178,60 @@ def test_any_text_gives_an_antenna_or_an_error(tmp_path_factory, name, start, le
     path.write_text(WHOLE[name][:start] + text + WHOLE[name][start + length :], encoding="utf-8")
     with contextlib.suppress(VisadaError):
         assert (read_antenna(path).relative_gain_db(DEGREES, 3) <= 0).all()
+
+
+def nsma(units="DBI/DBR", gain=12.15, value=lambda loss: -loss, cuts=("V/V",)):
+    angles = np.arange(-179, 181)
+    text = f"REVNUM:,TIA/EIA-804-B\nANTMAN:,Made up\nMODNUM:,S65\nGUNITS:,{units}\nMDGAIN:,{gain}\n"
+    text += f"PATFRE:,900 ! MHz\nNUMCUT:,{2 * len(cuts)}\n"
+    for rank, polarization in enumerate(cuts):
+        for plane, losses in (("H", across(angles)), ("V", down(-angles))):
+            text += f"PATCUT:,{plane}\nPOLARI:,{polarization}\nNUPOIN:,360\nFSTLST:,-179,180\n"
+            values = value(losses + 20 * (polarization == "V/H") + rank * (polarization == "H/H"))
+            text += "".join(f"{a},{v:.6f},\n" for a, v in zip(angles, values, strict=True))
+    return text + "ENDFIL:,EOF\n"
+
+
+def read_text(tmp_path, text):
+    (tmp_path / "pattern.adf").write_text(text)
+    return read_antenna(tmp_path / "pattern.adf")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        nsma(),
+        nsma("DBD/DBD", 10, lambda loss: 10 - loss),
+        nsma("DBD/DBI", 10, lambda loss: 12.15 - loss),
+        nsma("DBI/LIN", value=lambda loss: 10 ** (-loss / 20)),
+        nsma(cuts=("V/H", "V/V")),
+    ],
+    ids=range(5),
+)
+def test_nsma_in_each_of_its_units(tmp_path, text):
+    antenna = read_text(tmp_path, text)
+    assert (antenna.name, antenna.gain_dbi, antenna.frequency) == ("Made up S65", 12.15, 900e6)
+    assert antenna.relative_gain_db([20, 50, 20], [-5, -5, 5]) == pytest.approx([0, -3, -5], abs=1e-3)
+
+
+def test_nsma_names_the_pattern_that_it_takes_of_several(tmp_path):
+    with pytest.warns(visada.TableWarning, match="2 patterns, and that for V/V at 900 MHz"):
+        assert read_text(tmp_path, nsma(cuts=("V/V", "H/H"))).relative_gain_db(20, -5) == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [nsma()[:3000], nsma().partition("PATCUT:,V")[0], nsma("DB"), nsma(value=abs), nsma(cuts=("V/H",))],
+    ids=range(5),
+)
+def test_nsma_that_is_cut_short_or_on_another_scale_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match=r"pattern\.adf"):
+        read_text(tmp_path, text)
+
+
+def test_lobes_that_point_at_the_sky_are_not_believed_in_silence(tmp_path):
+    with pytest.warns(visada.TableWarning, match="straight up and down"):
+        omni = read_text(tmp_path, planet(vertical=lambda angle: down(angle - 90)))
+    assert omni.relative_gain_db(20, [-5, 5]) == pytest.approx([0, -5])
+    with pytest.warns(visada.TableWarning, match="straight down, and is used so"):
+        read_text(tmp_path, planet(vertical=lambda angle: off(angle, 90) / 5))

@@ -78,9 +78,13 @@ def format_length(metres: float) -> str:
 
 
 def format_area(km2: float) -> str:
-    """Write an area for a person.
+    """Write an area for a person: square metres up to a hectare, hectares up to a square kilometre.
 
-    >>> format_area(1234.56), format_area(0.012345)
-    ('1234.6 km²', '0.0123 km²')
+    >>> format_area(1234.56), format_area(0.012345), format_area(0.000943), format_area(0)
+    ('1234.6 km²', '1.23 ha', '943 m²', '0 km²')
     """
+    if 0 < km2 < 0.009995:
+        return f"{float(f'{km2 * 1e6:.3g}'):g} m²"
+    if 0 < km2 < 0.9995:
+        return f"{km2 * 100:.3g} ha"
     return f"{km2:.1f} km²" if km2 >= 10 else f"{km2:.3g} km²"

@@ -101,3 +101,13 @@ def test_the_dem_is_never_overwritten(sample_dem, tmp_path):
 def test_an_unknown_option_is_refused(view, tmp_path):
     with pytest.raises(visada.InputError, match="no option 'colour'"):
         visada.save(view, tmp_path / "a.png", colour="red")
+
+
+@pytest.mark.parametrize("reach", [False, True])
+def test_the_reach_contour_shows_only_if_asked_for(view, tmp_path, reach):
+    visada.save(view, tmp_path / "a.svg", reach=reach)
+    assert ("Reach contour" in (tmp_path / "a.svg").read_text(encoding="utf-8")) == reach
+    visada.save(view, tmp_path / "a.kml", reach=reach)
+    folders = etree.parse(tmp_path / "a.kml").iter("{*}Folder")
+    (folder,) = (each for each in folders if each.findtext("{*}name") == "Reach contour")
+    assert (folder.findtext("{*}visibility") != "0") == reach

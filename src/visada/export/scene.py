@@ -95,12 +95,13 @@ class Layer:
     """Features that belong together: a folder in KML, a layer in a GeoPackage.
 
     A `detail` layer (radials, vertex labels) goes to KML alone, switched off. An `outline` layer only
-    traces the raster, so a picture that shows the raster leaves it out.
+    traces the raster, so a picture that shows the raster leaves it out. An `extra` layer is in every vector
+    file, but in no picture, and starts switched off in KML.
     """
 
     name: str
     features: Sequence[Feature]
-    role: Literal["main", "detail", "outline"] = "main"
+    role: Literal["main", "detail", "outline", "extra"] = "main"
     regions: Sequence[Region] = ()
     #: Whether the regions, which then stand alone in the layer, may be too many to hold traced all at once.
     streamed: bool = False

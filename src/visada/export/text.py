@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 
 from visada.export.scene import Value
+from visada.units import format_area
 
 # XML cannot hold control characters at all, nor UTF-8 the surrogates of a file name that is not Unicode.
 _UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -74,6 +75,8 @@ def readable_rows(values: Mapping[str, Value]) -> list[tuple[str, str]]:
             value = "yes" if value else "no"
         elif unit == "m" and isinstance(value, int | float) and abs(value) >= 10_000:
             value, unit = round(value / 1000, 3), "km"
+        elif unit == "km²" and isinstance(value, float) and 0 < value < 1:
+            value, unit = format_area(value).split()
         elif isinstance(value, float):
             value = round(value, 2 if unit and unit != "km" and abs(value) >= 1 else 6)
         name = _ACRONYMS.sub(lambda word: word[0].upper(), name.replace("_", " "))

@@ -76,8 +76,8 @@ def describe_target(height: float) -> str:
     return f"{format_length(height)} above the ground" if height else "the ground itself"
 
 
-def scene(view: Viewshed, *, value: str | None = None) -> Scene:
-    """The view's cells, its visible area, its reach contour and its site."""
+def scene(view: Viewshed, *, value: str | None = None, reach: bool = False) -> Scene:
+    """The view's cells, its visible area, its site, and its reach contour, which shows only if asked for."""
     terrain = view.internal.terrain
     return Scene(
         title=f"Viewshed from {view.site.name or view.site.position}",
@@ -85,7 +85,7 @@ def scene(view: Viewshed, *, value: str | None = None) -> Scene:
         parameters=_parameters(view),
         credit=terrain.dem.credit or "",
         raster=lambda: _needed_height(view) if value == "needed-height" else _visibility(view),
-        layers=lambda: _layers(view, value),
+        layers=lambda: _layers(view, reach),
         table=lambda: _reach_table(view),
         backdrop=lambda: (terrain.elevation, terrain.grid),
         inputs=[*terrain.dem.files, *view.air.files],
@@ -144,12 +144,11 @@ def _needed_height(view: Viewshed) -> Raster:
     return Raster("Needed height", view.needed_height, view.internal.terrain.grid, math.nan, scale, "m")
 
 
-def _layers(view: Viewshed, value: str | None) -> list[Layer]:
+def _layers(view: Viewshed, shows_reach: bool) -> list[Layer]:
     layers = [_area("Visible area", view, VISIBLE_PAINT, view.visible_area_km2)]
     if view.unknown_area_km2:
         layers.append(_area("Unknown area", view, UNKNOWN_PAINT, view.unknown_area_km2))
-    # The reach is that of one target height, and would only clutter a map of all heights.
-    reach = Layer("Reach contour", _reach(view), "outline" if value == "needed-height" else "main")
+    reach = Layer("Reach contour", _reach(view), "main" if shows_reach else "extra")
     return [*layers, reach, site_layer(view.site, _observer(view))]
 
 

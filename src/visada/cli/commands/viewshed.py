@@ -29,12 +29,14 @@ from visada.errors import InputError
 @options.earth
 @air_options()
 @flag("--value", "VALUE", "What rasters show: visible or needed-height; count with --sites.")
+@flag("--reach", bool, "Draw the reach contour on pictures, and switch it on in KML.", is_flag=True)
 @options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
 def viewshed(
     dem: visada.Dem | None,
     site: SiteOptions,
     many: ManyOptions | None,
     value: str | None,
+    reach: bool,
     outputs: tuple[Path, ...],
     **asked: Any,
 ) -> Reply:
@@ -50,11 +52,13 @@ def viewshed(
         check(outputs, "Viewshed", value)
         located = site.locate(dem)
         view = visada.viewshed(dem, located.site, **asked, progress=progress("Viewshed"))
-        return finish(view, outputs, located, value=value)
+        return finish(view, outputs, located, value=value, reach=reach)
     from visada.many.viewsheds import OVERRIDES
 
     if value == "needed-height":
         raise InputError("--value needed-height is for one site: with --sites, a raster holds the count")
+    if reach:
+        raise InputError("--reach draws the reach contour of one site: with --sites, leave it out")
     sites = many.read(dem, site, OVERRIDES)
     check(outputs, "Viewsheds", value)
     many.check_fits(dem, sites, asked["radius"], outputs)

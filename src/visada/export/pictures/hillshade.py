@@ -1,11 +1,12 @@
 """Shaded relief for a map, lit from the map's upper left whichever way the DEM's grid lies."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from visada.arrays import Floats32
+from visada.export.pictures.map_coast import sea_cells
 from visada.export.pictures.map_frame import Frame
 from visada.export.resample import inside, locate
 from visada.terrain.grid import Grid
@@ -16,17 +17,30 @@ LEVEL = 0.78
 _TYPICAL_SLOPE, _MOST_EXAGGERATION = 0.45, 6.0
 
 
-def hillshade(elevation: NDArray[Any], grid: Grid, frame: Frame, shape: tuple[int, int]) -> Floats32:
-    """The brightness, from 0 to 1, of each pixel of the frame. NaN where there is no terrain."""
+class Relief(NamedTuple):
+    """For each pixel, from 0 to 1, its brightness and its share of sea. Both are NaN without terrain."""
+
+    shade: Floats32
+    sea: Floats32
+
+    @classmethod
+    def blank(cls, shape: tuple[int, int]) -> "Relief":
+        return cls(*np.full((2, *shape), np.nan, np.float32))
+
+
+def hillshade(elevation: NDArray[Any], grid: Grid, frame: Frame, shape: tuple[int, int]) -> Relief:
+    """The terrain as it shows in the pixels of the frame."""
     pixel = frame.width / shape[1]
     cell = float(np.max(grid.spacing(grid.shape[0] / 2, grid.shape[1] / 2)))
     stride = int(np.clip(pixel // cell, 1, max(1, min(grid.shape) // 2)))
     coarse = np.asarray(elevation[::stride, ::stride], np.float32)
     if min(coarse.shape) < 2:
-        return np.full(shape, np.nan, np.float32)
+        return Relief.blank(shape)
     # Slopes are taken on the DEM's own cells. Taken after resampling, they would show its pattern.
     slopes = [np.nan_to_num(slope, copy=False).ravel() for slope in np.gradient(coarse)]
-    east, south = np.empty((2, *shape), np.float32)
+    water = sea_cells(coarse)
+    fields = [*slopes, water.astype(np.float32).ravel()] if water.any() else slopes
+    east, south, sea = np.zeros((3, *shape), np.float32)
     # One more row and column, since directions are differences between pixels.
     cells = np.empty((2, shape[0] + 1, shape[1] + 1), np.float32)
     for rows, row, col in locate(frame.pixels(shape), (shape[0] + 1, shape[1] + 1), grid):
@@ -34,7 +48,8 @@ def hillshade(elevation: NDArray[Any], grid: Grid, frame: Frame, shape: tuple[in
     for start in range(0, shape[0], 128):
         strip = cells[:, start : start + 129] / stride
         here = strip[:, :-1, :-1]
-        gradient = _bilinear(slopes, coarse.shape, *here)
+        gradient, share = np.split(_bilinear(fields, coarse.shape, *here), [2])
+        sea[start : start + 128] = share.sum(axis=0)
         east[start : start + 128] = (gradient * (strip[:, :-1, 1:] - here)).sum(axis=0) / pixel
         south[start : start + 128] = (gradient * (strip[:, 1:, :-1] - here)).sum(axis=0) / pixel
     row, col = cells[:, :-1, :-1]
@@ -43,7 +58,8 @@ def hillshade(elevation: NDArray[Any], grid: Grid, frame: Frame, shape: tuple[in
         for each, size in zip((row, col), grid.shape, strict=True)
     )
     known = inside(row, col, grid.shape) & ~np.isnan(elevation[tuple(nearest)])
-    return np.where(known, _brightness(east, south, known), np.nan).astype(np.float32)
+    shade = _brightness(east, south, known & (sea < 0.5))
+    return Relief(*np.where(known, [shade, sea], np.nan).astype(np.float32))
 
 
 def _bilinear(fields: list[Floats32], shape: tuple[int, ...], row: Floats32, col: Floats32) -> Floats32:

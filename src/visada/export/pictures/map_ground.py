@@ -11,40 +11,53 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
-from visada.arrays import Bytes, Floats32
+from visada.arrays import Bools, Bytes, Floats32
 from visada.export.paint import CLEAR, NO_VALUE, has_no_value, palette, scale_label, scale_range
-from visada.export.pictures.hillshade import LEVEL, hillshade
+from visada.export.pictures.hillshade import LEVEL, Relief
+from visada.export.pictures.map_coast import COAST_INK, SEA
 from visada.export.pictures.map_frame import Frame
 from visada.export.pictures.marks import FAINT_INK, Key
 from visada.export.resample import painted
-from visada.export.scene import ColorScale, Raster, Scene
+from visada.export.scene import ColorScale, Raster
 from visada.export.text import printable
 
-#: Ground where nothing was computed is drawn this much paler.
-_VEIL = 0.72
+#: Ground where nothing was computed is drawn this much paler, hatched, and set off by a line.
+_VEIL = 0.76
+_HATCH_PIXELS, _HATCH_DEPTH, _RIM_DEPTH = 12, 0.2, 0.5
 #: Shadows are a little blue, which sets the relief off from both the warm paint and the white veil.
 _SHADOW = np.array([1.0, 0.94, 0.84], np.float32)
 _MAX_KEYS = 24
 
 
-def ground_image(
-    scene: Scene, raster: Raster | None, frame: Frame, shape: tuple[int, int]
-) -> tuple[Bytes, list[Key]]:
+def ground_image(relief: Relief, raster: Raster | None, frame: Frame) -> tuple[Bytes, list[Key]]:
     """The relief and the raster as one image, and the keys of what shows in it."""
-    shade = (
-        hillshade(*scene.backdrop(), frame, shape) if scene.backdrop else np.full(shape, np.nan, np.float32)
-    )
+    shade, sea = relief.shade[..., None], np.nan_to_num(relief.sea)[..., None]
+    water = [Key(Patch(fc=tuple(SEA), ec=COAST_INK, lw=0.6), "Sea")] if (sea > 0.5).any() else []
     if not raster:  # lines need a lighter ground than paint does
-        return _as_bytes(_tinted(np.nan_to_num(1 - 0.7 * (1 - shade[..., None]), nan=1))), []
+        ground = _tinted(np.nan_to_num(1 - 0.7 * (1 - shade), nan=1))
+        return _as_bytes(ground + sea * (SEA - ground)), water
     # Two by two samples to a pixel smooth the edges of cells, and keep cells that are smaller than one.
-    fine = (2 * shape[0], 2 * shape[1])
-    entries = Image.fromarray(painted(raster, frame.pixels(fine), fine))
+    fine = (2 * shade.shape[0], 2 * shade.shape[1])
+    cells = painted(raster, frame.pixels(fine), fine)
+    entries = Image.fromarray(cells)
     colors = palette(raster)
     colors[NO_VALUE] = 255, 255, 255, round(255 * _VEIL)
     keys = _keys(raster, _over(LEVEL, colors / 255), entries.histogram())
     entries.putpalette(colors.tobytes(), "RGBA")
     paint = np.asarray(entries.convert("RGBA").reduce(2), np.float32) / 255
-    return _as_bytes(_over(np.nan_to_num(shade, nan=LEVEL)[..., None], paint)), keys
+    image = _over(np.nan_to_num(shade, nan=LEVEL), paint, sea)
+    return _as_bytes(image * (1 - _hatching(cells == NO_VALUE)[..., None])), keys + water
+
+
+def _hatching(blank: Bools) -> Floats32:
+    """How much to darken each pixel, given two by two samples of where there is no value."""
+    rim = np.zeros_like(blank)
+    rim[2:] = blank[2:] != blank[:-2]
+    rim[:, 2:] |= blank[:, 2:] != blank[:, :-2]
+    rows, columns = np.ogrid[: blank.shape[0] // 2, : blank.shape[1] // 2]
+    lines = blank[::2, ::2] & ((rows + columns) % _HATCH_PIXELS == 0)
+    edge = np.asarray(Image.fromarray(rim.astype(np.float32)).reduce(2))
+    return np.asarray(np.maximum(_RIM_DEPTH * edge, _HATCH_DEPTH * lines), np.float32)
 
 
 def _as_bytes(image: Floats32) -> Bytes:
@@ -55,16 +68,17 @@ def _tinted(shade: Any) -> Floats32:
     return np.asarray(1 - (1 - shade) * _SHADOW, np.float32)
 
 
-def _over(shade: Any, paint: Any) -> Floats32:
+def _over(shade: Any, paint: Any, sea: Any = 0.0) -> Floats32:
     """Paint on shaded ground. Colours take some of the shading, so that relief shows in all of them."""
     color, opacity = paint[..., :3], paint[..., 3:]
     lit = np.where((color == 1).all(axis=-1, keepdims=True), 1, 1 + 0.5 * (shade - LEVEL))
-    return np.asarray(np.clip(_tinted(shade) * (1 - opacity) + color * lit * opacity, 0, 1), np.float32)
+    ground = _tinted(shade) * (1 - sea) + SEA * sea
+    return np.asarray(np.clip(ground * (1 - opacity) + color * lit * opacity, 0, 1), np.float32)
 
 
 def _keys(raster: Raster, colors: Floats32, pixels: Sequence[int]) -> list[Key]:
-    def key(entry: int, label: str) -> Key:
-        return Key(Patch(fc=tuple(colors[entry]), ec=FAINT_INK, lw=0.5), label)
+    def key(entry: int, label: str, hatch: str | None = None) -> Key:
+        return Key(Patch(fc=tuple(colors[entry]), ec=FAINT_INK, lw=0.5, hatch=hatch), label)
 
     if isinstance(raster.paint, ColorScale):
         below = raster.paint.below_label or f"Below {raster.paint.low:g} {raster.unit}"
@@ -78,7 +92,7 @@ def _keys(raster: Raster, colors: Floats32, pixels: Sequence[int]) -> list[Key]:
         ]
     if len(keys) > _MAX_KEYS:
         keys[_MAX_KEYS - 1 :] = [Key(Patch(visible=False), f"and {len(keys) - _MAX_KEYS + 1} more")]
-    return [*keys, key(NO_VALUE, "Not computed")]
+    return [*keys, key(NO_VALUE, "Not computed", "////")]
 
 
 def draw_color_bar(axes: Axes, raster: Raster) -> None:

@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 from visada.arrays import Bools, Bytes
 from visada.errors import InputError
 from visada.export.extent import vertices
+from visada.export.pictures.hillshade import Relief, hillshade
+from visada.export.pictures.map_coast import draw_coast
 from visada.export.pictures.map_features import draw_features, feature_keys
 from visada.export.pictures.map_frame import Frame, furnish
 from visada.export.pictures.map_ground import draw_color_bar, ground_image
@@ -41,10 +43,13 @@ def draw_map(figure: Figure, scene: Scene) -> list[Key]:
     has_bar = raster is not None and isinstance(raster.paint, ColorScale)
     figure.set_size_inches(_LEFT + width + _BAR * has_bar, _BELOW + height + _ABOVE)
     axes = _add_axes(figure, _LEFT, width, height)
-    image, keys = ground_image(scene, raster, frame, (round(height * figure.dpi), round(width * figure.dpi)))
+    shape = round(height * figure.dpi), round(width * figure.dpi)
+    relief = hillshade(*scene.backdrop(), frame, shape) if scene.backdrop else Relief.blank(shape)
+    image, keys = ground_image(relief, raster, frame)
     axes.imshow(
         image, extent=(frame.left, frame.right, frame.bottom, frame.top), interpolation="none", aspect="auto"
     )
+    draw_coast(axes, relief.sea, frame)
     if raster and has_bar:
         draw_color_bar(_add_axes(figure, _LEFT + width + 0.15, 0.17, height), raster)
     labels = draw_features(axes, layers, frame)

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from tests.export.builders import GRIDS, raster_scene
+from tests.export.test_pictures import color_near_site, from_site
+from visada.export.pictures.map_coast import sea_cells
+from visada.export.pictures.page import draw
+from visada.export.scene import ColorScale, Raster, Scene
+
+GRID = GRIDS["utm"]
+DISTANCE = from_site(GRID)[1]
+SHORE = 0.5 * min(DISTANCE[0].min(), DISTANCE[:, 0].min())
+
+
+def test_the_coast_of_a_round_island_is_drawn_where_it_is():
+    island = np.maximum(SHORE - DISTANCE, 0) / 10
+    scene = raster_scene(GRID, np.zeros(GRID.shape, bool), backdrop=lambda: (island, GRID))
+    axes = draw(scene).axes[0]
+    (coast,) = axes.collections
+    from_middle = np.hypot(*(coast.get_paths()[0].vertices - axes.lines[0].get_xydata()[0]).T)
+    assert from_middle == pytest.approx(SHORE, abs=max(GRID.spacing(0, 0)))
+    land, sea = (color_near_site(axes, 90, share * SHORE).astype(int) for share in (0.5, 1.5))
+    assert sea[2] - sea[0] > 35 > land[2] - land[0]
+
+
+def test_low_land_with_stray_cells_at_sea_level_is_no_sea():
+    polder = np.random.default_rng(1).integers(-1, 2, (200, 200)).astype(np.float32)
+    assert not sea_cells(polder).any()
+    polder[:, :50] = 0
+    assert sea_cells(polder)[:, :50].all()
+    assert not sea_cells(polder)[:, 70:].any()
+
+
+def test_only_what_is_not_computed_is_hatched():
+    raster = Raster(
+        "A", np.where(DISTANCE < SHORE, 0, np.nan), GRID, np.nan, ColorScale(1, 2, clear_below=True)
+    )
+    pixels = draw(Scene("A", raster=lambda: raster)).axes[0].images[0].get_array().data[..., 0]
+    row, col = len(pixels) // 2, pixels.shape[1] // 2
+    inside, outside = pixels[row - 20 : row + 20, col - 20 : col + 20], pixels[30:70, 30:70]
+    assert np.ptp(inside) == 0
+    assert np.ptp(outside) > 30
+    assert np.median(outside) > inside.max() + 30

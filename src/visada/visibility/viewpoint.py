@@ -9,8 +9,9 @@ from visada.errors import InputError
 from visada.geodesy import inverse
 from visada.geodesy.earth import MEAN_RADIUS, Earth
 from visada.geodesy.site import Site
+from visada.terrain.clutter.options import ClutterOptions
 from visada.terrain.dem import Dem
-from visada.terrain.sampling.placement import Placement, place, read_and_stand
+from visada.terrain.sampling.placement import Placement, clear_round, place, read_and_stand
 from visada.terrain.sampling.window import Terrain
 from visada.units import format_length
 from visada.visibility.options import OpticalOptions
@@ -44,9 +45,11 @@ def look_out(
     bytes_per_cell: float,
     progress: Progress | None,
 ) -> Viewpoint:
-    """Check the site, and only then read the terrain."""
+    """Check the site, and only then read the terrain, with any clutter that the options have."""
     placed = place(dem, site, default_height=EYE_HEIGHT)
-    terrain, placed = read_and_stand(dem, placed, radius, bytes_per_cell, progress)
+    clutter = models.clutter if isinstance(models, ClutterOptions) else None
+    terrain, placed = read_and_stand(dem, placed, radius, bytes_per_cell, progress, clutter)
+    clear_round(terrain, placed)
     return Viewpoint(
         terrain, placed, _extent(terrain, site, models.earth, models.air, given=radius is not None)
     )

@@ -13,6 +13,7 @@ from visada.errors import InputError, TerrainWarning, TooLargeError
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site
 from visada.memory import available_memory, format_bytes
+from visada.terrain.clutter.surfaces import Dressing
 from visada.terrain.grid import Grid
 from visada.terrain.mosaic.mosaic import Mosaic
 from visada.terrain.mosaic.surface import Surface
@@ -66,10 +67,11 @@ class Extent:
         return np.nan_to_num(first, nan=width), np.nan_to_num(last, nan=-1)
 
 
-def extent_of(mosaic: Mosaic, site: Site, radius: float) -> Extent:
+def extent_of(mosaic: Mosaic, site: Site, radius: float, dressing: Dressing | None = None) -> Extent:
     """The cells within `radius` of a site and a margin more, cropped to the DEM."""
     lat, lon = outline(site, radius)
     surface = mosaic.surface_for(np.append(site.lat, lat), np.append(site.lon, lon))
+    surface = dressing.ground(surface) if dressing else surface
     grid = surface.grid
     row, col = grid.to_cell(lat, lon)
     rows, cols = (slice(0, size) for size in grid.shape)
@@ -130,10 +132,11 @@ class MemoryPlan:
     site: Site
     bytes_per_cell: float
     max_memory: float | None
+    dressing: Dressing | None = None
 
     def extent(self, radius: float) -> Extent:
         """A range's window. One past the limit is refused, naming a radius and a resolution that fit."""
-        extent = extent_of(self.mosaic, self.site, radius)
+        extent = extent_of(self.mosaic, self.site, radius, self.dressing)
         _check_radius(extent, self.site, radius)
         need = math.prod(extent.shape) * self.bytes_per_cell
         if need <= (limit := self._limit(need, 1)):
@@ -151,10 +154,13 @@ class MemoryPlan:
             f"give {shorter}--resolution {_typed(coarser)}"
         )
 
-    def whole_radius(self) -> float:
-        """As far as the DEM goes, or as far as fits."""
+    def farthest(self) -> float:
+        """As far as the DEM goes."""
         farthest = inverse(self.site.lat, self.site.lon, *self.mosaic.rim).distance.max()
-        radius = min(float(farthest), checks.MAX_DISTANCE)
+        return min(float(farthest), checks.MAX_DISTANCE)
+
+    def fitting(self, radius: float) -> float:
+        """A radius that nobody asked for, or as much of it as fits."""
         need = self._need(radius)
         # Nobody asked for this size, so it must not crowd out the exports and the machine's other work.
         if need <= (limit := self._limit(need, 0.5)):
@@ -169,7 +175,7 @@ class MemoryPlan:
         return fitting
 
     def _need(self, radius: float) -> float:
-        return math.prod(extent_of(self.mosaic, self.site, radius).shape) * self.bytes_per_cell
+        return math.prod(extent_of(self.mosaic, self.site, radius, self.dressing).shape) * self.bytes_per_cell
 
     def _limit(self, need: float, share_of_free: float) -> float:
         return self.max_memory or (math.inf if need < _TRIFLING_BYTES else share_of_free * available_memory())

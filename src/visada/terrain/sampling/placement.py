@@ -11,6 +11,8 @@ from visada.arrays import Floats
 from visada.errors import InputError, SiteWarning, TooLargeError
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site, as_site
+from visada.terrain.clutter.clearing import gap_round
+from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.terrain.interpolation import bilinear
 from visada.terrain.mosaic.missing_tiles import absent_degree
@@ -18,6 +20,7 @@ from visada.terrain.mosaic.mosaic import Mosaic
 from visada.terrain.sampling.extent import extent_of, outline
 from visada.terrain.sampling.profile import Profile
 from visada.terrain.sampling.window import Terrain, read_around, read_extent
+from visada.terrain.spans import moved, row_bands, shape_of
 from visada.units import format_length
 from visada.workers import Progress
 
@@ -64,17 +67,57 @@ def place(dem: Dem, site: Site, *, default_height: float, role: str = "site") ->
 
 
 def read_and_stand(
-    dem: Dem, placed: Placement, radius: float | None, bytes_per_cell: float, progress: Progress | None
+    dem: Dem,
+    placed: Placement,
+    radius: float | None,
+    bytes_per_cell: float,
+    progress: Progress | None,
+    clutter: Clutter | None = None,
 ) -> tuple[Terrain, Placement]:
     """Read the window round a site that has been placed, and carry it over: where every map starts.
 
     Where tiles differ in resolution, a job runs on the finest in its range, and the ground under a site on
     a coarser tile is then resampled. Elsewhere the placement stays as it is.
     """
-    terrain = read_around(dem, placed.site, radius, bytes_per_cell=bytes_per_cell, progress=progress)
+    terrain = read_around(
+        dem, placed.site, radius, bytes_per_cell=bytes_per_cell, progress=progress, clutter=clutter
+    )
     placed = _on_ground(placed, float(terrain.sample(placed.site.lat, placed.site.lon)))
     _warn_if_hemmed_in(terrain, placed)
     return terrain, placed
+
+
+def clear_round(terrain: Terrain, placed: Placement) -> None:
+    """Cut the clearing, or the site's own spot, out of a window's clutter. One inside it is warned of."""
+    heights, site = terrain.clutter, placed.site
+    if heights is None or terrain.source is None:
+        return
+    height, clearing = placed.altitude - placed.elevation, terrain.source.clearing or 0.0
+    gap, over = gap_round(terrain.grid, site, height, clearing, lambda row, col: heights[row, col])
+    if over:
+        cell = max(terrain.grid.spacing(*terrain.grid.to_cell(site.lat, site.lon)))
+        distance = cell * np.arange(1, 200)
+        around = direct(site.lat, site.lon, np.arange(0, 360, 10)[:, None], distance)
+        is_free = bilinear(heights, *terrain.grid.to_cell(around.lat, around.lon)) <= height
+        warn_of_inside(site, height, over, distance[is_free.any(axis=0)])
+    rows, cols = gap.window()
+    for band in row_bands(shape_of(rows, cols), 250_000) if all(shape_of(rows, cols)) else ():
+        part = moved(band, rows.start), cols
+        gap.cut(*np.ogrid[part], heights[part])
+
+
+def warn_of_inside(site: Site, height: float, over: float, free_at: Floats, role: str = "site") -> None:
+    """Warn of an end under clutter `over` metres tall, which is lower than the end at distances `free_at`."""
+    flag = "--target-height" if role == "target" else "--height"
+    clearing = (
+        f"--clearing {math.ceil(free_at.min())}m to reach open ground" if free_at.size else "a --clearing"
+    )
+    warnings.warn(
+        f"{_called(role, site)} is inside clutter: it is {format_length(height)} above the ground, under "
+        f"trees or buildings of {format_length(over)}; give {flag} {math.floor(over) + 1}m, or {clearing}",
+        SiteWarning,
+        stacklevel=4,
+    )
 
 
 def stand_on_ends(profile: Profile, start: Placement, end: Placement) -> tuple[Placement, Placement]:

@@ -1,8 +1,9 @@
 """The terrain along a path."""
 
 import math
-from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,11 @@ import numpy as np
 from visada import checks
 from visada.arrays import Bools, Bytes, Floats, Ints
 from visada.errors import InputError, TooLargeError
-from visada.geodesy import direct, inverse
-from visada.geodesy.site import Site, as_site
-from visada.geodesy.vincenty import wrap_longitude
-from visada.terrain.dem import Dem, DemSource, as_dem
-from visada.terrain.grid import Grid
-from visada.terrain.mosaic.missing_tiles import warn_of_absent_tiles
+from visada.geodesy.site import Site
+from visada.terrain.clutter.clearing import Gap
+from visada.terrain.clutter.model import Clutter
+from visada.terrain.dem import Dem, DemSource
+from visada.terrain.sampling.section import Section
 from visada.units import format_length
 
 #: The radio-climatic zones of ITU-R P.1812, by the codes of its validation profiles.
@@ -24,11 +24,6 @@ SEA, COASTAL, INLAND = 1, 3, 4
 ZONES = {"sea": SEA, "coastal": COASTAL, "inland": INLAND}
 
 MAX_POINTS = 5_000_000
-
-# Between nodes this many metres apart, a straight line in degrees strays under 5 mm from the geodesic
-# at 45° of latitude. The spacing shrinks toward the poles, where meridians converge.
-_NODE_SPACING = 400.0
-_MAX_NODES = 200_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,61 +117,13 @@ def _zones(values: Any, size: int) -> Bytes:
     return codes
 
 
-@lru_cache(maxsize=4)  # one answer often takes several profiles along a path
-def _geodesic(site: Site, target: Site) -> tuple[float, Floats, Floats, Floats]:
-    """The azimuth from a site to a target, and the distances, latitudes and longitudes of nodes between."""
-    length, azimuth = map(float, inverse(site.lat, site.lon, target.lat, target.lon)[:2])
-    if length < 0.001:
-        raise InputError(f"the site and the target are both at {site.position}: give two places")
-    poleward = min(90.0, max(abs(site.lat), abs(target.lat)) + length / 222_000)
-    spacing = _NODE_SPACING * min(1.0, math.sqrt(math.cos(math.radians(poleward)) / 0.7) + 1e-3)
-    distance = np.linspace(0, length, min(math.ceil(length / spacing), _MAX_NODES) + 1)
-    lat, lon, _ = direct(site.lat, site.lon, azimuth, distance)
-    lat[[0, -1]], lon[[0, -1]] = (site.lat, target.lat), (site.lon, target.lon)
-    return azimuth, distance, lat, lon
-
-
-class _Section:
-    """The DEM under one geodesic, which is solved at a few `nodes` and interpolated between them."""
-
-    def __init__(self, dem: Dem | DemSource, site: Site, target: Site) -> None:
-        self._dem = as_dem(dem)
-        site, target = as_site("site", site), as_site("target", target)
-        self.azimuth, self.nodes, self.lat, self.lon = _geodesic(site, target)
-        self._mosaic = self._dem.internal.mosaic(self.lat, self.lon, enclosed=False)
-        self._surface = self._mosaic.surface_for(self.lat, self.lon)
-        self.row, self.col = self._cells(self._surface.grid)
-        self.shape = self._surface.grid.shape[0], None if self._surface.wraps else self._surface.grid.shape[1]
-
-    def _cells(self, grid: Grid) -> tuple[Floats, Floats]:
-        """The rows and columns of the nodes, with no jump where the path crosses the grid's cut."""
-        row, col = grid.to_cell(self.lat, self.lon)
-        if not np.isfinite(row + col).all():
-            return np.where(np.isfinite(row + col), (row, col), np.nan)  # type: ignore[return-value]
-        turn = grid.columns_per_turn
-        if turn and np.ptp(col) > turn / 2:
-            col = np.unwrap(col, period=turn)
-            if not grid.contains(row[0], col[0]):  # it is the far end, if any, that must stay on the grid
-                col -= turn * np.rint((col[-1] - grid.shape[1] / 2) / turn)
-        return row, col
-
-    def sample(self, distance: Floats) -> tuple[Floats, Bools]:
-        row, col = (np.interp(distance, self.nodes, position) for position in (self.row, self.col))
-        return self._mosaic.cache.sample(self._surface, row, col)
-
-    def profile(self, distance: Floats, elevation: Floats, changed: Bools) -> Profile:
-        touched = float(np.average(changed, weights=np.gradient(distance))) if changed.any() else 0.0
-        self._dem.internal.doubts.warn()
-        if touched or math.isnan(elevation.sum()):
-            warn_of_absent_tiles(self._mosaic, self.lat, self.lon, enclosed=False, outward=True)
-        lat = np.interp(distance, self.nodes, self.lat)
-        if np.ptp(self.lon) < 180:
-            lon = np.interp(distance, self.nodes, self.lon)
-        else:
-            lon = wrap_longitude(np.interp(distance, self.nodes, np.unwrap(self.lon, period=360)))
-        return Profile(
-            distance, elevation, lat=lat, lon=lon, azimuth=self.azimuth, voids_touched_fraction=touched
-        )
+def _profile(section: Section, distance: Floats, elevation: Floats, changed: Bools) -> Profile:
+    touched = float(np.average(changed, weights=np.gradient(distance))) if changed.any() else 0.0
+    section.warn(is_incomplete=bool(touched) or math.isnan(elevation.sum()))
+    lat, lon = section.places(distance)
+    return Profile(
+        distance, elevation, lat=lat, lon=lon, azimuth=section.azimuth, voids_touched_fraction=touched
+    )
 
 
 def profile(dem: Dem | DemSource, site: Site, target: Site, *, step: float | None = None) -> Profile:
@@ -198,41 +145,54 @@ def profile(dem: Dem | DemSource, site: Site, target: Site, *, step: float | Non
     14186 m from a summit of 1076 m
     """
     step = None if step is None else checks.distance("step", step)
-    section = _Section(dem, site, target)
+    section = Section(dem, site, target)
     distance = _even_steps(section, step)
-    return section.profile(distance, *section.sample(distance))
+    return _profile(section, distance, *section.sample(distance))
 
 
-def exact_profile(dem: Dem | DemSource, site: Site, target: Site) -> Profile:
+def exact_profile(dem: Dem | DemSource, site: Site, target: Site, clutter: Clutter | None = None) -> Profile:
     """Sample the terrain so that straight lines between the points follow the bilinear surface.
 
     Between one row or column of centres and the next, that surface is a parabola. The points are those
     crossings, the middle of each parabola, and its crest where it has one.
     """
-    section = _Section(dem, site, target)
+    return exact_profile_of(Section(dem, site, target, clutter))
+
+
+def exact_profile_of(section: Section, gaps: Sequence[Gap] = ()) -> Profile:
+    """`exact_profile`, with `gaps` in any clutter. The crests are then those of the top as well."""
     halves = _half_cells(section)
     ground, changed = section.sample(halves)
     distance, elevation, source = _with_crests(halves, ground)
-    return section.profile(distance, elevation, changed[source])
+    if not section.has_clutter:
+        return _profile(section, distance, elevation, changed[source])
+    tops = _with_crests(halves, ground + section.clutter(halves, gaps))[0]
+    # The ends are bare, so the clutter in which a target stands needs a point just before it.
+    distance = _distinct(np.concatenate([distance, tops, halves[-1:] - 0.002]), halves[-1])
+    bare = _profile(section, distance, *section.sample(distance))
+    return replace(bare, clutter=section.clutter(distance, gaps))
 
 
-def profile_and_surface(dem: Dem, site: Site, target: Site, step: float) -> tuple[Profile, Floats, Floats]:
+def profile_and_surface(
+    dem: Dem, site: Site, target: Site, step: float, clutter: Clutter | None = None
+) -> tuple[Profile, Floats, Floats]:
     """`profile`, with the distances and elevations of `exact_profile`, from one pass over the terrain."""
-    section = _Section(dem, site, target)
+    section = Section(dem, site, target, clutter)
     even, halves = _even_steps(section, step), _half_cells(section)
     ground, changed = section.sample(np.concatenate([even, halves]))
     distance, elevation, _ = _with_crests(halves, ground[len(even) :])
-    return section.profile(even, ground[: len(even)], changed[: len(even)]), distance, elevation
+    found = _profile(section, even, ground[: len(even)], changed[: len(even)])
+    return replace(found, clutter=section.clutter(even)) if clutter else found, distance, elevation
 
 
-def _even_steps(section: _Section, step: float | None) -> Floats:
+def _even_steps(section: Section, step: float | None) -> Floats:
     length = float(section.nodes[-1])
     steps = length / step if step else np.nansum(np.hypot(np.diff(section.row), np.diff(section.col)))
     _check_count(steps, length, "a longer step" if step else "a coarser --resolution")
     return np.linspace(0, length, max(2, math.ceil(steps - 1e-9)) + 1)
 
 
-def _half_cells(section: _Section) -> Floats:
+def _half_cells(section: Section) -> Floats:
     """The ends of the parabolas, with the middle of each between them."""
     nodes, length = section.nodes, float(section.nodes[-1])
     found = [crossings(nodes, *axis) for axis in zip((section.row, section.col), section.shape, strict=True)]

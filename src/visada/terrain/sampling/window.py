@@ -2,8 +2,8 @@
 
 import math
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,10 @@ from visada import checks
 from visada.arrays import Floats, Floats32
 from visada.errors import VisadaError
 from visada.geodesy.site import Site
+from visada.terrain.clutter.doubts import warn_of_doubts
+from visada.terrain.clutter.model import Clutter, credit_of
+from visada.terrain.clutter.sheets import Area
+from visada.terrain.clutter.surfaces import Dressing, Heights
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
 from visada.terrain.interpolation import bilinear
@@ -24,16 +28,20 @@ from visada.workers import Progress, interruptibly, run_chunks, stage, unthreade
 #: The radius where none is given and the DEM has no end.
 WORLDWIDE_RADIUS = 50_000.0
 
+#: What clutter adds to a job's need: its heights, and the top.
+CLUTTER_BYTES_PER_CELL = 8
+
 _CELLS_WORTH_THREADS = 2_000_000
 _MOST_CELLS_FOR_A_MARGIN = 40_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
-    """A window of a DEM, on the DEM's own grid. It is plain data, and pickles.
+    """A window of a DEM, on its own grid or its clutter's. It is plain data, and pickles.
 
     `elevation` is in metres, NaN where it is missing after the voids policy; `beyond` is the elevation
-    outside the window. `touched` is the share of the cells in range that the policy changed.
+    outside the window. `touched` is the share of the cells in range that the policy changed. `clutter` is
+    the height of what stands on each cell, 0 or more, and `source` is where that came from.
     """
 
     elevation: Floats32
@@ -42,6 +50,22 @@ class Terrain:
     beyond: float
     touched: float
     dem: Dem
+    clutter: Floats32 | None = None
+    source: Clutter | None = None
+
+    @cached_property
+    def top(self) -> Floats32:
+        """The altitudes of what stops rays: the ground with its clutter."""
+        return self.elevation if self.clutter is None else self.elevation + self.clutter
+
+    @property
+    def credit(self) -> str:
+        """The notices that the licences of the DEM and of the clutter ask for."""
+        return credit_of(self.dem, self.source)
+
+    def bare(self) -> "Terrain":
+        """The same ground without its clutter."""
+        return replace(self, clutter=None, source=None)
 
     def sample(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """The bilinear surface at positions: NaN beside a void. Edges hold through the outer half cell."""
@@ -49,30 +73,65 @@ class Terrain:
 
 
 def read_around(
-    dem: Dem, site: Site, radius: float | None, *, bytes_per_cell: float, progress: Progress | None = None
+    dem: Dem,
+    site: Site,
+    radius: float | None,
+    *,
+    bytes_per_cell: float,
+    progress: Progress | None = None,
+    clutter: Clutter | None = None,
 ) -> Terrain:
     """Read the cells within `radius` of a site, or with None, as far as the DEM goes and memory allows.
 
-    `bytes_per_cell` is the caller's whole need, this array's four included.
+    `bytes_per_cell` is the caller's whole need without clutter, this array's four included.
     """
-    plan = partial(
-        MemoryPlan, site=site, bytes_per_cell=bytes_per_cell, max_memory=dem.internal.options.max_memory
-    )
-    given = radius is not None
-    if isinstance(tiles := dem.internal.tiles, Mosaic):
-        mosaic = tiles
-        radius = plan(mosaic).whole_radius() if radius is None else checks.distance("radius", radius)
+    options, given = dem.internal.options, radius is not None
+    need = bytes_per_cell + CLUTTER_BYTES_PER_CELL * bool(clutter)
+    plan = partial(MemoryPlan, site=site, bytes_per_cell=need, max_memory=options.max_memory)
+    tiles = dem.internal.tiles
+    planned = tiles if isinstance(tiles, Mosaic) else dem.internal.mosaic_of(tiles.empty_world())
+    if radius is None:
+        radius = plan(tiles).farthest() if isinstance(tiles, Mosaic) else WORLDWIDE_RADIUS
     else:
-        radius = WORLDWIDE_RADIUS if radius is None else checks.distance("radius", radius)
-        planned = plan(dem.internal.mosaic_of(tiles.empty_world())).extent(radius)
-        with_margin = outline(site, radius + MARGIN * max(cell_size(planned, site)))
+        radius = checks.distance("radius", radius)
+    if clutter:
+        # The grid is known without any download, so that a job which is too large costs none.
+        sheets = clutter.planned(Area(*outline(site, radius), enclosed=True))
+        plan = partial(plan, dressing=Dressing(sheets, site, options.resolution))
+    if isinstance(tiles, Mosaic):
+        mosaic, radius = tiles, radius if given else plan(tiles).fitting(radius)
+    extent = plan(planned).extent(radius)
+    if not isinstance(tiles, Mosaic):
+        with_margin = outline(site, radius + MARGIN * max(cell_size(extent_of(planned, site, radius), site)))
         mosaic = dem.internal.mosaic(*with_margin, enclosed=True, progress=stage(progress, 0, 0.8))
         progress = stage(progress, 0.8, 1)
-    extent = plan(mosaic).extent(radius)
-    elevation, touched = read_extent(mosaic, extent, progress)
-    dem.internal.doubts.warn()
+        extent = plan(mosaic).extent(radius)
+    terrain = read_window(dem, mosaic, extent, radius, clutter, site, progress)
     warn_of_absent_tiles(mosaic, *outline(site, radius), enclosed=True, outward=given)
-    return Terrain(elevation, extent.grid, radius, extent.surface.beyond, touched, dem)
+    return terrain
+
+
+def read_window(
+    dem: Dem,
+    mosaic: Mosaic,
+    extent: Extent,
+    radius: float,
+    clutter: Clutter | None,
+    site: Site,
+    progress: Progress | None,
+) -> Terrain:
+    """Read the ground and the clutter of an extent, which ends within `radius` of a site."""
+    elevation, touched = read_extent(mosaic, extent, stage(progress, 0, 0.3) if clutter else progress)
+    dem.internal.doubts.warn()
+    heights = None
+    if clutter:
+        area = Area(*outline(site, radius + MARGIN * max(cell_size(extent, site))), enclosed=True)
+        layer = Heights(extent.surface, clutter.sheets(area, stage(progress, 0.3, 0.7)))
+        heights = clutter.finished(
+            read_extent(mosaic, replace(extent, surface=layer), stage(progress, 0.7, 1))[0]
+        )
+        warn_of_doubts(clutter, dem, max(cell_size(extent, site)))
+    return Terrain(elevation, extent.grid, radius, extent.surface.beyond, touched, dem, heights, clutter)
 
 
 def relief_around(terrain: Terrain, site: Site, radius: float) -> tuple[Floats32, Grid]:

@@ -1,0 +1,82 @@
+"""The options that put trees and buildings on the ground."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import visada
+from visada.cli.ending import reads
+from visada.cli.options import FILE, LENGTH, flag, given, group
+from visada.errors import InputError
+
+
+def _open(
+    clutter: tuple[str, ...],
+    surface: tuple[str, ...],
+    land_cover: tuple[str, ...],
+    land_cover_table: Path | None,
+    clearing: float | None,
+) -> dict[str, Any]:
+    if not (clutter or surface or land_cover or land_cover_table):
+        return given(clearing=clearing)
+    from visada.terrain.clutter.land_cover import as_classes
+
+    sources = [_open_source(text) for text in clutter]
+    opened = given(
+        surface=_open_surface(surface) if surface else None,
+        land_cover=as_classes(land_cover) if land_cover else None,
+        land_cover_table=land_cover_table,
+    )
+    reads(
+        land_cover_table,
+        *(file for each in (*sources, *opened.values()) for file in getattr(each, "files", ())),
+    )
+    return opened | given(clutter=sources[0] if len(sources) == 1 else sources or None, clearing=clearing)
+
+
+def _open_source(text: str) -> Any:
+    from visada.terrain.clutter.options import open_source
+
+    try:
+        return LENGTH.convert(text, None, None)
+    except click.BadParameter:
+        return open_source(text)
+
+
+def _open_surface(names: tuple[str, ...]) -> Any:
+    """A surface model is read as its DEM is."""
+    typed = click.get_current_context().params
+    try:
+        return visada.open_dem(
+            names, **given(**{key: typed.get(key) for key in ("dem_crs", "z_unit", "copernicus_url")})
+        )
+    except InputError as error:
+        raise InputError(str(error).replace("the DEM", "the surface", 1)) from None
+
+
+#: The command gets those that were given under the library's keywords, with their files opened.
+clutter_options = group(
+    _open,
+    flag(
+        "--clutter",
+        "SOURCE",
+        "Trees and buildings on the DEM: a height, a raster of heights, or polygons with a height column "
+        "(FILE, or FILE:COLUMN). Repeatable; the highest counts.",
+        multiple=True,
+    ),
+    flag("--surface", "DSM", "A surface model. Clutter is this less --dem.", multiple=True),
+    flag(
+        "--land-cover",
+        "SOURCE",
+        "Clutter by class: a raster of land cover, or worldcover to download it.",
+        multiple=True,
+    ),
+    flag(
+        "--land-cover-table",
+        FILE,
+        "Each class's height and surroundings: class,height,surroundings.  [default: ESA WorldCover's]",
+        metavar="FILE",
+    ),
+    flag("--clearing", LENGTH, "No clutter this near an end."),
+)

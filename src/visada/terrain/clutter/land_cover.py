@@ -1,0 +1,201 @@
+"""Clutter from a raster of land-cover classes, and a table of each class's height and surroundings."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from rasterio.errors import NotGeoreferencedWarning
+
+from visada import checks
+from visada.arrays import Bytes, Floats32
+from visada.errors import InputError
+from visada.terrain.clutter.sheets import TALLEST, Area, reached, resample
+from visada.terrain.grid import Grid
+from visada.terrain.mosaic.surface import Surface
+from visada.terrain.mosaic.tile_group import TileGroup, join
+from visada.terrain.projection import horizontal
+from visada.terrain.sources.find import find_rasters, is_local
+from visada.terrain.sources.reader import Reader, open_dataset, using_gdal
+from visada.terrain.sources.tile import Doubts, Source, Tile
+from visada.workers import Progress
+
+#: Arrays hold these by their place here, counted from 1. 0 is for where land cover does not say.
+SURROUNDINGS = ("open", "suburban", "urban", "dense-urban", "forest")
+MAX_CODE = 9998
+
+
+class CoverClass(NamedTuple):
+    """A class's height in metres, and one of `SURROUNDINGS` if it is known."""
+
+    height: float
+    surroundings: str | None = None
+
+
+@dataclass(frozen=True)
+class ClassTable:
+    """The classes by their codes, in order."""
+
+    classes: tuple[tuple[int, CoverClass], ...]
+    files: tuple[Path, ...] = ()
+
+    @cached_property
+    def heights(self) -> Floats32:
+        """By code. -1 for one that is not listed, and NaN for the last, which stands for no data."""
+        heights = np.full(MAX_CODE + 2, -1, np.float32)
+        heights[[0, -1]] = np.nan  # most legends keep 0 for no data, without saying so
+        heights[[code for code, _ in self.classes]] = [each.height for _, each in self.classes]
+        return heights
+
+    @cached_property
+    def surroundings(self) -> Bytes:
+        """By code."""
+        numbers = np.zeros(MAX_CODE + 2, np.uint8)
+        for code, each in self.classes:
+            numbers[code] = (None, *SURROUNDINGS).index(each.surroundings)
+        return numbers
+
+
+def as_class_table(table: Any, files: tuple[Path, ...] = ()) -> ClassTable:
+    """Check a mapping from each code to a height, or to a height and surroundings."""
+    if isinstance(table, ClassTable):
+        return table
+    if not isinstance(table, Mapping) or not table:
+        raise InputError(
+            f"land_cover_table is {table!r:.80}: give a file, or a dict as {{10: (15, 'forest')}}"
+        )
+    classes = {}
+    for code, entry in table.items():
+        height, around = entry if isinstance(entry, list | tuple) and len(entry) == 2 else (entry, None)
+        classes[checks.count("a land-cover class", code, 0, MAX_CODE)] = CoverClass(
+            checks.number(f"the height of class {code}", height, 0, TALLEST, "m"),
+            around and checks.choice(f"the surroundings of class {code}", around, SURROUNDINGS),
+        )
+    return ClassTable(tuple(sorted(classes.items())), files)
+
+
+#: ESA WorldCover, with the representative heights of ITU-R P.1812, table 2. Built-up land is one class there.
+WORLDCOVER_TABLE = as_class_table(
+    dict.fromkeys((20, 30, 40, 60, 70, 80, 90, 100), (0, "open"))
+    | {10: (15, "forest"), 50: (10, "suburban"), 95: (15, "forest")}
+)
+
+
+class ClassRaster:
+    """The rasters of classes that `names` stand for. It pickles without them."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = [str(Path(name).expanduser().absolute()) if is_local(name) else name for name in names]
+        try:
+            sources = find_rasters(self._names, Doubts())
+            described = [_describe(source) for source in sources]
+        except InputError as error:
+            wording = str(error).replace("the DEM", "the land cover").replace("copernicus", "worldcover")
+            raise InputError(wording.replace("no DEM", "no raster")) from None
+        self._groups = join([tile for tile, _ in described], Reader("m", None, Doubts()))
+        self.name = sources[0].name + f" and {len(sources) - 1} more" * (len(sources) > 1)
+        self.credit = next((credit for _, credit in described if credit), "")
+        files = [source.location for source in sources if source.is_file]
+        files += [part for tile, _ in described for part in tile.parts]
+        self.files = tuple(map(Path, dict.fromkeys(files)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ClassRaster, (self._names,)
+
+    def __str__(self) -> str:
+        """What a checkpoint knows it by."""
+        files = [(path.name, (status := path.stat()).st_size, int(status.st_mtime)) for path in self.files]
+        return str(sorted(files) or self._names)
+
+    def groups(self, area: Area, progress: Progress | None) -> list[TileGroup]:
+        """Those that the area reaches."""
+        return reached(self._groups, area)
+
+
+def _describe(source: Source) -> tuple[Tile, str]:
+    """A raster of classes, and the credit in its tags."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        with using_gdal(source), open_dataset(source) as dataset:
+            crs = dataset.crs
+            if dataset.count != 1:
+                raise InputError(
+                    f"the land cover {source.label} has {dataset.count} bands: give one, of classes"
+                )
+            if not (crs and (crs.is_geographic or crs.is_projected)) or dataset.transform.is_identity:
+                raise InputError(f"the land cover {source.label} has no CRS or no place: georeference it")
+            parts = tuple(str(Path(name).absolute()) for name in dataset.files if Path(name).is_file())
+            tile = Tile(
+                source, Grid(horizontal(crs), dataset.transform, dataset.shape), dataset.driver, parts=parts
+            )
+            return tile, dataset.tags().get("copyright", "")
+
+
+def as_classes(source: Any) -> ClassRaster:
+    """Open the `land_cover` option."""
+    if isinstance(source, ClassRaster):
+        return source
+    names = source if isinstance(source, list | tuple) else [source]
+    if not names or not all(isinstance(name, str | os.PathLike) and str(name).strip() for name in names):
+        raise InputError(f"land_cover is {source!r:.80}: give a raster of classes, or 'worldcover'")
+    return ClassRaster([os.fspath(name) for name in names])
+
+
+@dataclass(frozen=True)
+class LandCover:
+    classes: ClassRaster
+    table: ClassTable
+
+    @property
+    def name(self) -> str:
+        return f"by the classes of {self.classes.name}"
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.classes.files + self.table.files
+
+    @property
+    def credit(self) -> str:
+        return self.classes.credit
+
+    def planned(self, area: Area) -> list["ClassSheet"]:
+        return self.sheets(area, None)
+
+    def sheets(self, area: Area, progress: Progress | None) -> list["ClassSheet"]:
+        return [ClassSheet(group, self) for group in self.classes.groups(area, progress)]
+
+
+@dataclass(frozen=True)
+class ClassSheet:
+    group: TileGroup
+    cover: LandCover
+
+    @property
+    def grid(self) -> Grid:
+        return self.group.grid
+
+    def codes(self, grid: Grid, rows: slice, cols: slice, scratch: Floats32) -> Any:
+        """The classes in a window of a grid, as indices into the table's arrays."""
+        resample(self.group, grid, rows, cols, scratch, "classes")
+        return self.checked(scratch)
+
+    def checked(self, values: Floats32) -> Any:
+        """The raster's `values` as such indices. A class that the table lacks is refused."""
+        known = ~np.isnan(values)
+        codes = np.where(known & (values >= 0) & (values <= MAX_CODE), values, MAX_CODE + 1).astype(np.int16)
+        wrong = known & ((codes != values) | (self.cover.table.heights[codes] < 0))
+        if wrong.any():
+            listed = ", ".join(f"{code:g}" for code in np.unique(values[wrong])[:8])
+            is_own = self.cover.table is not WORLDCOVER_TABLE and self.cover.table != WORLDCOVER_TABLE
+            lacks = "its table lacks: add them" if is_own else "ESA WorldCover lacks: give --land-cover-table"
+            raise InputError(
+                f"the land cover {self.cover.classes.name} has the classes {listed}, which {lacks}"
+            )
+        return codes
+
+    def read(self, ground: Surface, rows: slice, cols: slice, out: Floats32) -> None:
+        out[:] = self.cover.table.heights[self.codes(ground.grid, rows, cols, out)]

@@ -28,6 +28,7 @@ class RadialView:
 
     distance: Floats
     elevation: Floats  #: NaN where terrain is missing
+    top: Floats  #: with the clutter, which is what stops rays
     needed_height: Floats  #: a lower bound behind missing terrain
     visible: Bytes  #: a viewshed's codes, by target height and then by sample
     obstacle: Ints  #: the sample that last raised the lowest ray: for a hidden point, the ridge that hides it
@@ -62,10 +63,12 @@ class Radials:
             distance = distance[(distance >= 1e-3) & (distance <= self._radius)]
             row, col = (np.interp(distance, path[0], place) for place in path[1:])
             ground = bilinear(self._terrain.elevation, row, col, self._terrain.beyond)
+            clutter = self._terrain.clutter
+            cover = np.zeros(len(ground)) if clutter is None else bilinear(clutter, row, col, 0)
 
             curvature = curvature_toward(self._earth, self._site.lat, azimuths[number], distance) - self._bend
             rays, missing = self._fans.toward(azimuths[number]), np.isnan(ground)
-            slopes = ray_tables.slope_to(curvature, self._eye, distance, ground + heights)
+            slopes = ray_tables.slope_to(curvature, self._eye, distance, ground + np.maximum(heights, cover))
             lowest, seen, obstacle = follow_line(rays, distance, slopes)
             visible = np.where(seen, VISIBLE, HIDDEN).astype(np.uint8)
             if missing.any():
@@ -74,8 +77,15 @@ class Radials:
                 )
                 visible[seen & ~follow_line(rays, distance, slopes)[1]] = UNKNOWN
                 visible[:, missing] = NOT_COMPUTED
-            needed = np.maximum(ray_tables.altitude_along(curvature, self._eye, distance, lowest) - ground, 0)
-            needed[seen[0]] = 0
+            lowest = ray_tables.altitude_along(curvature, self._eye, distance, lowest)
+            needed = np.where(seen[0], cover, np.maximum(lowest - ground, cover))
+            visible[(heights < cover - 1e-6) & ~missing] = HIDDEN
             yield RadialView(
-                distance, ground, needed, visible[1:], obstacle, np.searchsorted(distance, asked)
+                distance,
+                ground,
+                ground + cover,
+                needed,
+                visible[1:],
+                obstacle,
+                np.searchsorted(distance, asked),
             )

@@ -16,7 +16,7 @@ _HEADROOM = 0.01
 
 
 class Gap(NamedTuple):
-    """What is taken away round a site: all within `radius`, and from each of some cells all above a height."""
+    """What goes round a site: all within `radius`, and from each `lowered` cell all above a height."""
 
     grid: Grid
     site: Site

@@ -1,27 +1,22 @@
 """Clutter from a raster of land-cover classes, and a table of each class's height and surroundings."""
 
-import os
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from rasterio.errors import NotGeoreferencedWarning
 
 from visada import checks
 from visada.arrays import Bytes, Floats32
 from visada.errors import InputError
 from visada.terrain.clutter.sheets import TALLEST, Area, reached, resample
+from visada.terrain.dem import Dem, open_classes
 from visada.terrain.grid import Grid
 from visada.terrain.mosaic.surface import Surface
-from visada.terrain.mosaic.tile_group import TileGroup, join
-from visada.terrain.projection import horizontal
-from visada.terrain.sources.find import find_rasters, is_local
-from visada.terrain.sources.reader import Reader, open_dataset, using_gdal
-from visada.terrain.sources.tile import Doubts, Source, Tile
+from visada.terrain.mosaic.tile_group import TileGroup
+from visada.terrain.sources.worldcover import WorldCover
 from visada.workers import Progress
 
 #: Arrays hold these by their place here, counted from 1. 0 is for where land cover does not say.
@@ -85,69 +80,24 @@ WORLDCOVER_TABLE = as_class_table(
 )
 
 
-class ClassRaster:
-    """The rasters of classes that `names` stand for. It pickles without them."""
-
-    def __init__(self, names: Sequence[str]) -> None:
-        self._names = [str(Path(name).expanduser().absolute()) if is_local(name) else name for name in names]
-        try:
-            sources = find_rasters(self._names, Doubts())
-            described = [_describe(source) for source in sources]
-        except InputError as error:
-            wording = str(error).replace("the DEM", "the land cover").replace("copernicus", "worldcover")
-            raise InputError(wording.replace("no DEM", "no raster")) from None
-        self._groups = join([tile for tile, _ in described], Reader("m", None, Doubts()))
-        self.name = sources[0].name + f" and {len(sources) - 1} more" * (len(sources) > 1)
-        self.credit = next((credit for _, credit in described if credit), "")
-        files = [source.location for source in sources if source.is_file]
-        files += [part for tile, _ in described for part in tile.parts]
-        self.files = tuple(map(Path, dict.fromkeys(files)))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return ClassRaster, (self._names,)
-
-    def __str__(self) -> str:
-        """What a checkpoint knows it by."""
-        files = [(path.name, (status := path.stat()).st_size, int(status.st_mtime)) for path in self.files]
-        return str(sorted(files) or self._names)
-
-    def groups(self, area: Area, progress: Progress | None) -> list[TileGroup]:
-        """Those that the area reaches."""
-        return reached(self._groups, area)
-
-
-def _describe(source: Source) -> tuple[Tile, str]:
-    """A raster of classes, and the credit in its tags."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        with using_gdal(source), open_dataset(source) as dataset:
-            crs = dataset.crs
-            if dataset.count != 1:
-                raise InputError(
-                    f"the land cover {source.label} has {dataset.count} bands: give one, of classes"
-                )
-            if not (crs and (crs.is_geographic or crs.is_projected)) or dataset.transform.is_identity:
-                raise InputError(f"the land cover {source.label} has no CRS or no place: georeference it")
-            parts = tuple(str(Path(name).absolute()) for name in dataset.files if Path(name).is_file())
-            tile = Tile(
-                source, Grid(horizontal(crs), dataset.transform, dataset.shape), dataset.driver, parts=parts
-            )
-            return tile, dataset.tags().get("copyright", "")
-
-
-def as_classes(source: Any) -> ClassRaster:
+def as_classes(source: Any) -> Dem:
     """Open the `land_cover` option."""
-    if isinstance(source, ClassRaster):
+    if isinstance(source, Dem):
         return source
-    names = source if isinstance(source, list | tuple) else [source]
-    if not names or not all(isinstance(name, str | os.PathLike) and str(name).strip() for name in names):
-        raise InputError(f"land_cover is {source!r:.80}: give a raster of classes, or 'worldcover'")
-    return ClassRaster([os.fspath(name) for name in names])
+    try:
+        return open_classes(source)
+    except InputError as error:
+        raise InputError(str(error).replace("the DEM", "the land cover", 1)) from None
+
+
+@lru_cache(maxsize=2)
+def _mirrored(classes: Dem, url: str | None, progress: Progress | None) -> Dem:
+    return open_classes(classes.internal.names, worldcover_url=url, progress=progress)
 
 
 @dataclass(frozen=True)
 class LandCover:
-    classes: ClassRaster
+    classes: Dem
     table: ClassTable
 
     @property
@@ -162,11 +112,11 @@ class LandCover:
     def credit(self) -> str:
         return self.classes.credit
 
-    def planned(self, area: Area) -> list["ClassSheet"]:
-        return self.sheets(area, None)
-
     def sheets(self, area: Area, progress: Progress | None) -> list["ClassSheet"]:
-        return [ClassSheet(group, self) for group in self.classes.groups(area, progress)]
+        classes, terrain = self.classes, area.terrain
+        if terrain and isinstance(classes.internal.tiles, WorldCover):
+            classes = _mirrored(classes, terrain.options.worldcover_url, terrain.progress)
+        return [ClassSheet(group, self) for group in reached(classes, area, progress)]
 
 
 @dataclass(frozen=True)
@@ -190,7 +140,7 @@ class ClassSheet:
         wrong = known & ((codes != values) | (self.cover.table.heights[codes] < 0))
         if wrong.any():
             listed = ", ".join(f"{code:g}" for code in np.unique(values[wrong])[:8])
-            is_own = self.cover.table is not WORLDCOVER_TABLE and self.cover.table != WORLDCOVER_TABLE
+            is_own = self.cover.table != WORLDCOVER_TABLE
             lacks = "its table lacks: add them" if is_own else "ESA WorldCover lacks: give --land-cover-table"
             raise InputError(
                 f"the land cover {self.cover.classes.name} has the classes {listed}, which {lacks}"

@@ -2,20 +2,21 @@
 
 import warnings
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from visada.arrays import Bytes, Floats, Floats32
 from visada.errors import InputError, TerrainWarning
+from visada.geodesy import direct
+from visada.geodesy.site import Site
 from visada.terrain.clutter.land_cover import LandCover
 from visada.terrain.clutter.polygons import Polygons
 from visada.terrain.clutter.rasters import Raster
 from visada.terrain.clutter.sheets import TALLEST, Area, Layer, Sheet
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
-from visada.terrain.spans import row_bands, shape_of, window_round
+from visada.terrain.spans import row_bands, shape_of
 from visada.units import format_length
 from visada.workers import Progress
 
@@ -25,7 +26,6 @@ _TALLEST_ON_AVERAGE = 100.0
 _MOST_BELOW = 3.0
 _CELLS_CHECKED = 40_000
 _CELLS_PER_BAND = 2_000_000
-_POINTS_PER_READ = 256
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,6 @@ class Clutter:
         """The notices that the sources' licences ask for, or an empty string."""
         return " ".join(dict.fromkeys(source.credit for source in self.sources if source.credit))
 
-    def planned(self, area: Area) -> tuple[Sheet, ...]:
-        """Sheets on the grids of those that an area reaches, for planning. No land cover is fetched."""
-        cover = self.land_cover.planned(area) if self.land_cover else ()
-        others = (each.sheets(area, None) for each in self.sources if each is not self.land_cover)
-        return (*(sheet for sheets in others for sheet in sheets), *cover)
-
     def sheets(self, area: Area, progress: Progress | None = None) -> tuple[Sheet, ...]:
         """What an area reaches. It must reach something, and is told of any source that it misses."""
         found = [(source, source.sheets(area, progress)) for source in self.sources]
@@ -80,7 +74,7 @@ class Clutter:
             raise InputError(
                 f"the clutter raster {missed[0]} has no values here: give one that covers the area"
             )
-        if missed and (area.enclosed or len(missed) == len(found)):
+        if missed and not area.planned and (area.enclosed or len(missed) == len(found)):
             message = f"the clutter {' and '.join(missed)} lies wholly elsewhere, so it plays no part"
             warnings.warn(message, TerrainWarning, stacklevel=2)
         return tuple(sheet for _, sheets in found for sheet in sheets)
@@ -107,37 +101,27 @@ class Clutter:
                 )
         return np.fmax(heights, np.float32(self.height), out=heights)
 
-    def surroundings_on(self, grid: Grid, area: Area) -> Bytes | None:
-        """For each cell, a place in `SURROUNDINGS` from 1, or 0 if unknown. None without land cover."""
+    def surroundings_on(self, dem: Dem, grid: Grid, site: Site, radius: float) -> Bytes | None:
+        """For each cell in range, a place in `SURROUNDINGS` from 1, or 0. None without land cover."""
         if self.land_cover is None:
             return None
+        ends = direct(site.lat, site.lon, np.arange(361.0), 1.001 * radius)
         found, cols = np.zeros(grid.shape, np.uint8), slice(0, grid.shape[1])
-        for sheet in self.land_cover.sheets(area, None):
+        for sheet in self.land_cover.sheets(Area(ends.lat, ends.lon, True, dem.internal), None):
             for rows in row_bands(grid.shape, _CELLS_PER_BAND):
                 codes = sheet.codes(grid, rows, cols, np.empty(shape_of(rows, cols), np.float32))
                 np.copyto(found[rows], self.land_cover.table.surroundings[codes], where=found[rows] == 0)
         return found
 
-    def surroundings_at(self, lat: Floats, lon: Floats) -> Bytes | None:
-        """The same at one place, or at points that follow each other closely, as a profile's do."""
+    def surroundings_at(self, dem: Dem | None, lat: Floats, lon: Floats) -> Bytes | None:
+        """The same at the points of a path."""
         if self.land_cover is None:
             return None
-        lat, lon = np.atleast_1d(lat, lon)
         found = np.zeros(len(lat), np.uint8)
-        for sheet in self.land_cover.sheets(Area(lat, lon, enclosed=False), None):
-            row, col = (np.floor(at + 0.5001) for at in sheet.grid.to_cell(lat, lon))
-            on = np.flatnonzero(sheet.grid.contains(row, col) & (found == 0))
-            blocks = np.array([row[on], col[on]]) // _POINTS_PER_READ
-            breaks = np.flatnonzero(np.diff(blocks).any(axis=0)) + 1
-            for start, stop in pairwise([0, *breaks, len(on)]):
-                part = on[start:stop]
-                if window := window_round(row[part], col[part], 0):
-                    values = np.empty(shape_of(*window), np.float32)
-                    sheet.group.read(*window, values)
-                    own = values[
-                        row[part].astype(int) - window[0].start, col[part].astype(int) - window[1].start
-                    ]
-                    found[part] = self.land_cover.table.surroundings[sheet.checked(own)]
+        for sheet in self.land_cover.sheets(Area(lat, lon, False, dem.internal if dem else None), None):
+            row, col = sheet.grid.to_cell(lat, lon)
+            codes = sheet.checked(sheet.group.nearest(row + 1e-4, col + 1e-4))
+            np.copyto(found, self.land_cover.table.surroundings[codes], where=found == 0)
         return found
 
 

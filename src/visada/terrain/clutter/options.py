@@ -12,7 +12,6 @@ from visada.errors import InputError
 from visada.options import Options, option
 from visada.terrain.clutter.land_cover import (
     WORLDCOVER_TABLE,
-    ClassRaster,
     ClassTable,
     LandCover,
     as_class_table,
@@ -72,7 +71,7 @@ class ClutterOptions(Options):
         "GeoDataFrame). Of a list, the highest counts.",
     )
     surface: Dem | None = option(checks.by(as_dem), "A surface model. Clutter is this less the DEM.")
-    land_cover: ClassRaster | None = option(
+    land_cover: Dem | None = option(
         checks.by(as_classes), "A raster of land-cover classes, or 'worldcover' to download them."
     )
     land_cover_table: ClassTable | None = option(
@@ -84,11 +83,11 @@ class ClutterOptions(Options):
     def settled(self) -> Mapping[str, Any]:
         if self.land_cover_table and not self.land_cover:
             raise InputError("land_cover_table needs the classes that it is for: give --land-cover too")
+        table = self.land_cover_table or WORLDCOVER_TABLE
         clutter = replace(
             self.clutter or Clutter(),
-            surface=self.surface and Raster(self.surface, is_surface=True),
-            land_cover=self.land_cover
-            and LandCover(self.land_cover, self.land_cover_table or WORLDCOVER_TABLE),
+            surface=Raster(self.surface, is_surface=True) if self.surface else None,
+            land_cover=LandCover(self.land_cover, table) if self.land_cover else None,
             clearing=self.clearing,
         )
         return {**super().settled(), "clutter": clutter if clutter.height or clutter.sources else None}

@@ -201,7 +201,9 @@ def _height_column(columns: Sequence[Any], wanted: str | None) -> tuple[Any, str
     folded = {re.sub(r"[\W_]+", "", str(each).lower()): each for each in columns}
     if wanted is not None:
         own = wanted if wanted in list(columns) else folded.get(re.sub(r"[\W_]+", "", wanted.lower()))
-        return own and (own, "ft" if re.search(r"[\W_](ft|feet)\W*$", wanted.lower()) else "m")
+        return (
+            None if own is None else (own, "ft" if re.search(r"[\W_](ft|feet)\W*$", wanted.lower()) else "m")
+        )
     spellings = ((name + ending, unit) for name in _HEIGHT_NAMES for ending, unit in _UNITS.items())
     return next(((folded[spelling], unit) for spelling, unit in spellings if spelling in folded), None)
 

@@ -44,8 +44,7 @@ class Raster:
         return self.dem.credit
 
     def sheets(self, area: Area, progress: Progress | None) -> list["RasterSheet"]:
-        mosaic = self.dem.internal.mosaic(area.lat, area.lon, enclosed=area.enclosed, progress=progress)
-        return [RasterSheet(group, self) for group in reached(mosaic.groups, area)]
+        return [RasterSheet(group, self) for group in reached(self.dem, area, progress)]
 
 
 @dataclass(frozen=True)

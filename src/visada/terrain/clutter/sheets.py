@@ -7,8 +7,10 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 
 from visada.arrays import Floats, Floats32
+from visada.terrain.dem import Dem, TileSet
 from visada.terrain.grid import Grid
 from visada.terrain.interpolation import bilinear, bilinear_to_the_edge, box_mean
+from visada.terrain.mosaic.mosaic import Mosaic
 from visada.terrain.mosaic.surface import Surface
 from visada.terrain.mosaic.tile_group import TileGroup
 from visada.terrain.spans import moved, row_bands, shape_of, span_round, window_round
@@ -25,11 +27,16 @@ _ALIKE = 1.1
 
 
 class Area(NamedTuple):
-    """Where a job is: the points of a path or, if `enclosed`, of an outline."""
+    """Where a job is: the points of a path or, if `enclosed`, of an outline.
+
+    `terrain` is its DEM, which knows of any mirror. An area that is `planned` fetches nothing.
+    """
 
     lat: Floats
     lon: Floats
     enclosed: bool
+    terrain: TileSet | None
+    planned: bool = False
 
 
 class Sheet(Protocol):
@@ -58,8 +65,13 @@ class Layer(Protocol):
         """Those that the area reaches, fetched first if they must be."""
 
 
-def reached(groups: Sequence[TileGroup], area: Area) -> list[TileGroup]:
-    """The groups with a tile within the bounds of an area."""
+def reached(raster: Dem, area: Area, progress: Progress | None) -> list[TileGroup]:
+    """A raster's groups that have a tile within the bounds of an area."""
+    tiles = raster.internal
+    if area.planned and not isinstance(tiles.tiles, Mosaic):
+        return tiles.mosaic_of(tiles.tiles.empty_world()).groups
+    groups = tiles.mosaic(area.lat, area.lon, enclosed=area.enclosed, progress=progress).groups
+    tiles.doubts.warn()
 
     def is_reached(group: TileGroup) -> bool:
         row, col = group.grid.to_cell(area.lat, area.lon)
@@ -82,7 +94,7 @@ def resample(
     Classes take the nearest cell. So do heights, which keeps walls upright and streets open, unless they are
     the coarser. Altitudes are treated as the DEM is, so that bare slopes do not come out as clutter.
     """
-    steps = _steps(source.grid, grid)
+    steps = _steps(source.grid, grid, rows, cols)
     if np.allclose(steps, np.eye(2), rtol=0, atol=0.01 / max(grid.shape)):
         corner = np.array(grid.cells_in(source.grid, rows.start, cols.start))
         if abs(corner - corner.round()).max() < 0.01:
@@ -117,13 +129,15 @@ def resample(
             out[band] = bilinear_to_the_edge(values, row, col)
 
 
-def _steps(source: Grid, grid: Grid) -> Floats:
-    """The rows and columns of `source` in one row and in one column of `grid`, at the middle of `source`."""
-    row, col = source.cells_in(
-        grid, *(np.array([[0, 1, 0], [0, 0, 1]]) + np.divide(source.shape, 2)[:, None])
-    )
-    steps = np.array([row[1:] - row[0], col[1:] - col[0]])
-    return np.linalg.pinv(steps).astype(float) if np.isfinite(steps).all() else np.ones((2, 2)) - np.eye(2)
+def _steps(source: Grid, grid: Grid, rows: slice, cols: slice) -> Floats:
+    """The rows and columns of `source` in one row and in one column of `grid`, amid a window."""
+    middle = [[(span.start + span.stop) // 2] for span in (rows, cols)]
+    found = np.array(grid.cells_in(source, *np.array([[0, 1, 0], [0, 0, 1]]) + middle))
+    with np.errstate(invalid="ignore"):
+        steps = found[:, 1:] - found[:, :1]
+    if turn := source.columns_per_turn:
+        steps[1] -= turn * np.rint(steps[1] / turn)
+    return steps if np.isfinite(steps).all() else np.eye(2)[::-1]
 
 
 def _positions(source: TileGroup, grid: Grid, rows: slice, cols: slice) -> tuple[Floats, Floats]:

@@ -135,7 +135,7 @@ def _in_step(size: float, edge: float) -> _Axis:
 
 
 def _cell(grid: Grid, site: Site) -> tuple[float, float]:
-    """The metres between rows and between columns, in the same place for all jobs that are near each other."""
+    """The metres between rows and between columns, which are the same for all sites near each other."""
     row, col = np.subtract(grid.shape, 1) / 2
     if grid.crs.is_geographic:
         row = float(np.nan_to_num(grid.to_cell(np.clip(round(site.lat), -85, 85), site.lon)[0], nan=row))

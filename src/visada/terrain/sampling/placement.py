@@ -103,7 +103,8 @@ def clear_round(terrain: Terrain, placed: Placement) -> None:
     rows, cols = gap.window()
     for band in row_bands(shape_of(rows, cols), 250_000) if all(shape_of(rows, cols)) else ():
         part = moved(band, rows.start), cols
-        gap.cut(*np.ogrid[part], heights[part])
+        row, col = np.ogrid[part]
+        gap.cut(row, col, heights[part])
 
 
 def warn_of_inside(site: Site, height: float, over: float, free_at: Floats, role: str = "site") -> None:

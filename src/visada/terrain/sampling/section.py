@@ -57,7 +57,7 @@ class Section:
         self._surface = self._mosaic.surface_for(self.lat, self.lon)
         self._clutter, self.has_clutter = clutter, clutter is not None
         if clutter:
-            sheets = clutter.sheets(Area(self.lat, self.lon, enclosed=False))
+            sheets = clutter.sheets(Area(self.lat, self.lon, False, self._dem.internal))
             self._surface = Dressing(sheets, site, self._dem.internal.options.resolution).ground(
                 self._surface
             )
@@ -99,8 +99,8 @@ class Section:
         col = left + np.outer([0, 1, 0, 1], across > 0)
         # Point by point, so that the path crosses each block of the cache once.
         found = self._mosaic.cache.sample(self._heights, row.T.ravel() + 0.0, col.T.ravel() + 0.0)[0]
-        found = np.where(in_rows & in_cols, found.reshape(-1, 4).T, np.nan).astype(np.float32)
-        corners = self._clutter.finished(found)
+        found = np.where(in_rows & in_cols, found.reshape(-1, 4).T, np.nan)
+        corners = self._clutter.finished(found.astype(np.float32))
         for gap in gaps:
             gap.cut(row, col, corners)
         return blend(corners, down, across).clip(0, TALLEST)

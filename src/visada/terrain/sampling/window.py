@@ -96,7 +96,7 @@ def read_around(
         radius = checks.distance("radius", radius)
     if clutter:
         # The grid is known without any download, so that a job which is too large costs none.
-        sheets = clutter.planned(Area(*outline(site, radius), enclosed=True))
+        sheets = clutter.sheets(Area(*outline(site, radius), True, dem.internal, planned=True))
         plan = partial(plan, dressing=Dressing(sheets, site, options.resolution))
     if isinstance(tiles, Mosaic):
         mosaic, radius = tiles, radius if given else plan(tiles).fitting(radius)
@@ -125,7 +125,7 @@ def read_window(
     dem.internal.doubts.warn()
     heights = None
     if clutter:
-        area = Area(*outline(site, radius + MARGIN * max(cell_size(extent, site))), enclosed=True)
+        area = Area(*outline(site, radius + MARGIN * max(cell_size(extent, site))), True, dem.internal)
         layer = Heights(extent.surface, clutter.sheets(area, stage(progress, 0.3, 0.7)))
         heights = clutter.finished(
             read_extent(mosaic, replace(extent, surface=layer), stage(progress, 0.7, 1))[0]

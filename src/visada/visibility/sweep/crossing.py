@@ -16,11 +16,13 @@ from visada.visibility.sweep.rises import (
     Work,
     answer,
     carve,
+    clutter_at,
     fill_rises,
     height_for,
     open_worst_case,
     read_row,
     rise_of,
+    single,
     void_altitude,
 )
 from visada.visibility.sweep.strips import cross_strip
@@ -122,7 +124,7 @@ def _answer_cells(
         if in_the_way and not aloft.cut(fan, runs[n] * metres, slopes[n] / metres, rays, sets[-2]):
             return False
         cell = row.index * grids.row_stride + (row.first + n) * grids.column_stride
-        height, seen = _judge(fan, eye, row, ground, distance2, run * metres, rays)
+        height, seen = _judge(fan, eye, row, ground, clutter_at(grids, cell), distance2, run * metres, rays)
         if case == 0:
             grids.needed[cell], grids.visible[cell] = height, answer(seen, True)
         elif grids.visible[cell] == answer(True, True):
@@ -132,10 +134,18 @@ def _answer_cells(
 
 @part
 def _judge(
-    fan: RayTable, eye: Eye, row: Any, ground: float, distance2: float, distance: float, rays: Floats
+    fan: RayTable,
+    eye: Eye,
+    row: Any,
+    ground: float,
+    own: float,
+    distance2: float,
+    distance: float,
+    rays: Floats,
 ) -> tuple[float, bool]:
-    """A cell's needed height, and whether a ray reaches its target."""
-    curvature, top = row.curvature, ground + eye.target_height
+    """A cell's needed height, and whether a ray reaches its target. `ground` includes its `own` clutter."""
+    above = np.float64(single(eye.target_height) - own) if own else eye.target_height
+    curvature, top = row.curvature, ground + max(above, 0.0)
     scale = 1 + curvature * ground
     slope = rise_of(ground - eye.altitude, scale, curvature, distance2) / distance
     target = rise_of(top - eye.altitude, 1 + curvature * top, curvature, distance2) / distance
@@ -143,4 +153,5 @@ def _judge(
     height = height_for(
         (lowest - slope) * distance, scale, 1 + curvature * eye.altitude, curvature, distance2
     )
-    return (min(height, eye.target_height) if seen else height), seen
+    seen = seen and above >= 0
+    return (min(height + own, eye.target_height) if seen else height + own), seen

@@ -10,9 +10,9 @@ from visada.air.models import Air
 from visada.arrays import Bytes, Floats32
 from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
-from visada.terrain.grid import Grid
+from visada.terrain.sampling.window import Terrain
 from visada.terrain.spans import row_bands
-from visada.visibility.codes import NOT_COMPUTED, VISIBLE
+from visada.visibility.codes import HIDDEN, NOT_COMPUTED, VISIBLE
 from visada.visibility.sweep import ray_tables
 from visada.visibility.sweep.rises import SPARE_COLUMNS, WORK_ROWS, Eye, Map
 from visada.visibility.sweep.rows import rows_of
@@ -38,14 +38,11 @@ class Question:
 
 
 def sweep(
-    elevation: Floats32,
-    grid: Grid,
-    beyond: float,
-    wedges: list[Wedge],
-    question: Question,
-    progress: Progress | None,
+    terrain: Terrain, wedges: list[Wedge], question: Question, progress: Progress | None
 ) -> tuple[Floats32, Bytes]:
     """The needed height and the visibility code of each cell of `wedges`."""
+    grid, elevation, beyond = terrain.grid, terrain.top, terrain.beyond
+    clutter = np.empty((0, 0), np.float32) if terrain.clutter is None else terrain.clutter
     needed, visible = np.empty(grid.shape, np.float32), np.empty(grid.shape, np.uint8)
 
     def clear(rows: slice) -> None:
@@ -56,7 +53,7 @@ def sweep(
     cell = observer_cell(grid, question.site)
     # The terrain's edge is carried on a little for radials that run along it, but not in front of the DEM.
     apron = 2 if grid.contains(*cell) else 0
-    flat = elevation.reshape(-1), needed.reshape(-1), visible.reshape(-1)
+    flat = elevation.reshape(-1), clutter.reshape(-1), needed.reshape(-1), visible.reshape(-1)
     height, width = grid.shape
     frames = (
         Map(*flat, height, width, width, 1, apron, beyond),
@@ -81,7 +78,8 @@ def sweep(
 
     under = tuple(cell.astype(int))
     if (cell == under).all() and grid.contains(*cell) and not np.isnan(elevation[under]):
-        needed[under], visible[under] = 0, VISIBLE
+        needed[under] = clutter[under] if clutter.size else 0
+        visible[under] = VISIBLE if needed[under] <= np.float32(question.target_height) else HIDDEN
     return needed, visible
 
 

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 
 import numpy as np
 from affine import Affine
@@ -12,6 +13,7 @@ from visada.errors import TerrainWarning
 from visada.geodesy import direct, inverse
 from visada.geodesy.sector import Sector
 from visada.terrain.grid import Grid
+from visada.terrain.interpolation import bilinear
 from visada.terrain.sampling.window import Terrain
 from visada.terrain.spans import row_bands
 from visada.units import format_length
@@ -31,7 +33,7 @@ def sweep_terrain(
     wedges = plan_wedges(terrain.grid, question.site, question.radius, sector, question.earth)
     if wedges is None:
         return _sweep_resampled(terrain, question, sector, progress)
-    return sweep(terrain.elevation, terrain.grid, terrain.beyond, wedges, question, progress)
+    return sweep(terrain, wedges, question, progress)
 
 
 def _sweep_resampled(
@@ -53,16 +55,22 @@ def _sweep_resampled(
     edge = (half + 0.5) * size
     local = Grid(crs, Affine(size, 0, -edge, 0, -size, edge), (2 * half + 1, 2 * half + 1))
     elevation = np.empty(local.shape, np.float32)
+    clutter = None if terrain.clutter is None else np.empty_like(elevation)
 
     def resample(rows: slice) -> None:
         east, north = local.to_xy(*np.ogrid[rows, : local.shape[1]])
         end = direct(site.lat, site.lon, np.degrees(np.arctan2(east, north)), np.hypot(east, north))
         elevation[rows] = terrain.sample(end.lat, end.lon)
+        if clutter is not None and terrain.clutter is not None:
+            clutter[rows] = bilinear(terrain.clutter, *grid.to_cell(end.lat, end.lon), 0)
 
     run_chunks(resample, row_bands(local.shape, _CELLS_PER_CHUNK), stage(progress, 0, 0.5))
     wedges = plan_wedges(local, site, question.radius, sector, question.earth) or []
     local_needed, local_visible = sweep(
-        elevation, local, terrain.beyond, wedges, question, stage(progress, 0.5, 0.6)
+        replace(terrain, elevation=elevation, grid=local, clutter=clutter),
+        wedges,
+        question,
+        stage(progress, 0.5, 0.6),
     )
 
     needed, visible = np.full(grid.shape, np.nan, np.float32), np.full(grid.shape, NOT_COMPUTED, np.uint8)

@@ -16,6 +16,7 @@ from visada.visibility.sweep.rises import (
     Work,
     answer,
     carve,
+    clutter_at,
     counted,
     fill_rises,
     height_for,
@@ -159,5 +160,6 @@ def _write(
     for n in range(cells):
         if distance2[n] <= limit and ground[n] == ground[n]:
             cell = np.uint64(first + n * grids.column_stride)
-            grids.needed[cell] = best[n]
-            grids.visible[cell] = answer(best[n] <= target, worst[n] <= target)
+            own = clutter_at(grids, cell)
+            grids.needed[cell] = best[n] + own
+            grids.visible[cell] = answer(best[n] + own <= target, worst[n] + own <= target)

@@ -22,9 +22,14 @@ NO_HORIZON = single(-1e30)
 
 
 class Map(NamedTuple):
-    """The grids, flattened, in a wedge's frame."""
+    """The grids, flattened, in a wedge's frame.
+
+    The sweep is of the top of the clutter, as if that were the ground. A cell's own `clutter` is then added
+    to the height that it needs. Without any, that array is empty.
+    """
 
     elevation: Floats32
+    clutter: Floats32
     needed: Floats32
     visible: Bytes
     rows: int
@@ -157,6 +162,11 @@ def fill_rises(
 @part
 def void_altitude(case: int) -> Any:
     return single(HIGHEST_GROUND) if case else single(np.nan)
+
+
+@part
+def clutter_at(grids: Map, cell: Any) -> Any:
+    return grids.clutter[cell] if grids.clutter.size else ZERO
 
 
 @part

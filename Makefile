@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel plugin bench
+.PHONY: demo test test-qgis lint wheel plugin bench
 
 demo: .venv/installed
 	mkdir -p demo
@@ -10,6 +10,10 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+
+# The plugin in QGIS 3.40, in a chroot that is kept in QGIS_ROOT. It needs root.
+test-qgis:
+	tests/qgis_plugin/newer_qgis.sh $(PYTEST_ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

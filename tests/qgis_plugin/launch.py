@@ -19,11 +19,17 @@ SECONDS_FOR_ALL = 1800
 SETTINGS = """\
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
+httpsfeedqgisorg\\disabled=true
+[fonts]
+downloadMissingFonts=false
+[plugin-manager]
+automatically-check-for-updates=false
 [qgis]
 checkVersion=false
 showTips=false
 [app]
 plugin_installer\\checkOnStart=false
+news-feed\\items\\httpsfeedqgisorg\\disabled=true
 [proxy]
 proxyEnabled=true
 proxyType=HttpProxy

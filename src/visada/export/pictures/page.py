@@ -1,5 +1,6 @@
 """PNG, SVG and PDF: a scene's charts, or else its map, under a title and over a legend."""
 
+import json
 import textwrap
 import threading
 import warnings
@@ -21,6 +22,7 @@ from visada.export.text import printable
 panel_size: ContextVar[tuple[float, float] | None] = ContextVar("panel_size", default=None)
 
 _DOTS_PER_INCH = 160
+_PANEL_PAD_INCHES = 0.04
 #: Tried in turn for letters that matplotlib's own font lacks.
 _MORE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS")
 _LOOK = {
@@ -67,14 +69,24 @@ def _write(scene: Scene, file: BinaryIO, extension: str, metadata: dict[str, Any
     drawn = BytesIO()  # the PDF backend turns a full disk into an error of its own
     with _one_at_a_time, matplotlib.style.context(["default", look]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        draw(scene).savefig(
+        figure = draw(scene)
+        if panel_size.get() and extension == "png":
+            metadata = {**metadata, "Axes": _describe_axes(figure)}
+        figure.savefig(
             drawn,
             format=extension,
             bbox_inches="tight",
-            pad_inches=0.04 if panel_size.get() else 0.18,
+            pad_inches=_PANEL_PAD_INCHES if panel_size.get() else 0.18,
             metadata={"Title": printable(scene.title), **metadata},
         )
     file.write(drawn.getbuffer())
+
+
+def _describe_axes(figure: Figure) -> str:
+    """Where the x axis runs, in shares of the picture's width, so that the panel can follow the mouse."""
+    axes, whole = figure.axes[0], figure.get_tightbbox().padded(_PANEL_PAD_INCHES)
+    across = (axes.get_position().intervalx * figure.get_figwidth() - whole.x0) / whole.width
+    return json.dumps({"across": across.tolist(), "x": axes.get_xlim(), "x_label": axes.get_xlabel()})
 
 
 def draw(scene: Scene) -> Figure:

@@ -6,6 +6,7 @@ from .api.contours import contours as contours
 from .api.coverage import coverage as coverage
 from .api.link import link as link
 from .api.link import links as links
+from .api.panorama import panorama as panorama
 from .api.sight import horizon as horizon
 from .api.sight import sight as sight
 from .api.viewshed import viewshed as viewshed
@@ -50,6 +51,8 @@ from .visibility.contours.result import Contour as Contour
 from .visibility.contours.result import Contours as Contours
 from .visibility.contours.table import ContourTable as ContourTable
 from .visibility.horizon import Horizon as Horizon
+from .visibility.panorama.result import Panorama as Panorama
+from .visibility.panorama.result import PanoramaTarget as PanoramaTarget
 from .visibility.sight.result import Ridge as Ridge
 from .visibility.sight.result import Sight as Sight
 from .visibility.sight.result import SightComparison as SightComparison

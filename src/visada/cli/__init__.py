@@ -7,6 +7,7 @@ from visada.cli.commands.contours import contours
 from visada.cli.commands.coverage import coverage
 from visada.cli.commands.horizon import horizon
 from visada.cli.commands.link import link
+from visada.cli.commands.panorama import panorama
 from visada.cli.commands.rehearse import rehearse
 from visada.cli.commands.sight import sight
 from visada.cli.commands.viewshed import viewshed
@@ -17,7 +18,7 @@ from visada.cli.terminal import run
 
 
 @click.group(
-    commands=[contours, coverage, engine, horizon, link, rehearse, sight, viewshed],
+    commands=[contours, coverage, engine, horizon, link, panorama, rehearse, sight, viewshed],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="visada")

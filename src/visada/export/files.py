@@ -21,6 +21,7 @@ _WRITERS = {
     ".geojson": ("geojson", "write_geojson"),
     ".gpkg": ("geopackage", "write_geopackage"),
     ".csv": ("table", "write_csv"),
+    ".hor": ("horizon_file", "write_hor"),
     ".png": ("pictures.page", "write_png"),
     ".svg": ("pictures.page", "write_svg"),
     ".pdf": ("pictures.page", "write_pdf"),

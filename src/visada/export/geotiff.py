@@ -19,8 +19,11 @@ _TILE = 512
 
 def write_geotiff(scene: Scene, file: BinaryIO) -> None:
     """Write the scene's raster on its own grid, with the parameters and the legend as tags."""
-    assert scene.raster
-    raster = scene.raster()
+    if scene.view:
+        raster = scene.view().distance
+    else:
+        assert scene.raster
+        raster = scene.raster()
     height, width = raster.values.shape
     # GDAL only logs a full disk when it closes a file, so it works in memory and Python does the writing.
     with MemoryFile() as memory:

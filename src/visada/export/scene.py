@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
     from shapely.geometry.base import BaseGeometry
 
+    from visada.export.view import View
     from visada.terrain.grid import Grid
 
 Value: TypeAlias = str | int | float | bool | None
@@ -162,4 +163,5 @@ class Scene:
     table: Callable[[], Table] | None = None
     charts: Callable[[], Sequence[Chart]] | None = None
     backdrop: Callable[[], tuple[NDArray[Any], Grid]] | None = None
+    view: Callable[[], View] | None = None  #: in place of a map in pictures, and of the raster in a GeoTIFF
     inputs: Sequence[str | PathLike[str]] = ()  #: the result's own files, never to be overwritten

@@ -24,6 +24,7 @@ KINDS = {
     "Horizon": Kind("horizon", (".csv", *PICTURES)),
     "Link": Kind("link", (*VECTORS, ".csv", *PICTURES)),
     "Links": Kind("links", (*VECTORS, ".csv", *PICTURES)),
+    "Panorama": Kind("panorama", (*PICTURES, ".csv", ".hor", *VECTORS, ".tif")),
     "Sight": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "SightComparison": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "Viewshed": Kind("viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("visible", "needed-height")),

@@ -69,14 +69,18 @@ def _write(scene: Scene, file: BinaryIO, extension: str, metadata: dict[str, Any
     drawn = BytesIO()  # the PDF backend turns a full disk into an error of its own
     with _one_at_a_time, matplotlib.style.context(["default", look]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = draw(scene)
-        if panel_size.get() and extension == "png":
+        figure, pad = draw(scene), _PANEL_PAD_INCHES if panel_size.get() else 0.18
+        if scene.view and extension == "png":
+            from visada.export.pictures.views import strip_places
+
+            metadata = {**metadata, "Strips": strip_places(figure, pad)}
+        elif panel_size.get() and extension == "png":
             metadata = {**metadata, "Axes": _describe_axes(figure)}
         figure.savefig(
             drawn,
             format=extension,
             bbox_inches="tight",
-            pad_inches=_PANEL_PAD_INCHES if panel_size.get() else 0.18,
+            pad_inches=pad,
             metadata={"Title": printable(scene.title), **metadata},
         )
     file.write(drawn.getbuffer())
@@ -97,6 +101,10 @@ def draw(scene: Scene) -> Figure:
 
         panel = panel_size.get()
         keys = draw_charts(figure, charts[:1] if panel else charts, panel)
+    elif scene.view:
+        from visada.export.pictures.views import draw_view
+
+        keys = draw_view(figure, scene.view(), panel_size.get())
     else:
         from visada.export.pictures.maps import draw_map
 

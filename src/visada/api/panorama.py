@@ -1,0 +1,51 @@
+"""``visada.panorama``."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from visada.geodesy.site import Site
+from visada.geodesy.sites import as_sites, one_site
+from visada.options import takes
+from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.visibility.panorama import analysis
+from visada.visibility.panorama.options import PanoramaOptions
+from visada.visibility.panorama.result import Panorama
+from visada.workers import Progress
+
+
+@takes(PanoramaOptions)
+def panorama(
+    dem: Dem | DemSource,
+    site: Site,
+    *,
+    height: float | None = None,
+    altitude: float | None = None,
+    targets: Iterable[Site] | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Panorama:
+    """Find the skyline from a site, the picture of the view, and which peaks and structures are in it.
+
+    Parameters
+    ----------
+    dem
+        The terrain, from `open_dem`, or what that takes.
+    site
+        The observer.
+    height, altitude
+        In place of the site's own; by default 1.75 m above the ground.
+    targets
+        A list of sites, or what `read_sites` returned. One with a height is a structure, any other a peak.
+    **options
+    progress
+        Called with the fraction done. Raising in it cancels the work.
+
+    Examples
+    --------
+    >>> mast = Site(36.69, -84.14, height=150, name="Mast")
+    >>> view = panorama("sample_dem/jacksboro.tif", Site(36.485, -84.2308), sector=(10, 30), targets=[mast])
+    >>> view.targets[0].visibility, round(view.targets[0].visible_height)
+    ('partial', 99)
+    """
+    checked, listed = PanoramaOptions.of(**options), None if targets is None else as_sites(targets)
+    return analysis.panorama(as_dem(dem), one_site(site, height, altitude), listed, checked, progress)

@@ -1,0 +1,1 @@
+"""The record, the summary and the scene of a panorama."""

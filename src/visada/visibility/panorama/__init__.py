@@ -1,0 +1,1 @@
+"""The view from a site: its skyline, its picture, and the targets in it."""

@@ -1,0 +1,161 @@
+"""The view from a site."""
+
+import math
+import warnings
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from visada.arrays import Floats, Floats32
+from visada.errors import InputError, MissingTerrainWarning, TooLargeError
+from visada.geodesy import inverse
+from visada.geodesy.earth import MEAN_RADIUS
+from visada.geodesy.sector import Sector
+from visada.geodesy.site import Site
+from visada.geodesy.sites import Sites, standing
+from visada.memory import available_memory, format_bytes
+from visada.terrain.dem import Dem
+from visada.terrain.mosaic.mosaic import Mosaic
+from visada.terrain.sampling.lines import Sections
+from visada.visibility.panorama.frame import Frame, azimuths_of, frame_round
+from visada.visibility.panorama.options import PanoramaOptions
+from visada.visibility.panorama.result import Panorama, PanoramaInternals, PanoramaTarget
+from visada.visibility.viewpoint import Viewpoint, look_out, mending
+from visada.workers import Progress, run_chunks, stage
+
+if TYPE_CHECKING:
+    from visada.visibility.panorama.rays import Bundle, Eye, Spokes
+
+_BYTES_PER_CELL = 5
+#: Its distance, and room to shade it and write it out.
+_BYTES_PER_PIXEL = 8
+_AZIMUTHS_PER_CHUNK = 48
+#: The picture reaches down to ground at about this share of the skyline's distance.
+_FOREGROUND = 1 / 6
+
+
+def panorama(
+    dem: Dem, site: Site, targets: Sites | None, options: PanoramaOptions, progress: Progress | None = None
+) -> Panorama:
+    """Find the skyline and the targets, frame them, and send a ray through each pixel."""
+    swept = options.sector or Sector(0.0, 360.0)
+    azimuths = azimuths_of(swept, options.angular_resolution)
+    if targets is None:
+        for name in sorted(options.given.keys() & {"target_height", "target_snap"}):
+            raise InputError(f"--{name.replace('_', '-')} is for targets: give --targets, or leave it out")
+    viewpoint = look_out(dem, site, options.radius, options, _BYTES_PER_CELL, stage(progress, 0, 0.15))
+    viewpoint, sees_all = _to_the_horizon(viewpoint, targets, options)
+    # Here, so that bad input is refused without the wait for numba.
+    from visada.visibility.panorama.rays import Eye, Spokes
+
+    eye, spokes = Eye(viewpoint, options, sees_all=sees_all), Spokes(viewpoint, swept)
+    parts = run_chunks(
+        lambda part: eye.skyline(azimuths[part], eye.sections(spokes.toward(azimuths[part]))),
+        _chunks(azimuths),
+        stage(progress, 0.15, 0.55),
+    )
+    angle, distance, elevation, cut_short = map(np.concatenate, zip(*parts, strict=True))
+    if np.isnan(angle).all():
+        raise InputError(f"there is no terrain in view: turn the --sector to the DEM, or {mending(dem)}")
+    found = _find(eye, targets, swept, options, stage(progress, 0.55, 0.65))
+
+    # A knoll far under the skyline is not worth the room that it would take.
+    wanted = [target for target in found if target.height or (target.angle or -90) > np.nanmin(angle)]
+    shown = np.append(angle, [end for target in wanted for span in target.spans for end in span])
+    foreground = _foreground(eye, spokes, azimuths, _FOREGROUND * float(np.nanmedian(distance)))
+    frame = frame_round(shown, foreground, swept.width, options)
+    _check_fits(viewpoint, len(azimuths), frame.rows)
+    image = _image(eye, spokes, azimuths, frame, stage(progress, 0.65, 1))
+    placed, radius = viewpoint.placed, options.radius or viewpoint.extent
+    return Panorama(
+        *(azimuths % 360, angle, distance, elevation, cut_short, image, found),
+        *(placed.site, placed.altitude, radius, options.sector, options.earth, options.air),
+        PanoramaInternals(viewpoint, frame, swept, targets),
+    )
+
+
+def _chunks(azimuths: Floats) -> list[slice]:
+    """A chunk shares one fan of rays, so it spans only a few degrees."""
+    size = int(np.clip(5 / (azimuths[1] - azimuths[0]), 1, _AZIMUTHS_PER_CHUNK))
+    return [slice(first, first + size) for first in range(0, len(azimuths), size)]
+
+
+def _to_the_horizon(
+    viewpoint: Viewpoint, targets: Sites | None, options: PanoramaOptions
+) -> tuple[Viewpoint, bool]:
+    """Go on past the DEM's edge, to far targets and over any sea. Also tells whether nothing lies beyond."""
+    terrain, site = viewpoint.terrain, viewpoint.placed.site
+    tiles = terrain.dem.internal.tiles
+    if not isinstance(tiles, Mosaic):
+        return viewpoint, False
+    if terrain.radius < 0.999 * inverse(site.lat, site.lon, *tiles.rim).distance.max():
+        return viewpoint, False
+    # No ordinary air takes the horizon half as far again as it is without any.
+    horizon = 1.5 * math.sqrt(2 * MEAN_RADIUS * max(viewpoint.eye - np.nan_to_num(terrain.beyond), 1))
+    wanted = [viewpoint.extent, 0.0 if math.isnan(terrain.beyond) else horizon]
+    if targets:
+        lat, lon = np.array([(target.lat, target.lon) for target in targets]).T
+        away = inverse(site.lat, site.lon, lat, lon).distance
+        wanted.append(1.01 * away[away < 1e6].max(initial=0))
+    extent = options.radius or max(wanted)
+    sees_all = not math.isnan(terrain.beyond) and extent >= horizon and options.earth.mean_curvature > 0
+    return replace(viewpoint, extent=float(extent)), sees_all
+
+
+def _find(
+    eye: "Eye", targets: Sites | None, swept: Sector, options: PanoramaOptions, progress: Progress | None
+) -> tuple[PanoramaTarget, ...]:
+    from visada.visibility.panorama.targets import find_target
+
+    found = []
+    for target in targets or ():
+        found.append(find_target(eye, standing(target, options.target_height), swept, options.target_snap))
+        if progress:
+            progress(len(found) / len(targets or ()))
+    if doubtful := [target.name for target in found if target.visibility == "unknown"]:
+        which = f"{len(doubtful)} targets, such as {doubtful[0]!r}," if doubtful[1:] else repr(doubtful[0])
+        message = f"missing terrain leaves {which} in doubt: {mending(eye.viewpoint.terrain.dem)}"
+        warnings.warn(message, MissingTerrainWarning, stacklevel=4)
+    return tuple(found)
+
+
+def _foreground(eye: "Eye", spokes: "Spokes", azimuths: Floats, near: float) -> float:
+    """The angle under which most of the view is nearer than `near`."""
+    some = azimuths[:: math.ceil(len(azimuths) / 72)]
+    distance, ground, sizes = eye.sections(spokes.toward(some))
+    counts = [np.searchsorted(row[:size], near) + 1 for row, size in zip(distance, sizes, strict=True)]
+    angles = eye.skyline(some, Sections(distance, ground, np.minimum(counts, sizes))).angle
+    return math.inf if np.isnan(angles).all() else float(np.nanpercentile(angles, 40))
+
+
+def _check_fits(viewpoint: Viewpoint, columns: int, rows: int) -> None:
+    terrain, need = viewpoint.terrain, columns * rows * _BYTES_PER_PIXEL
+    given = terrain.dem.internal.options.max_memory
+    limit = given - terrain.elevation.nbytes if given else available_memory()
+    if need > limit:
+        raise TooLargeError(
+            f"a picture of {columns} × {rows} rays needs {format_bytes(need)}, but "
+            f"{'--max-memory leaves' if given else 'the available memory is'} {format_bytes(limit)}: "
+            "give a coarser --angular-resolution"
+        )
+
+
+def _image(
+    eye: "Eye", spokes: "Spokes", azimuths: Floats, frame: Frame, progress: Progress | None
+) -> Floats32:
+    from visada.visibility.panorama.rays import bundle_of
+
+    hits, chunks = np.empty((len(azimuths), frame.rows), np.float32), _chunks(azimuths)
+    fans = [eye.fans.toward(azimuths[part].mean()) for part in chunks]
+    done = 0
+    for fan in {id(each): each for each in fans}.values():  # in turn, since each bundle is large
+        bundle = bundle_of(fan, np.tan(np.radians(frame.angles)))
+
+        def paint(part: slice, bundle: "Bundle" = bundle) -> None:
+            hits[part] = eye.hits(azimuths[part], eye.sections(spokes.toward(azimuths[part])), bundle)
+
+        own = [part for part, its in zip(chunks, fans, strict=True) if its is fan]
+        run_chunks(paint, own, stage(progress, done / len(chunks), (done + len(own)) / len(chunks)))
+        done += len(own)
+    return hits.T[::-1]

@@ -26,17 +26,16 @@ def _open(
     opened = given(
         surface=_open_surface(surface) if surface else None,
         land_cover=as_classes(land_cover) if land_cover else None,
-        land_cover_table=land_cover_table,
+        land_cover_table=land_cover_table and visada.read_land_cover_table(land_cover_table),
     )
     reads(
-        land_cover_table,
         *(file for each in (*sources, *opened.values()) for file in getattr(each, "files", ())),
     )
     return opened | given(clutter=sources[0] if len(sources) == 1 else sources or None, clearing=clearing)
 
 
 def _open_source(text: str) -> Any:
-    from visada.terrain.clutter.options import open_source
+    from visada.terrain.clutter.opening import open_source
 
     try:
         return LENGTH.convert(text, None, None)

@@ -61,7 +61,8 @@ def as_class_table(table: Any, files: tuple[Path, ...] = ()) -> ClassTable:
         return table
     if not isinstance(table, Mapping) or not table:
         raise InputError(
-            f"land_cover_table is {table!r:.80}: give a file, or a dict as {{10: (15, 'forest')}}"
+            f"land_cover_table is {table!r:.80}: give visada.read_land_cover_table(FILE), "
+            f"or a dict as {{10: (15, 'forest')}}"
         )
     classes = {}
     for code, entry in table.items():

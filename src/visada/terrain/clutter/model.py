@@ -64,17 +64,19 @@ class Clutter:
     @property
     def credit(self) -> str:
         """The notices that the sources' licences ask for, or an empty string."""
-        return " ".join(dict.fromkeys(source.credit for source in self.sources if source.credit))
+        return "; ".join(dict.fromkeys(source.credit for source in self.sources if source.credit))
 
     def sheets(self, area: Area, progress: Progress | None = None) -> tuple[Sheet, ...]:
         """What an area reaches. It must reach something, and is told of any source that it misses."""
         found = [(source, source.sheets(area, progress)) for source in self.sources]
         missed = [source.name for source, sheets in found if not sheets]
+        if area.planned:
+            missed = []
         if missed and len(missed) == len(found) and any(isinstance(each, Raster) for each in self.sources):
             raise InputError(
                 f"the clutter raster {missed[0]} has no values here: give one that covers the area"
             )
-        if missed and not area.planned and (area.enclosed or len(missed) == len(found)):
+        if missed and (area.enclosed or len(missed) == len(found)):
             message = f"the clutter {' and '.join(missed)} lies wholly elsewhere, so it plays no part"
             warnings.warn(message, TerrainWarning, stacklevel=2)
         return tuple(sheet for _, sheets in found for sheet in sheets)
@@ -123,8 +125,3 @@ class Clutter:
             codes = sheet.checked(sheet.group.nearest(row + 1e-4, col + 1e-4))
             np.copyto(found, self.land_cover.table.surroundings[codes], where=found == 0)
         return found
-
-
-def credit_of(dem: Dem | None, clutter: Clutter | None) -> str:
-    """The notices that the licences of a job's DEM and clutter ask for, or an empty string."""
-    return " ".join(dict.fromkeys(each.credit for each in (dem, clutter) if each and each.credit))

@@ -1,6 +1,6 @@
 """Clutter from a raster of heights, or from a surface model less the DEM."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +30,8 @@ class Raster:
 
     dem: Dem
     is_surface: bool = False
+    #: False to go on with a job that was begun on the DEM's grid.
+    may_set_grid: bool = field(default=True, metadata={"added": True})
 
     @property
     def name(self) -> str:
@@ -53,8 +55,8 @@ class RasterSheet:
     raster: Raster
 
     @property
-    def grid(self) -> Grid:
-        return self.group.grid
+    def grid(self) -> Grid | None:
+        return self.group.grid if self.raster.may_set_grid else None
 
     def read(self, ground: Surface, rows: slice, cols: slice, out: Floats32) -> None:
         resample(

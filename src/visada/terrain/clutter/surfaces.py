@@ -1,13 +1,16 @@
 """The grid of a job with clutter, and the ground and the clutter on it."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from visada.arrays import Bools, Floats32
 from visada.geodesy.site import Site
-from visada.terrain.clutter.sheets import Sheet
+from visada.terrain.clutter.model import Clutter
+from visada.terrain.clutter.sheets import Area, Sheet
+from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
 from visada.terrain.interpolation import bilinear
 from visada.terrain.mosaic.surface import Surface
@@ -153,3 +156,12 @@ class Dressing(NamedTuple):
     def ground(self, surface: Surface) -> Surface:
         """A DEM's surface on the job's grid."""
         return _job_surface(surface, *self)
+
+
+def planned_surface(surface: Surface, dem: Dem, clutter: Clutter | None, sites: Sequence[Site]) -> Surface:
+    """A DEM's surface on the grid that jobs from some sites will have. Nothing is fetched."""
+    if clutter is None:
+        return surface
+    lat, lon = np.array([(site.lat, site.lon) for site in sites]).T
+    sheets = clutter.sheets(Area(lat, lon, True, dem.internal, planned=True))
+    return _job_surface(surface, sheets, sites[0], dem.internal.options.resolution)

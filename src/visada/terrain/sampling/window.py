@@ -12,8 +12,9 @@ from visada import checks
 from visada.arrays import Floats, Floats32
 from visada.errors import VisadaError
 from visada.geodesy.site import Site
+from visada.terrain.clutter.credit import credit_of
 from visada.terrain.clutter.doubts import warn_of_doubts
-from visada.terrain.clutter.model import Clutter, credit_of
+from visada.terrain.clutter.model import Clutter
 from visada.terrain.clutter.sheets import Area
 from visada.terrain.clutter.surfaces import Dressing, Heights
 from visada.terrain.dem import Dem

@@ -1,6 +1,6 @@
 """What lies between an observer and a target: a DEM's terrain, a given profile, or a smooth sea."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,9 @@ from visada.errors import InputError
 from visada.geodesy import direct, inverse
 from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
+from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.sampling.dressed import cleared_profile, dressed
 from visada.terrain.sampling.ends import End
 from visada.terrain.sampling.placement import place, stand_on_ends
 from visada.terrain.sampling.profile import Profile, exact_profile, filled_distances
@@ -29,6 +31,11 @@ class SightPath:
     target: Site | None = None
     dem: Dem | None = None
     is_sea: bool = False
+    clutter: Clutter | None = None  #: where the profile's came from, if the options gave it
+
+    def bare(self) -> "SightPath":
+        """The same path without clutter."""
+        return replace(self, profile=replace(self.profile, clutter=None), clutter=None)
 
     @property
     def length(self) -> float:
@@ -83,13 +90,17 @@ class SightPath:
 
 
 def sight_path(
-    terrain: Dem | DemSource | Profile | None, distance: float | None, observer: End, target: End
+    terrain: Dem | DemSource | Profile | None,
+    distance: float | None,
+    observer: End,
+    target: End,
+    clutter: Clutter | None = None,
 ) -> SightPath:
     """Lay out the path over a DEM or a `Profile`; with no `terrain`, over a smooth sea."""
     if terrain is not None and distance is not None:
         raise InputError("distance is for a smooth sea: leave it out, or leave out the terrain")
     if terrain is not None and not isinstance(terrain, Profile):
-        return _over_dem(terrain, observer, target)
+        return _over_dem(terrain, observer, target, clutter)
     span = _span(observer.site, target.site)
     profile = terrain or sea_profile(_sea_length(distance))
     if span is not None and abs(span - profile.distance[-1]) > 0.01 * span + 1:
@@ -102,7 +113,14 @@ def sight_path(
     sites = [observer.site, target.site]
     if span is None and profile.lat is not None and profile.lon is not None:
         sites = [Site(profile.lat[end], profile.lon[end]) for end in (0, -1)]
-    return SightPath(_filled(profile), eye, top, sites[0], sites[1], is_sea=terrain is None)
+    profile = _filled(profile)
+    if clutter:
+        if terrain is None:
+            raise InputError(
+                "nothing stands on a smooth sea: leave out the clutter, or give a DEM or a profile"
+            )
+        profile = dressed(profile, clutter, sites[0], sites[1])
+    return SightPath(profile, eye, top, sites[0], sites[1], is_sea=terrain is None, clutter=clutter)
 
 
 def sea_profile(length: float) -> Profile:
@@ -124,7 +142,7 @@ def _sea_length(distance: float | None) -> float:
     return distance
 
 
-def _over_dem(terrain: Dem | DemSource, observer: End, target: End) -> SightPath:
+def _over_dem(terrain: Dem | DemSource, observer: End, target: End, clutter: Clutter | None) -> SightPath:
     if observer.site is None or target.site is None:
         raise InputError("a sight over a DEM needs the positions of both the site and the target: give them")
     if (_span(observer.site, target.site) or 0) < 0.001:
@@ -132,12 +150,14 @@ def _over_dem(terrain: Dem | DemSource, observer: End, target: End) -> SightPath
     dem = as_dem(terrain)
     start = place(dem, observer.site, default_height=EYE_HEIGHT)
     end = place(dem, target.site, default_height=0.0, role="target")
-    exact = exact_profile(dem, start.site, end.site)
+    exact = cleared_profile(dem, start, end, clutter) if clutter else exact_profile(dem, start.site, end.site)
     start, end = stand_on_ends(exact, start, end)
     elevation = exact.elevation.copy()
     elevation[[0, -1]] = start.elevation, end.elevation  # to the last digit, or a height of 0 may be under it
-    profile = _filled(Profile(exact.distance, elevation, voids_touched_fraction=exact.voids_touched_fraction))
-    return SightPath(profile, start.altitude, end.altitude, start.site, end.site, dem)
+    profile = _filled(
+        Profile(exact.distance, elevation, exact.clutter, voids_touched_fraction=exact.voids_touched_fraction)
+    )
+    return SightPath(profile, start.altitude, end.altitude, start.site, end.site, dem, clutter=clutter)
 
 
 def _filled(profile: Profile) -> Profile:

@@ -1,0 +1,59 @@
+"""Read a table of land-cover classes."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from visada import checks
+from visada.errors import InputError
+
+if TYPE_CHECKING:
+    from visada.inputs.text import FilePath
+    from visada.terrain.clutter.land_cover import ClassTable
+
+_NAMES = {
+    "class": ["code", "class code", "value", "id", "classe"],
+    "height": ["clutter", "clutter height", "h", "altura"],
+    "surroundings": ["surrounding", "environment", "category"],
+    "name": ["label", "description", "class name"],
+}
+
+
+def read_land_cover_table(path: "FilePath") -> "ClassTable":
+    """Read each land-cover class's height and surroundings, for the option `land_cover_table`.
+
+    Parameters
+    ----------
+    path
+        A table with the columns `class` and `height`, and for radio `surroundings`: open, suburban, urban,
+        dense-urban or forest. A column `name` is for its readers.
+    """
+    from visada.inputs.table.reader import fold, read_table
+    from visada.terrain.clutter.land_cover import MAX_CODE, SURROUNDINGS, as_class_table
+    from visada.terrain.clutter.sheets import TALLEST
+
+    table = read_table(path, _NAMES, required=["class", "height"])
+    words = {fold(word): word for word in SURROUNDINGS}
+    classes: dict[int, tuple[float, str | None]] = {}
+    for row, height in zip(table.rows, table.lengths("height").tolist(), strict=True):
+        number = table.number(row, "class")
+        around = table.text(row, "surroundings") if "surroundings" in table else ""
+        with table.blame(row):
+            code = checks.count("the class", number, 0, MAX_CODE)
+            if code in classes:
+                raise InputError(f"the class {code} is listed twice: keep one")
+            classes[code] = (
+                checks.number("the height", height, 0, TALLEST, "m"),
+                checks.choice("the surroundings", words.get(fold(around), around), SURROUNDINGS)
+                if around
+                else None,
+            )
+    return as_class_table(classes, (table.path.absolute(),))
+
+
+def with_table_read(options: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A public call's options, with a `land_cover_table` that names a file read from it."""
+    table = options.get("land_cover_table")
+    if isinstance(table, str | PathLike):
+        return {**options, "land_cover_table": read_land_cover_table(table)}
+    return options

@@ -1,0 +1,64 @@
+"""What results say of their clutter."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from visada.units import format_area, format_length
+
+if TYPE_CHECKING:
+    from visada.export.scene import Raster
+    from visada.terrain.clutter.model import Clutter
+    from visada.terrain.sampling.window import Terrain
+
+
+def clutter_record(clutter: Clutter | None) -> dict[str, Any]:
+    """The JSON keys of the sources, which are a file's parameters too."""
+    if clutter is None:
+        return {}
+    return {"clutter": clutter.name} | ({} if clutter.clearing is None else {"clearing_m": clutter.clearing})
+
+
+def clutter_summary(clutter: Clutter | None, ends: str = "the site") -> list[str]:
+    """The same in words."""
+    if clutter is None:
+        return []
+    gap = f", and none within {format_length(clutter.clearing)} of {ends}" if clutter.clearing else ""
+    return [f"Clutter: {clutter.name}{gap}"]
+
+
+def files_of(clutter: Clutter | None) -> tuple[Any, ...]:
+    """What no output may replace."""
+    return clutter.files if clutter else ()
+
+
+def hidden_record(area_km2: float | None) -> dict[str, float]:
+    """The area that would be seen on bare ground, and is not."""
+    return {} if area_km2 is None else {"hidden_by_clutter_km2": area_km2}
+
+
+def hidden_summary(area_km2: float | None, visible_km2: float) -> list[str]:
+    """The same in words."""
+    if area_km2 is None:
+        return []
+    bare = area_km2 + visible_km2
+    share = f", {100 * area_km2 / bare:.1f} % of what bare ground would show" if bare else ""
+    return [f"Hidden by clutter: {format_area(area_km2)}{share}"]
+
+
+def cover_of(terrain: Terrain | None) -> Callable[[], Raster] | None:
+    """Where clutter stands, for a picture. One height for all the ground has no shape to show."""
+    if terrain is None or terrain.source is None or not terrain.source.sources:
+        return None
+    heights, least, grid = terrain.clutter, terrain.source.height, terrain.grid
+    assert heights is not None
+
+    def cover() -> Raster:
+        from visada.export.scene import Category, Raster
+
+        return Raster(
+            "Clutter", (heights > least).view("uint8"), grid, 0, [Category(1, "Clutter", "#4d8f45", 0.6)]
+        )
+
+    return cover

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, cast
 
 from visada.geodesy.site import Site
+from visada.inputs.land_cover import with_table_read
 from visada.options import takes
 from visada.visibility.contours import analysis
 from visada.visibility.contours.options import ContourOptions
@@ -47,7 +48,7 @@ def contours(
     >>> round(contours(table=circle, site=Site(-9.874, -48.112))["Service"].area_km2)
     314
     """
-    checked = ContourOptions.of(**options)
+    checked = ContourOptions.of(**with_table_read(options))
     if isinstance(dem, ContourTable) and table is None:
         dem, table = None, dem
     return analysis.contours(cast("Dem | DemSource | None", dem), site, table, checked, progress)

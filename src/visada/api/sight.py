@@ -5,6 +5,7 @@ from typing import Any, TypeAlias, overload
 from visada.air.models import Air
 from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
+from visada.inputs.land_cover import with_table_read
 from visada.options import takes
 from visada.terrain.dem import Dem, DemSource
 from visada.terrain.sampling.profile import Profile
@@ -56,7 +57,7 @@ def sight(
     >>> view.visibility, round(view.visible_height)
     ('partial', 66)
     """
-    checked = SightOptions.of(**options)
+    checked = SightOptions.of(**with_table_read(options))
     comparison = analysis.sight(terrain, site, target, checked)
     return comparison if checked.compares else comparison.results[0]
 

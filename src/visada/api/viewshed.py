@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from visada.geodesy.site import Site
 from visada.geodesy.sites import as_sites, is_many, one_site
+from visada.inputs.land_cover import with_table_read
 from visada.many.running.options import Running
 from visada.options import takes
 from visada.terrain.dem import Dem, DemSource, as_dem
@@ -57,7 +58,7 @@ def viewshed(
     progress
         Called with the fraction done. Raising in it cancels the work.
     """
-    checked = ViewshedOptions.of(**options)
+    checked = ViewshedOptions.of(**with_table_read(options))
     if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
         return analysis.viewshed(as_dem(dem), one_site(site, height, altitude), checked, progress)
     from visada.many.viewsheds import many_viewsheds

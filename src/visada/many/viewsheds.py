@@ -23,7 +23,7 @@ from visada.units import format_area
 from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
 from visada.visibility.viewshed.analysis import BYTES_PER_CELL, viewshed
 from visada.visibility.viewshed.options import ViewshedOptions
-from visada.workers import Progress
+from visada.workers import Progress, stage
 
 #: What a site's own columns may override.
 OVERRIDES = ("radius", "target_height", "sector")
@@ -107,6 +107,13 @@ class Viewsheds(ManyMaps):
         """The ground area that has an answer from at least one site."""
         return self.internal.run.common_map.area_km2(lambda cells: cells["computed"])
 
+    @cached_property
+    def hidden_by_clutter_km2(self) -> float | None:
+        """The area that some site would see on bare ground, and none does. None without clutter."""
+        if self.internal.options.clutter is None:
+            return None
+        return self.internal.run.common_map.area_km2(lambda cells: cells["bare"] & (cells["count"] == 0))
+
     def _site(self, place: int) -> SiteView:
         record = {key.removesuffix("_m"): value for key, value in self.internal.run.record(place).items()}
         return SiteView(place, *(record[each.name] for each in fields(SiteView)[1:]))
@@ -123,18 +130,29 @@ def many_viewsheds(dem: Dem, sites: Sites, options: ViewshedOptions, running: Ru
     blanks = {"count": none, "unknown": np.False_, "computed": np.False_}
     # The wavelength counts as a part of the air.
     said = {"analysis": "viewshed", **stated(options, "target_height", "earth", "air"), "wavelength": None}
-    analysis = Analysis(partial(_find, options), _merge, blanks, BYTES_PER_CELL + 6, options.radius, said)
+    said |= options.clutter_parameters()
+    need = BYTES_PER_CELL + 6
+    if options.clutter:
+        blanks["bare"], need = np.False_, need + 6
+    analysis = Analysis(partial(_find, options), _merge, blanks, need, options.radius, said, options.clutter)
     run = run_maps(analysis, dem, keeping(sites, lambda key: key in OVERRIDES), running)
     return Viewsheds(ViewshedsInternals(run, options), options.earth, options.air)
 
 
 def _find(options: ViewshedOptions, dem: Dem, task: Task, progress: Progress | None) -> Finding:
-    view = viewshed(dem, task.site, options.but(**task.overrides), progress)
+    view = viewshed(
+        dem,
+        task.site,
+        options.but(**task.overrides),
+        stage(progress, 0, 0.6) if options.clutter else progress,
+    )
     grid, codes = view.internal.terrain.grid, view.visible
     planes = {"covered": codes == VISIBLE, "unknown": codes == UNKNOWN, "computed": codes != NOT_COMPUTED}
     areas = {"visible": planes["covered"], "unknown": planes["unknown"], "computed": planes["computed"]}
     record = site_record(view, view.internal.terrain)
     record |= {f"{name}_area_km2": grid.area_km2(cells) for name, cells in areas.items()}
+    if view.internal.on_bare_ground:
+        planes["bare"] = view.internal.on_bare_ground(stage(progress, 0.6, 1)).visible == VISIBLE
     return Finding(record, grid, planes)
 
 
@@ -142,6 +160,8 @@ def _merge(cells: Planes, own: Planes, place: int) -> None:
     cells["count"] += own["covered"]
     cells["unknown"] |= own["unknown"]
     cells["computed"] |= own["computed"]
+    if "bare" in own:
+        cells["bare"] |= own["bare"]
 
 
 def _count(cells: Planes) -> NDArray[np.int32]:

@@ -16,10 +16,12 @@ from visada.many.maps.footprint import check_map_fits, footprint
 from visada.many.maps.relief import relief_under
 from visada.many.maps.result import Lazy
 from visada.many.maps.run import MapRun
+from visada.report.clutter import clutter_record
 from visada.report.kinds import PICTURES
 from visada.report.paints import SITE_MARK
 from visada.report.setting import dem_record, dem_summary
 from visada.report.tables import aligned, and_more, bad_lines, bad_records
+from visada.terrain.clutter.credit import credit_of
 from visada.terrain.dem import Dem
 from visada.units import format_area, format_length
 
@@ -77,7 +79,7 @@ def record_of(run: MapRun, row_of: RowOf) -> dict[str, Any]:
         for rank, each in enumerate(run.chosen, 1)
     ]
     sites = {"sites": list(map(row_of, run.done)), "chosen": chosen, "bad_sites": bad_records(run.bad)}
-    return sites | dem_record(run.dem, _touched(run))
+    return sites | dem_record(run.dem, _touched(run), run.clutter)
 
 
 def summary_of(
@@ -99,7 +101,7 @@ def summary_of(
         *bad_lines(run.bad),
         *([f"Each site was moved to the highest ground within {format_length(snap)}."] if snap else []),
         *model,
-        *dem_summary(run.dem, _touched(run), run.common_map.common_grid),
+        *dem_summary(run.dem, _touched(run), run.common_map.common_grid, run.clutter),
     ]
 
 
@@ -168,8 +170,14 @@ def scene_of(
     """A scene with the common `layers`, and then each site's area, its marker and its row."""
     counts = {"sites": len(run.done), "bad_sites": len(run.bad), "chosen": len(run.chosen) or None}
     return Scene(
-        parameters={**counts, **parameters, "dem": run.dem.name, "voids": run.dem.voids},
-        credit=run.dem.credit,
+        parameters={
+            **counts,
+            **parameters,
+            "dem": run.dem.name,
+            "voids": run.dem.voids,
+            **clutter_record(run.clutter),
+        },
+        credit=credit_of(run.dem, run.clutter),
         layers=lambda: [*layers(), *_markers(run, row_of)],
         table=lambda: _table(run, row_of),
         backdrop=lambda: relief_under(run.dem, run.grid),

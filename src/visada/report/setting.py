@@ -9,10 +9,12 @@ from visada.geodesy import inverse
 from visada.geodesy.earth import Earth
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
+from visada.terrain.clutter.credit import credit_of
 from visada.units import format_length
 
 if TYPE_CHECKING:  # a table that is only drawn should not wait for these
     from visada.air.models import Air
+    from visada.terrain.clutter.model import Clutter
     from visada.terrain.dem import Dem
     from visada.terrain.grid import Grid
 
@@ -94,7 +96,7 @@ def air_record(air: Air) -> dict[str, Any]:
     return {"air": air.name, "ducts": ducts}
 
 
-def dem_record(dem: Dem, touched: float | None = None) -> dict[str, Any]:
+def dem_record(dem: Dem, touched: float | None = None, clutter: Clutter | None = None) -> dict[str, Any]:
     """The JSON keys of a DEM. `touched` is the share of what was read that its voids policy changed."""
     options = dem.internal.options
     return present(
@@ -105,12 +107,14 @@ def dem_record(dem: Dem, touched: float | None = None) -> dict[str, Any]:
             "z_unit": options.z_unit,
             "water_level_m": options.water_level,
             "resolution_m": options.resolution,
-            "credit": dem.credit or None,
+            "credit": credit_of(dem, clutter) or None,
         }
     )
 
 
-def dem_summary(dem: Dem, touched: float | None = None, grid: Grid | None = None) -> list[str]:
+def dem_summary(
+    dem: Dem, touched: float | None = None, grid: Grid | None = None, clutter: Clutter | None = None
+) -> list[str]:
     """The same in words. A map has a `grid`, and a path has none."""
     options, parts = dem.internal.options, [dem.name]
     if grid:
@@ -127,4 +131,5 @@ def dem_summary(dem: Dem, touched: float | None = None, grid: Grid | None = None
     if dem.voids != "unknown":
         share = "" if touched is None else f" ({100 * touched:.3g} % of the {'area' if grid else 'path'})"
         parts.append(f"voids {'taken as sea' if dem.voids == 'sea' else 'filled'}{share}")
-    return [f"Terrain: {', '.join(parts)}", *[f"Credit: {dem.credit}"] * bool(dem.credit)]
+    credit = credit_of(dem, clutter)
+    return [f"Terrain: {', '.join(parts)}", *[f"Credit: {credit}"] * bool(credit)]

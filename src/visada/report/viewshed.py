@@ -19,6 +19,7 @@ from visada.export.scene import (
 )
 from visada.geodesy.sector import sector_text
 from visada.report import setting
+from visada.report.clutter import clutter_record, clutter_summary, files_of, hidden_record, hidden_summary
 from visada.report.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT, site_layer
 from visada.units import format_area, format_length
 from visada.visibility.codes import NOT_COMPUTED
@@ -32,6 +33,7 @@ def record(view: Viewshed) -> dict[str, Any]:
     """The areas, and what they were worked out from."""
     return {
         **areas(view),
+        **hidden_record(view.hidden_by_clutter_km2),
         "name": view.site.name,
         **_observer(view),
         "target_height_m": view.target_height,
@@ -39,7 +41,10 @@ def record(view: Viewshed) -> dict[str, Any]:
         "sector_deg": view.sector,
         "earth": view.earth.name,
         **setting.air_record(view.air),
-        **setting.dem_record(view.internal.terrain.dem, view.internal.terrain.touched),
+        **setting.dem_record(
+            view.internal.terrain.dem, view.internal.terrain.touched, view.internal.terrain.source
+        ),
+        **clutter_record(view.internal.terrain.source),
     }
 
 
@@ -54,10 +59,12 @@ def summary(view: Viewshed) -> list[str]:
     return [
         f"Visible: {format_area(seen)}, {share} {setting.describe_reach(view.radius, view.sector)}",
         *unknown_summary(view.unknown_area_km2),
+        *hidden_summary(view.hidden_by_clutter_km2, seen),
         f"Site: {setting.describe_end(view.site, view.site.height, view.altitude)}",
         f"Target: {describe_target(view.target_height)}",
         *setting.model_summary(view.earth, view.air),
-        *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid),
+        *clutter_summary(terrain.source),
+        *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
     ]
 
 
@@ -83,12 +90,12 @@ def scene(view: Viewshed, *, value: str | None = None, reach: bool = False) -> S
         title=f"Viewshed from {view.site.name or view.site.position}",
         subtitle=_subtitle(view),
         parameters=_parameters(view),
-        credit=terrain.dem.credit or "",
+        credit=terrain.credit,
         raster=lambda: _needed_height(view) if value == "needed-height" else _visibility(view),
         layers=lambda: _layers(view, reach),
         table=lambda: _reach_table(view),
         backdrop=lambda: (terrain.elevation, terrain.grid),
-        inputs=[*terrain.dem.files, *view.air.files],
+        inputs=[*terrain.dem.files, *view.air.files, *files_of(terrain.source)],
     )
 
 
@@ -123,6 +130,7 @@ def _parameters(view: Viewshed) -> dict[str, Value]:
         "air": view.air.name,
         "dem": dem.name,
         "voids": dem.voids,
+        **clutter_record(view.internal.terrain.source),
         "visible_area_km2": view.visible_area_km2,
         "unknown_area_km2": view.unknown_area_km2,
     }

@@ -8,6 +8,7 @@ from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Styl
 from visada.geodesy.sector import sector_text
 from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN, Viewsheds, is_unknown
 from visada.report import many
+from visada.report.clutter import clutter_record, clutter_summary, hidden_record, hidden_summary
 from visada.report.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT
 from visada.report.setting import air_record, model_summary
 from visada.report.viewshed import AREAS, areas, describe_target, unknown_summary
@@ -21,8 +22,17 @@ _RAMP = np.array([(255, 212, 59), (255, 132, 16), (214, 40, 40), (103, 0, 31)])
 
 def record(views: Viewsheds) -> dict[str, Any]:
     """The common areas, the model and a row for each site."""
-    model = {"earth": views.earth.name, **air_record(views.air)}
-    return {**areas(views), **model, **many.record_of(views.internal.run, _rows(views))}
+    model = {
+        "earth": views.earth.name,
+        **air_record(views.air),
+        **clutter_record(views.internal.options.clutter),
+    }
+    return {
+        **areas(views),
+        **hidden_record(views.hidden_by_clutter_km2),
+        **model,
+        **many.record_of(views.internal.run, _rows(views)),
+    }
 
 
 def summary(views: Viewsheds, *, snap: float | None = None) -> list[str]:
@@ -31,11 +41,13 @@ def summary(views: Viewsheds, *, snap: float | None = None) -> list[str]:
     seen = [
         f"Visible: {many.describe_share(views.visible_area_km2, views.computed_area_km2)}",
         *unknown_summary(views.unknown_area_km2),
+        *hidden_summary(views.hidden_by_clutter_km2, views.visible_area_km2),
     ]
     unless = ", unless a site says otherwise" * any("target_height" in own for own in run.sites.overrides)
     model = [
         f"Target: {describe_target(options.target_height)}{unless}",
         *model_summary(views.earth, views.air),
+        *clutter_summary(options.clutter, "each site"),
     ]
     return many.summary_of(run, _rows(views), seen, {"visible_area_km2": "visible"}, model, snap)
 

@@ -1,6 +1,6 @@
 """An observer stood on the terrain round it: where every map and contour starts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,10 @@ class Viewpoint:
     def eye(self) -> float:
         """The altitude to look from: just off the ground at least, where rounding would decide the view."""
         return float(np.fmax(self.placed.altitude, self.placed.elevation + 0.002))
+
+    def bare(self) -> "Viewpoint":
+        """The same without clutter."""
+        return replace(self, terrain=self.terrain.bare())
 
 
 def look_out(

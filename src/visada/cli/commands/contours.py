@@ -14,6 +14,7 @@ from visada.cli.ending import check, finish, reads
 from visada.cli.invoke import Reply, progress
 from visada.cli.options import FILE, LENGTH, NUMBER, choice, flag
 from visada.cli.options.air import air_options
+from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import Located, SiteOptions, site_options
 from visada.errors import InputError, VisadaWarning
@@ -43,6 +44,7 @@ def _one_height(text: str) -> float:
 )
 @site_options
 @dem_options
+@clutter_options
 @flag(
     "--target-height",
     options.Parsed("length", _one_height),

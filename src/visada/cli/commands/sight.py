@@ -13,6 +13,7 @@ from visada.cli.ending import check, finish, reads
 from visada.cli.invoke import Reply
 from visada.cli.options import FILE, LENGTH, NUMBER, flag
 from visada.cli.options.air import air_options
+from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import SiteOptions, end_heights, site_options, target_options
 from visada.errors import InputError
@@ -23,6 +24,7 @@ from visada.report.kinds import VECTORS
 @dem_options
 @flag("--profile", FILE, "Or a table of distance_km and elevation_m.", metavar="FILE")
 @flag("--distance", LENGTH, "Or the target's distance over a smooth sea.")
+@clutter_options
 @site_options
 @target_options
 @flag("--target-base", LENGTH, "The height at which the target starts.  [default: 0]")

@@ -13,6 +13,7 @@ from visada.cli.ending import check, finish
 from visada.cli.invoke import Reply, progress
 from visada.cli.options import LENGTH, flag
 from visada.cli.options.air import air_options
+from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import SiteOptions, site_options
 from visada.cli.options.sites import ManyOptions, sites_options
@@ -21,6 +22,7 @@ from visada.errors import InputError
 
 @click.command(short_help="Map what can be seen from a site, or from many.")
 @dem_options
+@clutter_options
 @site_options
 @sites_options()
 @options.radius

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from visada.errors import InputError, TerrainWarning
 from visada.geodesy.site import Site
+from visada.terrain.clutter.model import Clutter
+from visada.terrain.clutter.surfaces import planned_surface
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
 from visada.terrain.mosaic.mosaic import Mosaic
@@ -41,7 +43,7 @@ class Patch(NamedTuple):
         return slice(self.top, self.top + height), slice(self.left, self.left + width)
 
 
-def common_grid_for(dem: Dem, sites: Sequence[Site]) -> Grid:
+def common_grid_for(dem: Dem, sites: Sequence[Site], clutter: Clutter | None = None) -> Grid:
     """The DEM's grid where most sites are, as one cell amid them: longitudes then run on through 180."""
     lat, lon = np.array(sorted((site.lat, site.lon) for site in sites)).T
     middle = slice(len(lat) // 2, len(lat) // 2 + 1)
@@ -49,7 +51,7 @@ def common_grid_for(dem: Dem, sites: Sequence[Site]) -> Grid:
     # Asking more sites would download their tiles, which a cluster's client has no use for.
     polled = np.linspace(0, len(lat) - 1, _SITES_POLLED * isinstance(dem.internal.tiles, Mosaic)).astype(int)
     votes = Counter(mosaic.surface_for(lat[[each]], lon[[each]]) for each in [middle.start, *polled])
-    grid = votes.most_common(1)[0][0].grid
+    grid = planned_surface(votes.most_common(1)[0][0], dem, clutter, sites).grid
     cell = np.nan_to_num(np.ravel(grid.to_cell(lat[middle], lon[middle])))
     row, col = np.clip(np.rint(cell), 0, np.subtract(grid.shape, 1)).astype(int).tolist()
     return grid.crop(slice(row, row + 1), slice(col, col + 1))

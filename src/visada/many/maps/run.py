@@ -27,9 +27,10 @@ from visada.many.running.job import Answer, Job, Task, tasks_of
 from visada.many.running.notes import warn_once_for_each_kind
 from visada.many.running.options import Running
 from visada.many.running.run import Crew, bad_sites, run_tasks
+from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
-from visada.terrain.sampling.window import Terrain
+from visada.terrain.sampling.window import CLUTTER_BYTES_PER_CELL, Terrain
 from visada.terrain.spans import shape_of
 from visada.workers import Progress, stage
 
@@ -71,6 +72,7 @@ class Analysis:
     bytes_per_cell: float
     radius: float | None
     parameters: Mapping[str, Any]
+    clutter: Clutter | None = None
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,7 @@ class MapRun:
     common_map: CommonMap
     bad: tuple[BadSite, ...]
     chosen: tuple[Choice, ...] = ()
+    clutter: Clutter | None = None
 
     @cached_property
     def done(self) -> list[int]:
@@ -109,7 +112,8 @@ class MapRun:
     @property
     def files(self) -> list[FileName]:
         """What no output may replace."""
-        return [*self.dem.files, *self.sites.files, *filter(None, [self.store.path])]
+        clutter = self.clutter.files if self.clutter else ()
+        return [*self.dem.files, *clutter, *self.sites.files, *filter(None, [self.store.path])]
 
     def record(self, place: int) -> dict[str, Any]:
         """A site's plain values, with the site itself at the height that it was given."""
@@ -157,7 +161,7 @@ class MapRun:
 def run_maps(analysis: Analysis, dem: Dem, sites: Sites, running: Running) -> MapRun:
     """Run `analysis` for every site."""
     choose, progress = running.choose, running.progress
-    common_grid, tasks = common_grid_for(dem, sites), tasks_of(sites)
+    common_grid, tasks = common_grid_for(dem, sites, analysis.clutter), tasks_of(sites)
     size = footprint(dem, common_grid, sites, analysis.radius)
     job = Job(dem, _Work(analysis, common_grid), cache_bytes(dem, size))
     parameters = fingerprint(dem, sites, **analysis.parameters)
@@ -171,11 +175,14 @@ def run_maps(analysis: Analysis, dem: Dem, sites: Sites, running: Running) -> Ma
         common_map = CommonMap(common_grid, analysis.blanks, analysis.merge, store)
         return common_map, run_tasks(job, tasks, crew, store, common_map, progress)
 
+    need = analysis.bytes_per_cell + CLUTTER_BYTES_PER_CELL * bool(analysis.clutter)
     with connected(running.scheduler) as client:
-        crew = Crew(client, sites_at_once(dem, size, analysis.bytes_per_cell))
+        crew = Crew(client, sites_at_once(dem, size, need))
         store = Checkpoint(running.checkpoint, parameters)
         common_map, failures = map_out(tasks, store, stage(progress, 0, share))
-        run = MapRun(dem, sites, store, common_map, sites.bad + bad_sites(sites, failures))
+        run = MapRun(
+            dem, sites, store, common_map, sites.bad + bad_sites(sites, failures), (), analysis.clutter
+        )
         warn_once_for_each_kind((sites[place].name, store.record(place)["warnings"]) for place in run.done)
         chosen = _choose(run, choose, stage(progress, share, share + 0.1)) if choose else ()
         if chosen:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from visada.report.clutter import clutter_record
 from visada.report.setting import air_record, dem_record, present
 from visada.visibility.contours.result import Contour, Contours
 
@@ -29,7 +30,8 @@ def record(result: Contours) -> dict[str, Any]:
         "rule": result.rule,
         "earth": result.earth.name,
         **air_record(result.air),
-        **dem_record(terrain.dem, terrain.touched),
+        **dem_record(terrain.dem, terrain.touched, terrain.source),
+        **clutter_record(terrain.source),
     }
 
 

@@ -16,6 +16,7 @@ from visada.export.scene import Chart, Feature, Layer, Scene, Series, Style, Tab
 from visada.geodesy import direct, inverse
 from visada.geodesy.sector import sector_text
 from visada.geodesy.site import Site
+from visada.report.clutter import clutter_record, files_of
 from visada.report.setting import present
 from visada.units import format_area, format_length
 from visada.visibility.contours.outline import along_geodesics
@@ -51,7 +52,7 @@ def scene(result: Contours, *, value: str | None = None) -> Scene:
         title=f"Contours of {name}" if name else "Contours",
         subtitle=_subtitle(result),
         parameters=parameters(result),
-        credit=terrain.dem.credit if terrain else "",
+        credit=terrain.credit if terrain else "",
         layers=lambda: [*contour_layers(result), _antenna(result)],
         table=lambda: contour_table(result),
         charts=None if terrain else lambda: [polar_chart(result)],
@@ -63,7 +64,11 @@ def scene(result: Contours, *, value: str | None = None) -> Scene:
 def _inputs(result: Contours) -> list[Path]:
     files = [result.internal.table_file] if result.internal.table_file else []
     if result.internal.terrain and result.air:
-        files += [*result.internal.terrain.dem.files, *result.air.files]
+        files += [
+            *result.internal.terrain.dem.files,
+            *result.air.files,
+            *files_of(result.internal.terrain.source),
+        ]
     return files
 
 
@@ -90,7 +95,8 @@ def parameters(result: Contours) -> dict[str, Value]:
         "earth": result.earth.name if result.earth else None,
         "air": result.air.name if result.air else None,
     } | {f"haat_{rule}_m": round(haat.station, 1) for rule, haat in result.haat.items()}
-    return present(values)
+    terrain = result.internal.terrain
+    return present(values | clutter_record(terrain.source if terrain else None))
 
 
 def contour_layers(contours: Contours, colors: Sequence[str] | None = None) -> list[Layer]:

@@ -2,6 +2,7 @@
 
 import math
 
+from visada.report.clutter import clutter_summary
 from visada.report.setting import dem_summary, describe_end, model_summary
 from visada.report.tables import aligned
 from visada.units import format_area, format_length
@@ -34,14 +35,24 @@ def summary(result: Contours) -> list[str]:
         method = f"{table}, tested {format_length(result[0].target_height or 0)} above the ground"
     return [
         *lines,
+        *map(_what_clutter_hides, result, result.internal.on_bare_ground),
         "",
         *_haat_summary(result),
         "",
         f"Site: {describe_end(site, site.height, result.altitude)}",
         method,
         *model_summary(result.earth, result.air),
-        *dem_summary(terrain.dem, terrain.touched, terrain.grid),
+        *clutter_summary(terrain.source),
+        *dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
     ]
+
+
+def _what_clutter_hides(contour: Contour, bare: Contour) -> str:
+    if contour.clearance and bare.clearance:
+        count = ((contour.clearance.status == "blocked") & (bare.clearance.status != "blocked")).sum()
+        return f"{contour.name}: clutter alone blocks {count} of {len(contour.distance)} points."
+    lost = format_area(max(bare.area_km2 - contour.area_km2, 0))
+    return f"{contour.name}: clutter takes {lost} from the {format_area(bare.area_km2)} of bare ground."
 
 
 def _contour_row(contour: Contour) -> list[str]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from visada.report.clutter import clutter_record
 from visada.report.setting import air_record, dem_record
 from visada.visibility.sight.result import Ridge, Sight, SightComparison
 
@@ -20,11 +21,13 @@ def record(comparison: SightComparison) -> dict[str, Any]:
         "target_base_m": first.target_base,
         "missing_distance_m": first.missing_distance,
         "results": [_result_record(result) for result in comparison.results],
-        **(dem_record(path.dem, path.profile.voids_touched_fraction) if path.dem else {}),
+        **(dem_record(path.dem, path.profile.voids_touched_fraction, path.clutter) if path.dem else {}),
+        **clutter_record(path.clutter),
     }
 
 
 def _result_record(sight: Sight) -> dict[str, Any]:
+    bare = sight.internal.on_bare_ground
     return {
         "earth": sight.earth.name,
         **air_record(sight.air),
@@ -33,6 +36,14 @@ def _result_record(sight: Sight) -> dict[str, Any]:
         "visible_height_m": sight.visible_height,
         "visible_intervals_m": sight.visible_intervals,
         "needed_height_m": sight.needed_height,
+        **(
+            {
+                "hidden_by_clutter_m": max(bare.visible_height - sight.visible_height, 0.0),
+                "bare_needed_height_m": bare.needed_height,
+            }
+            if bare
+            else {}
+        ),
         "clearance_m": sight.clearance,
         "images": sight.images,
         "image_intervals": [

@@ -9,8 +9,10 @@ import numpy as np
 from visada.arrays import Floats
 from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table, Value
+from visada.report.clutter import clutter_record, files_of
 from visada.report.sight.charts import GRAZING, HIDDEN, LIGHT, MODEL_COLORS, SEEN, sight_charts
 from visada.report.sight.words import describe_ground, describe_ridge, metres, verdict
+from visada.terrain.clutter.credit import credit_of
 from visada.units import format_length
 from visada.visibility.sight.result import Ridge, Sight, SightComparison
 
@@ -41,13 +43,14 @@ def scene(
         title=" to ".join(names) if start or end else "Line of sight",
         subtitle=f"{verdict(first)} {over}. {models}" if len(results) == 1 else f"{over}. {_BARS}",
         parameters=_parameters(results),
-        credit=path.dem.credit if path.dem else "",
+        credit=credit_of(path.dem, path.clutter),
         layers=lambda: _layers(results, names),
         table=lambda: _table(results),
         charts=lambda: sight_charts(results, names),
         inputs=[
             *(path.dem.files if path.dem else path.profile.files),
             *(file for each in results for file in each.air.files),
+            *files_of(path.clutter),
         ],
     )
 
@@ -62,6 +65,7 @@ def _parameters(results: Sequence[Sight]) -> dict[str, Value]:
         "distance_m": round(first.distance, 1),
         "altitude_m": round(first.altitude, 2),
         "target_altitude_m": round(first.target_altitude, 2),
+        **clutter_record(first.internal.path.clutter),
     }
     if len(results) == 1:
         return values | {"earth": first.earth.name, "air": first.air.name, "visibility": first.visibility}

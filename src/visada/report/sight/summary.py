@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from visada.report.clutter import clutter_summary
 from visada.report.setting import air_summary, dem_summary
 from visada.report.sight.words import describe_ground, describe_ridge, metres, notable_ridges, verdict
 from visada.report.tables import aligned
@@ -19,11 +20,16 @@ def summary(comparison: SightComparison) -> list[str]:
     if len(results) == 1:
         lines.append(f"Earth: {results[0].earth.name}. Air: {results[0].air.name}.")
     lines += [line for air in dict.fromkeys(result.air for result in results) for line in air_summary(air)]
-    return lines + (dem_summary(path.dem, path.profile.voids_touched_fraction) if path.dem else [])
+    lines += clutter_summary(path.clutter, "either end")
+    return lines + (
+        dem_summary(path.dem, path.profile.voids_touched_fraction, clutter=path.clutter) if path.dem else []
+    )
 
 
 def _details(sight: Sight) -> list[str]:
     lines = [verdict(sight)]
+    if bare := sight.internal.on_bare_ground:
+        lines.append(_what_clutter_hides(sight, bare))
     if sight.images > 1:
         counts = [
             f"{count} from {metres(low)} to {metres(high)}" for low, high, count in sight.image_intervals
@@ -47,6 +53,15 @@ def _details(sight: Sight) -> list[str]:
     if len(sight.horizons) > len(highest) > 0:
         lines.append(f"  --json lists all {len(sight.horizons)} ridges.")
     return lines
+
+
+def _what_clutter_hides(sight: Sight, bare: Sight) -> str:
+    if abs(sight.needed_height - bare.needed_height) < 0.005 and sight.visibility == bare.visibility:
+        return "The clutter hides nothing that bare ground would show."
+    lost = bare.visible_height - sight.visible_height
+    hides = f"hides {metres(lost)} of the target, and " if lost >= 0.005 else ""
+    heights = f"from {metres(bare.needed_height)} to {metres(sight.needed_height)}"
+    return f"The clutter {hides}raises the needed height {heights}."
 
 
 def _side_by_side(results: Sequence[Sight]) -> list[str]:

@@ -36,6 +36,12 @@ def describe_ridge(sight: Sight, ridge: Ridge) -> str:
     """A ridge, as a noun."""
     if sight.internal.path.is_sea:
         return f"the {'horizon' if ridge is sight.obstacle else 'sea'} at {format_length(ridge.distance)}"
+    profile = sight.profile
+    if (
+        profile.clutter is not None
+        and (tall := np.interp(ridge.distance, profile.distance, profile.clutter)) > 0.05
+    ):
+        return f"clutter {metres(tall)} tall at {format_length(ridge.distance)}"
     return f"a ridge of {ridge.altitude:.0f} m at {format_length(ridge.distance)}"
 
 

@@ -10,6 +10,7 @@ from visada.arrays import Floats
 from visada.errors import InputError
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site, as_site
+from visada.terrain.clutter.options import ClutterOptions
 from visada.visibility.contours.options import ContourOptions
 from visada.visibility.contours.result import Contours, ContoursInternals, Edges, draw_contour
 from visada.visibility.contours.table import ContourTable, check_size
@@ -41,7 +42,14 @@ def contours(
     drawn = _drawn(table, site, options.edges)
     if dem is None:
         changed = [name for name, usual in _USUAL_MODELS.items() if options.given.get(name) != usual]
-        _refuse(options, "has no effect without --dem", "target_height", "wavelength", *changed)
+        _refuse(
+            options,
+            "has no effect without --dem",
+            "target_height",
+            "wavelength",
+            *changed,
+            *ClutterOptions.rules(),
+        )
         return drawn
     from visada.visibility.contours.terrain import against_terrain
 

@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from visada import checks
 from visada.options import option
+from visada.terrain.clutter.options import ClutterOptions
 from visada.terrain.sampling.options import RangeOptions
 from visada.visibility.contours.result import Edges, Rule
 from visada.visibility.contours.table import MAX_AZIMUTHS, MAX_GAP
@@ -22,7 +23,7 @@ def _heights(name: str, given: Any) -> tuple[float, ...]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ContourOptions(OpticalOptions, RangeOptions):
+class ContourOptions(ClutterOptions, OpticalOptions, RangeOptions):
     """The options of `contours`."""
 
     target_height: tuple[float, ...] = option(

@@ -81,9 +81,7 @@ def find_clearances(
 
 def _at_stops(view: RadialView) -> list[Floats]:
     code, obstacle = view.visible[0, view.stops], view.obstacle[view.stops]
-    distance, elevation = np.where(
-        code == HIDDEN, [view.distance[obstacle], view.elevation[obstacle]], np.nan
-    )
+    distance, elevation = np.where(code == HIDDEN, [view.distance[obstacle], view.top[obstacle]], np.nan)
     return [code.astype(np.float64), view.needed_height[view.stops], distance, elevation]
 
 

@@ -130,6 +130,8 @@ class ContoursInternals(NamedTuple):
 
     terrain: Terrain | None = None
     table_file: Path | None = None
+    #: Where there is clutter: the same contours without it.
+    on_bare_ground: tuple[Contour, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """Contours that need a DEM: found from the terrain, or tabulated and tested against it."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.visibility.contours.haat import heights_above_average_terrain
 from visada.visibility.contours.options import ContourOptions
 from visada.visibility.contours.ranges import find_clearances, find_ranges
-from visada.visibility.contours.result import Contours, ContoursInternals, draw_contour
+from visada.visibility.contours.result import Contour, Contours, ContoursInternals, draw_contour
 from visada.visibility.radials import Radials
 from visada.visibility.viewpoint import look_out, mending
 from visada.workers import Progress, stage
@@ -29,8 +30,11 @@ def _stand(
     radius: float | None,
     options: ContourOptions,
     progress: Progress | None,
-) -> tuple[Contours, Radials]:
-    """Stand the antenna on the terrain. Returns a result that lacks only its contours, and the view."""
+) -> tuple[Contours, list[Radials]]:
+    """Stand the antenna on the terrain. Returns a result that lacks only its contours, and the view.
+
+    With clutter, the view on bare ground follows.
+    """
     dem = as_dem(dem)
     viewpoint = look_out(dem, site, radius, options, _BYTES_PER_CELL, stage(progress, 0, 0.2))
     placed, radius, earth, air = viewpoint.placed, radius or viewpoint.extent, options.earth, options.air
@@ -39,7 +43,24 @@ def _stand(
     result = Contours(
         placed.site, azimuth, (), None, haat, placed.altitude, radius, earth, air, None, internal
     )
-    return result, Radials(viewpoint, radius, earth=earth, air=air)
+    viewpoints = [viewpoint, viewpoint.bare()] if options.clutter else [viewpoint]
+    return result, [Radials(each, radius, earth=earth, air=air) for each in viewpoints]
+
+
+def _with_members(
+    result: Contours,
+    views: list[Radials],
+    find: Callable[[Radials, Progress | None], list[Contour]],
+    progress: Progress | None,
+) -> Contours:
+    share = 0.7 / len(views)
+    members, *bare = (
+        tuple(find(view, stage(progress, 0.3 + index * share, min(1.0, 0.3 + (index + 1) * share))))
+        for index, view in enumerate(views)
+    )
+    return replace(
+        result, members=members, internal=result.internal._replace(on_bare_ground=bare[0] if bare else ())
+    )
 
 
 def from_terrain(
@@ -47,14 +68,20 @@ def from_terrain(
 ) -> Contours:
     """One contour for each target height."""
     target_heights, rule, sector, edges = options.target_height, options.rule, options.sector, options.edges
-    result, radials = _stand(dem, site, azimuth, options.radius, options, progress)
-    ranges, marks = find_ranges(radials, azimuth, target_heights, rule, stage(progress, 0.3, 1))
-    members = []
-    for height, distance, cut_short in zip(target_heights, ranges, marks, strict=True):
-        name = f"Target {height:.10g} m"
-        contour = draw_contour(name, site, azimuth, distance, cut_short=cut_short, sector=sector, edges=edges)
-        members.append(replace(contour, target_height=height))
-    result = replace(result, members=tuple(members), rule=rule, sector=sector)
+    result, views = _stand(dem, site, azimuth, options.radius, options, progress)
+
+    def find(radials: Radials, progress: Progress | None) -> list[Contour]:
+        ranges, marks = find_ranges(radials, azimuth, target_heights, rule, progress)
+        members = []
+        for height, distance, cut_short in zip(target_heights, ranges, marks, strict=True):
+            name = f"Target {height:.10g} m"
+            contour = draw_contour(
+                name, site, azimuth, distance, cut_short=cut_short, sector=sector, edges=edges
+            )
+            members.append(replace(contour, target_height=height))
+        return members
+
+    result = replace(_with_members(result, views, find, progress), rule=rule, sector=sector)
     _warn_of_voids(result)
     return result
 
@@ -82,19 +109,23 @@ def against_terrain(
     """`drawn`, with the clearance of each vertex."""
     site, azimuth, (target_height,) = drawn.site, drawn.azimuth, options.target_height
     distances = np.array([contour.distance for contour in drawn])
-    result, radials = _stand(dem, site, azimuth, float(distances.max()), options, progress)
-    found = find_clearances(radials, site, azimuth, distances, target_height, stage(progress, 0.3, 1))
+    result, views = _stand(dem, site, azimuth, float(distances.max()), options, progress)
+
+    def find(radials: Radials, progress: Progress | None) -> list[Contour]:
+        found = find_clearances(radials, site, azimuth, distances, target_height, progress)
+        return [
+            replace(contour, target_height=target_height, clearance=clearance)
+            for contour, clearance in zip(drawn, found, strict=True)
+        ]
+
+    result = _with_members(result, views, find, progress)
     assert result.internal.terrain is not None
-    if unknown := sum(int((clearance.status == "unknown").sum()) for clearance in found):
+    if unknown := sum(int((each.clearance.status == "unknown").sum()) for each in result if each.clearance):
         warnings.warn(
             f"{unknown} of {distances.size} points are neither clear nor blocked, because terrain is "
             f"missing at them or on the way: {mending(result.internal.terrain.dem)}",
             MissingTerrainWarning,
             stacklevel=3,
         )
-    members = [
-        replace(contour, target_height=target_height, clearance=clearance)
-        for contour, clearance in zip(drawn, found, strict=True)
-    ]
-    internal = ContoursInternals(result.internal.terrain, drawn.internal.table_file)
-    return replace(result, members=tuple(members), sector=drawn.sector, internal=internal)
+    internal = result.internal._replace(table_file=drawn.internal.table_file)
+    return replace(result, sector=drawn.sector, internal=internal)

@@ -33,7 +33,7 @@ def sight(
     """Cast a fan of rays for each pair of Earth and air."""
     angular, base = options.angular_resolution, options.target_base
     resolution = Resolution(angular and np.radians(angular), options.vertical_resolution)
-    path = sight_path(terrain, options.distance, *options.ends(site, target))
+    path = sight_path(terrain, options.distance, *options.ends(site, target), options.clutter)
     if base > path.top - path.foot + EDGE:
         raise InputError(
             f"target_base is {base:g} m, above the target's top at {path.top - path.foot:g} m: "
@@ -69,6 +69,7 @@ def _look(path: SightPath, base_height: float, earth: Earth, air: Air, resolutio
     lowest_angle = covering(images, lowest, lowest)[0].angle_to(lowest) if np.isfinite(lowest) else None
     obstacle = find_obstacle(ridges, fan, edges + beyond)
     highest = max(ridges, key=lambda ridge: ridge.cuts_target_at, default=None)
+    bare = _look(path.bare(), base_height, earth, air, resolution) if path.clutter else None
     visibility: Literal["full", "partial", "hidden", "unknown"] = "full" if is_full else "partial"
     if not intervals:
         visibility = "hidden"
@@ -92,7 +93,7 @@ def _look(path: SightPath, base_height: float, earth: Earth, air: Air, resolutio
         target_base=base_height,
         earth=earth,
         air=air,
-        internal=SightInternals(path, air, curvature, fan, seeing, lowest_angle, obstacle or highest),
+        internal=SightInternals(path, air, curvature, fan, seeing, lowest_angle, obstacle or highest, bare),
     )
 
 

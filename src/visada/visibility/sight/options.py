@@ -9,6 +9,7 @@ from visada.air.models import Air, as_air
 from visada.errors import InputError, TooLargeError
 from visada.geodesy.earth import Earth, as_earth
 from visada.options import option
+from visada.terrain.clutter.options import ClutterOptions
 from visada.terrain.sampling.options import EndOptions
 from visada.visibility.options import AIR_DOC, EARTH_DOC, WAVELENGTH_DOC
 from visada.visibility.sight.fan import VERTICAL_RESOLUTION
@@ -25,7 +26,7 @@ def _listed(name: str, models: Any) -> tuple[Any, ...]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SightOptions(EndOptions):
+class SightOptions(ClutterOptions, EndOptions):
     """The options of `sight`."""
 
     distance: float | None = option(checks.distance, "The target's distance over a smooth sea.")

@@ -14,6 +14,8 @@ def warn_of_own_hill(comparison: SightComparison) -> None:
         ridge = sight.obstacle
         if ridge is None or sight.internal.path.dem is None or sight.distance < 10 * _BESIDE:
             continue
+        if (bare := sight.internal.on_bare_ground) and not bare.obstacle:
+            continue
         for role, flag, away, altitude in (
             ("site", "--snap", ridge.distance, sight.altitude),
             ("target", "--target-snap", sight.distance - ridge.distance, sight.target_altitude),

@@ -52,6 +52,7 @@ class SightInternals:
     seeing: Floats  #: the rays that show the target, evenly spread over each image
     lowest: float | None  #: the ray that arrives lowest
     highest_ridge: Ridge | None  #: the obstacle; without one, the ridge that comes nearest to being one
+    on_bare_ground: "Sight | None" = None  #: where the options gave clutter
 
     @cached_property
     def grazing_ray(self) -> Floats:

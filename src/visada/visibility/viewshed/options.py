@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 from visada import checks
 from visada.options import option
+from visada.terrain.clutter.options import ClutterOptions
 from visada.terrain.sampling.options import RangeOptions
 from visada.visibility.options import OpticalOptions
 
 
 @dataclass(frozen=True, kw_only=True)
-class ViewshedOptions(OpticalOptions, RangeOptions):
+class ViewshedOptions(ClutterOptions, OpticalOptions, RangeOptions):
     """The options of `viewshed`."""
 
     target_height: float = option(

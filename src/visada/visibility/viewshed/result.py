@@ -1,5 +1,6 @@
 """What `viewshed` returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from visada.units import format_area, format_length
 from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
 from visada.visibility.viewshed.options import ViewshedOptions
 from visada.visibility.viewshed.reach import Reach, reach_of
+from visada.workers import Progress
 
 
 class ViewshedInternals(NamedTuple):
@@ -25,11 +27,13 @@ class ViewshedInternals(NamedTuple):
 
     terrain: Terrain
     options: ViewshedOptions
+    #: Where there is clutter: works out the same view without it.
+    on_bare_ground: "Callable[[Progress | None], Viewshed] | None" = None
 
 
 @dataclass(frozen=True, eq=False)
 class Viewshed(RasterResult):
-    """What is seen from a site, on the DEM's own grid.
+    """What is seen from a site, on the DEM's own grid or that of finer clutter.
 
     Attributes
     ----------
@@ -83,6 +87,15 @@ class Viewshed(RasterResult):
     def computed_area_km2(self) -> float:
         """The ground area that has an answer: in range, in the sector, and with terrain."""
         return self._grid.area_km2(self.visible != NOT_COMPUTED)
+
+    @cached_property
+    def hidden_by_clutter_km2(self) -> float | None:
+        """The area that is visible only on bare ground, which takes a second sweep. None without clutter."""
+        if self.internal.on_bare_ground is None:
+            return None
+        return self._grid.area_km2(
+            (self.internal.on_bare_ground(None).visible == VISIBLE) & (self.visible != VISIBLE)
+        )
 
     @cached_property
     def reach(self) -> Reach:

@@ -27,6 +27,7 @@ from .geodesy.sites import Sites as Sites
 from .inputs.air.reader import read_air as read_air
 from .inputs.antenna.reader import read_antenna as read_antenna
 from .inputs.contours import read_contours as read_contours
+from .inputs.land_cover import read_land_cover_table as read_land_cover_table
 from .inputs.profile import read_profile as read_profile
 from .inputs.sites.reader import read_sites as read_sites
 from .many.coverages import Coverages as Coverages

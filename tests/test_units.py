@@ -35,7 +35,7 @@ def test_quantities(parse, text, value):
 @pytest.mark.parametrize(
     ("parse", "text"),
     [
-        *((units.parse_length, text) for text in ["", "nan", "inf", "1e999", "1,500", "5 miles", "1_000"]),
+        *((units.parse_length, text) for text in ["", "nan", "inf", "1e999", "1,500", "5 leagues", "1_000"]),
         (units.parse_frequency, "868"),
         *((units.parse_power, text) for text in ["20", "0W", "5mw"]),
     ],

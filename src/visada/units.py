@@ -2,18 +2,36 @@
 
 import math
 import re
+import warnings
 from collections.abc import Collection
 
-from visada.errors import InputError
+from visada.errors import InputError, VisadaWarning
 
 METRES_PER = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344, "nmi": 1852.0}
+#: The symbol for each word that people write for a unit, without case or accents.
+UNIT_WORDS = {
+    word: unit
+    for unit, words in {
+        "m": "metre metres meter meters metro metros",
+        "km": "kms kilometre kilometres kilometer kilometers quilometro quilometros kilometros",
+        "ft": "feet foot pes pies pieds fuss",
+        "mi": "mile miles milha milhas millas",
+        "nmi": "",
+        "w": "watt watts",
+        "kw": "kilowatt kilowatts",
+        "mW": "milliwatt milliwatts",
+    }.items()
+    for word in (unit, *words.split())
+}
 _HERTZ_PER = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 # Case tells a milliwatt from a megawatt, so those two alone must be spelled exactly.
 _WATTS_PER = {"uw": 1e-6, "µw": 1e-6, "mW": 1e-3, "w": 1.0, "kw": 1e3, "MW": 1e6}
 _DBM_OFFSET = {"dbm": 0.0, "dbw": 30.0, "dbk": 60.0}
 
+_DEGREES = ("deg", "degree", "degrees", "º")
+
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?) ?([^\d\s]*)")
-_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def parse_quantity(text: str, units: Collection[str], hint: str) -> tuple[float, str]:
@@ -24,14 +42,25 @@ def parse_quantity(text: str, units: Collection[str], hint: str) -> tuple[float,
     match = _QUANTITY.fullmatch(" ".join(text.replace("−", "-").split()))
     if match:
         digits, unit = match.groups()
-        if _THOUSANDS.fullmatch(digits):
-            whole, fraction = digits.split(",")
-            raise InputError(f"{text!r} is ambiguous: write {whole}{fraction} or {whole}.{fraction}")
         value = float(digits.replace(",", "."))
-        unit = unit if unit in units else unit.lower()
+        word = UNIT_WORDS.get(unit.casefold(), "°" if unit.lower() in _DEGREES else unit.lower())
+        unit = unit if unit in units else unit.lower() if unit.lower() in units else word
         if unit in units and abs(value) < 1e100:
+            if _THOUSANDS.fullmatch(digits):
+                _doubt_thousands(text, digits, unit or ("m" if "m" in units else ""))
             return value, unit
     raise InputError(f"cannot read {text!r}: {hint}")
+
+
+def _doubt_thousands(text: str, digits: str, unit: str) -> None:
+    """Much of the world writes a thousand as 1.000. Scripts write lengths so too, and those only get a warning."""
+    whole, fraction = re.split("[.,]", digits)
+    plain = f"{whole}.{fraction}0" if fraction[-1] != "0" else f"{whole}.{fraction}".rstrip("0").rstrip(".")
+    if "," in digits or unit in ("w", "mW"):
+        raise InputError(f"{text!r} is ambiguous: write {whole}{fraction} or {plain}")
+    if unit in ("m", "ft"):
+        message = f"{text} is taken as {float(digits):g} {unit}: write {whole}{fraction} if that is meant, or else {plain}"
+        warnings.warn(message, VisadaWarning, stacklevel=4)
 
 
 def parse_length(text: str) -> float:

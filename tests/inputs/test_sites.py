@@ -224,7 +224,6 @@ def test_a_title_that_nearly_fits_gets_a_warning(tmp_path, title):
         ("a.geojson", "{", "line 1: not valid JSON"),
         ("a.geojson", "[]", "not GeoJSON"),
         ("a.geojson", geojson(), "no sites"),
-        ("a.geojson", geojson(feature(shapely.box(0, 0, 1, 1))), "no points"),
         ("a.kml", KML[:300], "not valid KML"),
         ("a.kml", '<!DOCTYPE kml [<!ENTITY a "b">]><kml/>', "entities"),
         ("a.kmz", "PK cut off", "damaged"),

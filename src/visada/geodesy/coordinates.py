@@ -1,9 +1,11 @@
 """Latitudes and longitudes as people type them."""
 
 import re
+import warnings
 from dataclasses import dataclass
 
-from visada.errors import InputError
+from visada.errors import InputError, VisadaWarning
+from visada.geodesy.grids import parse_grid
 
 _MAX_LENGTH = 120
 _EXAMPLES = "write it as -9.874, -48.112 or 9°52'27\"S 48°06'45\"W"
@@ -19,10 +21,10 @@ _PLAIN_MARKS = NARROWED | str.maketrans(
 )
 # O and L are the Portuguese oeste and leste.
 _LETTER_OF = {
-    "N": "N", "NORTH": "N", "NORTE": "N",
-    "S": "S", "SOUTH": "S", "SUL": "S",
-    "E": "E", "EAST": "E", "L": "E", "LESTE": "E",
-    "W": "W", "WEST": "W", "O": "W", "OESTE": "W",
+    "N": "N", "NORTH": "N", "NORTE": "N", "NORD": "N",
+    "S": "S", "SOUTH": "S", "SUL": "S", "SUR": "S", "SUD": "S", "SÜD": "S",
+    "E": "E", "EAST": "E", "L": "E", "LESTE": "E", "ESTE": "E", "EST": "E", "OST": "E",
+    "W": "W", "WEST": "W", "O": "W", "OESTE": "W", "OUEST": "W",
 }  # fmt: skip
 _SIDE = "|".join(sorted(_LETTER_OF, key=len, reverse=True))
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]+|\.)?|\.[0-9]+)"
@@ -44,6 +46,8 @@ _LETTERED = re.compile(rf"([0-9])D ?([0-9]+)M ?({_NUMBER})S")
 _ORDINARY = re.compile(r"-?[0-9]{1,3}\.[0-9]{1,20}")
 _SCIENTIFIC = re.compile(r"[+-]?[0-9](?:[.,][0-9]+)?E[+-][0-9]{2}")
 _REGROUPED = re.compile(r"[+-]?[0-9]{1,3}([.,])[0-9]{3}(?:\1[0-9]{3})+")
+_GEO = re.compile(r"GEO:(?:0,0\?Q=)?([-+.0-9]+), ?([-+.0-9]+)(?:,([-+.0-9]+))?([;?&(].*)?")
+_LONE_O = re.compile(r"(?<![A-Z])O(?![A-Z])", re.IGNORECASE)
 _BETWEEN = re.compile(r" ?[;,/|] ?| |(?<=[A-Z°'\"])(?=[0-9+-])|(?<=[0-9°'\"])(?=[A-Z])")
 
 
@@ -74,10 +78,16 @@ def parse_longitude(text: str) -> float:
 def parse_position(text: str) -> tuple[float, float]:
     """Read a latitude and a longitude. The latitude comes first, unless letters say otherwise.
 
+    It may also be a ``geo:`` address, a Maidenhead locator, an MGRS reference, or UTM with its zone.
+
     >>> parse_position("9 52 30 S 48 7 30 W"), parse_position("-9,875; -48,125")
     ((-9.875, -48.125), (-9.875, -48.125))
     """
     plain = _plain(text).strip("()[] ")
+    if match := _GEO.fullmatch(plain):
+        return _geo(text, *match.groups(""))
+    if place := parse_grid(plain):
+        return place
     readings = {}
     for gap in _BETWEEN.finditer(plain):
         first, second = _split_up(plain[: gap.start()]), _split_up(plain[gap.end() :])
@@ -93,7 +103,32 @@ def parse_position(text: str) -> tuple[float, float]:
             f"the latitude {first.text} is out of range, but swapping latitude and longitude would fit: "
             "the latitude comes first"
         )
-    return _degrees(first, "latitude"), _degrees(second, "longitude")
+    lat, lon = _degrees(first, "latitude"), _degrees(second, "longitude")
+    warn_of_german_east(lat, second.text)
+    return lat, lon
+
+
+def side_of(word: str) -> str:
+    """N, S, E or W for a letter or a word that means one, and else nothing."""
+    return _LETTER_OF.get(word.upper(), "")
+
+
+def warn_of_german_east(lat: float, longitude: str) -> bool:
+    """Warn of an O in the text of a longitude north of the equator, and say whether it did."""
+    if doubtful := lat > 0 and _LONE_O.search(longitude) is not None:
+        message = "O beside N is read as west (oeste, ouest): if it is the German Ost, write E; if not, W"
+        warnings.warn(message, VisadaWarning, stacklevel=3)
+    return doubtful
+
+
+def _geo(text: str, lat: str, lon: str, altitude: str, rest: str) -> tuple[float, float]:
+    """RFC 5870, and Android's form of it with the place in a query."""
+    if re.search(r";CRS=(?!WGS84)", rest) or (lat, lon, rest[:3]) == ("0", "0", "?Q="):
+        raise InputError(f"{text[:_MAX_LENGTH]!r} is no position on WGS 84: write it as geo:-9.874,-48.112")
+    if altitude:
+        message = f"the altitude in {text} was not used: give it as the altitude, if it is not the ground's"
+        warnings.warn(message, VisadaWarning, stacklevel=3)
+    return parse_latitude(lat), parse_longitude(lon)
 
 
 def _parse_one(text: str, axis: str) -> float:
@@ -147,6 +182,8 @@ def _belong_together(first: _Angle, gap: str, second: _Angle) -> bool:
 
 
 def _advice(plain: str) -> str:
+    if re.fullmatch(r"[0-9]{5,8}(?:[.,][0-9]+)?[ ,;]+[0-9]{5,8}(?:[.,][0-9]+)?", plain):
+        return "if it is projected, name its CRS with --crs, or put its UTM zone first, as 16 north"
     if plain.count(",") > 1 and ";" not in plain:
         return "give two numbers, with a semicolon between them if they have decimal commas: -9,874; -48,112"
     return _EXAMPLES

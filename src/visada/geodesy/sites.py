@@ -35,6 +35,8 @@ class Sites(Sequence[Site]):
         keywords of `viewshed` and `coverage`, such as ``radius``; blank cells give none.
     bad
         The sites that could not be read.
+    attributes
+        For each site, all the columns of its row by title, as the file holds them. Blanks are None.
     """
 
     members: tuple[Site, ...]
@@ -42,6 +44,11 @@ class Sites(Sequence[Site]):
     bad: tuple[BadSite, ...] = ()
     #: Every file that was read, so that no output replaces one.
     files: tuple[Path, ...] = field(default=(), repr=False)
+    attributes: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if len(self.attributes) != len(self.members):
+            object.__setattr__(self, "attributes", ({},) * len(self.members))
 
     def __len__(self) -> int:
         return len(self.members)
@@ -56,7 +63,7 @@ class Sites(Sequence[Site]):
     def __getitem__(self, index: slice) -> Sites: ...
     def __getitem__(self, index: int | slice) -> Site | Sites:
         if isinstance(index, slice):
-            return Sites(self.members[index], self.overrides[index], (), self.files)
+            return Sites(self.members[index], self.overrides[index], (), self.files, self.attributes[index])
         return self.members[index]
 
 

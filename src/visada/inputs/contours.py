@@ -12,8 +12,11 @@ from visada.geodesy.site import Site
 from visada.inputs.table.columns import known_unit, unique_names
 from visada.inputs.table.numbers import Number, is_missing, read_number
 from visada.inputs.table.preamble import sector_above, site_above
-from visada.inputs.table.reader import Column, Row, Table, fold, read_table
-from visada.inputs.text import FilePath
+from visada.inputs.table.reader import Column, Picks, Row, Table, fold, read_table, warn_of_unused
+from visada.inputs.table.titles import IGNORE
+from visada.inputs.table.vocabulary import is_of_heights
+from visada.inputs.text import FilePath, as_path
+from visada.terrain.grid import HIGHEST_GROUND
 from visada.units import METRES_PER
 from visada.visibility.contours.table import (
     MAX_AZIMUTHS,
@@ -30,6 +33,7 @@ _NAMES = {
                 "true azimuth", "azimuth true", "true bearing", "azimute verdadeiro"],
     # This is the azimuth in a table that has no other, and else the radial's number.
     "radial": ["radials", "radiais", "angle", "ângulo", "direction", "direção", "degrees", "graus"],
+    "distance": [],
     "other": ["lat", "latitude", "lon", "long", "longitude", "n", "no", "id", "item", "index", "erp", "eirp",
               "height", "altura", "altitude", "elevation", "cota", "E/Emax", "relative field",
               "field", "field strength", "campo", "effective height", "antenna height", "altura efetiva",
@@ -43,20 +47,33 @@ _NOT_A_CONTOUR = re.compile(
 )
 #: Bare distances that are all under this are more likely kilometres or miles than metres.
 _FEWEST_METRES = 500
+#: A contour in metres that is this many times shorter than one in kilometres or miles may be a height.
+_DOUBTFUL_RATIO = 10
 
 
-def read_contours(path: FilePath, *, unit: str | None = None, site: Site | None = None) -> ContourTable:
+def read_contours(
+    path: FilePath,
+    *,
+    unit: str | None = None,
+    site: Site | None = None,
+    column: Picks | None = None,
+    layer: str | None = None,
+) -> ContourTable:
     """Read a table with a column of azimuths and a column of distances for each contour.
 
     Parameters
     ----------
     path
-        CSV, TSV or XLSX. The site may stand above the header, in ``LAT`` and ``LON`` rows.
+        A text table or a workbook. The site may stand above the header, in ``LAT`` and ``LON`` rows.
     unit
         ``"m"``, ``"km"``, ``"ft"``, ``"mi"`` or ``"nmi"``, for columns whose header gives none. Without it
         they are metres, unless that is doubtful.
     site
         Takes the place of any position in the file.
+    column
+        Titles by key: the ``"azimuth"``, the only contours as ``"distance"``, or columns to ``"ignore"``.
+    layer
+        The sheet of a workbook.
 
     Examples
     --------
@@ -66,14 +83,19 @@ def read_contours(path: FilePath, *, unit: str | None = None, site: Site | None 
     """
     if unit is not None:
         checks.choice("unit", unit, METRES_PER)
-    table = read_table(path, _NAMES, required=[("azimuth", "radial")], max_rows=MAX_AZIMUTHS)
+    table = read_table(
+        path, _NAMES, required=[("azimuth", "radial")], column=column, layer=layer, max_rows=MAX_AZIMUTHS
+    )
     site, sector = site or site_above(table), sector_above(table)
     azimuths = _azimuth_column(table)
     table = table.with_rows([row for row in table.rows if not _is_note(table, row, azimuths)])
     columns = _distance_columns(table, unit)
+    warn_of_unused(table)
     check_size(len(table.rows) - 1, len(columns))  # a last row may repeat the first
     azimuth = np.array([_azimuth(table, row, azimuths) for row in table.rows])
     distances = np.array([_distances(table, column, unit) for column in columns])
+
+    _warn_of_small(table, columns, distances)
 
     kept = _without_repeats(table, azimuth, distances)
     azimuth %= 360
@@ -83,7 +105,7 @@ def read_contours(path: FilePath, *, unit: str | None = None, site: Site | None 
     names = unique_names(column.label or "Contour" for column in columns)
     marks = {name: _cut_short(table, column)[kept] for name, column in zip(names, columns, strict=True)}
     named = dict(zip(names, distances[:, kept], strict=True))
-    return ContourTable(azimuth[kept], named, site=site, sector=sector, cut_short=marks, file=table.path)
+    return ContourTable(azimuth[kept], named, site=site, sector=sector, cut_short=marks, file=as_path(path))
 
 
 def _warn(message: str) -> None:
@@ -102,37 +124,69 @@ def _is_note(table: Table, row: Row, azimuths: Column) -> bool:
     """Whether a row is a remark such as "Source: ...", with no number in any cell."""
     if any(map(read_number, row.cells)) or table.text(row, azimuths)[:1].isdigit():
         return False
-    _warn(f"{table.place(row)} has no numbers and was left out")
+    table.left_out.append(f"row {row.number} has no numbers and was left out")
     return True
 
 
 def _distance_columns(table: Table, unit: str | None) -> list[Column]:
-    columns = []
-    for column in table.columns:
-        # No row number or height is in kilometres or miles, so "N (km)" is a contour.
-        is_other = column.key and not (column.key == "other" and column.unit in ("km", "mi", "nmi"))
-        if is_other or column.title == "#" or _NOT_A_CONTOUR.fullmatch(column.label):
-            continue
-        if column.unit and column.unit not in METRES_PER:
-            _warn(f"{table.path}: {column.title!r} is not a distance and was left out")
-        elif any(read_number(table.text(row, column)) for row in table.rows):
-            columns.append(column)
-        else:
-            _warn(f"{table.path}: {column.title!r} has no numbers and was left out")
+    picked = [column for column in table.columns if column.picked and column.key == "distance"]
+    columns = picked or [column for column in table.columns if _may_be_contour(table, column)]
+    heights = [column for column in columns if not picked and _looks_like_heights(table, column)]
+    if len(heights) < len(columns):
+        columns = [column for column in columns if column not in heights]
+        table.left_out += [
+            f'{column.title!r} seems to hold heights and was left out: give --column "distance={column.title}" '
+            "for each contour if it is one"
+            for column in heights
+        ]
     if not columns:
         raise InputError(f"{table.path} has no distances: add a titled column of them beside the azimuths")
-    _warn_of_untitled(table)
     if unit and all(column.unit not in ("", unit) for column in columns):
         raise InputError(f"{table.path}: {columns[0].title!r} disagrees with --unit {unit}; leave --unit out")
     return columns
 
 
-def _warn_of_untitled(table: Table) -> None:
-    """A column full of numbers is more likely a contour that lost its title than a stray remark."""
-    titled = {column.index for column in table.columns}
-    for index in range(min(titled), min(len(row.cells) for row in table.rows)):
-        if index not in titled and all(read_number(row.cells[index]) for row in table.rows):
-            _warn(f"{table.path}: column {index + 1} has numbers but no title, and was left out")
+def _may_be_contour(table: Table, column: Column) -> bool:
+    # No row number or height is in kilometres or miles, so "N (km)" is a contour.
+    is_free = column.key == "other" and (
+        column.unit in ("km", "mi", "nmi") or (column.guessed and column.unit == "m")
+    )
+    is_other = column.key not in ("", "distance") and not is_free
+    if is_other or column.title == "#" or _NOT_A_CONTOUR.fullmatch(column.label):
+        return False
+    if column.unit and column.unit not in METRES_PER:
+        problem = "is not a distance"
+    elif not any(read_number(table.text(row, column)) for row in table.rows):
+        problem = "has no numbers"
+    else:
+        return True
+    table.left_out.append(f"{column.title!r} {problem} and was left out")
+    return False
+
+
+def _looks_like_heights(table: Table, column: Column) -> bool:
+    """A contour may be named for a height, as "Height 10 m", but then has a number in its name."""
+    if (
+        column.unit not in ("", "m", "ft")
+        or not is_of_heights(column.title)
+        or re.search("[0-9]", column.label)
+    ):
+        return False
+    highest = HIGHEST_GROUND / METRES_PER[column.unit or "m"]
+    return all(
+        number.value < highest for row in table.rows if (number := read_number(row.cell(column.index)))
+    )
+
+
+def _warn_of_small(table: Table, columns: list[Column], distances: Floats) -> None:
+    farthest = dict(zip(columns, distances.max(axis=1), strict=True))
+    longest = max(
+        (metres for column, metres in farthest.items() if column.unit in ("km", "mi", "nmi")), default=0
+    )
+    for column, metres in farthest.items():
+        if column.unit in ("m", "ft") and not column.picked and metres * _DOUBTFUL_RATIO < longest:
+            fix = f'if it is no contour, give --column "{IGNORE}={column.title}"'
+            _warn(f"{table.path}: {column.title!r} is far shorter than the other contours; {fix}")
 
 
 def _azimuth(table: Table, row: Row, column: Column) -> float:

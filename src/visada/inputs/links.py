@@ -1,16 +1,18 @@
 """Tables of radio links."""
 
-import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from visada.errors import InputError, TableWarning, TooLargeError
-from visada.geodesy.coordinates import parse_latitude, parse_longitude, parse_position
+from visada.errors import InputError, TooLargeError
+from visada.geodesy.coordinates import parse_position
 from visada.geodesy.site import Site
+from visada.inputs.sites.angles import Angles
 from visada.inputs.sites.columns import LINK_OVERRIDES, Overrides, override_titles
-from visada.inputs.sites.positions import POSITION_NAMES, read_angle
-from visada.inputs.table.numbers import read_number
-from visada.inputs.table.reader import Row, Table, read_table
+from visada.inputs.sites.names import GROUND_TITLES
+from visada.inputs.sites.positions import POSITION_NAMES
+from visada.inputs.sites.reader import drop_ground_altitudes
+from visada.inputs.table.reader import Picks, Row, Rows, Table, read_table, unused_columns, warn_of_unused
 from visada.inputs.text import FilePath
 from visada.many.links import MAX_LINKS, LinkRequest
 
@@ -21,6 +23,7 @@ _END_NAMES = {
     "position": ["position", *POSITION_NAMES["position"]],
     "height": ["height", "altura"],
     "altitude": ["altitude"],
+    "elevation": ["elevation", *GROUND_TITLES],
 }
 
 
@@ -45,60 +48,67 @@ def _names() -> dict[str, list[str]]:
     return names | override_titles(LINK_OVERRIDES)
 
 
-def read_links(path: FilePath, site: Site | None = None) -> LinkTable:
+def read_links(
+    source: FilePath | Rows,
+    site: Site | None = None,
+    *,
+    column: Picks | None = None,
+    layer: str | None = None,
+) -> LinkTable:
     """Read a table with the two ends of a link on each row. A row that is bad carries its error.
 
     `site` stands in where a row has no position for its first end.
     """
-    ends = ["target_"] if site else ["", "target_"]
-    required = [(f"{end}latitude", f"{end}position", f"{end}label") for end in ends]
+    prefixes = ["target_"] if site else ["", "target_"]
+    required = [(f"{end}latitude", f"{end}position", f"{end}label") for end in prefixes]
     names = _names()
-    table = read_table(path, names, required=required)
+    table = read_table(source, names, required=required, column=column, layer=layer)
     if len(table.rows) > MAX_LINKS:
         raise TooLargeError(
             f"{table.path} has {len(table.rows)} links, and the limit is {MAX_LINKS}: split it"
         )
     for key in names:
-        table.column(key)  # a doubled column is the file's fault, not each row's
-    _check_columns(table, ends)
+        if not key.endswith("elevation"):
+            table.column(key)  # a doubled column is the file's fault, not each row's
+    ends = _end_reader(table, "", site), _end_reader(table, "target_", None)
+    absent = [key for key in ("target_height", "height", *LINK_OVERRIDES) if key not in table]
+    warn_of_unused(table, unused_columns(table), absent)
     overrides = Overrides(table, LINK_OVERRIDES)
-    requests = [_request(table, row, number, overrides, site) for number, row in enumerate(table.rows, 1)]
-    return LinkTable(requests, [table.path, *overrides.files])
+
+    def request(number: int, row: Row) -> LinkRequest:
+        name = row.cell(named.index) if (named := table.column("link")) else ""
+        try:
+            with table.blame(row):
+                near, far = ends[0](row), ends[1](row)
+            between = f"{near.name} to {far.name}" if near.name and far.name else ""
+            return LinkRequest(name or between or f"Link {number}", near, far, overrides.of(row))
+        except InputError as error:
+            return LinkRequest(name or f"Link {number}", error=str(error))
+
+    requests = [request(number, row) for number, row in enumerate(table.rows, 1)]
+    return LinkTable(requests, [*table.files, *overrides.files])
 
 
-def _check_columns(table: Table, ends: list[str]) -> None:
-    for end in ends:
-        if (f"{end}latitude" in table) != (f"{end}longitude" in table):
-            raise InputError(f"{table.path} has only half a position: give both {end}lat and {end}lon")
-    # A misspelt title would otherwise leave every link silently at the default.
-    numeric = {index for row in table.rows[:20] for index, cell in enumerate(row.cells) if read_number(cell)}
-    if unused := [repr(each.title) for each in table.columns if not each.key and each.index in numeric]:
-        message = f"{table.path}: these columns of numbers were not used: {', '.join(unused[:10])}"
-        warnings.warn(message, TableWarning, stacklevel=3)
+def _end_reader(table: Table, prefix: str, default: Site | None) -> Callable[[Row], Site]:
+    north, east, position = (prefix + key for key in ("latitude", "longitude", "position"))
+    if (north in table) != (east in table):
+        raise InputError(f"{table.path} has only half a position: give both {prefix}lat and {prefix}lon")
+    angles = Angles(table, north, east) if north in table else None
+    drop_ground_altitudes(table, prefix)
 
+    def read(row: Row) -> Site:
+        name = table.text(row, f"{prefix}label")
+        if angles and (table.parse(row, north, str) or table.parse(row, east, str)):
+            lat, lon = angles(row)
+        elif typed := table.parse(row, position, parse_position):
+            lat, lon = typed
+        elif default:
+            lat, lon, name = default.lat, default.lon, name or default.name
+        elif angles or position in table:
+            raise InputError("the latitude is missing; fill it in")
+        else:
+            (lat, lon), name = parse_position(name), ""  # "site" and "target" as on the command line
+        height, altitude = (table.length(row, prefix + key) for key in ("height", "altitude"))
+        return Site(lat, lon, height=height, altitude=altitude, name=name)
 
-def _request(table: Table, row: Row, number: int, overrides: Overrides, site: Site | None) -> LinkRequest:
-    column = table.column("link")
-    name = "".join(row.cells[column.index : column.index + 1]) if column else ""
-    try:
-        with table.blame(row):
-            ends = _end(table, row, "", site), _end(table, row, "target_", None)
-        named = " to ".join(end.name for end in ends) if all(end.name for end in ends) else ""
-        return LinkRequest(name or named or f"Link {number}", *ends, overrides.of(row))
-    except InputError as error:
-        return LinkRequest(name or f"Link {number}", error=str(error))
-
-
-def _end(table: Table, row: Row, prefix: str, default: Site | None) -> Site:
-    name = table.text(row, f"{prefix}label")
-    if position := table.parse(row, f"{prefix}position", parse_position):
-        lat, lon = position
-    elif default and not table.text(row, f"{prefix}latitude") + table.text(row, f"{prefix}longitude"):
-        lat, lon, name = default.lat, default.lon, name or default.name
-    elif f"{prefix}latitude" not in table and f"{prefix}position" not in table:
-        (lat, lon), name = parse_position(name), ""  # "site" and "target" as on the command line
-    else:
-        lat = read_angle(table, row, f"{prefix}latitude", "latitude", parse_latitude)
-        lon = read_angle(table, row, f"{prefix}longitude", "longitude", parse_longitude)
-    height, altitude = (table.length(row, prefix + key) for key in ("height", "altitude"))
-    return Site(lat, lon, height=height, altitude=altitude, name=name)
+    return read

@@ -1,13 +1,14 @@
 """Read a terrain profile from a table."""
 
 import warnings
+from pathlib import Path
 
 import numpy as np
 
 from visada import checks
 from visada.arrays import Floats
 from visada.errors import InputError, TableWarning
-from visada.inputs.table.reader import Row, Table, fold, read_table
+from visada.inputs.table.reader import Picks, Row, Table, fold, read_table, unused_columns, warn_of_unused
 from visada.inputs.text import FilePath
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.sampling.profile import COASTAL, INLAND, SEA, Profile
@@ -17,6 +18,8 @@ _NAMES = {
     "elevation": ["elev", "z", "ground", "terrain", "altitude", "height", "h", "elevação", "cota"],
     "clutter": ["clutter height", "ground cover", "ground cover height"],
     "zone": ["radio climatic zone", "zona"],
+    # Where each point lies, which changes nothing along the path.
+    "other": ["lat", "latitude", "lon", "long", "longitude", "easting", "northing"],
 }
 # The numbers and the letters are those of ITU-R P.1812.
 _ZONES = {
@@ -29,17 +32,21 @@ _VOID_MARKS = (-32768, -32767, -9999, -999)
 _LONGEST_BARE_KM = 500
 
 
-def read_profile(path: FilePath) -> Profile:
+def read_profile(path: FilePath, *, column: Picks | None = None, layer: str | None = None) -> Profile:
     """Read the ground along a path, from the observer to the target.
 
     Parameters
     ----------
     path
-        A table (CSV, TSV, XLSX) with the columns `distance_km` and `elevation_m`, and if known `clutter_m`
+        A table with the columns `distance_km` and `elevation_m`, and if known `clutter_m`
         and `zone` (sea, coastal or inland). Headers may name other units. A blank elevation is missing
         terrain. The first row is the observer's place, whatever its distance.
+    column
+        The title of the column for a key, as ``{"elevation": "DTM"}``, where the table has titles of its own.
+    layer
+        The sheet of a workbook.
     """
-    table = read_table(path, _NAMES, required=["distance", "elevation"])
+    table = read_table(path, _NAMES, required=["distance", "elevation"], column=column, layer=layer)
     if len(table.rows) < 2:
         raise InputError(
             f"{table.path} has one row: a profile needs the observer's and the target's at least"
@@ -52,7 +59,8 @@ def read_profile(path: FilePath) -> Profile:
     if clutter is not None:
         _refuse_outside(table, "clutter", clutter, 0, 1000)
     zone = np.array([_zone(table, row) for row in table.rows], np.uint8) if "zone" in table else None
-    return Profile(distance, elevation, clutter, zone, files=(table.path.absolute(),))
+    warn_of_unused(table, unused_columns(table), [key for key in ("clutter", "zone") if key not in table])
+    return Profile(distance, elevation, clutter, zone, files=tuple(map(Path.absolute, table.files)))
 
 
 def _distances(table: Table) -> Floats:

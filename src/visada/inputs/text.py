@@ -22,8 +22,22 @@ _MARKED_ENCODINGS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
-# Western words never have this many accented letters in a row.
-_OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
+#: The letters beyond ASCII of each language that Windows-1252 was made for.
+_WESTERN = (
+    "áàâãçéêíóôõúüñ",
+    "àâæçéèêëîïôœùûüÿ",
+    "äöüßéå",
+    "àèéìíòóùúïçü",
+    "æøåéèóòôü",
+    "áðéíóúýþæöø",
+    "šžäöõü",
+)
+_PUNCTUATION = "°ºª‘’“”–—…€µ²³´«»±×·\xa0"
+_WORD = re.compile(r"[^\x00-@\[-`{-\x7f]+")
+_OTHER_CODE_PAGES = [
+    *(f"cp{page}" for page in (1250, 1251, *range(1253, 1258), 874, 932, 949, 950)),
+    "gb18030",
+]
 
 
 def as_path(path: FilePath) -> Path:
@@ -50,7 +64,7 @@ def read_bytes(path: FilePath) -> bytes:
 
 
 def read_text(path: FilePath) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, its lines ending in a line feed."""
+    """The text of a file in UTF-8, UTF-16, UTF-32 or a Windows code page, its lines ending in a line feed."""
     return decode(read_bytes(path), path)
 
 
@@ -70,10 +84,32 @@ def decode(content: bytes, path: FilePath) -> str:
 def _from_code_page(content: bytes, path: FilePath) -> str:
     """Windows-1252 for each byte that is not UTF-8, since a file edited in two programs holds both."""
     text = content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
-    if _OTHER_SCRIPT.search(content) and "\0" not in text:
-        message = f"{path} was read as Windows-1252: if its names look wrong, save it as UTF-8"
-        warnings.warn(message, TableWarning, stacklevel=2)
-    return text
+    if "\0" in text or all(map(_is_western, set(_WORD.findall(text)))):
+        return text
+    encoding = _likely_code_page(content)
+    message = f"{path} was read as {encoding or 'Windows-1252'}: if its names look wrong, save it as UTF-8"
+    warnings.warn(message, TableWarning, stacklevel=2)
+    return content.decode(encoding, errors="replace") if encoding else text
+
+
+def _is_western(word: str) -> bool:
+    """Whether one language has all of a word's letters. None has words of accented letters alone."""
+    letters = [letter for letter in word.lower() if not letter.isascii() and letter not in _PUNCTUATION]
+    is_sign = len(word) == 1
+    is_all_accents = len(letters) >= 3 and len(letters) > 0.7 * len(word)
+    return is_sign or (not is_all_accents and any(set(letters) <= set(each) for each in _WESTERN))
+
+
+def _likely_code_page(content: bytes) -> str | None:
+    """The one code page in which the words look like a language. A few names seldom settle it."""
+    from charset_normalizer import from_bytes
+
+    fields = [field for field in re.split(rb'[,;\t\r\n"]', content[:1_000_000]) if not field.isascii()]
+    matches = from_bytes(b" ".join(dict.fromkeys(fields)), cp_isolation=["cp1252", *_OTHER_CODE_PAGES])
+    best = matches.best()
+    if best is None or best.coherence < 0.2 or "cp1252" in best.could_be_from_charset:
+        return None
+    return best.encoding
 
 
 def _wide_encoding(content: bytes) -> str | None:

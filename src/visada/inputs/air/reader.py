@@ -15,7 +15,9 @@ from visada.arrays import Floats
 from visada.errors import InputError, TableWarning, TooLargeError
 from visada.inputs.air.levels import Levels
 from visada.inputs.air.wyoming import wyoming_table
-from visada.inputs.table.reader import Table, read_table
+from visada.inputs.table.reader import Picks, Table, read_table, refuse_layer, unused_columns, warn_of_unused
+from visada.inputs.table.titles import Titles
+from visada.inputs.table.workbook import OLE, ZIP
 from visada.inputs.text import FilePath, as_path, decode, read_bytes
 
 MAX_LEVELS = 50_000
@@ -30,24 +32,37 @@ _NAMES = {
     "humidity": ["relh", "rh", "relative humidity", "umidade", "umidade relativa"],
     "vapour_pressure": ["vapor pressure", "e"],
     "mixing_ratio": ["mixr"],
-}
+    # What soundings also list, and bends no ray.
+    "other": ["lat", "latitude", "lon", "longitude", "drct", "sknt", "sped", "wind direction", "wind speed", "thta",
+              "thte", "thtv", "frpt", "reli", "ice point temperature", "humidity wrt ice"],
+}  # fmt: skip
 _MOISTURES = ("dew_point", "vapour_pressure", "humidity", "mixing_ratio")
 # The thickness given to a jump in refractivity.
 _JUMP = 0.001
 
 
-def read_air(path: FilePath, *, wavelength: float | str | None = None) -> Air:
+def read_air(
+    path: FilePath,
+    *,
+    wavelength: float | str | None = None,
+    column: Picks | None = None,
+    layer: str | None = None,
+) -> Air:
     """Read layers of air from a radiosonde's listing or from a table.
 
     Parameters
     ----------
     path
-        The University of Wyoming's text page or CSV; or a table (CSV, TSV, XLSX) with `altitude_m` and either
+        The University of Wyoming's text page or CSV; or a table with `altitude_m` and either
         `refractivity` (or `modified_refractivity`), or `temperature_c` with, where known, `pressure_hpa` and
         one of `dew_point_c`, `humidity_%`, `vapour_pressure_hpa` and `mixing_ratio`. Headers may name other
         units.
     wavelength
         Of light, in metres (default 550e-9), or ``"radio"``. `link` and `coverage` always take radio's.
+    column
+        The title of the column for a key, as ``{"altitude": "GPM"}``, where the table has titles of its own.
+    layer
+        The sheet of a workbook.
 
     Returns
     -------
@@ -60,22 +75,26 @@ def read_air(path: FilePath, *, wavelength: float | str | None = None) -> Air:
         For an impossible value, naming its row. Garbled rows are left out with a `TableWarning`.
     """
     path = as_path(path)
-    table = _open(path)
+    table = _open(path, column, layer)
     if len(table.rows) > MAX_LEVELS:
         raise TooLargeError(f"{path} has {len(table.rows)} levels, over the limit of {MAX_LEVELS}: thin it")
     given = "refractivity" in table or "modified_refractivity" in table
-    column: Layers = _refractivity_table(table) if given else _sounding(table)
-    return as_air(Air(path.name, None, column, files=(path.absolute(),)), wavelength=wavelength)
-
-
-def _open(path: Path) -> Table:
-    content = read_bytes(path)
-    is_workbook = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-    if not is_workbook and (listing := wyoming_table(path, decode(content, path), _NAMES)):
-        return listing
-    return read_table(
-        path, _NAMES, required=["altitude", ("refractivity", "temperature", "modified_refractivity")]
+    layers: Layers = _refractivity_table(table) if given else _sounding(table)
+    idle = ("pressure", "temperature", *_MOISTURES) if given else ()
+    warn_of_unused(
+        table, unused_columns(table, idle), [key for key in ("pressure", *_MOISTURES) if key not in table]
     )
+    return as_air(Air(path.name, None, layers, files=(path.absolute(),)), wavelength=wavelength)
+
+
+def _open(path: Path, column: Picks | None, layer: str | None) -> Table:
+    content = read_bytes(path)
+    is_text = not content.startswith((ZIP, OLE))
+    if is_text and (listing := wyoming_table(path, decode(content, path), Titles(_NAMES, column))):
+        refuse_layer(path, layer)
+        return listing
+    required = [("altitude",), ("refractivity", "temperature", "modified_refractivity")]
+    return read_table(path, _NAMES, required=required, column=column, layer=layer)
 
 
 def _refractivity_table(table: Table) -> RefractivityTable:

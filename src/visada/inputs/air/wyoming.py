@@ -7,15 +7,15 @@ import re
 from pathlib import Path
 
 from visada.errors import InputError
-from visada.inputs.table.columns import Names, keys_by_title, read_column
 from visada.inputs.table.reader import Row, Table
+from visada.inputs.table.titles import Titles
 
 _HEADER = re.compile(r" *PRES +HGHT +TEMP\b")
 _END = re.compile(r"</pre|station (information|identifier|number)", re.IGNORECASE)
 _WORD = re.compile(r"\S+")
 
 
-def wyoming_table(path: Path, text: str, names: Names) -> Table | None:
+def wyoming_table(path: Path, text: str, known: Titles) -> Table | None:
     """The listing in `text`, or None if it holds none. A line out of step keeps too few cells to be read."""
     lines = text.replace("\xa0", " ").split("\n")
     headers = [number for number, line in enumerate(lines) if _HEADER.match(line)]
@@ -26,8 +26,8 @@ def wyoming_table(path: Path, text: str, names: Names) -> Table | None:
             f"{path} holds {len(headers)} soundings (the next on line {headers[1] + 1}): keep one"
         )
     titles = list(_WORD.finditer(lines[headers[0]]))
-    keys, edges = keys_by_title(names), [title.end() for title in titles]
-    columns = [read_column(index, title[0], keys) for index, title in enumerate(titles)]
+    edges = [title.end() for title in titles]
+    columns = [known.read(index, title[0]) for index, title in enumerate(titles)]
     rows = []
     for number, line in enumerate(lines[headers[0] + 1 :], headers[0] + 2):
         before_end, *after = _END.split(line, maxsplit=1)
@@ -35,7 +35,7 @@ def wyoming_table(path: Path, text: str, names: Names) -> Table | None:
             rows.append(Row(number, _cells(before_end, edges)))
         if after:
             break
-    return Table(path, columns, rows, delimiter=" ", row_word="line")
+    return Table(path, known.settle(path, columns, rows), rows, delimiter=" ", row_word="line")
 
 
 def _cells(line: str, edges: list[int]) -> list[str]:

@@ -3,26 +3,26 @@
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from visada.errors import InputError
-from visada.inputs.sites.points import Record, Records
+from visada.inputs.sites.features import Feature, Features, Part
 from visada.inputs.table.rows import open_archive
 from visada.inputs.text import decode, read_bytes
 
-_SHAPES = {"LineString", "LinearRing", "Polygon", "Model", "Track"}
 #: What a point's third number is. In the default mode, clamped to the ground, it is nothing.
-_MEANING_OF_Z = {"relativeToGround": "height", "absolute": "altitude"}
+_MEANING_OF_Z = {"relativeToGround": "height", "relativeToSeaFloor": "height", "absolute": "altitude"}
 
 
-def read_placemarks(path: Path) -> Records:
+def read_placemarks(path: Path) -> Features:
     """Read the placemarks in every folder of a KML or KMZ file."""
     content = read_bytes(path)
     documents = _unpack(content, path) if content.startswith(b"PK") else [content]
     placemarks = [each for document in documents for each in _parse(document, path).iter("Placemark")]
-    return Records([_record(placemark) for placemark in placemarks], "EPSG:4326")
+    return Features(path, [_feature(placemark) for placemark in placemarks], "EPSG:4326")
 
 
 def _unpack(content: bytes, path: Path) -> list[bytes]:
@@ -64,24 +64,38 @@ def _tree(content: bytes | str, path: Path) -> Element:
     return builder.close()
 
 
-def _record(placemark: Element) -> Record:
+def _feature(placemark: Element) -> Feature:
     attributes = {data.get("name", ""): data.findtext("value") for data in placemark.iter("Data")}
     attributes |= {data.get("name", ""): data.text for data in placemark.iter("SimpleData")}
     if name := (placemark.findtext("name") or "").strip():
         attributes = {key: value for key, value in attributes.items() if key.lower() != "name"} | {
             "name": name
         }
-    points, heights = [], []
-    for point in placemark.iter("Point"):
-        try:
-            lon, lat, *z = map(float, re.split(r"\s*,\s*", (point.findtext("coordinates") or "").strip()))
-        except ValueError:
-            return Record([], attributes)
-        if len(z) > 1:  # decimal commas
-            return Record([], attributes)
-        meaning = _MEANING_OF_Z.get((point.findtext("altitudeMode") or "").strip())
-        points.append((lon, lat))
-        heights.append({meaning: z[0]} if meaning and z and z[0] else {})
-    if not points and any(element.tag in _SHAPES for element in placemark.iter()):
-        return Record(None, attributes)
-    return Record(points, attributes, heights)
+    try:
+        return Feature(list(_parts(placemark, "")), attributes)
+    except (ValueError, RecursionError):
+        return Feature([], attributes)
+
+
+def _parts(element: Element, mode: str) -> Iterator[Part]:
+    """The shapes inside an element. A ring has the altitude mode of its polygon."""
+    for child in element:
+        own = (child.findtext("altitudeMode") or mode).strip()
+        if child.tag == "Track":
+            vertices = [(each.text or "").split() for each in child.iter("coord")]
+        elif child.tag in ("Point", "LineString", "LinearRing"):
+            text = re.sub(r"\s*,\s*", ",", child.findtext("coordinates") or "")
+            vertices = [vertex.split(",") for vertex in text.split()]
+        else:
+            yield from _parts(child, own)
+            continue
+        # More numbers than that come of decimal commas.
+        if (
+            not vertices
+            or any(len(each) not in (2, 3) for each in vertices)
+            or (child.tag == "Point" and vertices[1:])
+        ):
+            raise ValueError
+        z = [float(each[2]) if each[2:] else 0.0 for each in vertices]
+        xy = [(float(each[0]), float(each[1])) for each in vertices]
+        yield Part(xy, z, _MEANING_OF_Z.get(own, "") if any(z) else "")

@@ -1,72 +1,70 @@
 """Lists of sites, from tables, GIS layers and Google Earth."""
 
-import difflib
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from visada import checks
 from visada.errors import InputError, TableWarning
-from visada.geodesy.projections import as_crs, to_latlon
+from visada.geodesy.projections import as_crs
 from visada.geodesy.site import Site
 from visada.geodesy.sites import MAX_SITES, BadSite, Sites
-from visada.inputs.sites.columns import OVERRIDE_NAMES, OVERRIDES, Overrides, override_titles
+from visada.inputs.sites.columns import OVERRIDE_NAMES, OVERRIDES, Overrides
+from visada.inputs.sites.features import Features, read_geojson
+from visada.inputs.sites.layers import read_layer
+from visada.inputs.sites.names import NAMES_OF_NAMES, site_names
 from visada.inputs.sites.placemarks import read_placemarks
-from visada.inputs.sites.points import Record, Records, read_geojson, read_layer
-from visada.inputs.sites.positions import POSITION_KEYS, POSITION_NAMES, position_reader
-from visada.inputs.table.columns import Names, keys_by_title, read_column, unique_names
-from visada.inputs.table.reader import Row, Table, fold, read_table
-from visada.inputs.table.rows import MAX_CELLS, MAX_COLUMNS, as_cell, too_large
+from visada.inputs.sites.places import Place, places_of
+from visada.inputs.sites.positions import POSITION_KEYS, position_reader, wkt_shapes
+from visada.inputs.table.columns import unique_names
+from visada.inputs.table.numbers import is_missing
+from visada.inputs.table.reader import (
+    Picks,
+    Row,
+    Rows,
+    Table,
+    read_table,
+    refuse_layer,
+    unused_columns,
+    warn_of_unused,
+)
+from visada.inputs.table.rows import MAX_CELLS, MAX_COLUMNS, Stored, too_large
 from visada.inputs.text import FilePath, as_path
 
-#: The first of these that a row fills in names its site.
-_NAMES_OF_NAMES = {
-    "name": ["nome", "site name", "station name"],
-    "site": [],
-    "station": ["estação"],
-    "label": [],
-    "call sign": ["indicativo"],
-    "id": ["site id"],
-}
-_SITE_NAMES = _NAMES_OF_NAMES | {
-    "height": ["height agl", "agl", "antenna height", "mast height", "tower height", "observer height",
-               "tx height", "altura", "altura da antena", "altura da torre"],
-    "altitude": ["altitude asl", "altitude amsl", "height asl", "height amsl", "antenna altitude"],
-}  # fmt: skip
-#: A Shapefile cuts the names of its fields to this many letters.
-_FIELD_LENGTH = 10
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-_LAYERED = (".gpkg", ".shp", ".zip", ".fgb")
-
-
-class _Entry(NamedTuple):
-    """One site to be: its row, how to get its position, and what its geometry says of its height."""
-
-    row: Row
-    locate: Callable[[], tuple[float, float]]
-    suffix: str = ""
-    height: dict[str, float] | None = None
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def read_sites(
-    path: FilePath, *, crs: Any = None, layer: str | None = None, columns: Collection[str] | None = None
+    path: FilePath,
+    *,
+    crs: Any = None,
+    layer: str | None = None,
+    columns: Collection[str] | None = None,
+    column: Picks | None = None,
+    spacing: float | None = None,
 ) -> Sites:
     """Read a list of sites. One that cannot be read is named in ``bad``, with a warning, and the rest stand.
 
     Parameters
     ----------
     path
-        CSV, TSV, XLSX, GeoJSON, GeoPackage, Shapefile (plain or zipped), KML or KMZ.
+        A table (CSV, XLSX, XLS, ODS), KML, KMZ, GPX, GeoJSON, or any other vector format that GDAL opens.
     crs
         The CRS of the positions, in place of the file's own or of WGS 84.
     layer
-        The layer of a GeoPackage that has several of points.
+        The layer of a GIS file, or the sheet of a workbook.
     columns
         The overrides to read, such as ``["radius"]``, so that faults in others do no harm. By default all.
+    column
+        The title of the column for a key, as ``{"height": "Hub (m)"}``. Those of ``"ignore"`` are left out.
+    spacing
+        The metres between sites along lines and outlines. Without it they are left out of a file that has
+        points, and sampled every 100 m in one that has none.
 
     Raises
     ------
@@ -80,132 +78,180 @@ def read_sites(
     ('Summit', 30.0, {'radius': 15000.0})
     """
     path = as_path(path)
+    features = _read_features(path, layer, lines=spacing is not None)
+    sheet = None if features else layer
+    return sites_of(features or path, crs=crs, layer=sheet, columns=columns, column=column, spacing=spacing)
+
+
+def sites_of(
+    source: Path | Rows | Features,
+    *,
+    crs: Any = None,
+    layer: str | None = None,
+    columns: Collection[str] | None = None,
+    column: Picks | None = None,
+    spacing: float | None = None,
+) -> Sites:
+    """As `read_sites`, for a file that holds a table, or for rows or features in memory."""
+    if isinstance(columns, Mapping | str):
+        raise InputError(f"columns is {columns!r:.80}: give a list of keys, or name titles with column=")
     keys = [
         checks.choice("a column", key, OVERRIDES) for key in (OVERRIDE_NAMES if columns is None else columns)
     ]
-    names = _SITE_NAMES | override_titles(keys)
-    if layer is not None and path.suffix.lower() not in _LAYERED:
-        raise InputError(f"{path} has no layers to pick {layer!r} from: leave --layer out")
-    if found := _read_records(path, layer):
-        table, sidecars = _attribute_table(path, found.records, names), found.sidecars
-        entries = list(_point_entries(table, found.records, _crs_of(path, found, crs)))
+    spacing = None if spacing is None else checks.distance("spacing", spacing)
+    if isinstance(source, Features):
+        table = _attribute_table(source, column)
+        shapes, crs = [feature.parts for feature in source.features], _crs_of(source, crs)
     else:
-        table, sidecars = (
-            read_table(path, POSITION_NAMES | names, required=POSITION_KEYS, max_rows=MAX_SITES),
-            (),
+        table = read_table(
+            source, site_names(), required=POSITION_KEYS, column=column, layer=layer, max_rows=MAX_SITES
         )
+        crs = None if crs is None else as_crs(crs)
         locate = position_reader(table, crs)
-        entries = [_Entry(row, partial(locate, row)) for row in table.rows]
-    if len(entries) > MAX_SITES:
-        raise too_large(path, f"{MAX_SITES} sites")
-    _warn_of_near_misses(table, keys)
-    return _gather(table, entries, Overrides(table, keys), sidecars)
+        shapes = [] if locate else list(wkt_shapes(table))
+    if shapes or not table.rows:
+        places = places_of(table, shapes, crs or as_crs("EPSG:4326"), spacing)
+    else:
+        assert locate is not None
+        places = [Place(row, partial(locate, row)) for row in table.rows]
+    if len(places) > MAX_SITES:
+        raise too_large(table.path, f"{MAX_SITES} sites")
+    if spacing is not None and all(part.is_point for parts in shapes for part in parts):
+        table.left_out.append("it has no lines or outlines, so --spacing changes nothing")
+    drop_ground_altitudes(table)
+    _warn_of_unused(table, keys)
+    sidecars = source.sidecars if isinstance(source, Features) else ()
+    return _gather(table, places, Overrides(table, keys), sidecars)
+
+
+def drop_ground_altitudes(table: Table, prefix: str = "") -> None:
+    """Where most rows have both a height and an altitude, the latter is the ground's, as GPS exports have it."""
+    height, altitude = table.column(f"{prefix}height"), table.column(f"{prefix}altitude")
+    if not height or not altitude:
+        return
+    both = sum(
+        not is_missing(row.cell(height.index)) and not is_missing(row.cell(altitude.index))
+        for row in table.rows
+    )
+    if 2 * both > len(table.rows):
+        table.drop(height if altitude.picked and not height.picked else altitude)
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, TableWarning, stacklevel=4)
+    warnings.warn(message, TableWarning, stacklevel=5)
 
 
-def _read_records(path: Path, layer: str | None) -> Records | None:
+def _read_features(path: Path, layer: str | None, *, lines: bool) -> Features | None:
     suffix = path.suffix.lower()
-    if suffix in (".kml", ".kmz"):
-        return read_placemarks(path)
-    if suffix in (".geojson", ".json"):
-        return read_geojson(path)
-    return read_layer(path, layer) if suffix in _LAYERED else None
+    if suffix in (".kml", ".kmz", ".geojson", ".json"):
+        refuse_layer(path, layer)
+        found = read_placemarks(path) if suffix.startswith(".km") else read_geojson(path)
+        if found := found or read_layer(path, None, lines=lines):
+            return found
+        raise InputError(f"{path} is not GeoJSON: give a FeatureCollection of points")
+    is_table = suffix in _TABLES or not (path.is_dir() or (suffix and path.is_file()))
+    return None if is_table else read_layer(path, layer, lines=lines)
 
 
-def _crs_of(path: Path, found: Records, given: Any) -> Any:
+def _crs_of(found: Features, given: Any) -> Any:
     if given is None:
-        if found.crs is None and path.suffix.lower() in _LAYERED:
-            _warn(f"{path} declares no CRS and was taken for WGS 84: give --crs if it is not")
+        if found.crs is None:
+            _warn(f"{found.source} declares no CRS and was taken for WGS 84: give --crs if it is not")
         return as_crs(found.crs or "EPSG:4326")
-    if found.crs is not None and not as_crs(found.crs).equals(as_crs(given), ignore_axis_order=True):
-        _warn(f"{path} is declared as {as_crs(found.crs).name}, but was read as {as_crs(given).name}")
+    # Old GeoJSON in another CRS often does not say so.
+    is_default = found.crs == "EPSG:4326" and str(found.source).lower().endswith("json")
+    declared = None if found.crs is None or is_default else as_crs(found.crs)
+    if declared and not declared.equals(as_crs(given), ignore_axis_order=True):
+        _warn(f"{found.source} is declared as {declared.name}, but was read as {as_crs(given).name}")
     return as_crs(given)
 
 
-def _attribute_table(path: Path, records: list[Record], names: Names) -> Table:
-    fields = list(dict.fromkeys(name for record in records for name in record.attributes))
-    if len(fields) > MAX_COLUMNS or len(fields) * len(records) > MAX_CELLS:
-        raise too_large(path, f"{MAX_COLUMNS} fields or {MAX_CELLS} values")
-    shortened = {key: [key[:_FIELD_LENGTH], *titles] for key, titles in names.items()}
-    keys = keys_by_title(shortened if path.suffix.lower() in _LAYERED else names)
-    columns = [read_column(index, name, keys) for index, name in enumerate(fields)]
-    rows = [
-        Row(number, [as_cell(record.attributes.get(name)) for name in fields])
-        for number, record in enumerate(records, 1)
+def _attribute_table(found: Features, column: Picks | None) -> Table:
+    fields = list(dict.fromkeys(name for feature in found.features for name in feature.attributes))
+    if len(fields) > MAX_COLUMNS or len(fields) * len(found.features) > MAX_CELLS:
+        raise too_large(found.source, f"{MAX_COLUMNS} fields or {MAX_CELLS} values")
+    values = [map(feature.attributes.get, fields) for feature in found.features]
+    rows = Rows(found.source, fields, values, row_word="feature")
+    table = read_table(rows, site_names(shortened=True), column=column, max_rows=MAX_SITES)
+    table.left_out += found.left_out
+    return table
+
+
+def _warn_of_unused(table: Table, keys: list[str]) -> None:
+    """A column for another analysis, such as a frequency in a viewshed, is no surprise unless it was picked."""
+    idle = OVERRIDES.keys() - {*keys}
+    table.left_out += [
+        f"the {column.key} that --column gives has no use here"
+        for column in table.columns
+        if column.picked and column.key in idle
     ]
-    return Table(path, columns, rows, row_word="feature")
+    unread = [key for key in idle if not OVERRIDES[key].sites] if keys == OVERRIDE_NAMES else []
+    warn_of_unused(
+        table, unused_columns(table, unread), [key for key in ("height", *keys) if key not in table]
+    )
 
 
-def _point_entries(table: Table, records: list[Record], crs: Any) -> Iterator[_Entry]:
-    def nowhere() -> tuple[float, float]:
-        raise InputError("it has no readable point; give it one")
+class _Attributes(Mapping[str, Any]):
+    """A row's cells by title, without a dict for each of 500 000 rows."""
 
-    if shapes := sum(record.points is None for record in records):
-        if shapes == len(records):
-            raise InputError(f"{table.path} has lines or polygons but no points: give a file of points")
-        _warn(f"{table.path}: {shapes} of {len(records)} features are not points and were left out")
-    for row, record in zip(table.rows, records, strict=True):
-        if record.points == []:
-            yield _Entry(row, nowhere)
-        for index, (x, y) in enumerate(points := record.points or []):
-            suffix = f" {index + 1}" if len(points) > 1 else ""
-            yield _Entry(
-                row, partial(to_latlon, x, y, crs), suffix, record.heights[index] if record.heights else None
-            )
+    __slots__ = ("_indices", "_row")
 
+    def __init__(self, indices: dict[str, int], row: Row) -> None:
+        self._indices, self._row = indices, row
 
-def _warn_of_near_misses(table: Table, keys: list[str]) -> None:
-    """A misspelt title would otherwise leave every site silently at the default."""
-    absent = {fold(key): key for key in ("height", *keys) if key not in table}
-    known = keys_by_title(override_titles(OVERRIDES))
-    for column in table.columns:
-        label = fold(column.label)
-        if column.key or label in known:
-            continue
-        near = difflib.get_close_matches(label, absent, n=1, cutoff=0.8)
-        if near := near or [word for word in ("height", "radius") if word in absent and word in label]:
-            fix = f"name it {absent[near[0]]} if it is that"
-            _warn(f"{table.path}: the column {column.title!r} was not used; {fix}")
+    def __getitem__(self, title: str) -> Any:
+        cell = self._row.cell(self._indices[title])
+        if isinstance(cell, Stored):
+            return int(cell) if cell.lstrip("-").isdigit() else float(cell)
+        return str(cell) or None
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._indices)
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
 
 
-def _gather(table: Table, entries: list[_Entry], overrides: Overrides, sidecars: tuple[Path, ...]) -> Sites:
-    for key in ("height", "altitude"):
-        table.column(key)  # a doubled column is the file's fault, not each site's
-    name_columns = [column.index for key in _NAMES_OF_NAMES for column in table.columns if column.key == key]
+def _gather(table: Table, places: list[Place], overrides: Overrides, sidecars: tuple[Path, ...]) -> Sites:
+    named = [column for key in NAMES_OF_NAMES for column in table.columns if column.key == key]
+    name_columns = [column.index for column in sorted(named, key=lambda each: not each.picked)]
     numbers = {row.number: number for number, row in enumerate(table.rows, 1)}
+    titles = unique_names(column.title for column in table.columns)
+    indices = {title: column.index for title, column in zip(titles, table.columns, strict=True)}
 
     def name_of(row: Row) -> str:
-        cells = (row.cells[index] for index in name_columns if index < len(row.cells))
-        name = unicodedata.normalize("NFC", next(filter(None, cells), f"Site {numbers[row.number]}"))
-        return " ".join(_CONTROLS.sub(" ", name).split())
+        name = next(filter(None, map(row.cell, name_columns)), f"Site {numbers[row.number]}")
+        return " ".join(_CONTROLS.sub(" ", unicodedata.normalize("NFC", name)).split())
 
-    sites, options, bad = [], [], []
-    for entry, name in zip(
-        entries, unique_names(name_of(entry.row) + entry.suffix for entry in entries), strict=True
+    sites, options, attributes, bad = [], [], [], []
+    for place, name in zip(
+        places, unique_names(name_of(each.row) + each.suffix for each in places), strict=True
     ):
         try:
-            with table.blame(entry.row):
-                site, given = _site(table, entry, name), overrides.of(entry.row)
+            with table.blame(place.row):
+                site, given = _site(table, place, name), overrides.of(place.row)
         except InputError as error:
             bad.append(BadSite(name, str(error)))
         else:
             sites.append(site)
             options.append(given)
+            attributes.append(_Attributes(indices, place.row))
     if not sites:
         raise InputError(bad[0].reason if bad else f"{table.path} has no sites: add some points")
     if bad:
-        _warn(f"{len(bad)} of {len(entries)} sites cannot be used, such as {bad[0].name!r}: {bad[0].reason}")
-    return Sites(tuple(sites), tuple(options), tuple(bad), (table.path, *sidecars, *overrides.files))
+        _warn(f"{len(bad)} of {len(places)} sites cannot be used, such as {bad[0].name!r}: {bad[0].reason}")
+    files = (*table.files, *sidecars, *overrides.files)
+    return Sites(tuple(sites), tuple(options), tuple(bad), files, tuple(attributes))
 
 
-def _site(table: Table, entry: _Entry, name: str) -> Site:
-    lat, lon = entry.locate()
-    height, altitude = table.length(entry.row, "height"), table.length(entry.row, "altitude")
-    if height is not None and altitude is not None:
+def _site(table: Table, place: Place, name: str) -> Site:
+    lat, lon = place.locate()
+    heights = {key: table.length(place.row, key) for key in ("height", "altitude")}
+    if None not in heights.values():
         raise InputError("it has both a height and an altitude; keep one, or call the ground's 'elevation'")
-    if height is None and altitude is None and entry.height:
-        height, altitude = entry.height.get("height"), entry.height.get("altitude")
-    return Site(lat, lon, height=height, altitude=altitude, name=name)
+    if place.z_is and all(value is None for value in heights.values()):
+        heights[place.z_is] = place.z
+    return Site(lat, lon, name=name, **heights)

@@ -7,30 +7,31 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from visada.geodesy.coordinates import NARROWED
+from visada.inputs.table.vocabulary import guess_key, split_datum, split_part
+from visada.units import METRES_PER, UNIT_WORDS
 
 #: For each key, the titles that it may have besides the key itself. They are compared through `fold`.
 Names: TypeAlias = Mapping[str, Collection[str]]
 
 _SPELLINGS = {
-    "m": "metre metres meter meters metro metros",
-    "km": "kms kilometre kilometres kilometer kilometers quilometro quilometros kilometros",
-    "ft": "feet foot pes",
-    "mi": "mile miles milha milhas",
-    "nmi": "",
-    "deg": "° degree degrees grau graus",
+    # Known so that they are refused, rather than taken for part of a name.
+    "yards": "yd yds yard",
+    "cm": "",
+    "mm": "",
+    "deg": "° degree degrees grau graus grados degres",
     "c": "°c degc celsius",
     "f": "°f degf fahrenheit",
     "k": "kelvin",
     "hpa": "mb mbar",
     "%": "percent pct",
 } | dict.fromkeys("pa kpa hz khz mhz ghz w kw db dbi dbd dbm dbw dbk g/kg g/m3 m/s".split(), "")  # noqa: SIM905
-_UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+_UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())} | UNIT_WORDS
 
 #: In a title that no reader knows, such as "Grade C", these are part of the name.
 _LOOK_LIKE_GRADES = ("c", "f", "k", "w")
 _MAX_TITLE = 200
 _BRACKETED = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]")
-_SUFFIXED = re.compile(r"(.+?)(?:_|,? (?:in |em )?|(?=°))([^ _]+)")
+_SUFFIXED = re.compile(r"(.+?)(?:_|,? (?:in |em |en )?|(?=°))([^ _]+)")
 _ENDS_IN_NUMBER = re.compile(r"(?:^| )[0-9.,]+$")
 
 
@@ -39,7 +40,8 @@ class Column:
     """A column: its `title` as written, and the `label` and `unit` in it.
 
     The unit is empty if none is given. Known ones are lower-case symbols (``km``, ``hpa``, ``c``, ``deg``,
-    ``dbi``; but ``mW`` and ``MW``). `key` is what the reader asked for it under, or empty.
+    ``dbi``; but ``mW`` and ``MW``). `key` is what the reader asked for it under, or empty. The key is
+    `guessed` if the title is only like one that the reader knows, and `picked` if the user gave it.
     """
 
     index: int
@@ -47,6 +49,8 @@ class Column:
     label: str
     unit: str = ""
     key: str = ""
+    guessed: bool = False
+    picked: bool = False
 
 
 def fold(text: str) -> str:
@@ -90,26 +94,76 @@ def keys_by_title(names: Names) -> dict[str, str]:
     return {fold(title): key for key, titles in names.items() for title in (key, *titles)}
 
 
-def read_column(index: int, title: str, keys: Mapping[str, str]) -> Column:
+def is_unit(text: str) -> bool:
+    """Whether `text` is a unit and no more, such as ``(m)`` or ``ft AGL``."""
+    return bool(known_unit(split_datum(text)[0]))
+
+
+def read_column(index: int, title: str, keys: dict[str, str]) -> Column:
     """Split a title into label and unit, and find its key."""
     title = " ".join(unicodedata.normalize("NFC", title[:_MAX_TITLE]).translate(NARROWED).split())
+    head, part = split_part(title)
+    if part and not title.upper().endswith(("(S)", "[S]")):  # that is the south
+        whole = _known(index, head, keys)
+        key = whole.key or guess_key(head, keys, is_length=False)
+        if key.endswith(("latitude", "longitude")):
+            return Column(
+                index, title, title, key=key if part == "degrees" else f"{key} {part}", guessed=not whole.key
+            )
+    column = _known(index, title, keys)
+    bare, datum = split_datum(title)
+    if column.key and not (datum and fold(column.label) not in keys):
+        return column
+    found = _known(index, bare, keys)
+    label, unit = (found.label, found.unit) if found.key or found.unit else _split_brackets(bare)
+    key = found.key or guess_key(label, keys, is_length=bool(datum) or unit in METRES_PER)
+    if key := _counted_from(key, datum, keys):
+        return Column(index, title, label, unit, key, guessed=not column.key)
+    return replace(column, key="", unit="") if column.key else column
+
+
+def read_as(column: Column, key: str) -> Column:
+    """A column that the user gives for `key`, whatever its title says."""
+    bare = split_datum(column.title.strip("* "))[0]
+    label, unit = _split_unit(bare)
+    if not unit and key != "distance":  # a contour's name may end in brackets
+        label, unit = _split_brackets(bare)
+    return Column(column.index, column.title, label or column.title, unit, key, picked=True)
+
+
+def _known(index: int, title: str, keys: Mapping[str, str]) -> Column:
     label, unit = _split_unit(title.strip("* "))
     column = Column(index, title, label, unit)
     if key := keys.get(fold(label)):
         return replace(column, key=key)
     if key := keys.get(fold(title)):  # such as "low k", which only seems to end in a unit
         return Column(index, title, title, key=key)
-    if (match := _BRACKETED.fullmatch(label)) and (key := keys.get(fold(match[1]))):
-        # Kept as the unit, so that "height (yards)" is refused where it is read rather than taken for metres.
-        return replace(column, key=key, unit=unit or match[2].strip().lower())
+    name, bracketed = _split_brackets(label)
+    if bracketed and (key := keys.get(fold(name))):
+        return replace(column, key=key, unit=unit or bracketed)
     if unit in _LOOK_LIKE_GRADES or (unit == "m" and title.rstrip("* ").endswith(" M")):
         return Column(index, title, title.strip("* "))
     return column
 
 
+def _counted_from(key: str, datum: str, keys: Mapping[str, str]) -> str:
+    """A height above the sea is an altitude, and an altitude above the ground is a height."""
+    wrong = {"sea": ("height", "clutter"), "ground": ("altitude", "elevation")}.get(datum, ())
+    if not key.endswith(wrong):
+        return key
+    other = key.replace(wrong[0], "altitude" if datum == "sea" else "height")
+    return other if other != key and other in keys.values() else ""
+
+
+def _split_brackets(title: str) -> tuple[str, str]:
+    """Whatever is in brackets is kept as the unit, so that it is refused rather than taken for metres."""
+    match = _BRACKETED.fullmatch(title)
+    return (match[1].strip(), match[2].strip().lower()) if match else (title, "")
+
+
 def _split_unit(title: str) -> tuple[str, str]:
     match = _BRACKETED.fullmatch(title)
-    if match and (unit := known_unit(match[2].removeprefix("in ").removeprefix("em "))):
+    if match and (unit := known_unit(match[2].removeprefix("in ").removeprefix("em ").removeprefix("en "))):
         return match[1].strip("*_ "), unit
     match = _SUFFIXED.fullmatch(title)
     # In "Target 30 m" the metres belong to the name.

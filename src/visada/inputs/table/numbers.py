@@ -19,6 +19,7 @@ _GROUPED = re.compile(
 )
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MISSING = frozenset(["", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"])
+_VALUE = re.compile(r"[(NSEW]? ?[-+−]?[.,]?[0-9]")
 _MAX_LENGTH = 80
 
 
@@ -39,6 +40,11 @@ class Number(NamedTuple):
 def is_missing(cell: str) -> bool:
     """Whether a cell is blank, or says that it has no value."""
     return cell.lower() in _MISSING
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell begins as a number or a coordinate does."""
+    return _VALUE.match(cell) is not None
 
 
 def read_number(cell: str) -> Number | None:

@@ -93,4 +93,5 @@ def _split_label(cell: str) -> tuple[str, ...]:
 
 
 def _key(cell: str) -> str:
-    return read_column(0, cell.rstrip(":*= "), _KEYS).key
+    key = read_column(0, cell.rstrip(":*= "), _KEYS).key
+    return key if key in _KEYS else ""

@@ -1,9 +1,9 @@
-"""Rows of cells, from delimited text or from a workbook."""
+"""Rows of cells, and how delimited text is split into them."""
 
 import csv
 import io
+import math
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from visada.errors import InputError, TooLargeError
-from visada.inputs.text import decode, read_bytes
+from visada.inputs.text import decode
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1000
@@ -32,34 +32,41 @@ class Stored(str):
     __slots__ = ()
 
 
+class Unvalued(str):
+    """A formula that was never worked out, which must not pass for a blank."""
+
+    __slots__ = ()
+
+
 class Row(NamedTuple):
     """Trimmed cells, under the number that an editor or a spreadsheet shows beside them."""
 
     number: int
     cells: list[str]
 
+    def cell(self, index: int) -> str:
+        """A cell, which is blank past the row's end."""
+        return self.cells[index] if index < len(self.cells) else ""
+
 
 @dataclass(frozen=True)
 class Layout:
-    """One way to see a file as rows: a sheet (no `delimiter`), or its text split at a delimiter."""
+    """One way to see a file as rows: a `sheet`, or its text split at a `delimiter`. No row is blank."""
 
     rows: Callable[[], Iterator[Row]]
     delimiter: str = ""
+    sheet: str = ""
+    hidden: bool = False
 
 
-def layouts(path: Path) -> list[Layout]:
-    """The ways in which `path` may hold a table, the likeliest first. Blank rows are left out."""
-    content = read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        return _sheets(content, path)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or a locked Excel file: save it as plain .xlsx or as CSV")
+def splittings(content: bytes, path: Path) -> list[Layout]:
+    """The ways in which a text file may hold a table, the likeliest first. The last is a single column."""
     text = decode(content, path)
     if text.count("\n") > MAX_ROWS:
         raise too_large(path, f"{MAX_ROWS} rows")
     if max(map(len, text.split("\n"))) > MAX_LINE_LENGTH:
         raise too_large(path, f"{MAX_LINE_LENGTH} characters in a line")
-    return [Layout(partial(_split, text, mark, path), mark) for mark in ";\t,| " if mark in text]
+    return [Layout(partial(_split, text, mark, path), mark) for mark in ";\t,| \n" if mark in text]
 
 
 def open_archive(content: bytes, path: Path) -> zipfile.ZipFile:
@@ -75,6 +82,10 @@ def open_archive(content: bytes, path: Path) -> zipfile.ZipFile:
 
 def as_cell(value: object) -> str:
     """The cell for a value that a workbook or a GIS file holds."""
+    if getattr(value, "shape", None) == ():
+        value = value.item()  # type: ignore[attr-defined]
+    if isinstance(value, float) and math.isnan(value):  # how a column of numbers holds a NULL
+        return ""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Stored(repr(value).removesuffix(".0"))
     return "" if value is None else _trim(str(value))
@@ -88,10 +99,14 @@ def _trim(cell: str) -> str:
 
 
 def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+    if delimiter == "\n":
+        return within_limits(
+            (Row(number, [line.strip('" \n')]) for number, line in enumerate(io.StringIO(text), 1)), path
+        )
     if delimiter != " ":
-        return _within_limits(_delimited(text, delimiter, path), path)
+        return within_limits(_delimited(text, delimiter, path), path)
     words = ([quoted or bare for quoted, bare in _WORD.findall(line)] for line in io.StringIO(text))
-    return _within_limits((Row(number, cells) for number, cells in enumerate(words, 1)), path)
+    return within_limits((Row(number, cells) for number, cells in enumerate(words, 1)), path)
 
 
 def _delimited(text: str, delimiter: str, path: Path) -> Iterator[Row]:
@@ -111,35 +126,8 @@ def _delimited(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     raise InputError(f'{path}, row {number}: a quote (") is never closed; close it or remove it')
 
 
-def _sheets(content: bytes, path: Path) -> list[Layout]:
-    from openpyxl import load_workbook
-
-    open_archive(content, path).close()
-    unreadable = InputError(f"{path} is not a readable workbook: save it as .xlsx or as CSV")
-
-    # openpyxl lets through whatever its zip and XML parsers raise, so nothing narrower catches damage.
-    def rows(values: Callable[[], Iterable[Iterable[object]]]) -> Iterator[Row]:
-        try:
-            for number, cells in enumerate(values(), 1):
-                yield Row(number, [as_cell(value) for value in cells])
-        except Exception:
-            raise unreadable from None
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which are not read
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    except Exception:
-        raise unreadable from None
-    found = []
-    for sheet in sorted(shown, key=lambda sheet: sheet is not book.active):
-        sheet.reset_dimensions()  # some programs declare them wrongly
-        values = partial(sheet.iter_rows, values_only=True)
-        found.append(Layout(partial(lambda values: _within_limits(rows(values), path), values)))
-    return found
-
-
-def _within_limits(rows: Iterable[Row], path: Path) -> Iterator[Row]:
+def within_limits(rows: Iterable[Row], path: Path | str) -> Iterator[Row]:
+    """The rows that are not blank."""
     cells = 0
     for row in rows:
         cells += len(row.cells)
@@ -156,6 +144,6 @@ def _within_limits(rows: Iterable[Row], path: Path) -> Iterator[Row]:
         yield row
 
 
-def too_large(path: Path, limit: str) -> TooLargeError:
+def too_large(path: Path | str, limit: str) -> TooLargeError:
     """The error for a file past a limit."""
     return TooLargeError(f"{path} is over the limit of {limit}: split it or trim it")

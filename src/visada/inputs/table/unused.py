@@ -1,0 +1,92 @@
+"""The one warning about all in a table that was not used."""
+
+import difflib
+import re
+import warnings
+from collections.abc import Collection
+
+from visada.errors import TableWarning
+from visada.inputs.table.columns import Column, fold
+from visada.inputs.table.numbers import is_missing, read_number
+from visada.inputs.table.table import Table
+from visada.inputs.table.titles import listed
+
+#: Row numbers, dates and remarks, which nobody expects an analysis to use.
+_BOOKKEEPING = re.compile(
+    r"|n|no|nr|num|number|item|index|row|unnamed0|(?:f|g|object|ogcf|site|station)?id|shape(?:leng|length|area)"
+    r"|date|time|timestamp|year|(?:note|comment|remark)s?|description|desc|obs"
+)
+#: Only Visada's own tables have one of these. Their results stand under titles such as the next.
+_OWN_MARKS = re.compile(r"(?:.*: )?(?:ray_m|fresnel_radius_m|path_loss_db|visible_km2|served_km2|mapped_km2)")
+_OWN_TITLES = re.compile(r"(?:.*: )?[a-z0-9]+(?:_[a-z0-9.-]+)+|lat|lon|rank|order|chosen|k")
+
+
+def is_own(table: Table) -> bool:
+    """Whether Visada wrote the table."""
+    return any(_OWN_MARKS.fullmatch(column.title) for column in table.columns)
+
+
+def holds_numbers(table: Table, index: int) -> bool:
+    """Whether at least half of the filled cells in a column are numbers."""
+    cells = [cell for row in table.rows if not is_missing(cell := row.cell(index))]
+    cells = cells[:: len(cells) // 200 + 1]
+    return 2 * sum(read_number(cell) is not None for cell in cells) >= len(cells) > 0
+
+
+def unused_columns(table: Table, idle: Collection[str] = ()) -> list[Column]:
+    """The columns of numbers that were not claimed, and have no key, one of the `idle` keys or that of a part."""
+    own = is_own(table)
+    return [
+        column
+        for column in table.columns
+        if (not column.key or column.key in idle or column.key.endswith((" minutes", " seconds")))
+        and column.index not in table.claimed
+        and not _is_bookkeeping(column)
+        and not (own and _OWN_TITLES.fullmatch(column.title))
+        and holds_numbers(table, column.index)
+    ]
+
+
+def _is_bookkeeping(column: Column) -> bool:
+    return not column.unit and _BOOKKEEPING.fullmatch(fold(column.title)) is not None
+
+
+def warn_of_unused(table: Table, columns: Collection[Column] = (), absent: Collection[str] = ()) -> None:
+    """Name `columns`, untitled numbers and the table's `left_out`. They may have been meant for `absent` keys."""
+    notes = []
+    if titles := [column.title for column in columns if not table.ignores_others]:
+        key, title = _likeliest(titles, absent)
+        these = (
+            f"the column {listed(titles)} was" if len(titles) == 1 else f"the columns {listed(titles)} were"
+        )
+        rename = f"name it {key} if it is that, or give" if key and len(titles) == 1 else "to use one, give"
+        notes.append(
+            f'{these} not used; {rename} --column "{key or "KEY"}={title}" (--column "ignore=*" if none matters)'
+        )
+    if not table.ignores_others:
+        notes += [
+            f"column {index + 1} has numbers but no title, and was left out" for index in _untitled(table)
+        ]
+    if notes := notes + table.left_out:
+        warnings.warn(f"{table.path}: {'; '.join(notes)}", TableWarning, stacklevel=3)
+
+
+def _likeliest(titles: list[str], absent: Collection[str]) -> tuple[str, str]:
+    keys = {fold(key.removesuffix("_dbm").removesuffix("_dbi")): key for key in absent}
+    for title in titles:
+        near = difflib.get_close_matches(fold(title), keys, n=1, cutoff=0.8)
+        if near := near or [word for word in keys if word in fold(title)]:
+            return keys[near[0]], title
+    return "", titles[0]
+
+
+def _untitled(table: Table) -> list[int]:
+    """A column full of numbers has more likely lost its title than being a remark. The first numbers rows."""
+    titled = {column.index for column in table.columns} | table.claimed
+    width = max((len(row.cells) for row in table.rows), default=0)
+    return [
+        index
+        for index in range(min(titled, default=0), width)
+        if index not in titled
+        and 2 * sum(bool(read_number(row.cell(index))) for row in table.rows) > len(table.rows)
+    ]

@@ -53,13 +53,15 @@ def parse_quantity(text: str, units: Collection[str], hint: str) -> tuple[float,
 
 
 def _doubt_thousands(text: str, digits: str, unit: str) -> None:
-    """Much of the world writes a thousand as 1.000. Scripts write lengths so too, and those only get a warning."""
+    """Many write a thousand as 1.000. Scripts write metres so too, and those only get a warning."""
     whole, fraction = re.split("[.,]", digits)
     plain = f"{whole}.{fraction}0" if fraction[-1] != "0" else f"{whole}.{fraction}".rstrip("0").rstrip(".")
     if "," in digits or unit in ("w", "mW"):
         raise InputError(f"{text!r} is ambiguous: write {whole}{fraction} or {plain}")
     if unit in ("m", "ft"):
-        message = f"{text} is taken as {float(digits):g} {unit}: write {whole}{fraction} if that is meant, or else {plain}"
+        message = (
+            f"{text} is taken as {float(digits):g} {unit}: write {whole}{fraction} or {plain} to be sure"
+        )
         warnings.warn(message, VisadaWarning, stacklevel=4)
 
 

@@ -13,7 +13,7 @@ _UTM = re.compile(
     rf"(?:E ?)?(?P<x>0?[0-9]{{6}}{_METRES}) ?M? ?E?(?:[,;] ?| )(?:N ?)?(?P<y>[0-9]{{1,8}}{_METRES}) ?M? ?N?"
 )
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"
-#: Only in these zones does a northing of band S, read as southern, fall on inhabited land and the band on sea.
+#: In these zones band S is mostly sea, and its northings, read as southern, fall on inhabited land.
 _PATAGONIAN_ZONES = (19, 20, 21)
 
 

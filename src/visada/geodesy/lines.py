@@ -15,8 +15,8 @@ _FEWEST_ON_A_RING = 4
 def points_along(lat: Floats, lon: Floats, spacing: float, most: int) -> tuple[Floats, Floats, Floats]:
     """Points at equal steps of at most `spacing` along the geodesics between vertices, both ends included.
 
-    Returns their latitudes, their longitudes and their places among the vertices (1.5 is halfway from the second
-    to the third). A ring's first point is not repeated. More than `most` points are refused.
+    Returns their latitudes, their longitudes and their places among the vertices (1.5 is halfway from the
+    second to the third). A ring's first point is not repeated. More than `most` points are refused.
 
     >>> points_along(np.array([0.0, 0.0]), np.array([0.0, 0.003]), 150, 10)[1].round(6).tolist()
     [0.0, 0.001, 0.002, 0.003]

@@ -135,8 +135,8 @@ def _distance_columns(table: Table, unit: str | None) -> list[Column]:
     if len(heights) < len(columns):
         columns = [column for column in columns if column not in heights]
         table.left_out += [
-            f'{column.title!r} seems to hold heights and was left out: give --column "distance={column.title}" '
-            "for each contour if it is one"
+            f"{column.title!r} seems to hold heights and was left out: if it is a contour, name each, "
+            f'as --column "distance={column.title}"'
             for column in heights
         ]
     if not columns:

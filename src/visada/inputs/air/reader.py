@@ -33,8 +33,8 @@ _NAMES = {
     "vapour_pressure": ["vapor pressure", "e"],
     "mixing_ratio": ["mixr"],
     # What soundings also list, and bends no ray.
-    "other": ["lat", "latitude", "lon", "longitude", "drct", "sknt", "sped", "wind direction", "wind speed", "thta",
-              "thte", "thtv", "frpt", "reli", "ice point temperature", "humidity wrt ice"],
+    "other": ["lat", "latitude", "lon", "longitude", "drct", "sknt", "sped", "wind direction", "wind speed",
+              "thta", "thte", "thtv", "frpt", "reli", "ice point temperature", "humidity wrt ice"],
 }  # fmt: skip
 _MOISTURES = ("dew_point", "vapour_pressure", "humidity", "mixing_ratio")
 # The thickness given to a jump in refractivity.

@@ -1,4 +1,4 @@
-"""A latitude and a longitude in a table, each in one column or split into degrees, minutes, seconds and side."""
+"""Latitudes and longitudes, each in one column or split into degrees, minutes, seconds and side."""
 
 import re
 from dataclasses import replace
@@ -73,7 +73,7 @@ class _Axis:
         return next((each for each in self._table.columns if each.index == index), Column(index, "", ""))
 
     def _next_number(self, index: int, part: str) -> Column | None:
-        """The column that follows, if it is titled just "min" or "sec", or lies under the same merged title."""
+        """The next column, if it is titled just "min" or "sec", or lies under the same merged title."""
         column, numbers = self._at(index), [read_number(cell) for cell in self._cells(index)]
         if column.title:
             return column if not column.key and split_part(column.title) == ("", part) else None

@@ -1,5 +1,6 @@
 """The columns by which one row overrides a command's options. To add one, add a row to `OVERRIDES`."""
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
@@ -18,7 +19,10 @@ _Reader: TypeAlias = Callable[[Table, Row, str], Any]
 
 @dataclass(frozen=True)
 class Override:
-    """How a column is read, and the titles that it may have besides its key, with commas between them."""
+    """How a column is read, and the titles that it may have besides its key, with commas between them.
+
+    Translations and abbreviations of words belong in the table reader's `vocabulary`.
+    """
 
     read: _Reader
     titles: str = ""
@@ -43,7 +47,7 @@ def _length(check: Callable[[str, float], float]) -> _Reader:
 
 def _number(low: float, high: float) -> _Reader:
     def read(table: Table, row: Row, key: str) -> float | None:
-        value = table.number(row, key)
+        value = table.number(row, key, units=["db" if key.endswith("_db") else "deg"])
         return None if value is None else checks.number(key.removesuffix("_db"), value, low, high)
 
     return read
@@ -53,7 +57,10 @@ def _with_unit(parse: Callable[[str], float]) -> _Reader:
     def read(table: Table, row: Row, key: str) -> float | None:
         column = table.column(key)
         quantity = table.quantity(row, key, thousands=column is not None and column.unit in ("w", "khz"))
-        return None if quantity is None else parse(f"{quantity[0]:.12g}{quantity[1]}")
+        if quantity is None:
+            return None
+        # The table has settled 1.234, which the parser would doubt again.
+        return parse(re.sub(r"\.[0-9]{3}$", r"\g<0>0", f"{quantity[0]:.12g}") + quantity[1])
 
     return read
 
@@ -72,7 +79,7 @@ def _span(check: Callable[[tuple[float, float]], Any], whole: tuple[float, float
                 fix = f"write FROM:TO, as {whole[0]:g}:{whole[1] / 6:g}, or rename the column"
                 raise InputError(f"the {key.replace('_', ' ')} is {text[:40]!r}: {fix}")
             return check((ends[0].value, ends[1].value))
-        first, last = table.number(row, f"{key}_from"), table.number(row, f"{key}_to")
+        first, last = (table.number(row, f"{key}_{end}", units=["deg"]) for end in ("from", "to"))
         if first is None and last is None:
             return None
         return check((whole[0] if first is None else first, whole[1] if last is None else last))
@@ -109,45 +116,40 @@ _power = _with_unit(units.parse_power)
 OVERRIDES = {
     "radius": Override(
         _length(checks.distance),
-        "range, max radius, radius2, raio, alcance, radio, rayon, portée, reichweite",
+        "range, max radius, raio, alcance",
         links=False,
     ),
     "target_height": Override(
         _length(checks.height),
-        "receiver height, rx height, offsetb, target_hgt, altura do alvo, altura do receptor, "
-        "altura del objetivo, altura del receptor, hauteur cible, zielhöhe",
+        "receiver height, rx height, altura do alvo, altura do receptor",
         links=False,  # there it belongs to the far end
     ),
     "sector": Override(
         _span(lambda ends: as_sector(ends) or (0.0, 360.0), (0, 360)),
-        "setor, secteur, sektor",
+        "setor",
         ends=("azimuth1, azim_1", "azimuth2, azim_2"),
         links=False,
     ),
-    "frequency": Override(
-        _with_unit(units.parse_frequency), "freq, tx frequency, frequência, frecuencia, fréquence, frequenz"
-    ),
-    "power_dbm": Override(_power, "power, tx power, tpo, potência, puissance, leistung, sendeleistung"),
-    "erp_dbm": Override(_power, "erp, pra"),
-    "eirp_dbm": Override(_power, "eirp, pire"),
-    "gain_dbi": Override(_gain, "gain, antenna gain, tx gain, ganho, ganancia, gewinn, antennengewinn"),
+    "frequency": Override(_with_unit(units.parse_frequency), "freq, frequência"),
+    "power_dbm": Override(_power, "power, tx power, potência"),
+    "erp_dbm": Override(_power, "erp"),
+    "eirp_dbm": Override(_power, "eirp"),
+    "gain_dbi": Override(_gain, "gain, antenna gain, tx gain, ganho"),
     "losses_db": Override(
         _number(0, 200),
-        "losses, loss, cable loss, feeder loss, line loss, perdas, pérdidas, pertes, verluste, kabeldämpfung",
+        "losses, loss, line loss, perdas",
     ),
-    "polarization": Override(_text(_polarization), "polarisation, pol, polarização, polarización"),
+    "polarization": Override(_text(_polarization), "polarisation, pol, polarização"),
     "antenna": Override(_antenna, "antenna file, pattern"),
-    "bearing": Override(_number(-360, 360), "azimuth, antenna azimuth, heading, azimute, azimut, acimut"),
-    "downtilt": Override(
-        _number(-90, 90), "tilt, mech tilt, mechanical tilt, inclinação, inclinación, inclinaison, absenkung"
-    ),
-    "beamwidth": Override(_number(0.1, 360), "horizontal beamwidth, abertura, ouverture, öffnungswinkel"),
+    "bearing": Override(_number(-360, 360), "azimuth, azimute"),
+    "downtilt": Override(_number(-90, 90), "tilt, inclinação"),
+    "beamwidth": Override(_number(0.1, 360), "horizontal beamwidth, abertura"),
     "vertical_beamwidth": Override(_number(0.1, 180)),
     # These differ from link to link, but one map has one kind of receiver.
     "target_gain_dbi": Override(_gain, "target gain, rx gain, receiver gain", sites=False),
     "sensitivity_dbm": Override(
         _with_unit(parse_sensitivity),
-        "sensitivity, rx sensitivity, sensibilidade, sensibilidad, sensibilité, empfindlichkeit",
+        "sensitivity, rx sensitivity, sensibilidade",
         sites=False,
     ),
 }

@@ -35,7 +35,7 @@ _GPX_FIELDS = ("magvar", "geoidheight", "sat", "hdop", "vdop", "pdop", "ageofdgp
 
 
 def read_layer(path: Path, layer: str | None, *, lines: bool) -> Features | None:
-    """Read a layer, or give None for what may yet be a table. Points are preferred, unless `lines` are wanted."""
+    """Read a layer, or give None for what may be a table. Points come first, unless `lines` are wanted."""
     import pyogrio
     import shapely
 

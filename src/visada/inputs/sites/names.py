@@ -1,7 +1,5 @@
 """The titles that a list of sites may have."""
 
-from collections.abc import Collection
-
 from visada.inputs.sites.columns import OVERRIDES, override_titles
 from visada.inputs.sites.positions import POSITION_NAMES
 
@@ -34,9 +32,9 @@ _HEIGHTS = {
 _FIELD_LENGTH = 10
 
 
-def site_names(keys: Collection[str] = OVERRIDES, *, shortened: bool = False) -> dict[str, list[str]]:
-    """The titles for each key, with the overrides of `keys`; if `shortened`, also as a Shapefile cuts them."""
-    names = POSITION_NAMES | NAMES_OF_NAMES | _HEIGHTS | override_titles(keys)
+def site_names(*, shortened: bool = False) -> dict[str, list[str]]:
+    """The titles for each key; if `shortened`, also as a Shapefile cuts them."""
+    names = POSITION_NAMES | NAMES_OF_NAMES | _HEIGHTS | override_titles(OVERRIDES)
     if not shortened:
         return names
     cuts: dict[str, str] = {}

@@ -35,7 +35,7 @@ def places_of(table: Table, shapes: Sequence[Sequence[Part]], crs: Any, spacing:
         spacing = spacing or DEFAULT_SPACING
     elif lines and spacing is None:
         table.left_out.append(
-            f"{lines} of {len(shapes)} features are not points and were left out: give --spacing to sample them"
+            f"{lines} of {len(shapes)} features are not points and were left out: give --spacing for them"
         )
     places: list[Place] = []
     for row, parts in zip(table.rows, shapes, strict=True):

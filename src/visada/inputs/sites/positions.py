@@ -1,8 +1,8 @@
 """Where the rows of a table of sites are."""
 
 import re
-from functools import partial
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from visada.errors import InputError
@@ -15,7 +15,8 @@ from visada.units import METRES_PER
 
 POSITION_NAMES = {
     "latitude": ["lat", "lat1", "lat dd", "latitude decimal", "decimal latitude"],
-    "longitude": ["lon", "lon1", "long", "lng", "lon dd", "long dd", "longitude decimal", "decimal longitude"],
+    "longitude": ["lon", "lon1", "long", "lng", "lon dd", "long dd", "longitude decimal",
+                  "decimal longitude"],
     "x": ["easting", "east", "x coord", "point x", "utm e", "leste"],
     "y": ["northing", "north", "y coord", "point y", "utm n", "norte"],
     "utm zone": ["zone", "zona", "fuso", "huso"],
@@ -43,14 +44,19 @@ def position_reader(table: Table, crs: Any) -> Callable[[Row], tuple[float, floa
     if not found:
         raise InputError(f"{table.path} has only half a position: name its columns latitude and longitude")
     # Beside x and y, "Breite" and "Länge" are more likely a building's size.
-    keys = min(found, key=lambda keys: min((not each.picked, each.guessed) for each in table.columns if each.key in keys))
+    keys = min(
+        found,
+        key=lambda keys: min((not each.picked, each.guessed) for each in table.columns if each.key in keys),
+    )
     if keys == ("wkt",):
         return None
     if keys == ("position",):
         return lambda row: parse_position_in(table.text(row, "position"), crs)
     if projected:
         unit = crs.axis_info[0].unit_conversion_factor
-        return lambda row: to_latlon(_projected(table, row, "x", unit), _projected(table, row, "y", unit), crs)
+        return lambda row: to_latlon(
+            _projected(table, row, "x", unit), _projected(table, row, "y", unit), crs
+        )
     if keys == ("y", "x") and crs is None and table.column("utm zone") and _is_in_metres(table):
         return partial(_in_zone, table)
     angles = Angles(table, *keys)

@@ -27,6 +27,7 @@ from visada.inputs.table.reader import (
     Row,
     Rows,
     Table,
+    fold,
     read_table,
     refuse_layer,
     unused_columns,
@@ -119,13 +120,19 @@ def sites_of(
     if spacing is not None and all(part.is_point for parts in shapes for part in parts):
         table.left_out.append("it has no lines or outlines, so --spacing changes nothing")
     drop_ground_altitudes(table)
+    if any(
+        fold(each.label) in ("azimuth3", "azim3") for each in table.columns
+    ):  # three antennas, and no sector
+        for each in table.columns:
+            if each.key in ("sector_from", "sector_to") and not each.picked:
+                table.drop(each)
     _warn_of_unused(table, keys)
     sidecars = source.sidecars if isinstance(source, Features) else ()
     return _gather(table, places, Overrides(table, keys), sidecars)
 
 
 def drop_ground_altitudes(table: Table, prefix: str = "") -> None:
-    """Where most rows have both a height and an altitude, the latter is the ground's, as GPS exports have it."""
+    """Where most rows have both a height and an altitude, the latter is the ground's, as from a GPS."""
     height, altitude = table.column(f"{prefix}height"), table.column(f"{prefix}altitude")
     if not height or not altitude:
         return
@@ -178,7 +185,7 @@ def _attribute_table(found: Features, column: Picks | None) -> Table:
 
 
 def _warn_of_unused(table: Table, keys: list[str]) -> None:
-    """A column for another analysis, such as a frequency in a viewshed, is no surprise unless it was picked."""
+    """A column for another analysis, such as a frequency in a viewshed, is no surprise unless picked."""
     idle = OVERRIDES.keys() - {*keys}
     table.left_out += [
         f"the {column.key} that --column gives has no use here"

@@ -151,7 +151,7 @@ def _counted_from(key: str, datum: str, keys: Mapping[str, str]) -> str:
     wrong = {"sea": ("height", "clutter"), "ground": ("altitude", "elevation")}.get(datum, ())
     if not key.endswith(wrong):
         return key
-    other = key.replace(wrong[0], "altitude" if datum == "sea" else "height")
+    other = key.replace("height", "altitude") if datum == "sea" else key.replace("altitude", "height")
     return other if other != key and other in keys.values() else ""
 
 

@@ -1,7 +1,7 @@
 """Finding a table's header among titles, sheets and delimiters."""
 
 from collections.abc import Sequence
-from itertools import accumulate, islice, zip_longest
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -67,7 +67,7 @@ def find_header(
 
 
 def _columns(row: Row, above: Row | None, titles: Titles) -> list[Column]:
-    """The columns that a row would make. A header may have two rows, with titles that span several columns."""
+    """The columns that a row would make. A header may have two rows, whose upper titles span columns."""
     columns = [
         titles.read(index, cell) if cell.strip("-+.,0123456789") else Column(index, cell, cell)
         for index, cell in enumerate(row.cells)
@@ -76,13 +76,13 @@ def _columns(row: Row, above: Row | None, titles: Titles) -> list[Column]:
         return columns
     if any(map(is_value, [*above.cells, *row.cells])) or above.cells[0].startswith("#"):
         return columns
-    spans = list(accumulate(above.cells, lambda left, cell: cell or left))
-    joined = []
+    span, joined = "", []
     for index, (column, upper) in enumerate(zip_longest(columns, above.cells)):
+        span = upper or span
         if column is None or not column.title:
             joined.append(titles.read(index, upper or ""))
             continue
-        both = titles.read(index, f"{spans[min(index, len(spans) - 1)]} {column.title}")
+        both = titles.read(index, f"{span} {column.title}")
         adds = both.key and both.key != column.key
         joined.append(both if not column.picked and (adds or is_unit(column.title)) else column)
     return joined

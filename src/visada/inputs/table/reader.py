@@ -1,6 +1,6 @@
 """The one reader of users' tables: text and workbooks, as people really save them, or rows in memory.
 
-A reader names the columns that it knows, takes values cell by cell or column by column, and says what is left::
+A reader names the columns that it knows, takes values by cell or by column, and says what is left::
 
     table = read_table(path, {"distance": ["dist"], "elevation": ["z"]}, required=["distance", "elevation"])
     distance = table.lengths("distance", default_unit="km")
@@ -146,9 +146,8 @@ def _layouts(path: Path, layer: str | None) -> list[Layout]:
         return [each for each in found if not each.hidden]
     if picked := [each for each in found if each.sheet.strip().casefold() == str(layer).strip().casefold()]:
         return picked
-    raise InputError(
-        f"{path} has no sheet named {layer!r}: pick one of {listed([each.sheet for each in found])} with --layer"
-    )
+    names = listed([each.sheet for each in found])
+    raise InputError(f"{path} has no sheet named {layer!r}: pick one of {names} with --layer")
 
 
 def _other_sheets(

@@ -91,7 +91,7 @@ class Table:
     def drop(self, column: Column) -> None:
         """Take a column's key away, so that it counts as unused."""
         self.columns = [replace(each, key="") if each is column else each for each in self.columns]
-        del self._by_key[column.key]
+        self._by_key.pop(column.key, None)
 
     def place(self, row: Row) -> str:
         """The file and the row, as messages name them."""
@@ -189,7 +189,8 @@ class Table:
 
     def _find_unit_columns(self) -> tuple[dict[int, Column], Column | None]:
         """The column that holds another's units: "height unit", or a plain "unit" on its right."""
-        units, common = {}, None
+        units: dict[int, Column] = {}
+        common = None
         for place, column in enumerate(self.columns):
             words = words_of(column.title)
             rest = "".join(word for word in words if word not in _UNIT_TITLES)

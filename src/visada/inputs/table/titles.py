@@ -6,8 +6,10 @@ from typing import TypeAlias
 
 from visada.errors import InputError
 from visada.inputs.table.columns import Column, Names, fold, keys_by_title, known_unit, read_as, read_column
-from visada.inputs.table.numbers import is_missing, is_value
+from visada.inputs.table.numbers import is_missing, is_value, read_number
 from visada.inputs.table.rows import Row
+from visada.inputs.table.vocabulary import split_datum
+from visada.units import METRES_PER
 
 #: The user's title, or titles, for a key.
 Picks: TypeAlias = Mapping[str, str | Sequence[str]]
@@ -17,6 +19,9 @@ IGNORE, ALL_OTHERS = "ignore", "*"
 #: How many rows are looked at to tell what a column holds.
 SAMPLE = 200
 _HOLD_WORDS = ("name", "label", "link", "site", "station", "id", "polarization", "position", "side", "other")
+#: These may as well be the ground's, and are taken for that where one is over the metres below.
+_EITHER_HEIGHT = ("hohe", "hoehe", "hauteur", "altezza", "h", "ht", "hgt", "hght")
+_TALLEST_LIKELY = 350
 _MOST_LISTED = 12
 
 
@@ -66,7 +71,8 @@ class Titles:
                 raise InputError(f"--column gives {picked!r} for both {meant[0].key} and {key}: keep one")
         columns = [each if _is_borne_out(each, rows) else replace(each, key="") for each in columns]
         best: dict[str, Column] = {}
-        for column in sorted(columns, key=lambda each: (not each.picked, each.guessed)):
+        # Of two guesses, the longer title says more: "Antennenhöhe" rather than "Höhe".
+        for column in sorted(columns, key=lambda each: (not each.picked, each.guessed, -len(each.label))):
             best.setdefault(column.key, column)
         return [replace(each, key="") if _yields(each, best[each.key]) else each for each in columns]
 
@@ -85,6 +91,14 @@ def _is_borne_out(column: Column, rows: Sequence[Row]) -> bool:
     if not column.guessed or column.key.endswith(_HOLD_WORDS):
         return True
     cells = [cell for row in rows[:SAMPLE] if not is_missing(cell := row.cell(column.index))]
+    if (
+        fold(column.label) in _EITHER_HEIGHT
+        and column.key.endswith("height")
+        and not split_datum(column.title)[1]
+    ):
+        limit = _TALLEST_LIKELY / METRES_PER.get(column.unit, 1.0)
+        if any(number.value > limit for number in map(read_number, cells) if number):
+            return False
     return not cells or any(map(is_value, cells))
 
 

@@ -34,7 +34,7 @@ def holds_numbers(table: Table, index: int) -> bool:
 
 
 def unused_columns(table: Table, idle: Collection[str] = ()) -> list[Column]:
-    """The columns of numbers that were not claimed, and have no key, one of the `idle` keys or that of a part."""
+    """The unclaimed columns of numbers that have no key, an `idle` key, or that of an angle's part."""
     own = is_own(table)
     return [
         column
@@ -52,7 +52,7 @@ def _is_bookkeeping(column: Column) -> bool:
 
 
 def warn_of_unused(table: Table, columns: Collection[Column] = (), absent: Collection[str] = ()) -> None:
-    """Name `columns`, untitled numbers and the table's `left_out`. They may have been meant for `absent` keys."""
+    """Name `columns`, untitled numbers and the table's `left_out`. The `absent` keys give a hint."""
     notes = []
     if titles := [column.title for column in columns if not table.ignores_others]:
         key, title = _likeliest(titles, absent)
@@ -60,9 +60,8 @@ def warn_of_unused(table: Table, columns: Collection[Column] = (), absent: Colle
             f"the column {listed(titles)} was" if len(titles) == 1 else f"the columns {listed(titles)} were"
         )
         rename = f"name it {key} if it is that, or give" if key and len(titles) == 1 else "to use one, give"
-        notes.append(
-            f'{these} not used; {rename} --column "{key or "KEY"}={title}" (--column "ignore=*" if none matters)'
-        )
+        pick = f'--column "{key or "KEY"}={title}"'
+        notes.append(f'{these} not used; {rename} {pick} (or "ignore=*" to say that none matters)')
     if not table.ignores_others:
         notes += [
             f"column {index + 1} has numbers but no title, and was left out" for index in _untitled(table)

@@ -31,7 +31,7 @@ _WORDS = _turned(
         "observer": "observ observador observateur",
         "target": "objetivo cible ziel alvo",
         "target height": "offsetb zielhohe zielhoehe",
-        "tx": "transmitter transmisor transmissor emetteur sender start origin origen origem source",
+        "tx": "transmitter transmisor transmissor emetteur sender start origin origen origem",
         "rx": "receiver receptor recepteur empfanger end destination destino",
         "radius": "rayon portee reichweite radius2",
         "sector": "secteur sektor",

@@ -5,14 +5,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from pickle import UnpicklingError
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import extending
 from numba.core import caching, event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _njit: Any = numba.njit  # its stubs lack the options below
+_register: Any = extending.register_jitable
+_is_jitted: Any = extending.is_jitted
 _FunctionCache: Any = caching.FunctionCache
 # Not the whole of fastmath, which would drop the NaN checks that mark missing terrain.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}, "no_cfunc_wrapper": True}
@@ -21,7 +25,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, and cache it on disk wherever numba finds a writable folder.
 
-    The cache is renewed when any module in the function's folder changes, so keep its parts there.
+    The cache is renewed when any module in the function's folder changes, or that of a part it imports.
     """
     return _cached(function)
 
@@ -43,7 +47,9 @@ class _Cache(_FunctionCache):  # type: ignore[misc]
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         # numba watches only the kernel's own file, and would go on running an older version of its parts.
-        modules = sorted(Path(self._py_func.__code__.co_filename).parent.glob("*.py"))
+        parts = [each.py_func for each in self._py_func.__globals__.values() if _is_jitted(each)]
+        beside = Path(self._py_func.__code__.co_filename).parent.glob("*.py")
+        modules = sorted({*beside, *(Path(each.__code__.co_filename) for each in parts)})
         return super()._index_key(sig, codegen), tuple(module.stat().st_mtime for module in modules)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
@@ -67,6 +73,14 @@ class _Cache(_FunctionCache):  # type: ignore[misc]
 def part(function: _Function) -> _Function:
     """Compile `function` as a piece of other kernels. Python cannot call it, so it compiles sooner."""
     return cast(_Function, _njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def compile_too(*modules: ModuleType) -> None:
+    """Let kernels call the plain functions of these modules, which Python can still run without numba."""
+    for module in modules:
+        for function in vars(module).values():
+            if isinstance(function, FunctionType) and function.__module__ == module.__name__:
+                _register(forceinline=True, **_OPTIONS)(function)
 
 
 class _CompileNotice(event.Listener):

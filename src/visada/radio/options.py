@@ -14,6 +14,8 @@ from visada.radio.clutter import Clutter, as_clutter
 from visada.radio.equipment.antenna import Antenna
 from visada.radio.equipment.budget import POWERS
 from visada.radio.equipment.presets import PRESETS
+from visada.radio.lrp import Lrp
+from visada.radio.propagation.itm.options import GROUNDS, Ground, as_climate, as_ground, as_mode
 from visada.radio.propagation.models import MODELS
 from visada.visibility.options import EARTH_DOC
 
@@ -21,6 +23,13 @@ from visada.visibility.options import EARTH_DOC
 DEFAULT_HEIGHT = 10.0
 
 _POWER, _GAIN = within(-100, 130, "dBm"), within(-60, 80, "dBi")
+_PERCENT = within(0.01, 99.99, "percent")
+
+
+def _lrp(name: str, lrp: Any) -> Lrp:
+    if not isinstance(lrp, Lrp):
+        raise InputError(f"{name} is {lrp!r:.80}: give visada.read_lrp(FILE)")
+    return lrp
 
 
 def _antenna(name: str, antenna: Any) -> Antenna:
@@ -60,14 +69,23 @@ class RadioOptions(Options):
 
     model: str = option(one_of(MODELS), f"Of path loss: {', '.join(MODELS)}.", "p1812")
     time_percent: float = option(
-        within(1, 50, "percent, the range of P.1812"), "For how much of the time the signal is reached.", 50.0
+        _PERCENT, "For how much of the time the signal is reached. With p1812, from 1 to 50.", 50.0
     )
-    locations_percent: float = option(
-        within(1, 99, "percent, the range of P.1812"), "And at how many of the places.", 50.0
-    )
+    locations_percent: float = option(_PERCENT, "And at how many of the places.", 50.0)
     location_spread_db: float = option(within(0, 30, "dB"), "Its spread from place to place.", 5.5)
     polarization: str = option(one_of(("horizontal", "vertical", "h", "v")), "Or 'vertical'.", "horizontal")
-    n0: float = option(within(200, 500, "N-units"), "The refractivity at sea level, for troposcatter.", 325.0)
+    n0: float | None = option(
+        within(200, 500, "N-units"), "The refractivity at sea level. By default 325, or for itm 301."
+    )
+    confidence_percent: float = option(_PERCENT, "For itm: in how many of such situations it holds.", 50.0)
+    variability: int | None = option(
+        checks.by(as_mode), "Its mode of variability. By default 12, or 3 with `locations_percent`."
+    )
+    climate: int = option(checks.by(as_climate), "Its radio climate, from 1 (equatorial) to 7 (at sea).", 5)
+    ground: Ground = option(
+        checks.by(as_ground), f"Its permittivity and conductivity in S/m, or {', '.join(GROUNDS)}.", "average"
+    )
+    lrp: Lrp | None = option(_lrp, "From `read_lrp`: SPLAT!'s values for what is not given, with itm.")
     clutter: Clutter | None = option(
         checks.by(as_clutter), "Trees and buildings: a height, or a raster of them."
     )

@@ -15,6 +15,7 @@ from visada.radio.decibels import field_over_power_db, format_frequency
 from visada.radio.equipment.antenna import Antenna, plain_beam
 from visada.radio.equipment.budget import Budget
 from visada.radio.equipment.presets import PRESETS
+from visada.radio.lrp import Lrp
 from visada.radio.options import DEFAULT_HEIGHT, RadioOptions, displaced_by
 from visada.radio.propagation.model import Model
 from visada.radio.propagation.models import MODEL_OPTIONS, MODELS
@@ -38,6 +39,7 @@ class Settings:
     preset: str | None
     from_preset: Mapping[str, Any]  #: the values that the preset supplied, and the user did not replace
     power_assumed: bool = False
+    lrp: Lrp | None = None
 
     @property
     def frequency(self) -> float:
@@ -57,7 +59,7 @@ class Settings:
     @property
     def files(self) -> tuple[str | Path, ...]:
         """The files that the air, the pattern and the clutter came from."""
-        pattern = self.antenna.files if self.antenna else ()
+        pattern = [file for each in (self.antenna, self.lrp) if each for file in each.files]
         return (*self.air.files, *pattern, *(self.clutter.files if self.clutter else ()))
 
 
@@ -68,6 +70,7 @@ def k_of(air: Air) -> float:
 
 def make_settings(options: RadioOptions, *, has_target_height: bool = False) -> Settings:
     """Check the options against each other. With `has_target_height`, a preset does not claim to set it."""
+    options = _with_lrp(options)
     antenna = _antenna(options)
     gain_dbi = antenna.gain_dbi if antenna else None
     from_preset = _from_preset(
@@ -90,9 +93,17 @@ def make_settings(options: RadioOptions, *, has_target_height: bool = False) -> 
         filled.air,
         filled.preset,
         from_preset,
+        lrp=options.lrp,
     )
     _warn_of_doubts(settings)
     return settings
+
+
+def _with_lrp(options: RadioOptions) -> RadioOptions:
+    if options.lrp is None:
+        return options
+    left_out = {*options.given, *displaced_by(options.given)}
+    return options.but(**{name: value for name, value in options.lrp.options.items() if name not in left_out})
 
 
 def _from_preset(options: RadioOptions, known_otherwise: Mapping[str, bool]) -> dict[str, Any]:
@@ -125,6 +136,8 @@ def _model(options: RadioOptions) -> Model:
         earth_curvature=options.earth.mean_curvature,
         # P.1812 prescribes a sphere of 6371 km, which is what WGS 84 comes to here.
         curvature=options.earth.mean_curvature - options.air.lapse / TRAPPING_LAPSE / MEAN_RADIUS,
+        usual_air=(options.air.name, options.earth.name) == (_USUAL.air.name, _USUAL.earth.name),
+        given=frozenset(name for name, value in options.given.items() if value is not False),
         **own,
     )
 

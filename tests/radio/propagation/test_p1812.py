@@ -9,9 +9,9 @@ from scipy.special import fresnel
 from scipy.stats import norm
 
 import visada
+from visada.radio.propagation.normal import inverse_normal_tail
 from visada.radio.propagation.p1812.delta_bullington import diffraction
 from visada.radio.propagation.p1812.knife_edge import knife_edge_loss
-from visada.radio.propagation.p1812.losses import inverse_normal_tail
 from visada.radio.propagation.p1812.smooth_surface import effective_heights, fitted_ends
 from visada.radio.propagation.p1812.zones import Zones, ducting_percent, running_zones
 

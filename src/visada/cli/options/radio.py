@@ -55,18 +55,45 @@ radio_options = group(
     flag("--vertical-beamwidth", _DEGREES, "And this high."),
     flag("--bearing", _DEGREES, "The azimuth that the pattern faces.  [default: the target, or north]"),
     flag("--downtilt", _DEGREES, "Its tilt below the level."),
-    flag("--model", choice("p1812", "diffraction", "free-space"), "Of path loss.  [default: p1812]"),
+    flag(
+        "--model",
+        choice("p1812", "itm", "diffraction", "free-space"),
+        "Of path loss; itm is Longley-Rice.  [default: p1812]",
+    ),
     flag(
         "--time time_percent",
         _PERCENT,
-        "For how much of the time the signal is reached: 1 to 50.  [default: 50]",
+        "For how much of the time the signal is reached: 1 to 50, or with itm to 99.9.  [default: 50]",
     ),
     flag("--locations locations_percent", _PERCENT, "And at how many of the places: 1 to 99.  [default: 50]"),
     flag(
         "--location-spread location_spread_db", _DECIBELS, "Its spread from place to place.  [default: 5.5]"
     ),
     flag("--polarization", choice("horizontal", "vertical", "h", "v"), "[default: horizontal]"),
-    flag("--n0", NUMBER, "The refractivity at sea level, for troposcatter.  [default: 325]"),
+    flag("--n0", NUMBER, "The refractivity at sea level.  [default: 325, or with itm 301]"),
+    flag(
+        "--confidence confidence_percent", _PERCENT, "For itm: in how many of such situations.  [default: 50]"
+    ),
+    flag(
+        "--variability",
+        NUMBER,
+        "For itm: 0 single message, 1 accidental, 2 mobile, 3 broadcast; plus 10 between known places, "
+        "plus 20 without the spread of situations.  [default: 12, or 3 with --locations]",
+        metavar="CODE",
+    ),
+    flag(
+        "--climate",
+        NUMBER,
+        "For itm: 1 equatorial, 2 continental and 3 maritime subtropical, 4 desert, 5 continental temperate, "
+        "maritime temperate 6 over land and 7 over sea.  [default: 5]",
+        metavar="1..7",
+    ),
+    flag(
+        "--ground",
+        "EPS,SIGMA",
+        "For itm: the permittivity and the conductivity in S/m, or average, good, poor, marsh, mountain, "
+        "city, fresh-water or sea-water.  [default: 15,0.005]",
+    ),
     flag("--clutter", "HEIGHT|RASTER", "Trees and buildings: a height, or a raster of heights."),
     flag("--sea", bool, "Take ground within 0.1 m of sea level for sea.", is_flag=True),
 )

@@ -4,6 +4,7 @@ The cells are sorted by their nearest radial, and handed to the model a wedge at
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -14,7 +15,7 @@ from visada.arrays import Bools, Floats, Floats32, Ints
 from visada.errors import TooLargeError
 from visada.geodesy.sector import Sector
 from visada.radio.propagation.p1812.zones import at_sea_level
-from visada.radio.propagation.wedge import Wedge
+from visada.radio.propagation.wedge import UNANSWERED, Wedge
 from visada.radio.settings import Settings
 from visada.terrain.sampling.placement import Placement
 from visada.terrain.sampling.radials import polar_coordinates, sample_radials
@@ -44,6 +45,10 @@ class LossMap:
     #: The antenna's gain along each path, relative to its peak. None without a pattern.
     pattern_db: Floats32 | None
     in_range: Bools
+    #: Where the model is stretched, with the share of the cells.
+    cautions: Mapping[str, float]
+    #: The cells that have all their terrain, but no answer.
+    unanswered: Bools
 
 
 @dataclass(frozen=True)
@@ -96,7 +101,7 @@ def loss_map(transmitter: Transmitter, progress: Progress | None) -> LossMap:
     shape = transmitter.terrain.grid.shape
     model, antenna = transmitter.settings.model, transmitter.settings.antenna
     cells = _Cells(transmitter, stage(progress, 0, 0.1))
-    loss = np.full(shape, np.nan, np.float32)
+    loss, flags = np.full(shape, np.nan, np.float32), np.zeros(shape, np.uint16)
     pattern = np.zeros(shape, np.float32) if antenna else None
 
     def solve(radials: range) -> None:
@@ -104,6 +109,8 @@ def loss_map(transmitter: Transmitter, progress: Progress | None) -> LossMap:
         with np.errstate(invalid="ignore", divide="ignore"):  # missing terrain
             found = model.map_losses(wedge)
             loss.put(index, found.loss)
+            if found.flags is not None:
+                flags.put(index, found.flags)
             if pattern is not None and antenna:
                 pattern.put(index, antenna.relative_gain_db(wedge.azimuth, np.degrees(found.angle)))
 
@@ -111,7 +118,14 @@ def loss_map(transmitter: Transmitter, progress: Progress | None) -> LossMap:
     # The first chunk compiles the kernels and fills the caches on this thread, where Ctrl-C can reach it.
     run_chunks(solve, chunks[:1])
     run_chunks(solve, chunks[1:], stage(progress, 0.1, 1))
-    return LossMap(loss, pattern, cells.in_range)
+    cautions = {}
+    if flags.any():
+        bands = row_bands(shape, _SAMPLES_PER_CHUNK)
+        counts = sum(
+            np.bincount(flags[rows][cells.in_range[rows]], minlength=UNANSWERED + 1) for rows in bands
+        )
+        cautions = dict(model.map_cautions(np.asarray(counts)))
+    return LossMap(loss, pattern, cells.in_range, cautions, flags == UNANSWERED)
 
 
 class _Cells:
@@ -176,6 +190,7 @@ class _Cells:
             step=transmitter.step,
             sea=transmitter.settings.sea,
             sample=transmitter.sample,
+            radial_spacing=360 / transmitter.radials,
             radial_azimuths=np.array(radials) * (360 / transmitter.radials),
             radial_distances=transmitter.distances[: intervals.max() + 1],
             first=first - first[0],

@@ -16,7 +16,7 @@ from visada.radio.clutter import Clutter
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.propagation.p1812.smooth_surface import moments
 from visada.radio.propagation.p1812.zones import Zones, at_sea_level, running_zones, select
-from visada.radio.propagation.paths import Paths
+from visada.radio.propagation.paths import Paths, is_even
 from visada.radio.settings import Settings
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
@@ -142,7 +142,8 @@ def route_over_dem(dem: Dem, ends: tuple[End, End], settings: Settings) -> Route
 
 def route_over_profile(ground: Profile, ends: tuple[End, End], settings: Settings) -> Route:
     """The route along a profile. Sites, if there are any, place it on the Earth."""
-    if np.diff(ground.distance).max() > _WIDEST_GAP * ground.distance[-1]:
+    as_it_is = settings.model.keeps_even_profiles and is_even(ground.distance)
+    if not as_it_is and np.diff(ground.distance).max() > _WIDEST_GAP * ground.distance[-1]:
         ground = _without_gaps(ground)
     near = _mast(ends[0], ground, 0, DEFAULT_HEIGHT)
     far = _mast(ends[1], ground, -1, settings.target_height)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
+from visada.arrays import Ints
 from visada.errors import InputError, ModelWarning
 from visada.radio.decibels import format_frequency
 from visada.radio.propagation.paths import Paths, PerPath
@@ -38,11 +39,15 @@ class Model(ABC):
     title: ClassVar[str]
     #: Whether the ground between the antennas counts.
     needs_terrain: ClassVar[bool] = True
+    #: Whether a profile of equal steps must reach it as it is, however few they are.
+    keeps_even_profiles: ClassVar[bool] = False
 
     frequency: float
     vertical: bool
     earth_curvature: float
     curvature: float  #: of the effective Earth in median air
+    usual_air: bool  #: whether the air and the Earth are the defaults
+    given: frozenset[str]  #: the names of the radio options that the user or a preset set
 
     def __post_init__(self) -> None:
         self.check()
@@ -76,6 +81,10 @@ class Model(ABC):
     @abstractmethod
     def map_losses(self, wedge: Wedge) -> WedgeLosses:
         """The loss to each cell of one part of a map. Several threads call it at once."""
+
+    def map_cautions(self, counts: Ints) -> Mapping[str, float]:
+        """Words for a map's flags, each with its share of the cells. `counts` has the cells by flags."""
+        return {}
 
     def record(self) -> dict[str, Any]:
         """Its own options, by JSON key."""

@@ -38,7 +38,8 @@ def above_ray(
 def intrusion(height: PerPoint, x: PerPoint, length: PerPath) -> Intrusion:
     """The intrusion of points that stand `height` above the ray."""
     from_site, from_target = height / x, height / (length - x)
-    return Intrusion(height, from_site, from_target, (from_site.max(axis=0), from_target.max(axis=0)))
+    steepest = from_site.max(axis=0, initial=-np.inf), from_target.max(axis=0, initial=-np.inf)
+    return Intrusion(height, from_site, from_target, steepest)
 
 
 @dataclass(frozen=True)
@@ -83,3 +84,8 @@ def launch_angle(paths: Paths, curvature: float) -> PerPath:
     """The angle in radians at which the signal leaves: towards the target, or the ridge that hides it."""
     over_ridge = np.maximum(paths.intrusion(curvature).steepest[0], 0)
     return elevation_angle(paths.target_altitude - paths.altitude, paths.length, curvature, over_ridge)
+
+
+def is_even(x: PerPoint) -> bool:
+    """Whether the distances of a profile are equal steps, but for the rounding of a table."""
+    return bool(np.abs(x - np.linspace(0, x[-1], len(x))).max() <= 0.05 * x[-1] / (len(x) - 1))

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from visada.arrays import Floats, Floats32, Ints
 from visada.terrain.sampling.placement import Placement
+
+#: The flag of a cell that has all its terrain, but for which the model has no answer.
+UNANSWERED = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Wedge:
     #: The ground, and any clutter, by azimuth and distance: one row of distances, or one for each azimuth.
     sample: Callable[[Floats | Floats32, Floats | Floats32], list[Floats32]]
 
+    radial_spacing: float  #: in degrees
     radial_azimuths: Floats
     radial_distances: Floats  #: as far as the farthest cell needs
     first: Ints  #: where each radial's cells start, and where the last radial's end
@@ -35,3 +39,4 @@ class WedgeLosses(NamedTuple):
 
     loss: Floats32
     angle: Floats32  #: at which the signal leaves the site, in radians above the level
+    flags: Any = None  #: uint16: the model's own, for its `map_cautions`, or `UNANSWERED`

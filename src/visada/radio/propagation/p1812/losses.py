@@ -7,6 +7,7 @@ import numpy as np
 
 from visada.radio.propagation.free_space import ROUNDED_DB, free_space_loss
 from visada.radio.propagation.model import Losses
+from visada.radio.propagation.normal import inverse_normal_tail
 from visada.radio.propagation.p1812.delta_bullington import diffraction
 from visada.radio.propagation.p1812.ducting import ducting_loss
 from visada.radio.propagation.p1812.horizons import horizons
@@ -27,15 +28,6 @@ class Conditions:
     locations_percent: float = 50.0
     location_spread_db: float = 5.5
     n0: float = 325.0
-
-
-def inverse_normal_tail(probability: PerPath) -> PerPath:
-    """The value that a standard normal variable exceeds with this probability, as P.1812 approximates it."""
-    y = np.sqrt(-2 * np.log(np.minimum(probability, 1 - probability)))
-    tail = y - (2.515516698 + y * (0.802853 + y * 0.010328)) / (
-        1 + y * (1.432788 + y * (0.189269 + y * 0.001308))
-    )
-    return np.where(probability > 0.5, -tail, tail)
 
 
 def diffraction_losses(paths: Paths, conditions: Conditions) -> Losses:

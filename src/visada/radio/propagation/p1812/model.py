@@ -73,7 +73,7 @@ class P1812(Diffraction):
     n0: float = Conditions.n0
 
     def check(self) -> None:
-        checks.number("time", self.time_percent, 1, 50, "percent, the range of P.1812")
+        checks.number("time", self.time_percent, 1, 50, "percent, the range of P.1812, or use --model itm")
         checks.number("locations", self.locations_percent, 1, 99, "percent, the range of P.1812")
         if self.frequency > _FREQUENCIES[1]:
             problem = f"the frequency is {format_frequency(self.frequency)}"

@@ -13,6 +13,7 @@ import numpy as np
 
 from visada.arrays import Floats, Floats32, Ints
 from visada.kernels import kernel, part
+from visada.radio.propagation.hull import add_to_hull, seen_from
 
 #: For each curved surface: two points at the site's horizon (or, on a clear path, at the point deepest in the
 #: Fresnel zone), two at the target's, and the highest between them. The flat one gives only its highest.
@@ -79,7 +80,7 @@ def thin_profiles(
                 if last >= 1 and not np.isnan(moments[0, cell]):
                     while added < last:
                         added += 1
-                        top = _add_to_hull(hull, top, y, added)
+                        top = add_to_hull(hull, top, y, added)
                         level = top > 1 and ground[added] == ground[hull[top - 1]]
                         level_from[top] = level_from[top - 1] if level else top
                     end = targets[2, cell] - altitude - length**2 * (curvatures[surface] / 2)
@@ -87,7 +88,7 @@ def thin_profiles(
                     if surface == FLAT:
                         highest = hull[_highest_over(hull, top, y, end / steps)]
                     else:
-                        corner = _seen_from(hull, top, y, steps, end)
+                        corner = seen_from(hull, top, y, steps, end)
                         far = hull[corner]
                         if y[near] * steps <= end * near:
                             if not has_tree:
@@ -154,32 +155,6 @@ def _sum_moments(
 @part
 def _add_strip(sums: tuple[float, float], x0: Any, z0: Any, x1: Any, z1: Any) -> tuple[float, float]:
     return sums[0] + (x1 - x0) * (z0 + z1), sums[1] + (x1 - x0) * (z1 * (2 * x1 + x0) + z0 * (x1 + 2 * x0))
-
-
-@part
-def _add_to_hull(hull: Any, top: int, y: Any, i: int) -> int:
-    """Put sample `i` on the hull, whose first corner is the site's antenna. Returns its place."""
-    while top > 0:
-        before, corner = hull[top - 1], hull[top]
-        if (y[corner] - y[before]) * (i - before) > (y[i] - y[before]) * (corner - before):
-            break
-        top -= 1
-    hull[top + 1] = i
-    return top + 1
-
-
-@part
-def _seen_from(hull: Any, top: int, y: Any, x: float, altitude: float) -> int:
-    """The corner that is the horizon of a point beyond the hull's end."""
-    low, high = 1, top
-    while low < high:
-        half = (low + high) >> 1
-        i, j = hull[half], hull[half + 1]
-        if (y[j] - altitude) * (x - i) >= (y[i] - altitude) * (x - j):
-            low = half + 1
-        else:
-            high = half
-    return low
 
 
 @part

@@ -1,0 +1,53 @@
+"""Within the horizons of a smooth Earth: the direct ray and one off the ground (4.26 to 4.51)."""
+
+import math
+
+from visada.radio.propagation.itm.diffraction import Line, along
+from visada.radio.propagation.itm.geometry import Geometry, Span, log10, roughness
+from visada.radio.propagation.itm.wave import Wave
+
+
+def near_attenuation(path: Geometry, span: Span, wave: Wave, diffraction: Line) -> float:
+    """On a curve through two distances near the site, which meets `diffraction` at the smooth horizons."""
+    end = span.smooth_horizons
+    at_end = along(diffraction, end)
+    first = 0.04 * wave.mhz * path.site.effective_height * path.target.effective_height
+    if diffraction.intercept >= 0:
+        first = min(first, span.horizons / 2)
+        second = first + (span.horizons - first) / 4
+    else:
+        second = max(-diffraction.intercept / diffraction.slope, span.horizons / 4)
+    at_second = _blend(second, path, span, wave, diffraction)
+
+    if first < second:
+        at_first, log_span = _blend(first, path, span, wave, diffraction), math.log(end / first)
+        bend = (end - first) * (at_second - at_first) - (second - first) * (at_end - at_first)
+        bend = max(0.0, bend / ((end - first) * math.log(second / first) - (second - first) * log_span))
+        if diffraction.intercept > 0 or bend > 0:
+            slope = (at_end - at_first - bend * log_span) / (end - first)
+            if slope < 0 and at_end > at_first:
+                slope, bend = 0.0, (at_end - at_first) / log_span
+            elif slope < 0:
+                slope, bend = diffraction.slope, 0.0
+            return at_end + slope * (path.length - end) + bend * math.log(path.length / end)
+    slope = (at_end - at_second) / (end - second) if at_end > at_second else diffraction.slope
+    return at_end + slope * (path.length - end)
+
+
+def _blend(distance: float, path: Geometry, span: Span, wave: Wave, diffraction: Line) -> float:
+    weight = 1 / (1 + wave.mhz * path.irregularity / max(10_000.0, span.smooth_horizons))
+    return weight * _two_rays(distance, path, wave) + (1 - weight) * along(diffraction, distance)
+
+
+def _two_rays(distance: float, path: Geometry, wave: Wave) -> float:
+    near, far = path.site.effective_height, path.target.effective_height
+    grazing = (near + far) / math.sqrt(distance**2 + (near + far) ** 2)
+    scattering = min(10.0, wave.number * roughness(path.irregularity, distance) * grazing)
+    reflected = (grazing - wave.impedance) / (grazing + wave.impedance) * math.exp(-scattering)
+    power = reflected.real**2 + reflected.imag**2
+    if power < max(0.25, grazing):
+        reflected *= math.sqrt(grazing / power)
+    phase = 2 * wave.number * near * far / distance
+    if phase > math.pi / 2:
+        phase = math.pi - (math.pi / 2) ** 2 / phase
+    return -10 * log10((math.cos(phase) + reflected.real) ** 2 + (reflected.imag - math.sin(phase)) ** 2)

@@ -15,7 +15,8 @@ class Handler(BaseHTTPRequestHandler):
         self.do_GET()
 
     def do_GET(self):
-        name = self.path.split("?")[0].lstrip("/")
+        # Only a proxy is asked for a whole URL.
+        name = re.sub(r"^http://[^/]+/proxied", "", self.path.split("?")[0]).lstrip("/")
         folder, file = Path(name.split("/")[0]), Path(name)
         fault = self.next_fault(folder) if name.endswith(".tif") and self.command == "GET" else ""
         content = file.read_bytes() if file.is_file() else None
@@ -49,8 +50,9 @@ class Handler(BaseHTTPRequestHandler):
         return first
 
     def log(self, folder, name, size):
-        with (folder / "requests").open("a") as log:
-            log.write(f"{name} {size}\n")
+        if folder.is_dir():
+            with (folder / "requests").open("a") as log:
+                log.write(f"{name} {size}\n")
 
     def log_message(self, *_):
         pass

@@ -12,7 +12,7 @@ from tests.terrain.builders import STRICT, UTM_30M, hgt_bytes, read_all, site_at
 from visada import InputError, Site, VisadaError, open_dem, profile
 from visada.errors import TerrainWarning
 from visada.memory import as_bytes
-from visada.terrain.options import _as_crs
+from visada.terrain.options import DemOptions
 from visada.terrain.sources.headers import read_header
 from visada.terrain.sources.hgt import parse_corner
 
@@ -176,7 +176,7 @@ def test_bad_sources_are_named(tmp_path):
 def test_any_text_gives_a_value_or_our_error(text):
     corner = parse_corner(text)
     assert corner is None or -90 <= corner[0] < 90
-    for parse in (as_bytes, _as_crs):
+    for parse in (as_bytes, lambda text: DemOptions(dem_crs=text)):
         try:
             assert parse(text)
         except VisadaError:

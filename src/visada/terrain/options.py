@@ -4,26 +4,21 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-import rasterio
 from rasterio.crs import CRS
 
 from visada import checks
 from visada.errors import InputError
 from visada.memory import as_bytes
 from visada.options import Options, option
-from visada.terrain.projection import horizontal
-from visada.terrain.sources.heights import Reading, as_z_unit
+from visada.terrain.projection import as_crs, horizontal, vertical_axis
+from visada.terrain.sources.heights import Reading
+from visada.terrain.sources.vertical import as_z_unit
 
 
-def _as_crs(value: Any) -> CRS:
-    try:
-        with rasterio.Env():
-            crs = CRS.from_user_input(int(value) if str(value).isdecimal() else value)
-            if crs.is_geographic or crs.is_projected:
-                return horizontal(crs)
-    except (ValueError, TypeError, OverflowError, AttributeError):
-        pass
-    raise InputError(f"dem_crs is {value!r:.80}: give a CRS on the Earth, such as EPSG:32633")
+def _as_dem_crs(name: str, value: Any) -> CRS:
+    """A vertical part in metres upward is dropped, since checkpoints know such a CRS without it."""
+    crs = as_crs(name, value)
+    return horizontal(crs) if vertical_axis(crs) == 1 else crs
 
 
 def _as_nodata(value: Any) -> float:
@@ -39,7 +34,7 @@ class DemOptions(Options):
 
     is_classes: ClassVar[bool] = False
 
-    dem_crs: CRS | None = option(checks.by(_as_crs), "The CRS of files that have none, such as 'EPSG:32633'.")
+    dem_crs: CRS | None = option(_as_dem_crs, "The CRS of files that have none, such as 'EPSG:32633'.")
     z_unit: str | None = option(
         checks.by(as_z_unit),
         "The unit of the stored heights, whatever the files say: m, ft, us-ft, dm, cm or mm.",
@@ -74,7 +69,8 @@ class DemOptions(Options):
 
     @property
     def reading(self) -> Reading:
-        return Reading(self.dem_crs, self.z_unit, self.nodata, self.water_level, self.is_classes)
+        crs = self.dem_crs and as_crs("dem_crs", self.given["dem_crs"])
+        return Reading(crs, self.z_unit, self.nodata, self.water_level, self.is_classes)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,10 +1,12 @@
 """Between WGS 84 and a DEM's own coordinates."""
 
 import math
+import re
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import rasterio
 from rasterio.crs import CRS
 
 from visada.arrays import Floats
@@ -78,6 +80,28 @@ def horizontal(crs: CRS) -> CRS:
     import pyproj
 
     return CRS.from_wkt(pyproj.CRS.from_wkt(crs.wkt).sub_crs_list[0].to_wkt())
+
+
+def vertical_axis(crs: CRS | None) -> float:
+    """Metres upward per unit of a CRS's vertical axis, or 0 if it has none."""
+    if not crs or not re.match(r"COMP|.*\bCS\[\w+,3\]", crs.wkt):
+        return 0.0
+    import pyproj
+
+    axis = pyproj.CRS.from_wkt(crs.wkt).axis_info[-1]
+    return {"up": 1.0, "down": -1.0}.get(axis.direction, 0.0) * axis.unit_conversion_factor
+
+
+def as_crs(name: str, value: Any) -> CRS:
+    """Check a CRS that a user gives."""
+    try:
+        with rasterio.Env():
+            crs = CRS.from_user_input(int(value) if str(value).isdecimal() else value)
+            if crs.is_geographic or crs.is_projected:
+                return crs
+    except (ValueError, TypeError, OverflowError, AttributeError):
+        pass
+    raise InputError(f"{name} is {value!r:.80}: give a CRS on the Earth, such as EPSG:32633")
 
 
 def crs_name(crs: CRS) -> str:

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from tests.terrain.builders import STRICT, degree_plane, site_at, write_degree_tile, write_raster
 from visada import InputError, Site, open_dem, profile
-from visada.errors import DownloadError, TooLargeError
+from visada.errors import DownloadError, TerrainWarning, TooLargeError
 from visada.terrain.sampling.placement import place
 from visada.terrain.sampling.window import read_around, relief_around
 from visada.terrain.sources.copernicus import _sea, parse_tile_list
@@ -58,6 +58,30 @@ def test_only_the_tiles_in_range_are_fetched_with_progress_and_credit(bucket, tm
     np.testing.assert_allclose(terrain.sample(lat, lon), degree_plane(lat, lon), atol=1e-3)
     assert (done, done[-1]) == (sorted(done), 1)
     assert "© DLR e.V. 2010-2014 and © Airbus Defence and Space GmbH 2014-2018" in dem.credit
+    assert dem.credit.endswith("do not incur any liability for any use of the Copernicus WorldDEM-30")
+
+
+def test_withheld_land_is_missing_until_the_mirror_has_glo_90(bucket, monkeypatch):
+    monkeypatch.setattr("visada.terrain.sources.copernicus.BUCKET_90", f"{bucket.url}/elsewhere")
+    with pytest.warns(TerrainWarning, match="withholds N40E044.*missing terrain.*404"):
+        yerevan = place(open_dem("copernicus"), Site(40.2, 44.5, altitude=999), default_height=0)
+    assert np.isnan(yerevan.elevation)
+    name = "Copernicus_DSM_COG_30_N40_00_E044_00_DEM"
+    write_degree_tile(bucket.folder / name / f"{name}.tif", 40, 44, ground=lambda lat, lon: 10 * lat)
+    dem = open_dem("copernicus")
+    with pytest.warns(TerrainWarning, match="withholds N40E044.*GLO-90 is used"):
+        assert place(dem, Site(40.2, 44.5), default_height=0).elevation == pytest.approx(402)
+    assert "WorldDEM-30 and WorldDEM-90" in pickle.loads(pickle.dumps(dem)).credit
+
+
+def test_a_proxy_is_honoured(bucket, monkeypatch):
+    proxy, name = bucket.url.rsplit("/", 1)
+    monkeypatch.setenv("VISADA_COPERNICUS_URL", f"{proxy}/proxied/{name}")
+    with pytest.raises(DownloadError, match="404"):
+        ground_at()
+    monkeypatch.setenv("no_proxy", "example.invalid")
+    monkeypatch.setenv("http_proxy", proxy)
+    assert ground_at() == pytest.approx(1180)
 
 
 def test_the_dems_own_progress_can_cancel_any_jobs_download(bucket, tmp_path):

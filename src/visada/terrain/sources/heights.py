@@ -1,26 +1,16 @@
 """From a raster's stored values to metres, with NaN for every kind of void."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from rasterio.crs import CRS
 
-from visada import checks
 from visada.arrays import Floats32
-from visada.terrain.sources.tile import Doubts
+from visada.terrain.projection import horizontal
+from visada.terrain.sources.tile import Doubts, Source
+from visada.terrain.sources.vertical import METRES_PER_Z_UNIT, Declarations
 
-METRES_PER_Z_UNIT = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937, "dm": 0.1, "cm": 0.01, "mm": 0.001}
-
-_UNIT_SPELLINGS = {
-    "us-ft": r"us ?(survey )?(ft|foot|feet)|(ft|foot|feet) ?us",
-    "ft": r"(international )?(f|ft|foot|feet)",
-    "m": r"m|met(er|re|ro)s?|m?[ .]*a[ .]*m?[ .]*s[ .]*l\.?",
-    "dm": r"dm|decimet(er|re)s?",
-    "cm": r"cm|centimet(er|re)s?",
-    "mm": r"mm|millimet(er|re)s?",
-}
 _SENTINELS = (-999.0, -9999.0, -32767.0, -32768.0, -99999.0, 9999.0, 32767.0, 65535.0)
 # Wide enough for Everest in undeclared feet, which earns a warning of its own.
 _LOWEST_VALUE, _HIGHEST_VALUE = -12_000.0, 30_000.0
@@ -52,55 +42,29 @@ class Encoding:
     is_byte: bool = False
 
 
-def encoding_of(dataset: Any, name: str, crs: CRS, reading: Reading, doubts: Doubts) -> Encoding:
+def encoding_of(dataset: Any, source: Source, crs: CRS, reading: Reading, doubts: Doubts) -> Encoding:
     """Read the encoding of an open raster whose horizontal CRS is `crs`."""
+    name, z_unit = source.name, reading.z_unit
     if reading.is_classes:
         return Encoding(name, dataset.nodata)
-    z_unit, vertical = reading.z_unit, _vertical_axis(dataset.crs)
-    metres = METRES_PER_Z_UNIT[z_unit] if z_unit else _stated_unit(dataset, name, doubts) or abs(vertical)
+    declared = Declarations(
+        dataset, source, reading.crs if reading.crs and horizontal(reading.crs) == crs else None
+    )
+    metres = METRES_PER_Z_UNIT[z_unit] if z_unit else declared.unit(doubts)
     if not metres and crs.is_projected and 0.3 < crs.linear_units_factor[1] < 0.31:
         doubts.note(
             "feet",
             f"{name} has a CRS in feet and no height unit, so its heights are taken as metres: "
             "give --z-unit ft if they are feet, or --z-unit m to confirm",
         )
-    metres = (metres or 1.0) * (-1 if vertical < 0 else 1)
-    scale, offset = dataset.scales[0] * metres, dataset.offsets[0] * metres
-    return Encoding(
-        name, dataset.nodata, scale, offset, dataset.dtypes[0] == "uint8" and scale == 1 and not z_unit
-    )
+    metres = (metres or 1.0) * declared.direction(doubts)
+    scale, offset = declared.scale * metres, dataset.offsets[0] * metres
+    return Encoding(name, dataset.nodata, scale, offset, is_byte(dataset) and scale == 1 and not z_unit)
 
 
-def as_z_unit(name: Any) -> str:
-    """The symbol of a unit of height, however it is spelled."""
-    return checks.choice("z_unit", _symbol(str(name)) or name, METRES_PER_Z_UNIT)
-
-
-def _symbol(unit_name: str) -> str | None:
-    words = re.sub(r"[\s_()-]+", " ", unit_name.lower()).strip()
-    for unit, spelling in _UNIT_SPELLINGS.items():
-        if re.fullmatch(rf"({spelling})( above .*)?", words):
-            return unit
-    return None
-
-
-def _stated_unit(dataset: Any, name: str, doubts: Doubts) -> float | None:
-    stated = (dataset.units[0] or "").strip()
-    if unit := _symbol(stated):
-        return METRES_PER_Z_UNIT[unit]
-    if stated.lower().strip("()_-") not in ("", "unknown", "unspecified", "none"):
-        doubts.note("unit", f"{name} gives its unit as {stated!r}, which is taken as metres: see --z-unit")
-    return None
-
-
-def _vertical_axis(crs: CRS | None) -> float:
-    """Metres upward per unit of a CRS's vertical axis, or 0 if it has none."""
-    if not crs or not crs.wkt.startswith("COMP"):
-        return 0.0
-    import pyproj
-
-    axis = pyproj.CRS.from_wkt(crs.wkt).axis_info[-1]
-    return {"up": 1.0, "down": -1.0}.get(axis.direction, 0.0) * axis.unit_conversion_factor
+def is_byte(dataset: Any) -> bool:
+    """Whether cells are stored as a picture's are. Text has no type: GDAL picks the least that fits."""
+    return bool(dataset.dtypes[0] == "uint8" and dataset.driver != "XYZ")
 
 
 def decode(values: Floats32, encoding: Encoding, reading: Reading, doubts: Doubts) -> None:

@@ -3,12 +3,11 @@
 They are read without GDAL, so that an archive's checksum is tested and any name with the corner in it works.
 """
 
-import gzip
 import math
 import os
 import re
 import zipfile
-import zlib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,12 +17,12 @@ from visada.arrays import Floats32
 from visada.errors import InputError
 from visada.terrain.grid import Grid
 from visada.terrain.projection import WGS84_CRS
-from visada.terrain.sources.heights import METRES_PER_Z_UNIT, Encoding
-from visada.terrain.sources.tile import Source, Tile, unreadable
+from visada.terrain.sources.heights import Encoding
+from visada.terrain.sources.tile import DAMAGE, Source, Tile, unreadable
+from visada.terrain.sources.vertical import METRES_PER_Z_UNIT
 
 _VOID = -32768
 _CORNER = re.compile(r"([NS])([0-9]{2})_?([EW])([0-9]{3})", re.IGNORECASE)
-_DAMAGE = (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
 _USUAL_SHAPE = (1201, 1201)
 _MAX_ROWS = 14401
 
@@ -57,7 +56,7 @@ def describe_hgt(source: Source) -> Tile:
         raise InputError(f"{source.label} has no place: name it after its south-west corner, as N49E018.hgt")
     try:
         rows, cols = _shape(_byte_count(source)) or _USUAL_SHAPE
-    except _DAMAGE:
+    except DAMAGE:
         rows, cols = _USUAL_SHAPE
     south, west = corner
     down, across = 1 / (rows - 1), 1 / (cols - 1)
@@ -75,14 +74,14 @@ def _shape(byte_count: int) -> tuple[int, int] | None:
 
 
 def _byte_count(source: Source) -> int:
-    if source.member:
-        with zipfile.ZipFile(source.location) as archive:
-            return archive.getinfo(source.member).file_size
-    with Path(source.location).open("rb") as file:
-        if not source.location.lower().endswith(".gz"):
-            return file.seek(0, os.SEEK_END)
-        file.seek(-4, os.SEEK_END)  # gzip ends with the size of its content
-        return int.from_bytes(file.read(4), "little")
+    if source.name.lower().endswith(".gz"):
+        with source.open(gunzip=False) as file:
+            file.seek(-4, os.SEEK_END)  # gzip ends with the size of its content
+            return int.from_bytes(file.read(4), "little")
+    if not source.member:
+        return Path(source.location).stat().st_size
+    with replace(source, member="").open() as file, zipfile.ZipFile(file) as archive:
+        return archive.getinfo(source.member).file_size
 
 
 class HgtFile:
@@ -97,13 +96,10 @@ class HgtFile:
             size = _byte_count(source)
             if _shape(size) != shape:
                 raise ValueError("its size is not that of a whole tile")
-            if source.member:
-                with zipfile.ZipFile(self._path) as archive:
-                    self._unpacked = archive.read(source.member)
-            elif self._path.suffix.lower() == ".gz":
-                with gzip.open(self._path) as file:
+            if not source.is_plain_file:
+                with source.open() as file:
                     self._unpacked = file.read(size + 1)  # reading past the end tests the checksum
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise unreadable(source, error) from None
 
     def read(self, rows: slice, cols: slice, out: Floats32) -> None:
@@ -116,5 +112,5 @@ class HgtFile:
             else:
                 values = np.frombuffer(self._unpacked, ">i2", count, offset)
             out[:] = values.reshape(len(out), width)[:, cols]
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise unreadable(self._source, error) from None

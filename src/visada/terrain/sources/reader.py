@@ -4,7 +4,7 @@ import codecs
 import math
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from visada.arrays import Floats32
 from visada.errors import DownloadError, InputError, VisadaError
 from visada.terrain.sources.heights import Reading, decode, encoding_of
 from visada.terrain.sources.hgt import HgtFile
+from visada.terrain.sources.in_memory import ArrayRaster
 from visada.terrain.sources.tile import Doubts, Source, Tile, unreadable
 
 _MAX_IDLE_FILES = 8
@@ -31,6 +32,8 @@ _LOCAL_OPTIONS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "TRUE",
     "GTIFF_REPORT_COMPD_CS": "YES",
     "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO",
+    # xarray writes x and y without the attributes that GDAL asks for.
+    "GDAL_NETCDF_IGNORE_XY_AXIS_NAME_CHECKS": "YES",
     "DTED_VERIFY_CHECKSUM": "NO",
 }
 _URL_OPTIONS = {
@@ -78,6 +81,8 @@ def _advice(source: Source) -> str:
 
 def open_dataset(source: Source, overview: int | None = None) -> Any:
     """Open a raster, or one of its reduced copies. Call this inside `using_gdal`."""
+    if source.raster:
+        return nullcontext(source.raster)
     return rasterio.open(source.address, **({} if overview is None else {"overview_level": overview}))
 
 
@@ -86,7 +91,7 @@ class _GdalFile:
         self._source = source
         with using_gdal(source):
             with_tags = open_dataset(source)
-            self.encoding = encoding_of(with_tags, source.name, tile.grid.crs, reading, doubts)
+            self.encoding = encoding_of(with_tags, source, tile.grid.crs, reading, doubts)
             self._dataset = with_tags if tile.overview is None else open_dataset(source, tile.overview)
             self._has_mask = MaskFlags.per_dataset in self._dataset.mask_flag_enums[0]
         # Reopening must not mean unpacking an archive, or one huge block, all over again.
@@ -106,12 +111,23 @@ class _GdalFile:
                 out[self._dataset.read_masks(1, window=window) == 0] = np.nan
 
 
+class _HeldArray:
+    def __init__(
+        self, tile: Tile, source: Source, raster: ArrayRaster, reading: Reading, doubts: Doubts
+    ) -> None:
+        self._values, self.cells_left = raster.values, math.inf
+        self.encoding = encoding_of(raster, source, tile.grid.crs, reading, doubts)
+
+    def read(self, rows: slice, cols: slice, out: Floats32) -> None:
+        out[:] = self._values[rows, cols]
+
+
 class Reader:
     """Keeps a few files open between reads. A file serves one thread at a time, and closes when dropped."""
 
     def __init__(self, reading: Reading, doubts: Doubts) -> None:
         self.reading, self._doubts = reading, doubts
-        self._idle: list[tuple[Tile, _GdalFile | HgtFile]] = []
+        self._idle: list[tuple[Tile, _GdalFile | HgtFile | _HeldArray]] = []
         self._lock = threading.Lock()
 
     def read(self, tile: Tile, rows: slice, cols: slice, out: Floats32) -> None:
@@ -127,11 +143,13 @@ class Reader:
                 self._idle = [*self._idle[1 - _MAX_IDLE_FILES :], (tile, file)]
         decode(out, file.encoding, self.reading, self._doubts)
 
-    def _take(self, tile: Tile, source: Source) -> _GdalFile | HgtFile:
+    def _take(self, tile: Tile, source: Source) -> _GdalFile | HgtFile | _HeldArray:
         with self._lock:
             for index, (opened, _) in enumerate(self._idle):
                 if opened is tile:
                     return self._idle.pop(index)[1]
+        if source.raster:
+            return _HeldArray(tile, source, source.raster, self.reading, self._doubts)
         if tile.driver == "HGT":
             return HgtFile(source, tile.grid.shape, self.reading.z_unit)
         return _GdalFile(tile, source, self.reading, self._doubts)

@@ -1,10 +1,16 @@
 """The rasters of a DEM as known before any of their cells are read, and which of them a job reaches."""
 
+import gzip
 import math
 import threading
 import warnings
-from dataclasses import dataclass
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
+from typing import IO, cast
 from urllib.parse import unquote
 
 import numpy as np
@@ -12,17 +18,28 @@ import numpy as np
 from visada.arrays import Floats
 from visada.errors import InputError, TerrainWarning
 from visada.terrain.grid import Grid
+from visada.terrain.sources.in_memory import ArrayRaster
+
+#: What reading a damaged file or archive can raise.
+DAMAGE = (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+_SIDECAR_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
 class Source:
-    """Where a raster is: a file, a `member` of a zip file, a URL, or a name that GDAL knows."""
+    """Where a raster is: a file, a `member` of a zip file, a URL, a name that GDAL knows, or in memory."""
 
     location: str
     member: str = ""
     is_file: bool = True
     #: Met in a folder, an archive or a glob, among files that need not be terrain.
     found: bool = False
+    #: The zip files within the zip file that lead to `member`, the outermost first.
+    inner: tuple[str, ...] = ()
+    #: The folder, archive or glob in which it was found.
+    origin: str = field(default="", compare=False)
+    raster: ArrayRaster | None = None
 
     @property
     def is_url(self) -> bool:
@@ -39,7 +56,7 @@ class Source:
             scheme, rest = self.location.split("?")[0].split("://", 1)
             host, slash, path = rest.partition("/")
             return f"{scheme}://{host.rpartition('@')[2]}{slash}{path}"
-        return f"{self.location} ({self.member})" if self.member else self.location
+        return f"{self.location} ({'/'.join((*self.inner, self.member))})" if self.member else self.location
 
     @property
     def name(self) -> str:
@@ -54,9 +71,36 @@ class Source:
         if not self.is_file:
             return self.location
         path = str(Path(self.location).absolute())
-        if self.member:
-            return f"/vsizip/{path}/{self.member}"
+        if self.inner:
+            for name in (*self.inner, self.member):
+                path = f"/vsizip/{{{path}}}/{name}"
+        elif self.member:
+            path = f"/vsizip/{path}/{self.member}"
         return f"/vsigzip/{path}" if path.lower().endswith(".gz") else path
+
+    @contextmanager
+    def open(self, *, gunzip: bool = True) -> Iterator[IO[bytes]]:
+        """The bytes of a file, however it is packed."""
+        with ExitStack() as stack:
+            file: IO[bytes] = stack.enter_context(Path(self.location).open("rb"))
+            for name in filter(None, (*self.inner, self.member)):
+                file = stack.enter_context(stack.enter_context(zipfile.ZipFile(file)).open(name))
+            if gunzip and self.name.lower().endswith(".gz"):
+                file = cast(IO[bytes], stack.enter_context(gzip.open(file)))
+            yield file
+
+    def sidecar(self, pattern: str) -> str:
+        """The text of a file beside this one, such as ``{stem}.prj`` or ``{name}.xml``; else nothing."""
+        if self.raster and self.raster.files:
+            return Source(self.raster.files[0]).sidecar(pattern)
+        name = self.name.removesuffix(".gz")
+        for spelling in (pattern, pattern[:-3] + pattern[-3:].upper()) if self.is_file else ():
+            path = (self.member or self.location).removesuffix(self.name)
+            path += spelling.format(name=name, stem=Path(name).stem)
+            beside = replace(self, member=path) if self.member else replace(self, location=path)
+            with suppress(*DAMAGE), beside.open() as file:
+                return file.read(_SIDECAR_BYTES).decode("latin-1").replace("\0", "")
+        return ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +121,7 @@ class Tile:
     @property
     def is_quick(self) -> bool:
         """Whether reading a strip is sure to be brief. Text and archives are scanned; servers stall."""
-        if self.source is None or self.driver == "HGT":
+        if self.source is None or self.driver in ("HGT", ArrayRaster.driver):
             return True
         return self.source.is_plain_file and self.driver in ("GTiff", "DTED")
 
@@ -88,6 +132,11 @@ def unreadable(source: Source, cause: BaseException | str) -> InputError:
         cause = cause.__cause__
     reason = " ".join(str(cause).replace(source.address, source.name).split()).rstrip(".")
     return InputError(f"cannot read the DEM {source.label} ({reason}): it may be truncated or corrupt")
+
+
+def listed(names: list[str], most: int = 3) -> str:
+    """The first few of some names."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def squares_under(y: Floats, x: Floats, *, enclosed: bool) -> list[tuple[int, int]]:
@@ -118,6 +167,8 @@ class Doubts:
 
     def __init__(self) -> None:
         self._messages: dict[str, str] = {}
+        #: The rasters in a folder that are plainly not terrain, and so are worth no warning.
+        self.passed_over: list[str] = []
         self._given = 0
         self._lock = threading.Lock()
 

@@ -54,6 +54,11 @@ def test_outside_gives_the_bounds_and_a_hint(sample_dem, voids, site, hint):
         place(open_dem(sample_dem, voids=voids), site, default_height=2)
 
 
+def test_with_voids_as_sea_a_site_off_the_dem_stands_on_the_sea(sample_dem):
+    turbine = place(open_dem(sample_dem, voids="sea"), Site(36.5, -83.9, height=200), default_height=2)
+    assert (turbine.elevation, turbine.altitude) == (0, 200)
+
+
 def test_outside_names_the_tile_to_get(tmp_path):
     for name, west in [("S17E179", 179), ("S17W180", -180)]:
         (tmp_path / f"{name}.hgt").write_bytes(hgt_bytes(-17, west, lambda lat, lon: 0 * lat))

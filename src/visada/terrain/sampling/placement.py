@@ -30,6 +30,7 @@ MAX_SNAP_CELLS = 25_000_000
 _ROUNDING = 0.051
 _NEIGHBOURING_CELLS = 2
 _SUMMIT_CELLS = 3
+_NEAR_SHORE, _FARTHEST_OFFSHORE = 50_000.0, 500_000.0
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ def place(dem: Dem, site: Site, *, default_height: float, role: str = "site") ->
                 f"or a {flag.replace('altitude', 'height')}"
             )
         return Placement(site, elevation, elevation if site.altitude < elevation else site.altitude)
-    if math.isnan(elevation) or (elevation == surface.beyond and not surface.grid.contains(row, col)[0]):
+    is_off = elevation == surface.beyond and not surface.grid.contains(row, col)[0]
+    if math.isnan(elevation) or (is_off and not _is_offshore(mosaic, site)):
         raise _no_ground(mosaic, site, role, flag)
     if site.height is None:
         site = replace(site, height=default_height)
@@ -136,6 +138,13 @@ def _on_ground(placement: Placement, elevation: float) -> Placement:
 
 def _called(role: str, site: Site) -> str:
     return f"the {role} {site.name!r} at {site.position}" if site.name else f"the {role} {site.position}"
+
+
+def _is_offshore(mosaic: Mosaic, site: Site) -> bool:
+    """Whether a site off the DEM is near enough to be at sea: nearer still, if a slip in typing would fit."""
+    slips = [(site.lat, -site.lon), (-site.lat, site.lon)] + [(site.lon, site.lat)] * (abs(site.lon) <= 90)
+    away = float(inverse(site.lat, site.lon, *mosaic.rim).distance.min())
+    return away <= (_NEAR_SHORE if mosaic.covers(*np.transpose(slips)).any() else _FARTHEST_OFFSHORE)
 
 
 def _no_ground(mosaic: Mosaic, site: Site, role: str, flag: str) -> InputError:

@@ -80,10 +80,16 @@ def _identity(name: FileName) -> tuple[int, int] | None:
 
 
 def refuse_inputs(outputs: Sequence[Path], inputs: Iterable[FileName | None]) -> None:
-    """Refuse an output that is an input under any of its names."""
-    existing = {identity: path for path in outputs if (identity := _identity(path))}
-    for name in inputs if existing else ():
-        if name is not None and (identity := _identity(name)) in existing:
+    """Refuse to replace or remove an input under any of its names, or any file that an input draws on."""
+    doomed = [
+        f"{path}{suffix}" for path in outputs for suffix in ("", *_STALE_SIDECARS.get(_extension(path), ()))
+    ]
+    if not (existing := {identity: path for path in doomed if (identity := _identity(path))}):
+        return
+    from visada.terrain.sources.dependencies import drawn_on
+
+    for name in drawn_on(os.fspath(name) for name in inputs if name is not None):
+        if (identity := _identity(name)) in existing:
             raise InputError(f"the output {existing[identity]} is also an input: give it another name")
 
 

@@ -124,8 +124,12 @@ class Dem:
     def __init__(self, names: Sequence[_Name], options: DemOptions, progress: Progress | None = None) -> None:
         self.internal, self.voids = TileSet(names, options, progress), options.voids
         self.name, self.credit = _name(self.internal), _credit(self.internal)
-        self.files = tuple(dict.fromkeys([*self.internal.files, *_files_behind(self.internal.sources)]))
+        self._files = tuple(dict.fromkeys([*self.internal.files, *_files_behind(self.internal.sources)]))
         self.internal.doubts.warn()
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self._files
 
     @property
     def credit(self) -> str:

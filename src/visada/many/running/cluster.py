@@ -138,7 +138,7 @@ def _result(future: Any, tick: Tick) -> list[Outcome]:
 
 
 def _file_sizes(dem: Dem) -> tuple[int, ...]:
-    return tuple(path.stat().st_size for path in dem.files)
+    return tuple(path.stat().st_size for path in dem.internal.files)
 
 
 def _do_batch(batch: bytes) -> list[Outcome]:

@@ -55,12 +55,17 @@ def _short(value: Any) -> str:
 
 
 def _sources(dem: Dem) -> list[Any]:
-    """Files count by name, size and date and not by folder, so that a project may be moved."""
-    files = [(path.name, (status := path.stat()).st_size, int(status.st_mtime)) for path in dem.files]
+    """Files count by name, size and date and not by folder, so that a project may be moved.
+
+    A raster in memory counts by the hash of its contents, which is its text.
+    """
+    files = [
+        (path.name, (status := path.stat()).st_size, int(status.st_mtime)) for path in dem.internal.files
+    ]
     return [
         dem.name,
-        sorted(files) or dem.internal.names,
-        [name for name in dem.internal.names if "://" in str(name)],
+        sorted(files) or list(map(str, dem.internal.names)),
+        [str(name) for name in dem.internal.names if not isinstance(name, str) or "://" in name],
     ]
 
 

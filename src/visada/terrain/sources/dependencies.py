@@ -17,7 +17,7 @@ _REMOTE = re.compile(
     r"/vsi(curl|s3|gs|az|adls|oss|swift|hdfs|webhdfs)|\b(https?|ftp|s3|gs|az|oss)://", re.IGNORECASE
 )
 _VIRTUAL = re.compile(rb"<(VRTDataset|OGRVRTDataSource|GDALTileIndexDataset)\b", re.IGNORECASE)
-_ELEMENT = re.compile(r"<(\w+)([^<>]*)>([^<>]+)<")
+_ELEMENT = re.compile(r"<(\w+)([^<>]*)>([^<]+)")
 # What GDAL and rasterio put before a path: /vsizip/, /vsisubfile/0_99, vrt://, zip+file:// and NETCDF:
 _PREFIX = re.compile(r"/vsisubfile/[0-9_]+,|/vsi\w+[/?](file=)?|[\w+]{2,}://|\w{2,}:([0-9]+:)?|[{\"]")
 # Formats that name no other file, and of which there may be thousands.

@@ -30,7 +30,7 @@ class RadialView:
     elevation: Floats  #: NaN where terrain is missing
     top: Floats  #: with the clutter, which is what stops rays
     needed_height: Floats  #: a lower bound behind missing terrain
-    visible: Bytes  #: a viewshed's codes, by target height and then by sample
+    visible: Bytes  #: a viewshed's codes, by target (heights, then altitudes) and then by sample
     obstacle: Ints  #: the sample that last raised the lowest ray: for a hidden point, the ridge that hides it
     stops: Ints  #: the samples at the distances that were asked for
 
@@ -46,13 +46,18 @@ class Radials:
         self._fans = ray_tables.RayTables(air, earth, placed.site.lat, self._eye, radius)
 
     def view(
-        self, azimuths: ArrayLike, target_heights: Sequence[float], stops: Sequence[ArrayLike] | None = None
+        self,
+        azimuths: ArrayLike,
+        target_heights: Sequence[float],
+        stops: Sequence[ArrayLike] | None = None,
+        target_altitudes: Sequence[float] = (),
     ) -> Iterator[RadialView]:
         """One view for each azimuth. `stops` has, for each, distances within the radius to sample exactly."""
         from visada.visibility.sweep.line import follow_line
 
         azimuths = np.array(azimuths, dtype=np.float64, ndmin=1)
-        heights = np.array([0.0, *target_heights])[:, None]
+        targets = np.array([0.0, *target_heights, *target_altitudes])[:, None]
+        over_sea = np.arange(len(targets))[:, None] > len(target_heights)
         for number, path in enumerate(walk(self._terrain.grid, self._site, azimuths, self._radius)):
             asked = np.maximum(
                 np.array([] if stops is None else stops[number], dtype=np.float64, ndmin=1), 1e-3
@@ -63,6 +68,7 @@ class Radials:
             distance = distance[(distance >= 1e-3) & (distance <= self._radius)]
             row, col = (np.interp(distance, path[0], place) for place in path[1:])
             ground = bilinear(self._terrain.elevation, row, col, self._terrain.beyond)
+            heights = np.where(over_sea, targets - ground, targets)
             clutter = self._terrain.clutter
             cover = np.zeros(len(ground)) if clutter is None else bilinear(clutter, row, col, 0)
 

@@ -144,7 +144,8 @@ def _judge(
     rays: Floats,
 ) -> tuple[float, bool]:
     """A cell's needed height, and whether a ray reaches its target. `ground` includes its `own` clutter."""
-    above = np.float64(single(eye.target_height) - own) if own else eye.target_height
+    asked = eye.target_height - (ground - own) if eye.over_sea else eye.target_height
+    above = np.float64(single(asked) - own) if own else asked
     curvature, top = row.curvature, ground + max(above, 0.0)
     scale = 1 + curvature * ground
     slope = rise_of(ground - eye.altitude, scale, curvature, distance2) / distance
@@ -154,4 +155,4 @@ def _judge(
         (lowest - slope) * distance, scale, 1 + curvature * eye.altitude, curvature, distance2
     )
     seen = seen and above >= 0
-    return (min(height + own, eye.target_height) if seen else height + own), seen
+    return (min(height + own, asked) if seen else height + own), seen

@@ -35,6 +35,8 @@ class Question:
     target_height: float
     earth: Earth
     air: Air
+    #: Whether `target_height` is counted from sea level, and not from the ground.
+    over_sea: bool = False
 
 
 def sweep(
@@ -67,7 +69,7 @@ def sweep(
             return
         radials = _radial_count(rows)
         bend = question.air.curvature or 0.0
-        asked = question.altitude, bend, question.target_height, question.radius
+        asked = question.altitude, bend, question.target_height, question.over_sea, question.radius
         eye = Eye(*asked, wedge.start, wedge.row_spacing, radials)
         widest = max(radials, int((rows["high"] - rows["low"]).max())) + SPARE_COLUMNS
         # An odd number of cache lines to a row, so that the rows do not compete for the same cache sets.
@@ -79,7 +81,8 @@ def sweep(
     under = tuple(cell.astype(int))
     if (cell == under).all() and grid.contains(*cell) and not np.isnan(elevation[under]):
         needed[under] = clutter[under] if clutter.size else 0
-        visible[under] = VISIBLE if needed[under] <= np.float32(question.target_height) else HIDDEN
+        target = np.float32(question.target_height - question.over_sea * terrain.elevation[under])
+        visible[under] = VISIBLE if needed[under] <= target else HIDDEN
     return needed, visible
 
 
@@ -105,8 +108,7 @@ def _kernel_for(question: Question) -> Callable[[Wedge, Map, Any, Eye, Floats32]
 
     def run(wedge: Wedge, grids: Map, rows: Any, eye: Eye, work: Floats32) -> None:
         rays = fans.toward(wedge.azimuth)
-        left, change = wedge.steps[0], wedge.steps[1] - wedge.steps[0]
-        pace = np.array([left @ left, 2 * left @ change, change @ change])
+        pace = wedge.paces
         room = len(rays.unbroken) + 14
         while not sweep_crossing(grids, rows, eye, rays, pace, np.zeros((2, eye.radials + 2, room)), work):
             room *= 4

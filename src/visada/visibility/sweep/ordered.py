@@ -156,10 +156,11 @@ def _write(
 ) -> None:
     """Store the needed heights with missing terrain left out, and the answers that allow for it."""
     first = row.index * grids.row_stride + row.first * grids.column_stride
-    target, limit = single(eye.target_height), single(eye.radius**2 * (1 + 1e-6))
+    asked, limit = single(eye.target_height), single(eye.radius**2 * (1 + 1e-6))
     for n in range(cells):
         if distance2[n] <= limit and ground[n] == ground[n]:
             cell = np.uint64(first + n * grids.column_stride)
             own = clutter_at(grids, cell)
+            target = asked - (ground[n] - own) if eye.over_sea else asked
             grids.needed[cell] = best[n] + own
             grids.visible[cell] = answer(best[n] + own <= target, worst[n] + own <= target)

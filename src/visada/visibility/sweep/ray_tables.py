@@ -53,7 +53,7 @@ class Lift(NamedTuple):
 NO_LIFT = Lift(np.empty(0, np.float32), (0, 0), 0.0, 0.0, 0.0)
 
 
-def slope_to(curvature: ArrayLike, eye: float, distance: ArrayLike, altitude: ArrayLike) -> Floats:
+def slope_to(curvature: ArrayLike, eye: ArrayLike, distance: ArrayLike, altitude: ArrayLike) -> Floats:
     """The slope of the straight line from the altitude `eye` to a point, over a sphere."""
     arc, scale = np.multiply(curvature, distance), 1 + np.multiply(curvature, altitude)
     drop = arc * np.asarray(distance) * np.sinc(arc / (2 * np.pi)) ** 2 / 2

@@ -46,6 +46,7 @@ class Eye(NamedTuple):
     altitude: float
     ray_curvature: float
     target_height: float
+    over_sea: bool  # whether that is counted from sea level
     radius: float
     start: float  # the fraction of the first strip that is behind the observer
     row_spacing: float  # in metres

@@ -57,6 +57,12 @@ class Wedge:
         return math.degrees(math.atan2(*self.steps.sum(0)))
 
     @property
+    def paces(self) -> Floats:
+        """The squared metres in one unit of run, as a polynomial in the fraction across the wedge."""
+        left, change = self.steps[0], self.steps[1] - self.steps[0]
+        return np.array([left @ left, 2 * left @ change, change @ change])
+
+    @property
     def start(self) -> float:
         """How far the observer is from the row behind it to the row ahead."""
         return self.heading * self.origin % 1

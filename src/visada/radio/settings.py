@@ -106,15 +106,20 @@ def _with_lrp(options: RadioOptions) -> RadioOptions:
     return options.but(**{name: value for name, value in options.lrp.options.items() if name not in left_out})
 
 
-def _from_preset(options: RadioOptions, known_otherwise: Mapping[str, bool]) -> dict[str, Any]:
-    if options.preset is None:
-        return {}
-    given = options.given
-    left_out = {*given, *displaced_by(given), *(name for name, known in known_otherwise.items() if known)}
+def left_out_of_preset(given: Mapping[str, Any]) -> set[str]:
+    """The options that a preset does not fill in once these are given."""
+    left_out = {*given, *displaced_by(given)}
     if "sensitivity_dbm" in given:
         left_out.add("level")
     if given.keys() & {"erp_dbm", "eirp_dbm"}:  # the preset's losses are those of its own feeder
         left_out.add("losses_db")
+    return left_out
+
+
+def _from_preset(options: RadioOptions, known_otherwise: Mapping[str, bool]) -> dict[str, Any]:
+    if options.preset is None:
+        return {}
+    left_out = left_out_of_preset(options.given) | {name for name, known in known_otherwise.items() if known}
     left_out |= {*MODEL_OPTIONS} - {*MODELS[options.model].own_options()}
     return {name: value for name, value in PRESETS[options.preset].items() if name not in left_out}
 

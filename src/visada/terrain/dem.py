@@ -170,7 +170,7 @@ def open_dem(
     >>> open_dem("sample_dem/jacksboro.tif", voids="fill")
     <Dem jacksboro.tif>
     """
-    return _open(_as_names(source, _COPERNICUS, transform, crs), DemOptions.of(**options), progress)
+    return _announced(Dem(_as_names(source, _COPERNICUS, transform, crs), DemOptions.of(**options), progress))
 
 
 def open_classes(source: DemSource, *, progress: Progress | None = None, **options: Any) -> Dem:
@@ -178,7 +178,7 @@ def open_classes(source: DemSource, *, progress: Progress | None = None, **optio
 
     Palettes are welcome, and codes are never scaled or blended: read them with `Mosaic.nearest`.
     """
-    return _open(_as_names(source, _WORLDCOVER), ClassOptions.of(**options), progress)
+    return _announced(Dem(_as_names(source, _WORLDCOVER), ClassOptions.of(**options), progress))
 
 
 def as_dem(dem: Dem | DemSource) -> Dem:
@@ -186,10 +186,9 @@ def as_dem(dem: Dem | DemSource) -> Dem:
     return dem if isinstance(dem, Dem) else open_dem(dem)
 
 
-def _open(names: list[_Name], options: DemOptions, progress: Progress | None) -> Dem:
-    dem = Dem(names, options, progress)
+def _announced(dem: Dem) -> Dem:
     if others := dem.internal.doubts.passed_over:
-        logging.getLogger("visada").info(f"Passing over what is no tile of {dem.name}: {listed(others)}.")
+        logging.getLogger("visada").info(f"Not read as tiles of {dem.name}: {listed(others)}.")
     return dem
 
 

@@ -71,7 +71,7 @@ def test_files_that_disagree_on_the_same_ground_are_named(tmp_path):
     surface = slope()
     surface[5:9, 5:9] += 20
     dsm, dtm = write_raster(tmp_path / "t_DSM.tif", surface), write_raster(tmp_path / "t_DTM.tif", slope())
-    with pytest.warns(TerrainWarning, match=r"t_DSM\.tif cover.* 20 m, and t_DTM\.tif is used"):
+    with pytest.warns(TerrainWarning, match=r"as t_DSM\.tif .* 20 m; t_DTM\.tif is used"):
         np.testing.assert_array_equal(read_all(tmp_path).elevation, slope())
     open_dem([dsm, dtm])
     write_raster(dsm, slope() + 0.4)

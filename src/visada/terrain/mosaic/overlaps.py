@@ -12,7 +12,7 @@ from visada.terrain.mosaic.mosaic import Mosaic
 from visada.terrain.mosaic.tile_group import TileGroup, join
 from visada.terrain.sources.heights import Reading
 from visada.terrain.sources.reader import Reader
-from visada.terrain.sources.tile import Doubts, Source, Tile
+from visada.terrain.sources.tile import Doubts, Source, Tile, listed
 from visada.terrain.spans import shape_of, span_round
 
 # Pairs of files that are compared: in all, and of those whose names differ only in their digits.
@@ -25,23 +25,26 @@ def note_disagreement(mosaic: Mosaic, reading: Reading, doubts: Doubts) -> None:
     if sum(bool(tile.source and tile.source.found) for tile in mosaic.tiles) < 2:
         return
     reader, tried = Reader(reading, Doubts()), Counter[str]()
+    hides: dict[Source, dict[Source, float]] = {}
     for (used, one), (hidden, other) in _pairs(mosaic):
         kind = re.sub(r"[0-9]+", "", f"{one.label} {other.label}")
-        if tried[kind] == _MOST_ALIKE:
-            continue
         if tried.total() == _MOST_PAIRS:
-            return
-        tried[kind] += 1
-        with suppress(VisadaError):  # a damaged tile stops only the jobs that reach it
-            if difference := _difference(join([used], reader)[0], join([hidden], reader)[0]):
-                names = (one.name, other.name) if one.name != other.name else (one.label, other.label)
-                by = "" if reading.is_classes else f" by up to {difference:.0f} m"
-                doubts.note(
-                    "overlap",
-                    f"{names[0]} and {names[1]} cover the same ground and differ{by}, and {names[0]} is "
-                    "used: name the files that you mean, or give a glob",
-                )
-                return
+            break
+        if tried[kind] < _MOST_ALIKE:
+            tried[kind] += 1
+            with suppress(VisadaError):  # a damaged tile stops only the jobs that reach it
+                if difference := _difference(join([used], reader)[0], join([hidden], reader)[0]):
+                    hides.setdefault(one, {})[other] = difference
+    if hides:
+        one, others = next(iter(hides.items()))
+        is_ambiguous = any(other.name == one.name for other in others)
+        first, *rest = (source.label if is_ambiguous else source.name for source in (one, *others))
+        by = "" if reading.is_classes else f" by up to {max(others.values()):.0f} m"
+        doubts.note(
+            "overlap",
+            f"{first} covers the same ground as {listed(rest)} and differs{by}; {first} is used: "
+            "name the files that you mean, or give a glob",
+        )
 
 
 def _pairs(mosaic: Mosaic) -> Iterator[tuple[tuple[Tile, Source], tuple[Tile, Source]]]:

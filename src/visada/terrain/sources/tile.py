@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 from urllib.parse import unquote
@@ -98,9 +99,19 @@ class Source:
             path = (self.member or self.location).removesuffix(self.name)
             path += spelling.format(name=name, stem=Path(name).stem)
             beside = replace(self, member=path) if self.member else replace(self, location=path)
-            with suppress(*DAMAGE), beside.open() as file:
-                return file.read(_SIDECAR_BYTES).decode("latin-1").replace("\0", "")
+            with suppress(*DAMAGE):
+                changed = Path(beside.location).stat().st_mtime_ns
+                if not self.member or path in _members(replace(self, member=""), changed):
+                    with beside.open() as file:
+                        return file.read(_SIDECAR_BYTES).decode("latin-1").replace("\0", "")
         return ""
+
+
+@lru_cache(maxsize=8)
+def _members(archive: Source, changed: int) -> frozenset[str]:
+    """Kept, since each of thousands of tiles in a zip file asks for its sidecars."""
+    with archive.open() as file, zipfile.ZipFile(file) as opened:
+        return frozenset(opened.namelist())
 
 
 @dataclass(frozen=True, eq=False)

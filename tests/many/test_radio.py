@@ -89,13 +89,13 @@ def test_ground_behind_a_void_is_unknown(tmp_path):
     assert 0 < both.unknown_area_km2 == pytest.approx(first.unknown_area_km2, rel=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*states no gain")
 def test_every_pair_is_linked_as_it_would_be_alone(dem, sites):
     rows = visada.links(dem, sites, height=20, power_dbm=40).records
     assert [row["link"] for row in rows] == ["A – B", "A – C", "B – C"]
     for row, (near, far) in zip(rows, [(0, 1), (0, 2), (1, 2)], strict=True):
-        alone = visada.link(
-            dem, SITES[near], SITES[far], **OWN[near], target_gain_dbi=OWN[far].get("gain_dbi")
-        )
+        theirs = {f"target_{name}": OWN[far].get(name) for name in ("gain_dbi", "bearing", "beamwidth")}
+        alone = visada.link(dem, SITES[near], SITES[far], **OWN[near], **theirs)
         assert (row["received_dbm"], row["line_of_sight"]) == (alone.received_dbm, alone.line_of_sight)
 
 

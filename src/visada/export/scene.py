@@ -144,6 +144,31 @@ class Chart:
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
     polar: bool = False
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Rows of a name and its values, as text. Those named in `totals` stand out."""
+
+    title: str
+    rows: Sequence[Sequence[str]]
+    totals: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A report on one page, which a PDF holds in place of the picture.
+
+    The scene's subtitle is its verdict, in a box of this `color`. The first chart spans the page. Under it
+    are two `columns`: the left one ends in a map, and the right one in any second chart.
+    """
+
+    color: str
+    charts: Sequence[Chart]
+    columns: tuple[Sequence[Listing], Sequence[Listing]]
+    map_layers: Sequence[Layer]
+    notes: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -165,3 +190,4 @@ class Scene:
     backdrop: Callable[[], tuple[NDArray[Any], Grid]] | None = None
     view: Callable[[], View] | None = None  #: in place of a map in pictures, and of the raster in a GeoTIFF
     inputs: Sequence[str | PathLike[str]] = ()  #: the result's own files, never to be overwritten
+    sheet: Callable[[], Sheet] | None = None

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,21 +11,41 @@ from numpy.typing import NDArray
 from visada.arrays import Bools, Floats32
 from visada.errors import InputError
 from visada.geodesy.site import Site
-from visada.geodesy.sites import Sites
-from visada.many.maps.common_grid import Planes
+from visada.geodesy.sites import Sites, keeping
+from visada.many.maps.common_grid import Patch, Planes
+from visada.many.maps.common_map import CommonMap
 from visada.many.maps.result import Lazy, ManyInternals, ManyMaps
-from visada.many.maps.run import Analysis, Finding, run_maps, site_record
+from visada.many.maps.run import Analysis, Finding, MapRun, run_maps, site_record
 from visada.many.radio import in_common, parameters_of
+from visada.many.running.checkpoint import Checkpoint
 from visada.many.running.job import Task
+from visada.many.running.notes import collected
 from visada.many.running.options import Running
 from visada.radio.coverage.analysis import BYTES_PER_CELL, coverage, settings_and_levels
-from visada.radio.coverage.levels import Level, describe_service
+from visada.radio.coverage.levels import BOTH_WAYS, Level, deciding_rank, describe_service
 from visada.radio.coverage.options import CoverageOptions
+from visada.radio.equipment.budget import POWERS
 from visada.radio.settings import Settings
 from visada.terrain.dem import Dem
 from visada.workers import Progress
 
 NO_SITE = -1
+#: Columns of a list of sites that only links take. One map has one kind of receiver.
+NOT_OF_MAPS = ("sensitivity_dbm", "rain", "dn1", "roughness")
+NEEDS_LEVEL = "needs to know what counts as served: give --level or --sensitivity"
+
+_WAY_BACK = ("return_power_dbm", "return_sensitivity_dbm")
+_OF_TRANSMITTERS = (
+    *POWERS,
+    *_WAY_BACK,
+    "frequency",
+    "polarization",
+    "gain_dbi",
+    "losses_db",
+    "antenna",
+    "beamwidth",
+    "vertical_beamwidth",
+)
 
 _BLANKS = {
     "field": np.float32(np.nan),
@@ -78,10 +99,40 @@ class CoveragesInternals(ManyInternals):
         for grid, cells in self.run.common_map.tiles():
             winners = cells["site"]
             if self.levels:
-                winners = np.where(served(cells, len(self.levels) - 1), winners, NO_SITE)
+                winners = np.where(
+                    served(cells, deciding_rank([each.name for each in self.levels])), winners, NO_SITE
+                )
             for place in np.unique(winners[winners != NO_SITE]).tolist():
                 areas[place] = areas.get(place, 0) + grid.area_km2(winners == place)
         return areas
+
+    @cached_property
+    def counted(self) -> MapRun:
+        """The run with a map of how many sites serve each cell, which the sites' masks add up to."""
+        if not self.levels:
+            raise InputError(f"counting sites {NEEDS_LEVEL}")
+        blank = np.uint16(0) if len(self.run.sites) < 2**16 else np.int32(0)
+        counts = CommonMap(self.run.common_map.common_grid, {"count": blank}, _add, Checkpoint(None, {}))
+        for place in self.run.mapped:
+            (rows, cols), mask = self.run.mask(place)
+            counts.add(Patch(rows.start, cols.start, {"count": mask}), place)
+        return replace(self.run, common_map=counts)
+
+    @cached_property
+    def transmitters(self) -> list[tuple[Settings, list[str]]]:
+        """The settings of each kind of transmitter on the map, with the names of the sites that have it."""
+        made: dict[Any, Settings] = {}
+        kinds: dict[Any, tuple[Settings, list[str]]] = {}
+        for place in self.run.mapped:
+            own = self.run.sites.overrides[place]
+            radio = tuple(item for item in own.items() if item[0] in _OF_TRANSMITTERS)
+            if radio not in made:
+                with collected():  # each site gave its own
+                    made[radio], _ = settings_and_levels(self.options.overridden(dict(radio)))
+            each = made[radio]
+            kind = each.budget, each.frequency, each.model.vertical, each.antenna and each.antenna.name
+            kinds.setdefault(kind, (each, []))[1].append(self.run.sites[place].name)
+        return list(kinds.values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +172,18 @@ class Coverages(ManyMaps):
     def loss_db(self) -> Floats32:
         """The basic transmission loss from that site."""
         return self.internal.run.array(lambda cells: cells["loss"])
+
+    @cached_property
+    def count(self) -> NDArray[Any]:
+        """How many sites serve each cell: both ways if a way back is given, or else at the lowest level."""
+        return self.internal.counted.array(lambda cells: cells["count"])
+
+    @cached_property
+    def overlap_area_km2(self) -> float:
+        """The area that two or more sites serve. NaN without a level."""
+        if not self.internal.levels:
+            return np.nan
+        return self.internal.counted.common_map.area_km2(lambda cells: cells["count"] > 1)
 
     @cached_property
     def levels(self) -> tuple[Level, ...]:
@@ -164,9 +227,13 @@ def served(cells: Planes, rank: int) -> Bools:
 
 def many_coverages(dem: Dem, sites: Sites, options: CoverageOptions, running: Running) -> Coverages:
     """Each site's coverage, under `options` and its own."""
+    sites = keeping(sites, lambda key: key not in NOT_OF_MAPS)
     settings, levels = in_common(settings_and_levels, sites, options)
+    ways_back = [own for own in sites.overrides if own.keys() & _WAY_BACK]
+    if ways_back and not settings.budget.has_way_back:
+        _, levels = in_common(settings_and_levels, sites, options, ways_back)
     if running.choose is not None and not levels:
-        raise InputError("choosing sites needs to know what counts as served: give --level or --sensitivity")
+        raise InputError(f"choosing sites {NEEDS_LEVEL}")
     find, parameters = (
         partial(_find, options, [each.name for each in levels]),
         parameters_of("coverage", options),
@@ -184,9 +251,14 @@ def _find(
     levels = {level.name: level for level in found.levels}
     bits, covered = np.zeros(strength.shape, np.uint32), ~np.isnan(strength)
     unknown = in_range & ~covered
+    if BOTH_WAYS in names and BOTH_WAYS not in levels:
+        raise InputError(
+            "it has no way back, as other sites have: give --return-power or --return-sensitivity"
+        )
     for rank, name in enumerate(names):
-        covered = strength >= levels[name].field_dbuv_m
-        bits[covered] |= 1 << rank
+        reached = strength >= levels[name].field_dbuv_m
+        bits[reached] |= 1 << rank
+        covered = reached if rank == deciding_rank(names) else covered
     record = site_record(found, terrain) | {
         "frequency_hz": found.frequency,
         "peak_eirp_dbm": settings.budget.radiated_dbm,
@@ -213,3 +285,7 @@ def _merge(cells: Planes, own: Planes, place: int) -> None:
         np.copyto(cells[name], values, where=wins)
     cells["served"] |= own["served"]
     cells["unknown"] |= own["unknown"]
+
+
+def _add(cells: Planes, own: Planes, _: int) -> None:
+    cells["count"] += own["count"]

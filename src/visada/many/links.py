@@ -107,6 +107,8 @@ def _record(dem: Dem, request: LinkRequest, options: LinkOptions) -> dict[str, A
             "obstacle_distance_m": result.clearance.distance,
             "height_for_60_percent_m": customary.site,
             "target_height_for_60_percent_m": customary.target,
+            "low_k_height_for_30_percent_m": result.low_k_clearance.masts_for_30_percent.site,
+            "low_k_target_height_for_30_percent_m": result.low_k_clearance.masts_for_30_percent.target,
         }
     )
 

@@ -1,22 +1,25 @@
 """The links between every pair of many sites."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from visada.errors import InputError, TooLargeError
+from visada.errors import InputError, SiteWarning, TooLargeError
 from visada.geodesy.site import Site, as_site
 from visada.geodesy.sites import Sites, keeping, standing
 from visada.many.links import MAX_LINKS, LinkRequest, Links, LinksInternals, link_row, sum_up_warnings
+from visada.many.pair_budget import pair_overrides
 from visada.many.radio import in_common, parameters_of
 from visada.many.running.checkpoint import Checkpoint
 from visada.many.running.cluster import connected
-from visada.many.running.fingerprint import fingerprint
+from visada.many.running.fingerprint import digest, fingerprint
 from visada.many.running.job import Answer, Job, Task
+from visada.many.running.notes import collected
 from visada.many.running.options import Running
 from visada.many.running.run import Crew, bad_sites, run_tasks
+from visada.radio.link.analysis import link_settings
 from visada.radio.link.options import LinkOptions
 from visada.radio.options import DEFAULT_HEIGHT
-from visada.radio.settings import make_settings
 from visada.terrain.dem import Dem
 from visada.terrain.sampling.placement import place
 from visada.workers import Progress
@@ -24,12 +27,14 @@ from visada.workers import Progress
 # A map's columns mean nothing to a link, and both ends have heights of their own.
 NOT_OF_LINKS = ("radius", "sector", "target_height")
 _OF_ONE_PATH = ("latitude", "coast_distance", "target_coast_distance")
+# Checkpoints of format 1 were first made without these, so they are checked apart from the fingerprint.
+_ADDED_COLUMNS = ("sensitivity_dbm", "rain", "dn1", "roughness")
 
 
 def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions, running: Running) -> Links:
     """The links between every pair of sites, or from each to the `target`."""
     listed = keeping(sites, lambda key: key not in NOT_OF_LINKS)
-    settings = in_common(make_settings, listed, options)
+    settings = in_common(link_settings, listed, options)
     for name in options.given.keys() & _OF_ONE_PATH:
         raise InputError(f"--{name.replace('_', '-')} describes one path: leave it out with --sites")
     if target is None:
@@ -49,11 +54,13 @@ def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions
         reasons = [*failures.values(), *(bad.reason for bad in listed.bad), "give at least two sites"]
         raise InputError(f"there is no pair to link: {reasons[0]}")
 
-    work = _Work(() if target else ends, target, options)
+    work = _Work(() if target else ends, target, options, digest(listed.overrides))
+    released = keeping(listed, lambda key: key not in _ADDED_COLUMNS)
     with connected(running.scheduler) as client:
         store = Checkpoint(
-            running.checkpoint, fingerprint(dem, listed, target=target, **parameters_of("link", options))
+            running.checkpoint, fingerprint(dem, released, target=target, **parameters_of("link", options))
         )
+        _check_resumable(store, work.columns, listed)
         # A link is too short a job for threads to share.
         run_tasks(
             Job(dem, work, 0), ends if target else ends[:-1], Crew(client, 1), store, None, running.progress
@@ -64,6 +71,22 @@ def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions
     return Links(
         rows, listed.bad + bad_sites(listed, failures), LinksInternals(dem, [*listed.files, *settings.files])
     )
+
+
+def _check_resumable(store: Checkpoint, columns: str, sites: Sites) -> None:
+    stored = {store.record(index).get("columns") for index in store.done()}
+    if stored - {None, columns}:
+        store.abandon()
+        raise InputError(
+            f"the checkpoint {store.path} is of a run with other parameters (the list of sites has changed): "
+            "put that back to resume, or delete it to start afresh"
+        )
+    if None in stored and any(sites.overrides):
+        message = (
+            f"the links in {store.path} were worked out by an earlier Visada, which took only the gain from "
+            "the receiving site's row: delete it to work them out again"
+        )
+        warnings.warn(message, SiteWarning, stacklevel=4)
 
 
 def _check_count(count: int) -> None:
@@ -91,6 +114,7 @@ class _Work:
     ends: Sequence[Task]
     target: Site | None
     options: LinkOptions
+    columns: str  #: the digest of all the sites' columns
 
     def __call__(self, dem: Dem, task: Task, progress: Progress | None) -> Answer:
         far_ends = (
@@ -101,8 +125,10 @@ class _Work:
         rows = []
         for end in far_ends:
             name = f"{task.site.name} – {end.site.name or end.site.position}"
-            overrides = {**task.overrides, "target_gain_dbi": end.overrides.get("gain_dbi")}
+            with collected() as notes:
+                overrides = pair_overrides(task.overrides, end.overrides, self.options)
             rows.append(link_row(dem, LinkRequest(name, task.site, end.site, overrides), self.options))
+            rows[-1]["warnings"] += notes
             if progress:
                 progress(len(rows) / len(far_ends))
-        return Answer({"links": rows})
+        return Answer({"links": rows, "columns": self.columns})

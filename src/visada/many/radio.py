@@ -1,7 +1,7 @@
 """What the links and the coverages of many sites share."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from visada.errors import InputError
@@ -13,10 +13,15 @@ _Options = TypeVar("_Options", bound=RadioOptions)
 _Made = TypeVar("_Made")
 
 
-def in_common(make: Callable[[_Options], _Made], sites: Sites, options: _Options) -> _Made:
-    """What `make` makes of the common options, or if those fall short, of the first sound site's."""
+def in_common(
+    make: Callable[[_Options], _Made], sites: Sites, options: _Options, rows: Sequence[Mapping[str, Any]] = ()
+) -> _Made:
+    """What `make` makes of the common options, or if those fall short, of the first sound site's.
+
+    With `rows`, only those sites' overrides are tried.
+    """
     refusals = Counter[str]()
-    for overrides in ({}, *filter(None, sites.overrides)):
+    for overrides in rows or ({}, *filter(None, sites.overrides)):
         try:
             with collected():  # each site gives its own
                 return make(options.overridden(overrides))

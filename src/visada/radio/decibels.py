@@ -2,10 +2,13 @@
 
 import math
 
+from visada import checks
 from visada.units import parse_power, parse_quantity
 
 #: A half-wave dipole's gain, by which dBi exceed dBd and EIRP exceeds ERP.
 DIPOLE_DBI = 2.15
+#: At a receiver's input.
+VOLTAGES = ("uv", "µv", "μv", "dbuv", "dbµv", "dbμv")
 
 
 def field_over_power_db(frequency: float) -> float:
@@ -29,9 +32,23 @@ def parse_decibels(text: str) -> float:
 
 
 def parse_sensitivity(text: str) -> float:
-    """Read a receiver's sensitivity as dBm. A bare number needs no unit if it is negative."""
+    """Read a receiver's sensitivity as dBm. A bare number needs no unit if it is negative.
+
+    >>> print(f"{parse_sensitivity('0.25uV'):.1f} {parse_sensitivity('-12 dBµV'):.1f}")
+    -119.0 -119.0
+    """
     bare = text.strip()
+    if bare.lower().endswith("v"):
+        value, unit = parse_quantity(text, VOLTAGES, "write a sensitivity as -110dBm or 0.25uV")
+        return voltage_dbm(value, unit)
     return parse_power(f"{bare}dBm" if bare[:1] in "-−" and bare[-1:].isdigit() else text)
+
+
+def voltage_dbm(value: float, unit: str) -> float:
+    """The power of one of the `VOLTAGES` across 50 Ω."""
+    if not unit.startswith("db"):
+        value = 20 * math.log10(checks.number("the voltage", value, 1e-4, 1e7, "µV"))
+    return value - 90 - 10 * math.log10(50)
 
 
 def format_power(dbm: float) -> str:

@@ -32,7 +32,8 @@ def _lrp(name: str, lrp: Any) -> Lrp:
     return lrp
 
 
-def _antenna(name: str, antenna: Any) -> Antenna:
+def as_antenna(name: str, antenna: Any) -> Antenna:
+    """The check of an option that is a pattern."""
     if not isinstance(antenna, Antenna):
         raise InputError(f"{name} is {antenna!r:.80}: give visada.read_antenna(FILE)")
     return antenna
@@ -58,8 +59,18 @@ class RadioOptions(Options):
     sensitivity_dbm: float | None = option(
         within(-200, 30, "dBm"), "The least power that the receiver needs."
     )
+    target_losses_db: float = option(
+        within(0, 200, "dB (a loss is positive)"), "In the receiver's own cables.", 0.0
+    )
+    return_power_dbm: float | None = option(
+        _POWER, "For the way back: the power with which the target answers."
+    )
+    return_sensitivity_dbm: float | None = option(
+        within(-200, 30, "dBm"),
+        "And what the site needs. Either of these two is by default as on the way out.",
+    )
 
-    antenna: Antenna | None = option(_antenna, "The transmitter's pattern, from `read_antenna`.")
+    antenna: Antenna | None = option(as_antenna, "The transmitter's pattern, from `read_antenna`.")
     beamwidth: float | None = option(within(0.1, 360, "degrees"), "Or a plain main lobe, this wide.")
     vertical_beamwidth: float | None = option(within(0.1, 180, "degrees"), "And this high.")
     bearing: float | None = option(
@@ -108,8 +119,10 @@ def displaced_by(given: Mapping[str, Any]) -> set[str]:
     displaced: set[str] = set()
     if given.keys() & POWERS:
         displaced |= {*POWERS} if "power_dbm" in given else {*POWERS, "gain_dbi"}
-    if "antenna" in given:
-        displaced |= {"beamwidth", "vertical_beamwidth"}
-    elif given.keys() & {"beamwidth", "vertical_beamwidth"}:
-        displaced.add("antenna")
+    for end in ("", "target_"):
+        widths = {f"{end}beamwidth", f"{end}vertical_beamwidth"}
+        if f"{end}antenna" in given:
+            displaced |= widths
+        elif given.keys() & widths:
+            displaced.add(f"{end}antenna")
     return displaced

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from visada.air.ducts import TRAPPING_LAPSE
 from visada.air.models import Air
@@ -39,6 +39,7 @@ class Settings:
     preset: str | None
     from_preset: Mapping[str, Any]  #: the values that the preset supplied, and the user did not replace
     power_assumed: bool = False
+    target_antenna: Antenna | None = None
     lrp: Lrp | None = None
 
     @property
@@ -59,7 +60,9 @@ class Settings:
     @property
     def files(self) -> tuple[str | Path, ...]:
         """The files that the air, the pattern and the clutter came from."""
-        pattern = [file for each in (self.antenna, self.lrp) if each for file in each.files]
+        pattern = [
+            file for each in (self.antenna, self.target_antenna, self.lrp) if each for file in each.files
+        ]
         return (*self.air.files, *pattern, *(self.clutter.files if self.clutter else ()))
 
 
@@ -71,7 +74,7 @@ def k_of(air: Air) -> float:
 def make_settings(options: RadioOptions, *, has_target_height: bool = False) -> Settings:
     """Check the options against each other. With `has_target_height`, a preset does not claim to set it."""
     options = _with_lrp(options)
-    antenna = _antenna(options)
+    antenna = antenna_of(options)
     gain_dbi = antenna.gain_dbi if antenna else None
     from_preset = _from_preset(
         options, {"gain_dbi": gain_dbi is not None, "target_height": has_target_height}
@@ -147,34 +150,48 @@ def _model(options: RadioOptions) -> Model:
     )
 
 
-def _antenna(options: RadioOptions) -> Antenna | None:
-    antenna, downtilt = options.antenna, options.downtilt
-    widths = options.beamwidth, options.vertical_beamwidth
-    aim: dict[str, Any] = {} if options.bearing is None else {"bearing": options.bearing % 360}
+def antenna_of(options: RadioOptions, end: str = "") -> Antenna | None:
+    """The pattern that the options give an end, whose options begin with `end`."""
+    names = ("antenna", "bearing", "downtilt", "beamwidth", "vertical_beamwidth")
+    antenna, bearing, downtilt, wide, high = (getattr(options, end + name) for name in names)
+    flag, has_width = f"--{end.replace('_', '-')}", (wide, high) != (None, None)
+    aim: dict[str, Any] = {} if bearing is None else {"bearing": bearing % 360}
     if antenna is None:
-        if downtilt and widths[1] is None:
-            _warn(f"a downtilt of {downtilt:g}° changes nothing without --antenna or --vertical-beamwidth")
-        if aim.get("bearing") and widths[0] is None:
-            _warn(f"a bearing of {aim['bearing']:g}° changes nothing without --antenna or --beamwidth")
-        return None if widths == (None, None) else replace(plain_beam(*widths, downtilt or 0.0), **aim)
-    if widths != (None, None):
+        if downtilt and high is None:
+            _warn(
+                f"a downtilt of {downtilt:g}° changes nothing without {flag}antenna "
+                f"or {flag}vertical-beamwidth"
+            )
+        if aim.get("bearing") and wide is None:
+            _warn(
+                f"a bearing of {aim['bearing']:g}° changes nothing without {flag}antenna or {flag}beamwidth"
+            )
+        return replace(plain_beam(wide, high, downtilt or 0.0), **aim) if has_width else None
+    if has_width:
         raise InputError(f"the antenna {antenna.name} and a beamwidth are both given: keep one")
     if downtilt is not None:
         aim |= {"downtilt": downtilt, "tilt_direction": 0.0}
-    return replace(antenna, **aim)
+    return replace(cast("Antenna", antenna), **aim)
+
+
+def doubt_pattern(antenna: Antenna | None, settings: Settings, prefix: str, *, lacks_gain: bool) -> None:
+    """Warn of a pattern for another band, or one without a gain. `prefix` is that of its end's flags."""
+    if antenna is None:
+        return
+    if antenna.frequency and abs(settings.frequency / antenna.frequency - 1) > _FREQUENCY_TOLERANCE:
+        measured, used = format_frequency(antenna.frequency), format_frequency(settings.frequency)
+        _warn(f"the pattern of {antenna.name} is for {measured}, and may be far from true at {used}")
+    if lacks_gain:
+        _warn(
+            f"the antenna ({antenna.name}) states no gain, so its peak is taken as 0 dBi: give --{prefix}gain"
+        )
 
 
 def _warn_of_doubts(settings: Settings) -> None:
-    antenna, budget = settings.antenna, settings.budget
-    if (
-        antenna
-        and antenna.frequency
-        and abs(settings.frequency / antenna.frequency - 1) > _FREQUENCY_TOLERANCE
-    ):
-        measured, used = format_frequency(antenna.frequency), format_frequency(settings.frequency)
-        _warn(f"the pattern of {antenna.name} is for {measured}, and may be far from true at {used}")
-    if antenna and budget.power_dbm is not None and budget.gain_dbi is None:
-        _warn(f"the antenna ({antenna.name}) states no gain, so its peak is taken as 0 dBi: give --gain")
+    budget = settings.budget
+    doubt_pattern(
+        settings.antenna, settings, "", lacks_gain=budget.power_dbm is not None and budget.gain_dbi is None
+    )
     if settings.air.ducts and settings.model.needs_terrain:
         _warn(
             f"the ducts in {settings.air.name} are not traced: only its ΔN, {settings.air.lapse:.1f}, counts"

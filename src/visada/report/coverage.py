@@ -11,7 +11,7 @@ from visada import checks
 from visada.errors import InputError
 from visada.export.scene import ColorScale, Layer, Raster, Region, Scene, Style, Table, Value
 from visada.geodesy.sector import sector_text
-from visada.radio.coverage.levels import typical_span
+from visada.radio.coverage.levels import served_at, typical_span
 from visada.radio.coverage.result import Coverage
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.link.row import end_record
@@ -92,7 +92,7 @@ def summary(result: Coverage) -> list[str]:
         cut = f"; may go farther on {contour.cut_short.sum()} of {len(contour.azimuth)} radials" * bool(
             contour.cut_short.any()
         )
-        lines.append(f"Served at {level.name}: {format_area(level.area_km2)} ({share:.1f} %){reach}{cut}")
+        lines.append(f"Served {served_at(level)}: {format_area(level.area_km2)} ({share:.1f} %){reach}{cut}")
     if result.unknown_area_km2:
         lines.append(f"Unknown: {format_area(result.unknown_area_km2)}, on or behind missing terrain")
     lines.append(NOT_OFFICIAL if result.levels else "Give --level for the area served and its contour.")
@@ -185,7 +185,7 @@ def _layers(result: Coverage) -> list[Layer]:
     site, layers = result.site, []
     colors = [level_color(rank) for rank in range(len(result.levels))]
     for level, color in reversed(list(zip(result.levels, colors, strict=True))):
-        name, served = f"Served at {level.name}", result.field_dbuv_m >= level.field_dbuv_m
+        name, served = f"Served {served_at(level)}", result.field_dbuv_m >= level.field_dbuv_m
         properties: dict[str, Value] = {key: value for key, value in vars(level).items() if key != "name"}
         region = Region(
             name, served, result.internal.terrain.grid, Style(color, width=0, fill=0.45), properties

@@ -6,14 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from visada.export.scene import Category, Layer, Raster, Scene, Style
+from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Style
 from visada.many.coverages import Coverages, served
+from visada.radio.coverage.levels import Level, deciding, describe_service, served_at
 from visada.radio.decibels import format_frequency
+from visada.radio.settings import Settings
 from visada.report import many
 from visada.report.coverage import COLORMAPS, NOT_OFFICIAL, check_display, level_color, signal_raster
-from visada.report.radio import settings_record, settings_summary
+from visada.report.radio import settings_record, shared_summary, transmitter_summary
 from visada.report.setting import air_record
 from visada.units import format_area
+
+_MOST_KINDS = 6
+# Steps of viridis.
+_COUNT_COLORS = ("#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")
 
 
 def record(result: Coverages) -> dict[str, Any]:
@@ -21,7 +27,8 @@ def record(result: Coverages) -> dict[str, Any]:
     return {
         "levels": [vars(level) for level in result.levels],
         **_areas(result),
-        **settings_record(result.internal.settings),
+        "overlap_area_km2": result.overlap_area_km2,
+        **settings_record(_shared(result)),
         **air_record(result.internal.settings.air),
         **many.record_of(result.internal.run, _rows(result)),
     }
@@ -29,7 +36,7 @@ def record(result: Coverages) -> dict[str, Any]:
 
 def summary(result: Coverages, *, snap: float | None = None) -> list[str]:
     """The same for a person."""
-    run, model = result.internal.run, settings_summary(result.internal.settings, is_map=True)
+    run, model = result.internal.run, _assumptions(result)
     if own := sorted({key for each in run.sites.overrides for key in each}):
         model.append(f"Sites with their own values keep them: {', '.join(own)}")
     columns = {"served_area_km2": "served"} if result.levels else {}
@@ -37,11 +44,34 @@ def summary(result: Coverages, *, snap: float | None = None) -> list[str]:
     return many.summary_of(run, _rows(result), _served(result), columns, model, snap)
 
 
+def _shared(result: Coverages) -> Settings:
+    """The settings of all the sites if they are alike, or else those that they start from."""
+    kinds = result.internal.transmitters
+    return kinds[0][0] if len(kinds) == 1 else result.internal.settings
+
+
+def _assumptions(result: Coverages) -> list[str]:
+    """Where the transmitters differ, each kind has its own lines."""
+    kinds, sites = result.internal.transmitters, result.internal.run.sites
+    own_aim = any(own.keys() & {"bearing", "downtilt"} for own in sites.overrides)
+    lines = []
+    for settings, names in kinds[:_MOST_KINDS]:
+        others = f" and {len(names) - 1} more" * (len(names) > 1)
+        whose = f" of {names[0]}{others}" * (len(kinds) > 1)
+        lines += transmitter_summary(settings, is_map=True, whose=whose, own_aim=own_aim)
+    if len(kinds) > _MOST_KINDS:
+        lines.append(f"and {len(kinds) - _MOST_KINDS} more kinds of transmitter")
+    return lines + shared_summary(_shared(result), is_map=True)
+
+
 def _served(result: Coverages) -> list[str]:
     computed = result.computed_area_km2
     lines = [
-        f"Served at {level.name}: {many.describe_share(level.area_km2, computed)}" for level in result.levels
+        f"Served {served_at(level)}: {many.describe_share(level.area_km2, computed)}"
+        for level in result.levels
     ]
+    if result.levels and len(result.internal.run.mapped) > 1:
+        lines.append(f"Served by two or more sites: {many.describe_share(result.overlap_area_km2, computed)}")
     if result.unknown_area_km2:
         lines.append(
             f"Unknown: some site's signal on {format_area(result.unknown_area_km2)}, for missing terrain"
@@ -59,7 +89,7 @@ def _rows(result: Coverages) -> many.RowOf:
     def values(place: int, stored: Mapping[str, Any]) -> dict[str, Any]:
         row = {key: stored.get(key) for key in ("frequency_hz", "peak_eirp_dbm", "bearing_deg")}
         if stored["levels"]:
-            row["served_area_km2"] = stored["levels"][-1]["area_km2"]
+            row["served_area_km2"] = deciding([Level(**each) for each in stored["levels"]]).area_km2
         row["strongest_area_km2"] = result.internal.strongest_areas.get(place, 0.0)
         return row | {key: stored[key] for key in ("computed_area_km2", "unknown_area_km2")}
 
@@ -80,6 +110,8 @@ def scene(
     def raster() -> Raster:
         if value == "site":
             return _strongest(result)
+        if value == "count":
+            return _count(result)
         return signal_raster(result, run.grid, value or "field", scale, colormap or COLORMAPS[0])
 
     return many.scene_of(
@@ -88,24 +120,26 @@ def scene(
         lambda: _layers(result),
         {
             "radius_m": result.internal.options.radius,
-            **settings_record(result.internal.settings),
+            **settings_record(_shared(result)),
             **_areas(result),
         },
         title=f"Coverage from {many.whose(run)}",
-        subtitle=_subtitle(result),
+        subtitle=_subtitle(
+            result, "How many sites serve each place" if value == "count" else "The strongest signal"
+        ),
         raster=raster,
         inputs=result.internal.settings.files,
     )
 
 
-def _subtitle(result: Coverages) -> str:
+def _subtitle(result: Coverages, shown: str) -> str:
     frequencies = sorted(
         {result.internal.run.record(place)["frequency_hz"] for place in result.internal.run.mapped}
     )
     band = " to ".join(dict.fromkeys(map(format_frequency, (frequencies[0], frequencies[-1]))))
-    areas = "".join(f"; {format_area(level.area_km2)} served at {level.name}" for level in result.levels[-1:])
+    areas = f"; {describe_service(result.levels, result.computed_area_km2)}" if result.levels else ""
     model = result.internal.settings.model.title
-    return f"The strongest signal at {band}{areas}; {model}. A prediction."
+    return f"{shown} at {band}{areas}; {model}. A prediction."
 
 
 def _strongest(result: Coverages) -> Raster:
@@ -121,11 +155,21 @@ def _strongest(result: Coverages) -> Raster:
     return Raster("Strongest site", numbers, run.grid, 0, paint)
 
 
+def _count(result: Coverages) -> Raster:
+    most = max(int(result.count.max()), 1)
+    paint: list[Category] | ColorScale = ColorScale(1, most, clear_below=True, below_label="Not served")
+    if most <= len(_COUNT_COLORS):
+        colors = [_COUNT_COLORS[round(at)] for at in np.linspace(0, len(_COUNT_COLORS) - 1, most)]
+        paint = [Category(n, f"{n} site{'s' * (n > 1)}", color, 0.7) for n, color in enumerate(colors, 1)]
+    counts = result.count
+    return Raster("Sites that serve", counts, result.internal.run.grid, np.iinfo(counts.dtype).max, paint)
+
+
 def _layers(result: Coverages) -> list[Layer]:
     run, layers = result.internal.run, []
     for rank, level in reversed(list(enumerate(result.levels))):
         style = Style(level_color(rank), width=0, fill=0.45)
         layers += many.common_area(
-            run, f"Served at {level.name}", partial(served, rank=rank), style, level.area_km2
+            run, f"Served {served_at(level)}", partial(served, rank=rank), style, level.area_km2
         )
     return [*layers, many.own_areas(run, "Served by each site", _rows(result))] if result.levels else layers

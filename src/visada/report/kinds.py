@@ -20,7 +20,9 @@ class Kind(NamedTuple):
 KINDS = {
     "Contours": Kind("contours", (*VECTORS, ".csv", *PICTURES)),
     "Coverage": Kind("coverage", (".tif", *VECTORS, ".csv", *PICTURES), ("field", "power", "loss")),
-    "Coverages": Kind("coverages", (".tif", *VECTORS, ".csv", *PICTURES), ("field", "power", "loss", "site")),
+    "Coverages": Kind(
+        "coverages", (".tif", *VECTORS, ".csv", *PICTURES), ("field", "power", "loss", "site", "count")
+    ),
     "Horizon": Kind("horizon", (".csv", *PICTURES)),
     "Link": Kind("link", (*VECTORS, ".csv", *PICTURES)),
     "Links": Kind("links", (*VECTORS, ".csv", *PICTURES)),

@@ -10,19 +10,26 @@ import numpy as np
 from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.many.links import Links
 from visada.many.maps.relief import relief_round
-from visada.radio.link.verdict import format_ratio
-from visada.report.paints import RAY_COLORS
+from visada.radio.link.availability import Outage
+from visada.radio.link.verdict import format_availability, format_ratio
+from visada.report.link.outcome import COLORS, least_margin, outcome
 from visada.report.setting import dem_record, dem_summary
 from visada.report.tables import aligned, bad_lines, bad_records
 from visada.units import format_length
 
 _MOST_LISTED = 20
 _STYLES = {
-    "Enough signal": Style(RAY_COLORS[True], 2),
-    "Too weak": Style(RAY_COLORS[False], 1),
-    "Line of sight": Style(RAY_COLORS[True], 2),
-    "Blocked": Style(RAY_COLORS[False], 1),
-    "Unknown": Style(RAY_COLORS[None], 1, dashed=True),
+    name: Style(color, 1 if name in ("Too weak", "Blocked", "Unknown") else 2, dashed=name == "Unknown")
+    for name, color in COLORS.items()
+}
+#: The figures of a summary's table. The last two are shown only if some link has them.
+_FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
+    "clearance_ratio": ("clearance", format_ratio),
+    "path_loss_db": ("loss", "{:.1f} dB".format),
+    "received_dbm": ("received", "{:.1f} dBm".format),
+    "margin_db": ("margin", "{:+.1f} dB".format),
+    "return_margin_db": ("way back", "{:+.1f} dB".format),
+    "availability_percent": ("availability", lambda percent: format_availability(Outage(100 - percent))),
 }
 _END = Style("#222222", marker="triangle")
 
@@ -41,14 +48,16 @@ def summary(result: Links, *, complete: bool = True) -> list[str]:
     """A count and a table, which is cut short unless it is to be `complete`."""
     records = result.records
     in_sight = sum(row.get("line_of_sight") is True for row in records)
-    margins = [row["margin_db"] for row in records if not math.isnan(row.get("margin_db", math.nan))]
+    margins = [margin for margin in map(least_margin, records) if not math.isnan(margin)]
     counts = [f"{in_sight} in line of sight"]
     counts += [f"{sum(margin >= 0 for margin in margins)} with enough signal"] * bool(margins)
     if failed := sum(bool(row["error"]) for row in result.records):
         counts.append(f"{failed} failed")
     shown = records if complete else records[:_MOST_LISTED]
-    header = ["Link", "distance", "sight", "clearance", "loss", "received", "margin"]
-    lines = aligned([header, *map(_cells, shown)])
+    keys = list(_FIGURES)
+    keys[4:] = [key for key in keys[4:] if any(not math.isnan(row.get(key, math.nan)) for row in shown)]
+    header = ["Link", "distance", "sight", *(_FIGURES[key][0] for key in keys)]
+    lines = aligned([header, *(_cells(row, keys) for row in shown)])
     lines[1:] = [f"{line}  {row['error']}".rstrip() for line, row in zip(lines[1:], shown, strict=True)]
     more = [f"and {len(records) - len(shown)} more"] * (len(shown) < len(records))
     return [
@@ -62,17 +71,13 @@ def summary(result: Links, *, complete: bool = True) -> list[str]:
     ]
 
 
-def _cells(row: Mapping[str, Any]) -> list[str]:
+def _cells(row: Mapping[str, Any], keys: list[str]) -> list[str]:
     if row["error"]:
         return [row["link"], "failed:"]
     sight = {True: "clear", False: "blocked", None: "unknown"}[row["line_of_sight"]]
-    forms: dict[str, Callable[[float], str]] = {
-        "clearance_ratio": format_ratio,
-        "path_loss_db": "{:.1f} dB".format,
-        "received_dbm": "{:.1f} dBm".format,
-        "margin_db": "{:+.1f} dB".format,
-    }
-    figures = ["-" if math.isnan(row[key]) else form(row[key]) for key, form in forms.items()]
+    figures = ["-" if math.isnan(row.get(key, math.nan)) else _FIGURES[key][1](row[key]) for key in keys]
+    if bound := row.get("availability_bound"):
+        figures[-1] = f"{bound} {figures[-1]}"
     return [row["link"], format_length(row["distance_m"]), sight, *figures]
 
 
@@ -95,7 +100,9 @@ def scene(result: Links, *, value: str | None = None) -> Scene:
 
 def _rounded(row: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        key: round(value, 7 if key.endswith(("lat", "lon")) else 2) if isinstance(value, float) else value
+        key: round(value, 7 if key.endswith(("lat", "lon", "_percent")) else 2)
+        if isinstance(value, float)
+        else value
         for key, value in row.items()
     }
 
@@ -103,12 +110,6 @@ def _rounded(row: Mapping[str, Any]) -> dict[str, Any]:
 def _table(result: Links) -> Table:
     columns = max((list(row) for row in result.records), key=len, default=[])
     return Table(columns, [[row.get(key) for key in columns] for row in map(_rounded, result.records)])
-
-
-def _outcome(row: Mapping[str, Any]) -> str:
-    if not np.isnan(row["margin_db"]):
-        return "Enough signal" if row["margin_db"] >= 0 else "Too weak"
-    return {True: "Line of sight", False: "Blocked", None: "Unknown"}[row["line_of_sight"]]
 
 
 def _layers(result: Links) -> list[Layer]:
@@ -125,7 +126,7 @@ def _layers(result: Links) -> list[Layer]:
         for place, name in places.items():
             ends.setdefault(place, name)
         line, _ = along_geodesics(np.array(list(places)), np.zeros(0, dtype=np.intp))
-        outcome = _outcome(row)
-        lines[outcome].append(Feature(row["link"], LineString(line), _STYLES[outcome], _rounded(row)))
+        kind = outcome(row)
+        lines[kind].append(Feature(row["link"], LineString(line), _STYLES[kind], _rounded(row)))
     markers = [Feature(name, Point(place), _END) for place, name in ends.items()]
     return [Layer(name, features) for name, features in (lines | {"Sites": markers}).items() if features]

@@ -1,9 +1,12 @@
 """What links and coverages say of their assumptions."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
+from visada.radio.equipment.antenna import Antenna
+from visada.radio.microwave.absorption import counts_gases, has_weather
 from visada.radio.settings import Settings
 from visada.report.setting import air_summary, present
 
@@ -44,27 +47,53 @@ def settings_record(settings: Settings) -> dict[str, Any]:
             "bearing_deg": antenna.bearing,
             "downtilt_deg": antenna.downtilt or None,
         }
+    if far := settings.target_antenna:
+        record |= {"target_antenna": far.name, "target_bearing_deg": far.bearing}
+        record["target_downtilt_deg"] = far.downtilt or None
     return present(record)
 
 
 def settings_summary(settings: Settings, *, is_map: bool) -> list[str]:
     """The radios, the antenna, the model, and what a preset filled in."""
-    lines = [f"Transmitter: {', '.join(_transmitter(settings))}"]
-    if antenna := settings.antenna:
-        usual = "facing north" if is_map else "turned towards the target"
-        aim = usual if antenna.bearing is None else f"facing {antenna.bearing:g}°"
-        lines.append(
-            f"Antenna: {antenna.name}, {aim}"
-            + f", tilted down {antenna.downtilt:g}°" * bool(antenna.downtilt)
-        )
+    return transmitter_summary(settings, is_map=is_map) + shared_summary(settings, is_map=is_map)
+
+
+def transmitter_summary(
+    settings: Settings, *, is_map: bool, whose: str = "", own_aim: bool = False
+) -> list[str]:
+    """The transmitter and its antenna. With `own_aim`, sites aim that as they like."""
+    lines = [f"Transmitter{whose}: {', '.join(_transmitter(settings))}"]
+    if settings.antenna:
+        aimed = _aimed(settings.antenna, "facing north" if is_map else "turned towards the target")
+        lines.append(f"Antenna{whose}: {settings.antenna.name if own_aim else aimed}")
+    return lines
+
+
+def shared_summary(settings: Settings, *, is_map: bool) -> list[str]:
+    """The rest of `settings_summary`."""
+    lines = []
     if settings.budget.radiated_dbm is not None:
         lines.append(f"Receiver: {', '.join(_receiver(settings))}")
+    if settings.target_antenna:
+        lines.append(f"Its antenna: {_aimed(settings.target_antenna, 'turned towards the site')}")
+    if (budget := settings.budget).has_way_back:
+        power = format_power((budget.power_dbm or 0) + budget.return_over_received_db)
+        needs = f", and the site needs {budget.site_sensitivity_dbm:.4g} dBm"
+        lines.append(
+            f"Answer: the target sends {power}" + needs * (not math.isnan(budget.site_sensitivity_dbm))
+        )
     lines += [f"Model: {', '.join(_model(settings))}", *air_summary(settings.air)]
     if settings.preset:
         used = {key: value for key, value in settings.from_preset.items() if is_map or key != "level"}
         typed = " ".join(_AS_OPTION[key](value) for key, value in used.items())
         lines.append(f"Preset {settings.preset} set: {typed or 'nothing, as all was given'}")
     return lines
+
+
+def _aimed(antenna: Antenna, usual: str) -> str:
+    aim = usual if antenna.bearing is None else f"facing {antenna.bearing:g}°"
+    tilt = f", tilted {'down' if antenna.downtilt > 0 else 'up'} {abs(antenna.downtilt):g}°"
+    return f"{antenna.name}, {aim}" + tilt * bool(antenna.downtilt)
 
 
 def _transmitter(settings: Settings) -> list[str]:
@@ -82,8 +111,8 @@ def _transmitter(settings: Settings) -> list[str]:
 
 def _receiver(settings: Settings) -> list[str]:
     budget, parts = settings.budget, [f"gain {settings.budget.target_gain_dbi:.4g} dBi"]
-    if budget.losses_db and budget.power_dbm is None:
-        parts.append(f"losses {budget.losses_db:g} dB")
+    if budget.receiving_losses_db:
+        parts.append(f"losses {budget.receiving_losses_db:g} dB")
     return (
         parts if budget.sensitivity_dbm is None else [*parts, f"sensitivity {budget.sensitivity_dbm:.4g} dBm"]
     )
@@ -91,6 +120,10 @@ def _receiver(settings: Settings) -> list[str]:
 
 def _model(settings: Settings) -> list[str]:
     parts = settings.model.describe()
+    if counts_gases(settings.model):
+        parts.append(
+            "gases by ITU-R P.676-13" + " at sea level, 15 °C and 7.5 g/m³" * (not has_weather(settings.air))
+        )
     parts += [f"air {settings.air.name} (ΔN {settings.air.lapse:.4g})", f"Earth {settings.earth.name}"]
     if settings.clutter:
         parts.append(f"clutter {settings.clutter.name}")

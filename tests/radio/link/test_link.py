@@ -171,7 +171,7 @@ def test_missing_terrain_is_unknown_unless_the_rest_decides():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"frequency": 24e9}, "24 GHz.*30 MHz to 6 GHz.*--model diffraction.*rain and gases"),
+        ({"frequency": 24e9}, "24 GHz.*30 MHz to 6 GHz.*--model diffraction"),
         ({"frequency": 7e6}, "7 MHz.*30 MHz to 6 GHz.*--model free-space"),
         ({"frequency": 868}, "868 MHz is 868e6"),
         ({"frequency": None}, "give --frequency"),
@@ -200,7 +200,7 @@ def test_refusals(options, message):
 @pytest.mark.parametrize(
     ("profile", "options", "message"),
     [
-        (RIDGE, {"frequency": 24e9, "model": "diffraction"}, "leaves out rain and gases"),
+        (RIDGE, {"frequency": 24e9, "model": "free-space"}, "leaves out gases"),
         (Profile([0, 50, 100], [0, 0, 0]), {}, "100 m.*0.25 to 3000 km.*diffraction"),
         (RIDGE, {"time_percent": 10}, "give --latitude"),
         (RIDGE, {"time_percent": 10, "model": "diffraction"}, "ignores time_percent"),

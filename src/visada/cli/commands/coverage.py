@@ -40,7 +40,9 @@ _SCALE = pair(
     "A threshold of service: 66 (dBµV/m) or -110dBm; repeatable.  [default: the sensitivity]",
     multiple=True,
 )
-@flag("--value", "VALUE", "What rasters show: field (default), power, loss; with --sites, site too.")
+@flag(
+    "--value", "VALUE", "What rasters show: field (default), power, loss; with --sites, also site and count."
+)
 @flag("--scale", _SCALE, "The ends of the colour scale.")
 @flag("--colormap", "NAME", "viridis, plasma, inferno, magma or cividis.  [default: viridis]")
 @options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
@@ -74,11 +76,15 @@ def coverage(
         located = site.locate(dem)
         result = visada.coverage(dem, located.site, **asked, progress=progress("Coverage"))
         return finish(result, outputs, located, **display)
+    from visada.inputs.sites.columns import OVERRIDE_NAMES
+    from visada.many.coverages import NEEDS_LEVEL, NOT_OF_MAPS
     from visada.many.radio import in_common
 
-    sites = many.read(dem, site)
+    sites = many.read(dem, site, [key for key in OVERRIDE_NAMES if key not in NOT_OF_MAPS])
     check(outputs, "Coverages", value)
     _, levels = in_common(settings_and_levels, sites, CoverageOptions.of(**asked))
+    if value == "count" and not levels:
+        raise InputError(f"--value count {NEEDS_LEVEL}")
     check_display(scale, colormap, [path for path in outputs if path.suffix.lower() != ".csv"], bool(levels))
     many.check_fits(dem, sites, asked["radius"], outputs)
     results = visada.coverage(dem, sites, **asked, **many.running(outputs, "Coverages"))

@@ -16,7 +16,7 @@ from visada.cli.invoke import Reply, progress
 from visada.cli.options import FILE, LENGTH, NUMBER, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.dem import dem_options
-from visada.cli.options.radio import radio_options
+from visada.cli.options.radio import DEGREES, radio_options
 from visada.cli.options.site import SiteOptions, end_heights, site_options, target_options
 from visada.cli.options.sites import ManyOptions, sites_options
 from visada.errors import InputError
@@ -38,6 +38,22 @@ def _parse_k(text: str) -> float:
 @sites_options(choose=False)
 @flag("--links", FILE, "A table of links, each with the positions of its two ends.")
 @radio_options
+@flag("--target-antenna", FILE, "The receiver's pattern, in any format of --antenna.")
+@flag("--target-beamwidth", DEGREES, "Or a plain beam at the receiver, this wide.")
+@flag("--target-vertical-beamwidth", DEGREES, "And this high.")
+@flag("--target-bearing", DEGREES, "The azimuth that the receiver's pattern faces.  [default: the site]")
+@flag("--target-downtilt", DEGREES, "Its tilt below the level.  [default: 0; a dish is aimed]")
+@flag(
+    "--rain",
+    "MM_PER_H|ZONE",
+    "For availability: the rain rate exceeded 0.01 % of the year, or a zone, A to Q.",
+)
+@flag(
+    "--dn1",
+    NUMBER,
+    "For multipath fading: the gradient of refractivity not exceeded 1 % of the year, as -300.",
+)
+@flag("--roughness", LENGTH, "For detailed multipath: the standard deviation of the elevations 55 km around.")
 @options.earth
 @air_options("radio", radio=True)
 @flag("--low-k", options.Parsed("k", _parse_k), "Check clearance at this k too.  [default: 2/3]")
@@ -65,6 +81,9 @@ def link(
             "give the terrain either as --dem or as --profile" + ", not both" * (dem is not None)
         )
     reads(profile, links)
+    if asked["target_antenna"]:
+        asked["target_antenna"] = visada.read_antenna(asked["target_antenna"])
+        reads(*asked["target_antenna"].files)
     if many:
         if dem is None or links:
             raise InputError(

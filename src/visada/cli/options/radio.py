@@ -15,7 +15,7 @@ from visada.radio.equipment.presets import PRESETS
 
 _GAIN, _DECIBELS = Parsed("gain", parse_gain), Parsed("db", parse_decibels)
 _PERCENT = quantity("percent", "%", "write a percentage, as 50")
-_DEGREES = quantity("degrees", "°", "write an angle in degrees, as 120")
+DEGREES = quantity("degrees", "°", "write an angle in degrees, as 120")
 _SENSITIVITY = Parsed("power", parse_sensitivity)
 
 
@@ -49,12 +49,25 @@ radio_options = group(
     flag("--eirp eirp_dbm", POWER, "Or relative to an isotropic antenna."),
     flag("--target-gain target_gain_dbi", _GAIN, "Of the receiving antenna.  [default: 0dBi]"),
     flag("--losses losses_db", _DECIBELS, "In cables and connectors.  [default: 0]"),
-    flag("--sensitivity sensitivity_dbm", _SENSITIVITY, "What the receiver needs, as -110dBm."),
-    flag("--antenna", options.FILE, "The transmitter's pattern: MSI/Planet, .ant, or .az with .el."),
-    flag("--beamwidth", _DEGREES, "Or a plain beam, this wide between its -3 dB points."),
-    flag("--vertical-beamwidth", _DEGREES, "And this high."),
-    flag("--bearing", _DEGREES, "The azimuth that the pattern faces.  [default: the target, or north]"),
-    flag("--downtilt", _DEGREES, "Its tilt below the level."),
+    flag(
+        "--sensitivity sensitivity_dbm",
+        _SENSITIVITY,
+        "What the receiver needs, as -110dBm or 0.25uV (across 50 Ω).",
+    ),
+    flag("--target-losses target_losses_db", _DECIBELS, "In the receiver's own cables.  [default: 0]"),
+    flag(
+        "--return-power return_power_dbm", POWER, "For the way back: the power with which the target answers."
+    ),
+    flag(
+        "--return-sensitivity return_sensitivity_dbm",
+        _SENSITIVITY,
+        "And what the site needs to hear it. Either of the two is by default as on the way out.",
+    ),
+    flag("--antenna", options.FILE, "The transmitter's pattern: MSI/Planet, NSMA, .ant, or .az with .el."),
+    flag("--beamwidth", DEGREES, "Or a plain beam, this wide between its -3 dB points."),
+    flag("--vertical-beamwidth", DEGREES, "And this high."),
+    flag("--bearing", DEGREES, "The azimuth that the pattern faces.  [default: the target, or north]"),
+    flag("--downtilt", DEGREES, "Its tilt below the level."),
     flag(
         "--model",
         choice("p1812", "itm", "diffraction", "free-space"),

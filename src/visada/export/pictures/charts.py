@@ -27,12 +27,7 @@ def draw_charts(figure: Figure, charts: Sequence[Chart], inches: tuple[float, fl
     keys: dict[str, Key] = {}
     for index, chart in enumerate(charts):
         axes = figure.add_subplot(cells[index], polar=chart.polar)
-        for order, series in enumerate(chart.series):
-            artist = _draw_series(axes, series, chart.polar)
-            artist.set_zorder(2 + order / len(chart.series))
-            if series.label:
-                keys.setdefault(series.label, Key(artist, series.label))
-        (_frame_polar if chart.polar else _frame)(axes, chart)
+        keys |= {key.label: key for key in draw_chart(axes, chart) if key.label not in keys}
         if not chart.polar:
             letters = int(12 * figure.get_figheight() * heights[index] / sum(heights))
             axes.set_ylabel(textwrap.fill(printable(chart.y_label), letters))
@@ -40,7 +35,19 @@ def draw_charts(figure: Figure, charts: Sequence[Chart], inches: tuple[float, fl
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     for axes, chart in zip(figure.axes, charts, strict=True):
-        place_labels(axes, _labels(chart), "small")
+        place_labels(axes, chart_labels(chart), "small")
+    return list(keys.values())
+
+
+def draw_chart(axes: Axes, chart: Chart) -> list[Key]:
+    """Draw a chart's series in their frame, and return its legend."""
+    keys: dict[str, Key] = {}
+    for order, series in enumerate(chart.series):
+        artist = _draw_series(axes, series, chart.polar)
+        artist.set_zorder(2 + order / len(chart.series))
+        if series.label:
+            keys.setdefault(series.label, Key(artist, series.label))
+    (_frame_polar if chart.polar else _frame)(axes, chart)
     return list(keys.values())
 
 
@@ -64,7 +71,8 @@ def _draw_series(axes: Axes, series: Series, polar: bool) -> Artist:
     return axes.fill_between(x, base, y, **as_area(series.style))
 
 
-def _labels(chart: Chart) -> list[Label]:
+def chart_labels(chart: Chart) -> list[Label]:
+    """The notes on its points, to be placed once the layout is final."""
     return [
         Label(x, y, note)
         for series in chart.series
@@ -78,6 +86,10 @@ def _frame(axes: Axes, chart: Chart) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_zorder(4)
     axes.grid()
+    if chart.log_y:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(lambda value, _: np.format_float_positional(value, 12, trim="-"))
+        axes.minorticks_off()
     for limits, set_limits in ((chart.x_range, axes.set_xlim), (chart.y_range, axes.set_ylim)):
         if limits and np.isfinite(limits).all() and limits[0] != limits[1]:
             set_limits(limits)

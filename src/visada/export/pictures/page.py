@@ -15,7 +15,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.transforms import offset_copy
 
 from visada.export.pictures.marks import FAINT_INK, INK, Key
-from visada.export.scene import Scene
+from visada.export.scene import Scene, Sheet
 from visada.export.text import printable
 
 #: Width and height in inches of the first chart alone, without a title, for the QGIS plugin's panel.
@@ -69,7 +69,9 @@ def _write(scene: Scene, file: BinaryIO, extension: str, metadata: dict[str, Any
     drawn = BytesIO()  # the PDF backend turns a full disk into an error of its own
     with _one_at_a_time, matplotlib.style.context(["default", look]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure, pad = draw(scene), _PANEL_PAD_INCHES if panel_size.get() else 0.18
+        sheet = scene.sheet() if scene.sheet and extension == "pdf" else None
+        figure = _draw_sheet(scene, sheet) if sheet else draw(scene)
+        pad = _PANEL_PAD_INCHES if panel_size.get() else 0.18
         if scene.view and extension == "png":
             from visada.export.pictures.views import strip_places
 
@@ -79,7 +81,7 @@ def _write(scene: Scene, file: BinaryIO, extension: str, metadata: dict[str, Any
         figure.savefig(
             drawn,
             format=extension,
-            bbox_inches="tight",
+            bbox_inches=None if sheet else "tight",
             pad_inches=pad,
             metadata={"Title": printable(scene.title), **metadata},
         )
@@ -91,6 +93,14 @@ def _describe_axes(figure: Figure) -> str:
     axes, whole = figure.axes[0], figure.get_tightbbox().padded(_PANEL_PAD_INCHES)
     across = (axes.get_position().intervalx * figure.get_figwidth() - whole.x0) / whole.width
     return json.dumps({"across": across.tolist(), "x": axes.get_xlim(), "x_label": axes.get_xlabel()})
+
+
+def _draw_sheet(scene: Scene, sheet: Sheet) -> Figure:
+    from visada.export.pictures.sheet import draw_sheet
+
+    figure = Figure(dpi=_DOTS_PER_INCH)
+    draw_sheet(figure, scene, sheet)
+    return figure
 
 
 def draw(scene: Scene) -> Figure:

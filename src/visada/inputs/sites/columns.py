@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,6 +13,7 @@ from visada.geodesy.sector import as_sector
 from visada.inputs.table.numbers import read_number
 from visada.inputs.table.reader import Row, Table, fold
 from visada.radio.decibels import DIPOLE_DBI, parse_sensitivity
+from visada.radio.microwave.rain import as_rain_rate
 
 #: Gives the value of a key in a row, or None for a blank.
 _Reader: TypeAlias = Callable[[Table, Row, str], Any]
@@ -32,6 +34,8 @@ class Override:
     #: Whether a list of sites, and a table of links, may have it.
     sites: bool = True
     links: bool = True
+    #: Whether lists for other analyses use the title for other things, as for a viewpoint's sensitivity.
+    is_ambiguous: bool = False
 
 
 def _length(check: Callable[[str, float], float]) -> _Reader:
@@ -101,6 +105,13 @@ def _antenna(table: Table, row: Row, key: str) -> Path | None:
     return table.parse(row, key, table.folder.joinpath)
 
 
+def _rain(table: Table, row: Row, key: str) -> float | None:
+    if (text := table.parse(row, key, str)) is None or text.isalpha():
+        return as_rain_rate(text) if text else None
+    rate: float | None = _with_unit(as_rain_rate)(table, row, key)
+    return rate
+
+
 def _polarization(text: str) -> str:
     for name in ("horizontal", "vertical"):
         if fold(text) in (name, name[0], f"{name}e"):
@@ -147,11 +158,23 @@ OVERRIDES = {
     "vertical_beamwidth": Override(_number(0.1, 180)),
     # These differ from link to link, but one map has one kind of receiver.
     "target_gain_dbi": Override(_gain, "target gain, rx gain, receiver gain", sites=False),
+    "target_losses_db": Override(_number(0, 200), "target losses, rx losses, rx loss", sites=False),
+    "target_antenna": Override(_antenna, "rx antenna, target pattern, rx pattern", sites=False),
+    "target_bearing": Override(_number(-360, 360), "rx bearing, rx azimuth", sites=False),
+    "target_downtilt": Override(_number(-90, 90), "rx downtilt, rx tilt", sites=False),
+    "target_beamwidth": Override(_number(0.1, 360), "rx beamwidth", sites=False),
+    "target_vertical_beamwidth": Override(_number(0.1, 180), "rx vertical beamwidth", sites=False),
+    # In a table of links it is the target's. In a list of sites it is the site's own, as a receiver.
     "sensitivity_dbm": Override(
         _with_unit(parse_sensitivity),
-        "sensitivity, rx sensitivity, sensibilidade",
-        sites=False,
+        "sensitivity, rx sensitivity, sensibilidade, sensibilidad, sensibilité, empfindlichkeit",
+        is_ambiguous=True,
     ),
+    "return_power_dbm": Override(_power, "return power"),
+    "return_sensitivity_dbm": Override(_with_unit(parse_sensitivity), "return sensitivity"),
+    "rain": Override(_rain, "rain rate, rain zone, chuva, lluvia, pluie, regen", is_ambiguous=True),
+    "dn1": Override(_number(-2000, -1)),
+    "roughness": Override(_length(checks.within(0, 3000, "m")), "terrain roughness", is_ambiguous=True),
 }
 #: The keys that a list of sites may have unless others are asked for, and those of a table of links.
 OVERRIDE_NAMES = [key for key, override in OVERRIDES.items() if override.sites]
@@ -174,6 +197,8 @@ class Overrides:
         self._table = table
         self._antennas: dict[Path, Any] = {}
         self._keys = [key for key in keys if any([*map(table.column, override_titles([key]))])]
+        if list(keys) == OVERRIDE_NAMES:  # no analysis has asked for its own
+            self._keys = [key for key in self._keys if not OVERRIDES[key].is_ambiguous or self._fits(key)]
 
     @property
     def files(self) -> list[Path]:
@@ -189,6 +214,14 @@ class Overrides:
                 for key, value in values.items()
                 if value is not None
             }
+
+    def _fits(self, key: str) -> bool:
+        """Whether any cell of the column can be read as that option."""
+        for row in self._table.rows:
+            with suppress(InputError):
+                if OVERRIDES[key].read(self._table, row, key) is not None:
+                    return True
+        return False
 
     def _pattern(self, path: Path) -> Any:
         from visada.inputs.antenna.reader import read_antenna

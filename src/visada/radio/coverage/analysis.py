@@ -8,11 +8,13 @@ import numpy as np
 
 from visada.errors import InputError, MissingTerrainWarning
 from visada.geodesy.site import Site
-from visada.radio.coverage.levels import Level, as_levels
+from visada.radio.coverage.levels import Level, as_levels, typical_span, with_both_ways
 from visada.radio.coverage.options import CoverageOptions
 from visada.radio.coverage.result import Coverage, CoverageInternals
 from visada.radio.decibels import field_over_power_db
 from visada.radio.link.route import profile_step
+from visada.radio.link.scatter import warn_beyond_horizon
+from visada.radio.microwave.absorption import warn_if_left_out
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.settings import Settings, make_settings
 from visada.terrain.dem import Dem
@@ -40,6 +42,7 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
     _check_mast(placed, settings)
     terrain, placed = read_and_stand(dem, placed, radius, BYTES_PER_CELL, stage(progress, 0, 0.1))
     settings.model.check_length(terrain.radius)
+    _warn_of_gaps(settings, terrain, placed, target_height)
 
     # Here, so that bad input is refused without the wait for numba.
     from visada.radio.coverage.loss_map import Transmitter, loss_map
@@ -86,7 +89,16 @@ def settings_and_levels(options: CoverageOptions) -> tuple[Settings, list[Level]
     if level is None:
         sensitivity = settings.budget.sensitivity_dbm
         level = settings.from_preset.get("level", ()) if sensitivity is None else f"{sensitivity:.12g}dBm"
-    return settings, as_levels(level, settings.field_over_received_db)
+    levels = as_levels(level, settings.field_over_received_db)
+    return settings, with_both_ways(levels, settings) if settings.budget.has_way_back else levels
+
+
+def _warn_of_gaps(settings: Settings, terrain: Terrain, placed: Placement, target_height: float) -> None:
+    """Of what the model leaves out, and matters at this range."""
+    warn_if_left_out(settings.model, settings.air, terrain.radius, placed.altitude)
+    ground, _ = typical_span(terrain.elevation, 0.5, 0.5)
+    height = max(placed.altitude - ground, placed.altitude - placed.elevation)
+    warn_beyond_horizon(settings.model, terrain.radius, (height, target_height))
 
 
 def _check_mast(placed: Placement, settings: Settings) -> None:

@@ -12,12 +12,16 @@ from visada.arrays import Floats, Floats32
 from visada.errors import InputError, TooLargeError
 from visada.geodesy.sector import Sector, each_degree
 from visada.geodesy.site import Site
+from visada.radio.decibels import VOLTAGES, voltage_dbm
+from visada.radio.settings import Settings
 from visada.terrain.sampling.radials import sample_radials
 from visada.terrain.sampling.window import Terrain
 from visada.units import format_area, parse_quantity
 from visada.visibility.contours.result import Contours, draw_contour
 
 MAX_LEVELS = 20
+#: The name of the level from which the site hears the answer too.
+BOTH_WAYS = "both ways"
 
 _FIELD_UNITS = ("", "dbu", "dbµ", "dbuv/m", "dbµv/m", "dbμv/m", "dbμ")
 _MICROVOLTS = {"mv/m": 1000, "uv/m": 1, "µv/m": 1, "μv/m": 1}
@@ -60,10 +64,12 @@ def as_levels(levels: Any, field_over_received_db: float) -> list[Level]:
 
 
 def _as_level(level: Any, offset: float) -> Level:
-    units = [*_FIELD_UNITS, *_MICROVOLTS, "dbm"]
+    units = [*_FIELD_UNITS, *_MICROVOLTS, *VOLTAGES[:3], "dbm"]
     value, unit = parse_quantity(level, units, _HINT) if isinstance(level, str) else (level, "")
     if unit in _MICROVOLTS:
         value = 20 * math.log10(checks.number("level", value * _MICROVOLTS[unit], 1e-3, 1e9, "µV/m"))
+    if unit in VOLTAGES:
+        value, unit = voltage_dbm(value, unit), "dbm"
     if unit == "dbm":
         power = checks.number("level", value, -250, 100, "dBm")
         return Level(f"{power:.5g} dBm", power + offset, power)
@@ -73,11 +79,36 @@ def _as_level(level: Any, offset: float) -> Level:
     return Level(f"{field:.5g} dBµV/m", field, field - offset)
 
 
+def with_both_ways(levels: Sequence[Level], settings: Settings) -> list[Level]:
+    """The levels, and that at which the target gets the lowest of them and the site hears its answer."""
+    budget, offset = settings.budget, settings.field_over_received_db
+    answered = budget.site_sensitivity_dbm - budget.return_over_received_db
+    if not levels or math.isnan(answered):
+        raise InputError("the way back needs to know what the receivers can hear: give --sensitivity")
+    power = max(answered, levels[-1].power_dbm)
+    return sorted([Level(BOTH_WAYS, power + offset, power), *levels], key=lambda level: -level.power_dbm)
+
+
+def deciding_rank(names: Sequence[str]) -> int:
+    """Which of the levels says whether a place is served: that of both ways, or else the lowest."""
+    return names.index(BOTH_WAYS) if BOTH_WAYS in names else len(names) - 1
+
+
+def deciding(levels: Sequence[Level]) -> Level:
+    """The level of that rank."""
+    return levels[deciding_rank([level.name for level in levels])]
+
+
+def served_at(level: Level) -> str:
+    """The words that follow "served"."""
+    return level.name if level.name == BOTH_WAYS else f"at {level.name}"
+
+
 def describe_service(levels: Sequence[Level], computed_area_km2: float) -> str:
-    """A map's answer in a few words: the area at its lowest level."""
+    """A map's answer in a few words: the area that it serves."""
     if not levels:
         return f"{format_area(computed_area_km2)} mapped"
-    return f"{format_area(levels[-1].area_km2)} served at {levels[-1].name}"
+    return f"{format_area(deciding(levels).area_km2)} served {served_at(deciding(levels))}"
 
 
 def service_contours(

@@ -14,7 +14,9 @@ import numpy as np
 from visada.arrays import Bools, Floats, Floats32, Ints
 from visada.errors import TooLargeError
 from visada.geodesy.sector import Sector
+from visada.radio.microwave.absorption import counts_gases, gas_loss_db
 from visada.radio.propagation.p1812.zones import at_sea_level
+from visada.radio.propagation.paths import PerPath
 from visada.radio.propagation.wedge import UNANSWERED, Wedge
 from visada.radio.settings import Settings
 from visada.terrain.sampling.placement import Placement
@@ -104,11 +106,17 @@ def loss_map(transmitter: Transmitter, progress: Progress | None) -> LossMap:
     loss, flags = np.full(shape, np.nan, np.float32), np.zeros(shape, np.uint16)
     pattern = np.zeros(shape, np.float32) if antenna else None
 
+    def gases(wedge: Wedge) -> PerPath:
+        if not counts_gases(model):
+            return 0.0
+        middle = (transmitter.placed.altitude + wedge.target_altitude) / 2
+        return gas_loss_db(model.frequency, transmitter.settings.air, wedge.distance, middle)
+
     def solve(radials: range) -> None:
         index, wedge = cells.wedge(radials)
         with np.errstate(invalid="ignore", divide="ignore"):  # missing terrain
             found = model.map_losses(wedge)
-            loss.put(index, found.loss)
+            loss.put(index, found.loss + gases(wedge))
             if found.flags is not None:
                 flags.put(index, found.flags)
             if pattern is not None and antenna:

@@ -15,6 +15,8 @@ _SAME_SCALE_DB = 0.5
 _AT_PEAK_DB = 0.1
 # How far down a plain beam is outside its main lobe.
 _PLAIN_FLOOR_DB = 25.0
+# No sector is as narrow as the first. Up to the second, a dish or a Yagi is told by its round beam.
+_PENCIL, _WIDEST_DISH = 20.0, 45.0
 
 
 class Cut(NamedTuple):
@@ -26,6 +28,18 @@ class Cut(NamedTuple):
     def at(self, angles: ArrayLike) -> Floats:
         """The attenuation at any angles, linear in dB between those given."""
         return np.asarray(np.interp(np.asarray(angles), self.angles, self.attenuation, period=360))
+
+    def peak(self, within: float = 180) -> float:
+        """The angle of least attenuation, up to `within` either side of zero; of equals, the nearest."""
+        angles = (np.append(self.angles, 0) + 180) % 360 - 180
+        angles = angles[np.abs(angles) <= within]
+        return float(angles[np.lexsort((np.abs(angles), self.at(angles).round(6)))[0]])
+
+    def width(self, peak: float) -> float:
+        """Of the lobe round `peak`, between its points of half power; 360 if there are none."""
+        offsets = np.geomspace(0.01, 180, 400)
+        weak = self.at(peak + np.outer([-1, 1], offsets)) >= self.at(peak) + 3
+        return float(np.where(weak.any(axis=1), offsets[weak.argmax(axis=1)], 180).sum())
 
 
 UNIFORM = Cut(np.zeros(1), np.zeros(1))
@@ -90,6 +104,17 @@ class Antenna:
         if each_on_its_own_peak or abs(horizontal - vertical) > _SAME_SCALE_DB:
             horizontal = least[0]
         return min(horizontal, vertical)
+
+
+def peak_of(antenna: Antenna) -> tuple[float, float]:
+    """Where the main lobe points: clockwise from the pattern's zero, and below its level."""
+    return antenna.horizontal.peak(), antenna.vertical.peak(90)
+
+
+def is_dish(antenna: Antenna) -> bool:
+    """Whether the beam is made to be aimed at one place, as against an omni's or a sector's."""
+    wide, high = map(Cut.width, (antenna.horizontal, antenna.vertical), peak_of(antenna))
+    return high < 360 and wide <= min(max(_PENCIL, 2 * high), _WIDEST_DISH)
 
 
 def _as_tilted(turn: Floats, angle: Floats, downtilt: float) -> tuple[Floats, Floats]:

@@ -3,21 +3,28 @@
 import math
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from visada.air.ducts import TRAPPING_LAPSE
-from visada.errors import InputError, MissingTerrainWarning, ModelWarning
+from visada.errors import MissingTerrainWarning, ModelWarning
 from visada.geodesy.earth import MEAN_RADIUS
 from visada.geodesy.site import Site
 from visada.radio.decibels import field_over_power_db
-from visada.radio.link.clearance import Clearance, Span, clearance
+from visada.radio.link.aiming import aim
+from visada.radio.link.availability import Outage, make_fading
+from visada.radio.link.clearance import LOW_K_RATIO, Clearance, Span, clearance
 from visada.radio.link.options import LinkOptions
+from visada.radio.link.reflection import find_reflection, warn_unless_screened
 from visada.radio.link.result import Link, LinkInternals
 from visada.radio.link.route import ROLES, Route, route_over_dem, route_over_profile
-from visada.radio.propagation.model import Losses
-from visada.radio.propagation.paths import Paths, above_ray, elevation_angle, launch_angle
-from visada.radio.settings import Settings, k_of, make_settings
+from visada.radio.link.scatter import warn_beyond_horizon
+from visada.radio.microwave.absorption import counts_gases, gas_loss_db, warn_if_left_out
+from visada.radio.propagation.model import Losses, Model
+from visada.radio.propagation.p1812.losses import Conditions, diffraction_losses
+from visada.radio.propagation.paths import Paths, above_ray, elevation_angle
+from visada.radio.settings import Settings, antenna_of, doubt_pattern, k_of, make_settings
 from visada.terrain.dem import Dem
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.sampling.profile import Profile
@@ -30,15 +37,28 @@ DEFAULT_LATITUDE = 45.0
 def link(terrain: Dem | Profile, site: Site | None, target: Site | None, options: LinkOptions) -> Link:
     """Lay out the route, and run the model and the budget over it."""
     ends = options.ends(site, target)
-    settings = make_settings(options, has_target_height=(ends[1].height, ends[1].altitude) != (None, None))
+    settings = link_settings(options, has_target_height=(ends[1].height, ends[1].altitude) != (None, None))
     if isinstance(terrain, Profile):
         dem, route = None, route_over_profile(terrain, ends, settings)
     else:
         dem, route = terrain, route_over_dem(terrain, ends, settings)
     _check_route(route, settings, dem)
     coasts = {name: getattr(options, name) for name in options.given if name.endswith("coast_distance")}
-    paths = route.paths(_latitude(options.latitude, route, settings), coasts)
-    return _solve(route, paths, settings, options.low_k, dem)
+    paths = route.paths(_latitude(options, route, settings), coasts)
+    return _solve(route, paths, settings, options, dem)
+
+
+def link_settings(options: LinkOptions, *, has_target_height: bool = False) -> Settings:
+    """The settings, with the receiver's pattern."""
+    antenna = antenna_of(options, "target_")
+    if antenna and antenna.gain_dbi is not None and "target_gain_dbi" not in options.given:
+        options = options.but(target_gain_dbi=antenna.gain_dbi)
+    settings = replace(make_settings(options, has_target_height=has_target_height), target_antenna=antenna)
+    has_gain = "target_gain_dbi" in {*options.given, *settings.from_preset}
+    doubt_pattern(
+        antenna, settings, "target-", lacks_gain=settings.budget.radiated_dbm is not None and not has_gain
+    )
+    return settings
 
 
 def _check_route(route: Route, settings: Settings, dem: Dem | None) -> None:
@@ -55,16 +75,18 @@ def _check_route(route: Route, settings: Settings, dem: Dem | None) -> None:
         warnings.warn(message, MissingTerrainWarning, stacklevel=3)
 
 
-def _latitude(given: float | None, route: Route, settings: Settings) -> float:
-    if given is not None:
-        return given
-    if math.isnan(route.latitude) and settings.model.needs_latitude:
-        message = f"how often ducts form is taken from a latitude of {DEFAULT_LATITUDE:g}°: give --latitude"
+def _latitude(options: LinkOptions, route: Route, settings: Settings) -> float:
+    if options.latitude is not None:
+        return options.latitude
+    if math.isnan(route.latitude) and (settings.model.needs_latitude or options.dn1 is not None):
+        message = (
+            f"ducts and fading are taken to be as at a latitude of {DEFAULT_LATITUDE:g}°: give --latitude"
+        )
         warnings.warn(message, ModelWarning, stacklevel=3)
     return DEFAULT_LATITUDE if math.isnan(route.latitude) else route.latitude
 
 
-def _solve(route: Route, paths: Paths, settings: Settings, low_k: float, dem: Dem | None) -> Link:
+def _solve(route: Route, paths: Paths, settings: Settings, options: LinkOptions, dem: Dem | None) -> Link:
     (near, far), length, frequency, budget = route.masts, route.length, settings.frequency, settings.budget
     earth = _earth_curvature(route, settings)
     curvature = earth - settings.air.lapse / TRAPPING_LAPSE / MEAN_RADIUS
@@ -76,13 +98,26 @@ def _solve(route: Route, paths: Paths, settings: Settings, low_k: float, dem: De
         route.top()[1:-1],
     )
     median = clearance(span, curvature, k_of(settings.air), frequency)
-    losses, tilt = (
-        _losses(paths, route, settings),
-        elevation_angle(far.altitude - near.altitude, length, curvature),
-    )
-    pattern_db = _pattern_db(paths, route, settings, tilt)
-    eirp_dbm = (math.nan if budget.radiated_dbm is None else budget.radiated_dbm) + pattern_db
-    received_dbm = eirp_dbm - losses.total + budget.receiving_db
+    low = clearance(span, earth - (1 - 1 / options.low_k) / MEAN_RADIUS, options.low_k, frequency)
+    in_sight, model = _line_of_sight(span, curvature, median), settings.model
+    rise = far.altitude - near.altitude
+    tilts = [math.degrees(elevation_angle(each, length, curvature)) for each in (rise, -rise)]
+    losses, gas_db = _losses(paths, route, settings), _gas_db(span, settings)
+    loss_db = losses.total + (0 if math.isnan(gas_db) else gas_db)
+    settings, patterns = _aimed(settings, options, route, _launch_angles(paths, settings, tilts))
+    eirp_dbm = (math.nan if budget.radiated_dbm is None else budget.radiated_dbm) + patterns[0]
+    received_dbm = eirp_dbm - loss_db + budget.receiving_db + patterns[1]
+    returned_dbm = received_dbm + budget.return_over_received_db
+    margin_db = received_dbm - (math.nan if budget.sensitivity_dbm is None else budget.sensitivity_dbm)
+    return_margin_db = returned_dbm - budget.site_sensitivity_dbm
+    least_margin_db = float(np.fmin(margin_db, return_margin_db))
+    fading = make_fading(options, route, model, paths.latitude, is_blocked=in_sight is False)
+    reflection = find_reflection(route.profile, span, curvature) if in_sight else None
+    warn_unless_screened(reflection)
+    if in_sight is False:
+        ground = float(np.nanmedian(route.profile.elevation))
+        above = [max(mast.altitude - ground, mast.height) for mast in route.masts]
+        warn_beyond_horizon(model, length, (above[0], above[1]))
     return Link(
         site=near.site,
         target=far.site,
@@ -95,22 +130,41 @@ def _solve(route: Route, paths: Paths, settings: Settings, low_k: float, dem: De
         distance=length,
         azimuth=route.azimuths[0],
         target_azimuth=route.azimuths[1],
-        tilt=math.degrees(tilt),
-        target_tilt=math.degrees(elevation_angle(near.altitude - far.altitude, length, curvature)),
-        line_of_sight=_line_of_sight(span, curvature, median),
+        tilt=tilts[0],
+        target_tilt=tilts[1],
+        line_of_sight=in_sight,
         clearance=median,
-        low_k_clearance=clearance(span, earth - (1 - 1 / low_k) / MEAN_RADIUS, low_k, frequency),
-        path_loss_db=losses.total,
+        low_k_clearance=low,
+        path_loss_db=loss_db,
         free_space_db=losses.free_space,
         diffraction_db=losses.diffraction,
         troposcatter_db=losses.troposcatter,
         ducting_db=losses.ducting,
         eirp_dbm=eirp_dbm,
-        field_dbuv_m=eirp_dbm - losses.total + field_over_power_db(frequency),
+        field_dbuv_m=eirp_dbm - loss_db + field_over_power_db(frequency),
         received_dbm=received_dbm,
-        margin_db=received_dbm - (math.nan if budget.sensitivity_dbm is None else budget.sensitivity_dbm),
+        margin_db=margin_db,
         profile=route.profile,
-        internal=LinkInternals(route, settings, dem, curvature, pattern_db, paths.latitude, losses),
+        gas_loss_db=gas_db,
+        return_received_dbm=returned_dbm,
+        return_margin_db=return_margin_db,
+        reflection=reflection,
+        internal=LinkInternals(
+            route=route,
+            settings=settings,
+            dem=dem,
+            curvature=curvature,
+            pattern_db=patterns[0],
+            target_pattern_db=patterns[1],
+            latitude=paths.latitude,
+            losses=losses,
+            least_margin_db=least_margin_db,
+            low_k_loss_db=_low_k_loss_db(paths, model, low.k)
+            if in_sight and low.ratio < LOW_K_RATIO
+            else math.nan,
+            fading=fading,
+            outage=fading.outage(least_margin_db) if fading else Outage(),
+        ),
     )
 
 
@@ -123,23 +177,54 @@ def _earth_curvature(route: Route, settings: Settings) -> float:
 def _losses(paths: Paths, route: Route, settings: Settings) -> Losses:
     with np.errstate(invalid="ignore", divide="ignore"):  # missing terrain
         found = settings.model.link_losses(paths)
-    losses = replace(found, **{name: float(part) for name, part in vars(found).items() if name != "details"})
+    parts: dict[str, Any] = {name: float(part) for name, part in vars(found).items() if name != "details"}
+    losses = replace(found, **parts)
     missing = settings.model.needs_terrain and route.missing_length
     return Losses(math.nan, losses.free_space) if missing else losses
 
 
-def _pattern_db(paths: Paths, route: Route, settings: Settings, tilt: float) -> float:
-    if (antenna := settings.antenna) is None:
-        return 0.0
-    azimuth = route.azimuths[0]
-    if antenna.bearing is None:
-        antenna, azimuth = replace(antenna, bearing=0.0), 0.0
-    elif math.isnan(azimuth):
-        raise InputError(
-            f"the antenna faces {antenna.bearing:g}°, but the path has no azimuth: give --site and --target"
+def _gas_db(span: Span, settings: Settings) -> float:
+    middle = sum(span.altitudes) / 2
+    warn_if_left_out(settings.model, settings.air, span.length, middle)
+    if not counts_gases(settings.model):
+        return math.nan
+    return float(gas_loss_db(settings.frequency, settings.air, span.length, middle))
+
+
+def _low_k_loss_db(paths: Paths, model: Model, k: float) -> float:
+    """How much diffraction grows from median air to the low k."""
+    curvatures = model.curvature, model.earth_curvature - (1 - 1 / k) / MEAN_RADIUS
+    if not model.needs_terrain or min(curvatures) <= 0:
+        return math.nan
+    with np.errstate(invalid="ignore", divide="ignore"):  # missing terrain
+        median, low = (
+            diffraction_losses(paths, Conditions(model.frequency, each, each, model.vertical))
+            for each in curvatures
         )
-    angle = launch_angle(paths, settings.model.curvature) if settings.model.needs_terrain else tilt
-    return float(antenna.relative_gain_db(azimuth, math.degrees(angle)))
+    return float(low.total - median.total)
+
+
+def _launch_angles(paths: Paths, settings: Settings, tilts: list[float]) -> list[float]:
+    """At each end, towards the other or the ridge that hides it."""
+    if not (settings.model.needs_terrain and (settings.antenna or settings.target_antenna)):
+        return tilts
+    curvature, rise = settings.model.curvature, paths.target_altitude - paths.altitude
+    return [
+        math.degrees(elevation_angle(each, paths.length, curvature, np.maximum(slope, 0)))
+        for each, slope in zip((rise, -rise), paths.intrusion(curvature).steepest, strict=True)
+    ]
+
+
+def _aimed(
+    settings: Settings, options: LinkOptions, route: Route, angles: list[float]
+) -> tuple[Settings, tuple[float, float]]:
+    """The settings with both antennas as they stand, and what their patterns take."""
+    tilted = options.downtilt is not None, options.target_downtilt is not None
+    near, near_db = aim(settings.antenna, route.azimuths[0], angles[0], prefix="", has_tilt=tilted[0])
+    far, far_db = aim(
+        settings.target_antenna, route.azimuths[1], angles[1], prefix="target-", has_tilt=tilted[1]
+    )
+    return replace(settings, antenna=near, target_antenna=far) if near or far else settings, (near_db, far_db)
 
 
 def _line_of_sight(span: Span, curvature: float, worst: Clearance) -> bool | None:

@@ -11,6 +11,8 @@ from visada.radio.propagation.paths import above_ray
 
 #: Grazing, the customary 60 %, and the whole first zone.
 RATIOS = (0.0, 0.6, 1.0)
+#: What is customary at the low k.
+LOW_K_RATIO = 0.3
 
 
 class Masts(NamedTuple):
@@ -42,6 +44,8 @@ class Clearance:
         How far the ray passes above it, and the first zone's radius there.
     masts
         The heights needed for 0, 60 and 100 % clearance. Each has `ratio`, `site`, `target` and `both`.
+    masts_for_30_percent
+        The same for 30 %, which is customary at the low k.
     """
 
     k: float
@@ -51,6 +55,7 @@ class Clearance:
     clearance: float
     fresnel_radius: float
     masts: tuple[Masts, ...]
+    masts_for_30_percent: Masts
 
 
 class Span(NamedTuple):
@@ -78,15 +83,16 @@ def clearance(span: Span, curvature: float, k: float, frequency: float) -> Clear
     worst = np.fmin(room / radius, np.inf).argmin()
     ratio, place = room[worst] / radius[worst], (span.x[worst], span.top[worst], room[worst], radius[worst])
     x, top, room_there, radius_there = map(float, place)
-    return Clearance(k, float(ratio), x, top, room_there, radius_there, _masts(span, room, radius))
+    *masts, at_low_k = _masts(span, room, radius, (*RATIOS, LOW_K_RATIO))
+    return Clearance(k, float(ratio), x, top, room_there, radius_there, tuple(masts), at_low_k)
 
 
-def _masts(span: Span, room: Floats, radius: Floats) -> tuple[Masts, ...]:
-    lacking = np.multiply.outer(RATIOS, radius) - room
+def _masts(span: Span, room: Floats, radius: Floats, ratios: tuple[float, ...]) -> tuple[Masts, ...]:
+    lacking = np.multiply.outer(ratios, radius) - room
     share = span.x / span.length
     site, target = span.heights
     # Coming down together, the ends stop when the lower one reaches the ground.
     together = np.maximum(lacking.max(axis=1), -min(span.heights))
     heights = np.array([site + (lacking / (1 - share)).max(axis=1), target + (lacking / share).max(axis=1)])
-    columns = zip(RATIOS, *np.maximum(heights, 0).tolist(), together.tolist(), strict=True)
+    columns = zip(ratios, *np.maximum(heights, 0).tolist(), together.tolist(), strict=True)
     return tuple(Masts(ratio, near, far, (site + rise, target + rise)) for ratio, near, far, rise in columns)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from visada.geodesy.site import Site
+from visada.radio.link.availability import MINUTES_PER_PERCENT
 from visada.radio.link.result import Link
 
 
@@ -16,7 +17,7 @@ def end_record(site: Site | None, prefix: str = "") -> dict[str, Any]:
 
 def link_record(link: Link) -> dict[str, Any]:
     """A link's answers that are single values."""
-    unknown = link.line_of_sight is None
+    unknown, outage, reflection = link.line_of_sight is None, link.internal.outage, link.reflection
     return {
         "verdict": link.verdict,
         "distance_m": link.distance,
@@ -41,4 +42,18 @@ def link_record(link: Link) -> dict[str, Any]:
         "altitude_m": link.altitude,
         "target_height_m": link.target_height,
         "target_altitude_m": link.target_altitude,
+        "target_pattern_db": link.internal.target_pattern_db,
+        "gas_loss_db": link.gas_loss_db,
+        "return_received_dbm": link.return_received_dbm,
+        "return_margin_db": link.return_margin_db,
+        "weaker_direction": link.weaker_direction,
+        "rain_outage_percent": outage.rain,
+        "rain_outage_bound": outage.rain_bound,
+        "multipath_outage_percent": outage.multipath,
+        "multipath_worst_month_percent": outage.multipath_in_worst_month,
+        "availability_percent": link.availability_percent,
+        "availability_bound": link.availability_bound,
+        "outage_minutes_per_year": outage.total * MINUTES_PER_PERCENT,
+        "reflection_distance_m": reflection.distance if reflection else np.nan,
+        "reflection_screened": reflection.screened if reflection else None,
     }

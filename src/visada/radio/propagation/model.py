@@ -9,11 +9,8 @@ from typing import Any, ClassVar
 
 from visada.arrays import Ints
 from visada.errors import InputError, ModelWarning
-from visada.radio.decibels import format_frequency
 from visada.radio.propagation.paths import Paths, PerPath
 from visada.radio.propagation.wedge import Wedge, WedgeLosses
-
-_RAIN_MATTERS_ABOVE = 6e9
 
 
 @dataclass(frozen=True)
@@ -51,9 +48,6 @@ class Model(ABC):
 
     def __post_init__(self) -> None:
         self.check()
-        if self.frequency > _RAIN_MATTERS_ABOVE:
-            shown = format_frequency(self.frequency)
-            self.warn(f"leaves out rain and gases, which matter at {shown}: allow a margin for them")
 
     @classmethod
     def own_options(cls) -> list[str]:

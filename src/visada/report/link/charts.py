@@ -11,7 +11,9 @@ from visada.arrays import Floats
 from visada.export.scene import Chart, Series, Style
 from visada.radio.link.clearance import fresnel_radius
 from visada.radio.link.result import Link
+from visada.radio.link.row import link_record
 from visada.radio.link.verdict import format_ratio
+from visada.report.link.outcome import link_color
 from visada.report.paints import RAY_COLORS
 from visada.terrain.sampling.profile import SEA
 from visada.units import format_length
@@ -67,6 +69,7 @@ def _profile(link: Link, metres: float) -> tuple[list[Series], tuple[float, floa
     floor, ceiling = lowest - 0.12 * span, highest + 0.12 * span
     marks = _marks_on_the_ground(link, metres, floor, ceiling)
     series = _zone_over_ground(link, metres, floor, marks) + _masts(link, metres) + _obstacle(link, metres)
+    series += _reflection(link, metres)
     return series, (floor, ceiling)
 
 
@@ -90,7 +93,7 @@ def _zone_over_ground(
         *marks,
         Series("line", x, ray - 0.6 * radius, Style(ZONE_COLOR, 0.8, dashed=True)),
         Series("line", x, ray - radius, Style(ZONE_COLOR, 0.6)),
-        Series("line", x, ray, Style(RAY_COLORS[link.line_of_sight], 1.8), "Ray"),
+        Series("line", x, ray, Style(link_color(link_record(link)), 1.8), "Ray"),
     ]
 
 
@@ -130,6 +133,15 @@ def _masts(link: Link, metres: float) -> list[Series]:
         Series("line", [0, 0, np.nan, far, far], poles, Style("#222222", 2.2)),
         Series("points", [0, far], tops, Style("#222222", marker="triangle"), "Antennas", notes=notes),
     ]
+
+
+def _reflection(link: Link, metres: float) -> list[Series]:
+    if (point := link.reflection) is None:
+        return []
+    x = np.array([0, point.distance, link.distance])
+    y = [link.altitude, point.altitude + float(_bulge(link, point.distance)), link.target_altitude]
+    label = f"Reflection at {format_length(point.distance)}" + ", screened" * point.screened
+    return [Series("line", x / metres, y, Style("#0b7285", 1, dashed=True), label)]
 
 
 def _obstacle(link: Link, metres: float, *, along_ray: bool = False) -> list[Series]:

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from visada.geodesy import direct
+from visada.radio.link.availability import AIMS
 from visada.radio.link.clearance import Clearance
 from visada.radio.link.result import Link
 from visada.radio.link.row import end_record, link_record
 from visada.report.radio import settings_record
-from visada.report.setting import air_record, dem_record
+from visada.report.setting import air_record, dem_record, present
 
 
 def record(link: Link) -> dict[str, Any]:
@@ -20,6 +21,8 @@ def record(link: Link) -> dict[str, Any]:
         **link.internal.losses.details,
         **clearance_record(link, link.clearance),
         "low_k": clearance_record(link, link.low_k_clearance),
+        **_availability(link),
+        "reflection": reflection_record(link),
         **end_record(link.site),
         **end_record(link.target, "target_"),
         **settings_record(settings),
@@ -30,6 +33,27 @@ def record(link: Link) -> dict[str, Any]:
             else {"profile": profile_name(link), "latitude_deg": link.internal.latitude}
         ),
     }
+
+
+def _availability(link: Link) -> dict[str, Any]:
+    if (fading := link.internal.fading) is None:
+        return {}
+    needed = [
+        {"availability_percent": percent, "margin_db": margin, "bound": bound}
+        for percent, margin, bound in map(fading.needed, AIMS)
+    ]
+    climate = {"rain_mm_h": fading.rain_rate, "dn1": fading.dn1, "roughness_m": fading.roughness}
+    return {"needed_margins": needed, **present(climate)}
+
+
+def reflection_record(link: Link) -> dict[str, Any] | None:
+    """Where water reflects the signal."""
+    if link.reflection is None:
+        return None
+    distance, altitude, angle, screened = link.reflection
+    lat, lon = map(float, position_at(link, distance))
+    place = {"distance_m": distance, "altitude_m": altitude, "lat": lat, "lon": lon}
+    return place | {"grazing_angle_deg": angle, "screened": screened}
 
 
 def profile_name(link: Link) -> str:
@@ -55,8 +79,13 @@ def clearance_record(link: Link, worst: Clearance) -> dict[str, Any]:
         "lon": float(lon),
     }
     obstacle |= {"clearance_m": worst.clearance, "fresnel_radius_m": worst.fresnel_radius}
-    masts = [
+    *masts, at_low_k = [
         {"clearance_ratio": ratio, "height_m": site, "target_height_m": target, "both_heights_m": both}
-        for ratio, site, target, both in worst.masts
+        for ratio, site, target, both in (*worst.masts, worst.masts_for_30_percent)
     ]
-    return {"k": worst.k, "obstacle": obstacle if known else None, "needed_masts": masts}
+    return {
+        "k": worst.k,
+        "obstacle": obstacle if known else None,
+        "needed_masts": masts,
+        "needed_masts_for_30_percent": at_low_k,
+    }

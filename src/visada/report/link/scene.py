@@ -8,14 +8,18 @@ from visada.arrays import Floats
 from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.geodesy import direct
+from visada.many.maps.relief import relief_round
 from visada.radio.decibels import format_frequency
 from visada.radio.link.clearance import fresnel_radius
 from visada.radio.link.result import Link
 from visada.radio.link.row import link_record
 from visada.radio.propagation.paths import above_ray
 from visada.report.link.charts import ZONE_COLOR, along_path, link_charts
-from visada.report.link.record import clearance_record, position_at
-from visada.report.paints import RAY_COLORS, SITE_MARK
+from visada.report.link.fading import outage_charts
+from visada.report.link.outcome import link_color
+from visada.report.link.record import clearance_record, position_at, reflection_record
+from visada.report.link.sheet import sheet
+from visada.report.paints import SITE_MARK
 from visada.report.radio import settings_record
 from visada.terrain.sampling.profile import ZONES
 from visada.units import format_length
@@ -30,6 +34,7 @@ def scene(link: Link, *, value: str | None = None) -> Scene:
     """All that can be written of a link."""
     names = [site.name or site.position for site in (link.site, link.target) if site]
     ends = " to ".join(names) if len(names) == 2 else "Radio link"
+    dem = link.internal.dem
     return Scene(
         title=f"{ends}: {format_length(link.distance)} at {format_frequency(link.frequency)}",
         subtitle=link.verdict,
@@ -37,9 +42,19 @@ def scene(link: Link, *, value: str | None = None) -> Scene:
         credit=link.internal.dem.credit if link.internal.dem else "",
         layers=lambda: _layers(link),
         table=lambda: _table(link),
-        charts=lambda: link_charts(link),
+        charts=lambda: link_charts(link) + outage_charts(link),
+        # A picture is no reason to download the terrain round the path.
+        backdrop=(lambda: relief_round(dem, _map_span(link))) if dem and dem.files else None,
         inputs=link.internal.files,
+        sheet=lambda: sheet(link, () if link.profile.lat is None else _layers(link)),
     )
+
+
+def _map_span(link: Link) -> list[tuple[float, float]]:
+    """The middle of the path, and places round it that span the report's map."""
+    lat, lon = position_at(link, link.distance / 2)
+    around = direct(lat, lon, np.arange(0.0, 360, 90), 0.65 * link.distance)
+    return [(float(lat), float(lon)), *zip(around.lat.tolist(), around.lon.tolist(), strict=True)]
 
 
 def _ray_altitude(link: Link, x: Floats) -> Floats:
@@ -81,7 +96,7 @@ def _layers(link: Link) -> list[Layer]:
     layers = [
         Layer(
             "Link",
-            [Feature("Link", LineString(ray), Style(RAY_COLORS[link.line_of_sight], 3), link_record(link))],
+            [Feature("Link", LineString(ray), Style(link_color(link_record(link)), 3), link_record(link))],
         )
     ]
     for name, share, width in (("First Fresnel zone", 1.0, 1.0), ("60 % of the Fresnel zone", 0.6, 0.6)):
@@ -99,6 +114,9 @@ def _layers(link: Link) -> list[Layer]:
     if obstacle := clearance_record(link, link.clearance)["obstacle"]:
         point = Point(obstacle["lon"], obstacle["lat"], obstacle["altitude_m"])
         layers.append(Layer("Worst obstacle", [Feature("Worst obstacle", point, _OBSTACLE, obstacle)]))
+    if mirror := reflection_record(link):
+        point = Point(mirror["lon"], mirror["lat"], mirror["altitude_m"])
+        layers.append(Layer("Reflection", [Feature("Reflection", point, Style("#0b7285"), mirror)]))
     return [layer for layer in layers if layer.features]
 
 

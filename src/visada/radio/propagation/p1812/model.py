@@ -77,7 +77,7 @@ class P1812(Diffraction):
         checks.number("locations", self.locations_percent, 1, 99, "percent, the range of P.1812")
         if self.frequency > _FREQUENCIES[1]:
             problem = f"the frequency is {format_frequency(self.frequency)}"
-            raise self.outside(problem, self._band, "diffraction, which leaves out rain and gases")
+            raise self.outside(problem, self._band, "diffraction, or itm up to 20 GHz")
         super().check()
 
     def check_height(self, role: str, height: float) -> None:

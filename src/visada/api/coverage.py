@@ -5,7 +5,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, overload
 
 from visada.geodesy.site import Site
-from visada.geodesy.sites import as_sites, is_many, one_site
+from visada.geodesy.sites import is_many, one_site
 from visada.many.running.options import Running
 from visada.options import takes
 from visada.radio.coverage import analysis
@@ -61,6 +61,8 @@ def coverage(
     if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
         return analysis.coverage(as_dem(dem), one_site(site, height, altitude), checked, progress)
     from visada.many.coverages import many_coverages
+    from visada.many.standing import sites_on
 
     running = Running(choose, checkpoint, scheduler, progress)
-    return many_coverages(as_dem(dem), as_sites(site, height, altitude), checked, running)
+    opened = as_dem(dem)
+    return many_coverages(opened, sites_on(opened, site, height, altitude), checked, running)

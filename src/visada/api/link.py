@@ -5,7 +5,6 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from visada.geodesy.site import Site
-from visada.geodesy.sites import as_sites
 from visada.many.running.options import Running
 from visada.options import takes
 from visada.radio.link import analysis
@@ -82,6 +81,8 @@ def links(
     ['A – B', 'A – C', 'B – C']
     """
     from visada.many.pairs import pair_links
+    from visada.many.standing import sites_on
 
     checked, running = LinkOptions.of(**options), Running(None, checkpoint, scheduler, progress)
-    return pair_links(as_dem(dem), as_sites(sites, height, altitude), target, checked, running)
+    opened = as_dem(dem)
+    return pair_links(opened, sites_on(opened, sites, height, altitude), target, checked, running)

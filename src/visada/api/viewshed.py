@@ -5,7 +5,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, overload
 
 from visada.geodesy.site import Site
-from visada.geodesy.sites import as_sites, is_many, one_site
+from visada.geodesy.sites import is_many, one_site
 from visada.inputs.land_cover import with_table_read
 from visada.many.running.options import Running
 from visada.options import takes
@@ -61,7 +61,9 @@ def viewshed(
     checked = ViewshedOptions.of(**with_table_read(options))
     if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
         return analysis.viewshed(as_dem(dem), one_site(site, height, altitude), checked, progress)
+    from visada.many.standing import sites_on
     from visada.many.viewsheds import many_viewsheds
 
     running = Running(choose, checkpoint, scheduler, progress)
-    return many_viewsheds(as_dem(dem), as_sites(site, height, altitude), checked, running)
+    opened = as_dem(dem)
+    return many_viewsheds(opened, sites_on(opened, site, height, altitude), checked, running)

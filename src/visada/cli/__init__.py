@@ -12,12 +12,14 @@ from visada.cli.commands.rehearse import rehearse
 from visada.cli.commands.sight import sight
 from visada.cli.commands.viewshed import viewshed
 from visada.cli.engine import engine
+from visada.cli.group import Commands
 from visada.cli.interrupt import stopping_promptly
 from visada.cli.process import quick_process
 from visada.cli.terminal import run
 
 
 @click.group(
+    cls=Commands,
     commands=[contours, coverage, engine, horizon, link, panorama, rehearse, sight, viewshed],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )

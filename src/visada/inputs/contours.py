@@ -16,7 +16,6 @@ from visada.inputs.table.reader import Column, Picks, Row, Table, fold, read_tab
 from visada.inputs.table.titles import IGNORE
 from visada.inputs.table.vocabulary import is_of_heights
 from visada.inputs.text import FilePath, as_path
-from visada.terrain.grid import HIGHEST_GROUND
 from visada.units import METRES_PER
 from visada.visibility.contours.table import (
     MAX_AZIMUTHS,
@@ -49,6 +48,8 @@ _NOT_A_CONTOUR = re.compile(
 _FEWEST_METRES = 500
 #: A contour in metres that is this many times shorter than one in kilometres or miles may be a height.
 _DOUBTFUL_RATIO = 10
+#: No ground or mast reaches this many metres.
+_HIGHEST = 9000
 
 
 def read_contours(
@@ -172,7 +173,7 @@ def _looks_like_heights(table: Table, column: Column) -> bool:
         or re.search("[0-9]", column.label)
     ):
         return False
-    highest = HIGHEST_GROUND / METRES_PER[column.unit or "m"]
+    highest = _HIGHEST / METRES_PER[column.unit or "m"]
     return all(
         number.value < highest for row in table.rows if (number := read_number(row.cell(column.index)))
     )

@@ -8,6 +8,7 @@ from visada import checks
 from visada.errors import InputError
 
 if TYPE_CHECKING:
+    from visada.inputs.table.reader import Picks
     from visada.inputs.text import FilePath
     from visada.terrain.clutter.land_cover import ClassTable
 
@@ -19,7 +20,9 @@ _NAMES = {
 }
 
 
-def read_land_cover_table(path: "FilePath") -> "ClassTable":
+def read_land_cover_table(
+    path: "FilePath", *, column: "Picks | None" = None, layer: str | None = None
+) -> "ClassTable":
     """Read each land-cover class's height and surroundings, for the option `land_cover_table`.
 
     Parameters
@@ -27,12 +30,15 @@ def read_land_cover_table(path: "FilePath") -> "ClassTable":
     path
         A table with the columns `class` and `height`, and for radio `surroundings`: open, suburban, urban,
         dense-urban or forest. A column `name` is for its readers.
+    column, layer
+        The title of the column for a key, as ``{"height": "Canopy (m)"}``, and the sheet of a workbook.
     """
-    from visada.inputs.table.reader import fold, read_table
+    from visada.inputs.table.reader import fold, read_table, unused_columns, warn_of_unused
     from visada.terrain.clutter.land_cover import MAX_CODE, SURROUNDINGS, as_class_table
     from visada.terrain.clutter.sheets import TALLEST
 
-    table = read_table(path, _NAMES, required=["class", "height"])
+    table = read_table(path, _NAMES, required=["class", "height"], column=column, layer=layer)
+    warn_of_unused(table, unused_columns(table))
     words = {fold(word): word for word in SURROUNDINGS}
     classes: dict[int, tuple[float, str | None]] = {}
     for row, height in zip(table.rows, table.lengths("height").tolist(), strict=True):
@@ -48,7 +54,7 @@ def read_land_cover_table(path: "FilePath") -> "ClassTable":
                 if around
                 else None,
             )
-    return as_class_table(classes, (table.path.absolute(),))
+    return as_class_table(classes, tuple(file.absolute() for file in table.files))
 
 
 def with_table_read(options: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -9,10 +9,11 @@ from visada.geodesy.coordinates import parse_position
 from visada.geodesy.site import Site
 from visada.inputs.sites.angles import Angles
 from visada.inputs.sites.columns import LINK_OVERRIDES, Overrides, override_titles
+from visada.inputs.sites.heights import Heights
 from visada.inputs.sites.names import GROUND_TITLES
 from visada.inputs.sites.positions import POSITION_NAMES
-from visada.inputs.sites.reader import drop_ground_altitudes
 from visada.inputs.table.reader import Picks, Row, Rows, Table, read_table, unused_columns, warn_of_unused
+from visada.inputs.table.unused import is_own
 from visada.inputs.text import FilePath
 from visada.many.links import MAX_LINKS, LinkRequest
 
@@ -67,6 +68,8 @@ def read_links(
         raise TooLargeError(
             f"{table.path} has {len(table.rows)} links, and the limit is {MAX_LINKS}: split it"
         )
+    if is_own(table):
+        _as_our_results(table)
     for key in names:
         if not key.endswith("elevation"):
             table.column(key)  # a doubled column is the file's fault, not each row's
@@ -89,12 +92,21 @@ def read_links(
     return LinkTable(requests, [*table.files, *overrides.files])
 
 
+def _as_our_results(table: Table) -> None:
+    """In a table of results the name is the site's, and the angles and the pattern are the path's."""
+    for column in table.columns:
+        if column.title == "name":
+            table.drop(column, "label")
+        elif column.title.endswith(("azimuth_deg", "tilt_deg", "pattern_db")):
+            table.drop(column)
+
+
 def _end_reader(table: Table, prefix: str, default: Site | None) -> Callable[[Row], Site]:
     north, east, position = (prefix + key for key in ("latitude", "longitude", "position"))
     if (north in table) != (east in table):
         raise InputError(f"{table.path} has only half a position: give both {prefix}lat and {prefix}lon")
     angles = Angles(table, north, east) if north in table else None
-    drop_ground_altitudes(table, prefix)
+    heights = Heights(table, prefix)
 
     def read(row: Row) -> Site:
         name = table.text(row, f"{prefix}label")
@@ -108,7 +120,6 @@ def _end_reader(table: Table, prefix: str, default: Site | None) -> Callable[[Ro
             raise InputError("the latitude is missing; fill it in")
         else:
             (lat, lon), name = parse_position(name), ""  # "site" and "target" as on the command line
-        height, altitude = (table.length(row, prefix + key) for key in ("height", "altitude"))
-        return Site(lat, lon, height=height, altitude=altitude, name=name)
+        return Site(lat, lon, name=name, **heights.of(row))
 
     return read

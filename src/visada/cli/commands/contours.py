@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -17,21 +16,13 @@ from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import Located, SiteOptions, site_options
-from visada.errors import InputError, VisadaWarning
-from visada.units import METRES_PER, parse_length
-
-
-def _one_height(text: str) -> float:
-    """Where an option repeats, 2,30 is as likely a list as a decimal comma."""
-    height = parse_length(text)
-    if "," in text:
-        message = f"--target-height {text} is taken as {height:g} m: for several heights, repeat the option"
-        warnings.warn(message, VisadaWarning, stacklevel=2)
-    return height
+from visada.cli.options.table import picks
+from visada.errors import InputError
+from visada.units import METRES_PER
 
 
 @click.command(short_help="Draw range contours from a table or from terrain.")
-@flag("--table", FILE, "Distances by azimuth: CSV, TSV or XLSX.", metavar="FILE")
+@flag("--table", FILE, "Distances by azimuth: a text table or a workbook.", metavar="FILE")
 @flag(
     "--unit",
     choice(*METRES_PER),
@@ -47,7 +38,7 @@ def _one_height(text: str) -> float:
 @clutter_options
 @flag(
     "--target-height",
-    options.Parsed("length", _one_height),
+    LENGTH,
     "The receiver, above the ground. Without a table, repeat it for a contour each.  [default: 0]",
     multiple=True,
 )
@@ -96,10 +87,10 @@ def _read(
 ) -> tuple[visada.ContourTable, Located]:
     if site.position is not None:
         located = site.locate(dem)
-        return visada.read_contours(path, unit=unit, site=located.site), located
+        return visada.read_contours(path, unit=unit, site=located.site, **picks("table")), located
     if site.crs is not None:
         raise InputError("--crs is the CRS of --site, and a table's own position is on WGS 84: give --site")
-    table = visada.read_contours(path, unit=unit)
+    table = visada.read_contours(path, unit=unit, **picks("table"))
     if table.site is None:
         raise InputError(f"{path} has no position: give --site LAT,LON, or LAT and LON rows above its header")
     return table, site.locate(dem, table.site)

@@ -16,6 +16,7 @@ from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import SiteOptions, site_options
+from visada.cli.options.table import picks
 from visada.errors import InputError
 
 _ANGLES = options.pair(
@@ -30,7 +31,6 @@ _ANGLES = options.pair(
 @options.radius
 @options.sector
 @flag("--targets", FILE, "Peaks to name, and structures (those with a height) to draw.", metavar="FILE")
-@flag("--layer", "NAME", "The layer of that file, if it has several.")
 @flag("--target-height", LENGTH, "The height of targets that have none, which are otherwise peaks.")
 @flag("--target-snap", LENGTH, "How far from a peak the DEM's own summit may lie.  [default: 150]")
 @flag("--vertical-sector", _ANGLES, "The picture's lowest and highest angle.  [default: to suit]")
@@ -43,7 +43,6 @@ def panorama(
     dem: visada.Dem | None,
     site: SiteOptions,
     targets: Path | None,
-    layer: str | None,
     outputs: tuple[Path, ...],
     **asked: Any,
 ) -> Reply:
@@ -58,11 +57,11 @@ def panorama(
 
     if dem is None:
         raise InputError("a panorama needs terrain: give --dem FILE, or --dem copernicus to download it")
-    if layer is not None and targets is None:
-        raise InputError("--layer is for a file of targets: give --targets FILE, or leave it out")
     if as_sector(asked["sector"]) and any(path.suffix.lower() == ".hor" for path in outputs):
         raise InputError(NOT_ALL_ROUND)
-    listed = None if targets is None else visada.read_sites(targets, crs=site.crs, layer=layer, columns=())
+    listed = (
+        None if targets is None else visada.read_sites(targets, crs=site.crs, columns=(), **picks("targets"))
+    )
     reads(*listed.files if listed else ())
     check(outputs, "Panorama")
     located = site.locate(dem)

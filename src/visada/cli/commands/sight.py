@@ -16,6 +16,7 @@ from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import SiteOptions, end_heights, site_options, target_options
+from visada.cli.options.table import picks
 from visada.errors import InputError
 from visada.report.kinds import VECTORS
 
@@ -66,7 +67,7 @@ def sight(
         if site.snap is not None or target.snap is not None:
             raise InputError("--snap and --target-snap look for the highest ground: give --dem too")
         ends, heights = [], end_heights(site, target)
-    terrain = visada.read_profile(profile) if profile else dem
+    terrain = visada.read_profile(profile, **picks("profile")) if profile else dem
     near, far = [end.site for end in ends] or (None, None)
     comparison = visada.sight(terrain, near, far, **heights, **asked)
     assert isinstance(comparison, visada.SightComparison)

@@ -1,6 +1,8 @@
 """Option types and the simplest shared flags. Each larger group of flags has a module here."""
 
 import functools
+import re
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -8,9 +10,11 @@ from typing import Any, TypeAlias
 import click
 
 from visada import units
-from visada.errors import InputError
+from visada.errors import InputError, VisadaWarning
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+[^0-9,.]{0,8}")
 
 
 class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newer releases
@@ -55,9 +59,46 @@ SECTOR = pair("from:to", "°", "write a sector as FROM:TO in degrees clockwise f
 FILE = click.Path(path_type=Path)
 
 
+class _Once(click.Option):
+    """An option with one value. Click would keep the last of several, and say nothing."""
+
+    def add_to_parser(self, parser: Any, ctx: click.Context) -> None:
+        parser.add_option(obj=self, opts=self.opts, dest=self.name, action="append")
+
+    def handle_parse_result(
+        self, ctx: click.Context, opts: Mapping[str, Any], args: list[str]
+    ) -> tuple[Any, list[str]]:
+        if self.name and isinstance(values := opts.get(self.name), list):
+            if len(set(values)) > 1:
+                many = ", or list them in a file for --sites" * (self.name == "site" and _takes_sites(ctx))
+                raise InputError(
+                    f"{self.opts[-1]} is given as {values[0]} and as {values[-1]}: keep one{many}"
+                )
+            opts = {**opts, self.name: values[0]}
+        return super().handle_parse_result(ctx, opts, args)
+
+
+class _Repeatable(click.Option):
+    """An option that repeats, where 54,66 is as likely a list as a decimal comma."""
+
+    def type_cast_value(self, ctx: click.Context, value: Any) -> Any:
+        for text in value if isinstance(value, list | tuple) else ():
+            if isinstance(text, str) and _DECIMAL_COMMA.fullmatch(text) and "," not in (self.metavar or ""):
+                taken = f"{units.parse_length(text):g} m" if self.type is LENGTH else text.replace(",", ".")
+                message = f"{self.opts[-1]} {text} is taken as {taken}: for several, repeat the option"
+                warnings.warn(message, VisadaWarning, stacklevel=1)
+        return super().type_cast_value(ctx, value)
+
+
+def _takes_sites(context: click.Context) -> bool:
+    return any(param.name == "sites" for param in context.command.params)
+
+
 def flag(names: str, kind: Any, text: str | None, **settings: Any) -> Decorator:
     """One option. `names` may end in the library's keyword; `kind` is a type, or the word for plain text."""
     settings["metavar" if isinstance(kind, str) else "type"] = kind
+    if not settings.get("is_flag") and "/" not in names:
+        settings["cls"] = _Repeatable if settings.get("multiple") else _Once
     return click.option(*names.split(), help=text, **settings)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import visada
 from visada.cli.ending import reads
 from visada.cli.options import Decorator, flag, group, model
+from visada.cli.options.table import picks
 from visada.errors import InputError, ModelWarning
 
 _HELP = (
@@ -47,4 +48,4 @@ def _open_air(text: str, wavelength: str | None, radio: bool) -> visada.Air:
     if not Path(text).exists():
         raise InputError(f"--air {text!r} is no model and no file: give one of {MODELS}, or a file")
     reads(text)
-    return as_air(visada.read_air(text), wavelength=wavelength, radio=radio)
+    return as_air(visada.read_air(text, **picks("air")), wavelength=wavelength, radio=radio)

@@ -8,6 +8,7 @@ import click
 import visada
 from visada.cli.ending import reads
 from visada.cli.options import FILE, LENGTH, flag, given, group
+from visada.cli.options.table import picks
 from visada.errors import InputError
 
 
@@ -26,7 +27,8 @@ def _open(
     opened = given(
         surface=_open_surface(surface) if surface else None,
         land_cover=as_classes(land_cover) if land_cover else None,
-        land_cover_table=land_cover_table and visada.read_land_cover_table(land_cover_table),
+        land_cover_table=land_cover_table
+        and visada.read_land_cover_table(land_cover_table, **picks("land_cover_table")),
     )
     reads(
         *(file for each in (*sources, *opened.values()) for file in getattr(each, "files", ())),

@@ -93,7 +93,7 @@ def _read_target(target: str | None, **typed: Any) -> dict[str, Any]:
 #: The command gets these as ``site: SiteOptions``, and the next as ``target``.
 site_options = group(
     _read_site,
-    flag("--site", "LAT,LON", "The observer or antenna, in decimal degrees or DMS."),
+    flag("--site", "LAT,LON", "The observer or antenna: degrees, DMS, a locator, MGRS or UTM with its zone."),
     flag("--height", LENGTH, "Its height above the ground."),
     flag("--altitude", LENGTH, "Or its altitude above sea level."),
     flag("--name", str, "Its label in summaries and maps."),
@@ -104,7 +104,7 @@ site_options = group(
 )
 target_options = group(
     _read_target,
-    flag("--target", "LAT,LON", "The far end, in decimal degrees or DMS."),
+    flag("--target", "LAT,LON", "The far end, written as --site is."),
     flag("--target-height", LENGTH, "Its height above the ground."),
     flag("--target-altitude", LENGTH, "Or its altitude above sea level."),
     flag("--target-name", str, "Its label in summaries and maps."),

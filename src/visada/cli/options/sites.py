@@ -11,8 +11,9 @@ import visada
 from visada.cli import options
 from visada.cli.ending import finish, reads
 from visada.cli.invoke import Reply, progress
-from visada.cli.options import FILE, flag, group
+from visada.cli.options import FILE, LENGTH, flag, group
 from visada.cli.options.site import SiteOptions
+from visada.cli.options.table import picks
 from visada.errors import InputError
 
 
@@ -21,7 +22,7 @@ class ManyOptions:
     """What the user typed about many sites."""
 
     sites: Path
-    layer: str | None
+    spacing: float | None
     checkpoint: Path | None
     scheduler: str | None
     choose: int | None = None
@@ -30,18 +31,16 @@ class ManyOptions:
         self, dem: visada.Dem, typed: SiteOptions, columns: Collection[str] | None = None
     ) -> visada.Sites:
         """The file's sites, with --height or --altitude where they have neither, and snapped if asked."""
+        from visada.many.standing import sites_on
+
         for name, value in {"--site": typed.position, "--name": typed.name}.items():
             if value is not None:
                 raise InputError(f"--sites gives the positions and the names: leave out {name}")
-        sites = visada.read_sites(self.sites, crs=typed.crs, layer=self.layer, columns=columns)
-        reads(*sites.files)
-        standing = tuple(
-            replace(site, height=typed.height, altitude=typed.altitude)
-            if site.height is None and site.altitude is None
-            else site
-            for site in sites
+        sites = visada.read_sites(
+            self.sites, crs=typed.crs, columns=columns, spacing=self.spacing, **picks("sites")
         )
-        sites = replace(sites, members=standing)
+        reads(*sites.files)
+        sites = sites_on(dem, sites, typed.height, typed.altitude)
         return sites if typed.snap is None else _snapped(dem, sites, typed.snap)
 
     def running(self, outputs: Sequence[Path], label: str) -> dict[str, Any]:
@@ -108,10 +107,14 @@ def sites_options(*, choose: bool = True) -> options.Decorator:
         flag(
             "--sites",
             FILE,
-            "Many sites in place of --site: CSV, XLSX, GeoJSON, GeoPackage, Shapefile, KML.",
+            "Many sites in place of --site: a table, KML, GPX or a GIS layer.",
             metavar="FILE",
         ),
-        flag("--layer", "NAME", "The layer of that file, if it has several."),
+        flag(
+            "--spacing",
+            LENGTH,
+            "Between sites along that file's lines and outlines.  [default: 100, if it has no points]",
+        ),
         *[pick] * choose,
         flag(
             "--checkpoint",

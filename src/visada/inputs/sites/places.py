@@ -23,7 +23,7 @@ class Place(NamedTuple):
     row: Row
     locate: Callable[[], tuple[float, float]]
     suffix: str = ""
-    z: float | None = None
+    z: float = 0.0
     z_is: str = ""
 
 
@@ -58,11 +58,11 @@ def places_of(table: Table, shapes: Sequence[Sequence[Part]], crs: Any, spacing:
 def _along(row: Row, part: Part, crs: Any, spacing: float | None, most: int) -> Iterator[Place]:
     if part.is_point:
         x, y = part.xy[0]
-        yield Place(row, partial(to_latlon, x, y, crs), "", part.z[0] if part.z_is else None, part.z_is)
+        yield Place(row, partial(to_latlon, x, y, crs), "", part.z[0] if part.z_is else 0.0, part.z_is)
     elif spacing is not None:
         vertices = np.array([to_latlon(x, y, crs) for x, y in part.xy])
         lat, lon, places = points_along(vertices[:, 0], vertices[:, 1], spacing, most)
-        z = np.interp(places, range(len(part.z)), part.z).tolist() if part.z_is else [None] * len(lat)
+        z = np.interp(places, range(len(part.z)), part.z).tolist() if part.z_is else [0.0] * len(lat)
         for north, east, up in zip(lat.tolist(), lon.tolist(), z, strict=True):
             yield Place(row, partial(_at, north, east), "", up, part.z_is)
 

@@ -15,13 +15,13 @@ from visada.geodesy.site import Site
 from visada.geodesy.sites import MAX_SITES, BadSite, Sites
 from visada.inputs.sites.columns import OVERRIDE_NAMES, OVERRIDES, Overrides
 from visada.inputs.sites.features import Features, read_geojson
+from visada.inputs.sites.heights import Heights
 from visada.inputs.sites.layers import read_layer
 from visada.inputs.sites.names import NAMES_OF_NAMES, site_names
 from visada.inputs.sites.placemarks import read_placemarks
 from visada.inputs.sites.places import Place, places_of
 from visada.inputs.sites.positions import POSITION_KEYS, position_reader, wkt_shapes
 from visada.inputs.table.columns import unique_names
-from visada.inputs.table.numbers import is_missing
 from visada.inputs.table.reader import (
     Picks,
     Row,
@@ -119,7 +119,7 @@ def sites_of(
         raise too_large(table.path, f"{MAX_SITES} sites")
     if spacing is not None and all(part.is_point for parts in shapes for part in parts):
         table.left_out.append("it has no lines or outlines, so --spacing changes nothing")
-    drop_ground_altitudes(table)
+    heights = Heights(table)
     if any(
         fold(each.label) in ("azimuth3", "azim3") for each in table.columns
     ):  # three antennas, and no sector
@@ -128,20 +128,7 @@ def sites_of(
                 table.drop(each)
     _warn_of_unused(table, keys)
     sidecars = source.sidecars if isinstance(source, Features) else ()
-    return _gather(table, places, Overrides(table, keys), sidecars)
-
-
-def drop_ground_altitudes(table: Table, prefix: str = "") -> None:
-    """Where most rows have both a height and an altitude, the latter is the ground's, as from a GPS."""
-    height, altitude = table.column(f"{prefix}height"), table.column(f"{prefix}altitude")
-    if not height or not altitude:
-        return
-    both = sum(
-        not is_missing(row.cell(height.index)) and not is_missing(row.cell(altitude.index))
-        for row in table.rows
-    )
-    if 2 * both > len(table.rows):
-        table.drop(height if altitude.picked and not height.picked else altitude)
+    return _gather(table, places, heights, Overrides(table, keys), sidecars)
 
 
 def _warn(message: str) -> None:
@@ -222,7 +209,9 @@ class _Attributes(Mapping[str, Any]):
         return repr(dict(self))
 
 
-def _gather(table: Table, places: list[Place], overrides: Overrides, sidecars: tuple[Path, ...]) -> Sites:
+def _gather(
+    table: Table, places: list[Place], heights: Heights, overrides: Overrides, sidecars: tuple[Path, ...]
+) -> Sites:
     named = [column for key in NAMES_OF_NAMES for column in table.columns if column.key == key]
     name_columns = [column.index for column in sorted(named, key=lambda each: not each.picked)]
     numbers = {row.number: number for number, row in enumerate(table.rows, 1)}
@@ -239,7 +228,7 @@ def _gather(table: Table, places: list[Place], overrides: Overrides, sidecars: t
     ):
         try:
             with table.blame(place.row):
-                site, given = _site(table, place, name), overrides.of(place.row)
+                site, given = _site(place, heights, name), overrides.of(place.row)
         except InputError as error:
             bad.append(BadSite(name, str(error)))
         else:
@@ -254,11 +243,7 @@ def _gather(table: Table, places: list[Place], overrides: Overrides, sidecars: t
     return Sites(tuple(sites), tuple(options), tuple(bad), files, tuple(attributes))
 
 
-def _site(table: Table, place: Place, name: str) -> Site:
+def _site(place: Place, heights: Heights, name: str) -> Site:
     lat, lon = place.locate()
-    heights = {key: table.length(place.row, key) for key in ("height", "altitude")}
-    if None not in heights.values():
-        raise InputError("it has both a height and an altitude; keep one, or call the ground's 'elevation'")
-    if place.z_is and all(value is None for value in heights.values()):
-        heights[place.z_is] = place.z
-    return Site(lat, lon, name=name, **heights)
+    given = heights.of(place.row) or ({place.z_is: place.z} if place.z_is else {})
+    return Site(lat, lon, name=name, **given)

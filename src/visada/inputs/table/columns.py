@@ -24,6 +24,9 @@ _SPELLINGS = {
     "k": "kelvin",
     "hpa": "mb mbar",
     "%": "percent pct",
+    "uv": "μv",
+    "dbuv": "dbμv",
+    "mm/h": "mm/hr",
 } | dict.fromkeys("pa kpa hz khz mhz ghz w kw db dbi dbd dbm dbw dbk g/kg g/m3 m/s".split(), "")  # noqa: SIM905
 _UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())} | UNIT_WORDS
 

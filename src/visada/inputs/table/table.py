@@ -41,7 +41,7 @@ class Table:
         row_word: str = "row",
     ) -> None:
         self.path, self.rows, self.preamble, self.delimiter = path, rows, preamble, delimiter
-        self.columns = [column for column in columns if column.title]
+        self._index([column for column in columns if column.title])
         self._width, self._row_word = len(columns), row_word
         self._habits: dict[int | None, Habits] = {}
         #: What was passed over, each as a clause for `warn_of_unused`.
@@ -50,9 +50,6 @@ class Table:
         #: The indices of the columns that were used without a key of their own.
         self.claimed: set[int] = set()
         self._units, self._common_unit = self._find_unit_columns()
-        self._by_key: dict[str, list[Column]] = {}
-        for column in self.columns:
-            self._by_key.setdefault(column.key, []).append(column)
 
     def __contains__(self, key: str) -> bool:
         return key in self._by_key
@@ -88,10 +85,15 @@ class Table:
         """Count columns as used."""
         self.claimed |= {column.index for column in columns}
 
-    def drop(self, column: Column) -> None:
-        """Take a column's key away, so that it counts as unused."""
-        self.columns = [replace(each, key="") if each is column else each for each in self.columns]
-        self._by_key.pop(column.key, None)
+    def drop(self, column: Column, key: str = "") -> None:
+        """Take a column's key away, so that it counts as unused, or give it another."""
+        self._index([replace(each, key=key) if each == column else each for each in self.columns])
+
+    def _index(self, columns: list[Column]) -> None:
+        self.columns = columns
+        self._by_key: dict[str, list[Column]] = {}
+        for column in columns:
+            self._by_key.setdefault(column.key, []).append(column)
 
     def place(self, row: Row) -> str:
         """The file and the row, as messages name them."""

@@ -17,8 +17,8 @@ _BOOKKEEPING = re.compile(
     r"|date|time|timestamp|year|(?:note|comment|remark)s?|description|desc|obs"
 )
 #: Only Visada's own tables have one of these. Their results stand under titles such as the next.
-_OWN_MARKS = re.compile(r"(?:.*: )?(?:ray_m|fresnel_radius_m|path_loss_db|visible_km2|served_km2|mapped_km2)")
-_OWN_TITLES = re.compile(r"(?:.*: )?[a-z0-9]+(?:_[a-z0-9.-]+)+|lat|lon|rank|order|chosen|k")
+_OWN_MARKS = re.compile(r"(?:.*: )?(?:ray_m|fresnel_radius_m|low_k_clearance_ratio|computed_area_km2)")
+_OWN_TITLES = re.compile(r"(?:.*: )?[a-z0-9]+(?:_[a-z0-9.-]+)+|lat|lon|rank")
 
 
 def is_own(table: Table) -> bool:

@@ -55,8 +55,8 @@ class Refined(_Derived):
             max(1, round((count - axis.start) / axis.size))
             for axis, count in zip(self._axes, coarse.grid.shape, strict=True)
         )
-        shifted = coarse.grid.transform * coarse.grid.transform.translation(across.start, down.start)
-        self.grid = Grid(coarse.grid.crs, shifted, (1, 1)).coarsened(down.size, across.size, (height, width))
+        corner = coarse.grid.crop(slice(down.start, 1), slice(across.start, 1))
+        self.grid = corner.coarsened(down.size, across.size, (height, width))
         self.coarsening, self.block_side = 1.0, 256
 
     def _in_coarse(self, rows: slice, cols: slice) -> list[Any]:

@@ -58,7 +58,11 @@ def cover_of(terrain: Terrain | None) -> Callable[[], Raster] | None:
         from visada.export.scene import Category, Raster
 
         return Raster(
-            "Clutter", (heights > least).view("uint8"), grid, 0, [Category(1, "Clutter", "#4d8f45", 0.6)]
+            "Clutter",
+            (heights > least).view("uint8"),
+            grid,
+            0,
+            [Category(1, "Trees and buildings", "#4d8f45", 0.6)],
         )
 
     return cover

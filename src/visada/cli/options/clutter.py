@@ -42,7 +42,9 @@ def _open_source(text: str) -> Any:
     try:
         return LENGTH.convert(text, None, None)
     except click.BadParameter:
-        return open_source(text)
+        # A stated unit of metres says that the values are heights, whatever they look like.
+        is_metres = click.get_current_context().params.get("z_unit") == "m"
+        return open_source(text, **({"z_unit": "m"} if is_metres else {}))
 
 
 def _open_surface(names: tuple[str, ...]) -> Any:

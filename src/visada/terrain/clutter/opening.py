@@ -18,6 +18,7 @@ from visada.terrain.clutter.polygons import SUFFIXES, Polygons, polygons_of, rea
 from visada.terrain.clutter.rasters import Raster, refuse_classes
 from visada.terrain.clutter.sheets import TALLEST
 from visada.terrain.dem import Dem, open_dem
+from visada.terrain.sources.in_memory import is_raster
 
 _VECTOR_FILE = re.compile(
     rf"(.*(?:{'|'.join(map(re.escape, SUFFIXES))}|\.shp\.zip))(?::(.+))?", re.IGNORECASE
@@ -31,9 +32,7 @@ def open_source(source: Any, **raster_options: Any) -> Raster | Polygons | float
     if hasattr(source, "geometry"):
         return polygons_of(source, "polygons")
     is_length = isinstance(source, str) and re.fullmatch(r"[\d.]+ ?(m|ft)?", source)
-    if is_length or not (
-        isinstance(source, Dem | str | os.PathLike) or hasattr(source, "dims") or hasattr(source, "read")
-    ):
+    if is_length or not (isinstance(source, Dem | str | os.PathLike) or is_raster(source)):
         return checks.number("clutter", source, 0, TALLEST, "m, or a raster")
     if isinstance(source, str | os.PathLike) and (vector := _VECTOR_FILE.fullmatch(str(Path(source)))):
         return read_polygons(*vector.groups())

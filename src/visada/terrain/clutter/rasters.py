@@ -72,7 +72,7 @@ class RasterSheet:
 def refuse_classes(dem: Dem) -> None:
     """Refuse a raster of heights whose middle holds only the codes of a known legend.
 
-    Heights leave open ground at 0, and land cover has a class everywhere.
+    Heights leave open ground at 0, and land cover has a class everywhere. A stated unit settles it.
     """
     mosaic = dem.internal.at_hand()
     if mosaic is None or dem.internal.options.z_unit:
@@ -93,5 +93,5 @@ def refuse_classes(dem: Dem) -> None:
             listed = ", ".join(f"{code:g}" for code in found)
             raise InputError(
                 f"the clutter raster {dem.name} holds only {listed}, which are land-cover codes of {legend}: "
-                "give it as --land-cover, or if they are heights, add 0.01 to them"
+                "give it as --land-cover, or if they are heights, confirm it with --z-unit m"
             )

@@ -16,7 +16,7 @@ from visada.terrain.clutter.credit import credit_of
 from visada.terrain.clutter.doubts import warn_of_doubts
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.clutter.sheets import Area
-from visada.terrain.clutter.surfaces import Dressing, Heights
+from visada.terrain.clutter.surfaces import Dressing, Heights, Refined
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
 from visada.terrain.interpolation import bilinear
@@ -53,6 +53,7 @@ class Terrain:
     dem: Dem
     clutter: Floats32 | None = None
     source: Clutter | None = None
+    is_refined: bool = False  #: whether the clutter made the cells finer than the DEM's
 
     @cached_property
     def top(self) -> Floats32:
@@ -132,7 +133,17 @@ def read_window(
             read_extent(mosaic, replace(extent, surface=layer), stage(progress, 0.7, 1))[0]
         )
         warn_of_doubts(clutter, dem, max(cell_size(extent, site)))
-    return Terrain(elevation, extent.grid, radius, extent.surface.beyond, touched, dem, heights, clutter)
+    return Terrain(
+        elevation,
+        extent.grid,
+        radius,
+        extent.surface.beyond,
+        touched,
+        dem,
+        heights,
+        clutter,
+        isinstance(extent.surface, Refined),
+    )
 
 
 def relief_around(terrain: Terrain, site: Site, radius: float) -> tuple[Floats32, Grid]:

@@ -23,6 +23,8 @@ from visada.workers import Progress, run_chunks
 # Coarse cells, which are rough, get more, and so does a small map, which can afford them.
 _RADIAL_SPACING, _MOST_FOR_COARSE_CELLS = 30.0, 3.0
 _RADIALS_FOR_SMALL_MAPS, _MOST_FOR_SMALL_MAPS = 8192, 8.0
+# Clutter that is finer than the DEM has single roofs and crowns, whose shadows have sharp sides.
+_MORE_FOR_FINE_CLUTTER = 2
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,14 @@ def sweep(
         Map(*flat, height, width, width, 1, apron, beyond),
         Map(*flat, width, height, 1, width, apron, beyond),
     )
+    is_sharp = terrain.is_refined and terrain.source is not None and not terrain.source.is_typical
     run_kernel = _kernel_for(question)
 
     def run(wedge: Wedge) -> None:
         rows = rows_of(wedge, grid.shape, question.radius)
         if not len(rows):
             return
-        radials = _radial_count(rows)
+        radials = _radial_count(rows, _MORE_FOR_FINE_CLUTTER if is_sharp else 1)
         bend = question.air.curvature or 0.0
         asked = question.altitude, bend, question.target_height, question.over_sea, question.radius
         eye = Eye(*asked, wedge.start, wedge.row_spacing, radials)
@@ -86,10 +89,10 @@ def sweep(
     return needed, visible
 
 
-def _radial_count(rows: Any) -> int:
+def _radial_count(rows: Any, factor: int) -> int:
     coarse = min(rows["distance2"][0, 2] ** 0.5 / _RADIAL_SPACING, _MOST_FOR_COARSE_CELLS)
     small = min(_RADIALS_FOR_SMALL_MAPS / (8 * len(rows)), _MOST_FOR_SMALL_MAPS)
-    return max(round(float(max(1, coarse, small) * rows["width"].max())), 16) + 1
+    return max(round(float(factor * max(1, coarse, small) * rows["width"].max())), 16) + 1
 
 
 def _kernel_for(question: Question) -> Callable[[Wedge, Map, Any, Eye, Floats32], None]:

@@ -129,7 +129,7 @@ def test_a_sight_takes_clutter_over_a_profile_but_not_over_the_sea():
 
 
 def bilbao_by_brute_force(folder, x, y, height, to_x, to_y):
-    """Needed heights, from every row and column of the files and 10 samples to a cell, on a sphere of 7/6 R."""
+    """Needed heights on a sphere of 7/6 R, from every row and column, and 10 samples to a cell."""
 
     def surface(names):
         files = [rasterio.open(folder / f"{name}.tif") for name in names]

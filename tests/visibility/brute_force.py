@@ -31,10 +31,10 @@ class BruteForce:
         # On a centre, a void next door has no weight.
         return np.where((abs(cells - cells.round()) < 1e-6).all(0), nearest, bilinear)
 
-    def needed_height(self, site, altitude, lat, lon, coefficient=1 / 7):
-        """From 32 samples to a cell. A bent ray is a straight one over terrain raised by the ray's drop."""
+    def needed_height(self, site, altitude, lat, lon, coefficient=1 / 7, samples=32):
+        """From `samples` to a cell. A bent ray is a straight one over terrain raised by the ray's drop."""
         azimuth, _, length = GEOD.inv(site.lon, site.lat, lon, lat)
-        count = int(32 * abs(self.cell(lat, lon) - self.cell(site.lat, site.lon)).max()) + 32
+        count = int(samples * abs(self.cell(lat, lon) - self.cell(site.lat, site.lon)).max()) + 32
         distance = np.linspace(0, length, count + 1)[1:]
         lons, lats, _ = GEOD.fwd(
             *(np.full(count, value) for value in (site.lon, site.lat, azimuth)), distance

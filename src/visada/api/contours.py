@@ -28,7 +28,7 @@ def contours(
 ) -> Contours:
     """Draw a table's contours, test them against terrain, or find contours from the terrain alone.
 
-    `radius`, `sector`, `step` and `rule` are for terrain alone.
+    `radius`, `min_radius`, `sector`, `vertical_sector`, `step` and `rule` are for terrain alone.
 
     Parameters
     ----------

@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from os import PathLike
 from typing import TYPE_CHECKING, Any, overload
 
+from visada import checks
 from visada.geodesy.site import Site
 from visada.geodesy.sites import is_many, one_site
 from visada.inputs.land_cover import with_table_read
 from visada.many.running.options import Running
 from visada.options import takes
+from visada.report.kinds import KINDS
 from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.visibility.viewshed import analysis
 from visada.visibility.viewshed.options import ViewshedOptions
@@ -60,10 +62,12 @@ def viewshed(
     """
     checked = ViewshedOptions.of(**with_table_read(options))
     if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
+        checks.choice("value", checked.value or "visible", KINDS["Viewshed"].values)
         return analysis.viewshed(as_dem(dem), one_site(site, height, altitude), checked, progress)
     from visada.many.standing import sites_on
     from visada.many.viewsheds import many_viewsheds
 
+    checks.choice("value", checked.value or "count", KINDS["Viewsheds"].values)
     running = Running(choose, checkpoint, scheduler, progress)
     opened = as_dem(dem)
     return many_viewsheds(opened, sites_on(opened, site, height, altitude), checked, running)

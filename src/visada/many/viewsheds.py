@@ -1,14 +1,16 @@
 """What can be seen from many sites."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from visada.air.models import Air
-from visada.arrays import Bools
+from visada.arrays import Bools, Floats32
+from visada.errors import InputError
 from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
 from visada.geodesy.sites import Sites, keeping
@@ -21,12 +23,14 @@ from visada.many.running.options import Running
 from visada.terrain.dem import Dem
 from visada.units import format_area
 from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
-from visada.visibility.viewshed.analysis import BYTES_PER_CELL, viewshed
-from visada.visibility.viewshed.options import ViewshedOptions
+from visada.visibility.viewshed.analysis import bytes_per_cell, viewshed
+from visada.visibility.viewshed.options import EXPOSURES, ViewshedOptions
 from visada.workers import Progress, stage
 
 #: What a site's own columns may override.
-OVERRIDES = ("radius", "target_height", "sector")
+OVERRIDES = ("radius", "target_height", "sector", "target_altitude", "min_radius", "vertical_sector")
+#: The planes of the common map that hold the greatest of any site.
+_GREATEST = ("exposed_height", "exposed_angle")
 #: In `count`. Both are negative, so that ``count > 0`` is what is seen.
 COUNT_UNKNOWN, COUNT_NOT_COMPUTED = -1, -9999
 
@@ -49,7 +53,7 @@ class SiteView:
     site: Site
     altitude: float
     radius: float
-    target_height: float
+    target_height: float | None
     visible_area_km2: float
     unknown_area_km2: float
     computed_area_km2: float
@@ -114,6 +118,21 @@ class Viewsheds(ManyMaps):
             return None
         return self.internal.run.common_map.area_km2(lambda cells: cells["bare"] & (cells["count"] == 0))
 
+    @cached_property
+    def exposed_height(self) -> Floats32:
+        """The most metres that show of any one site's structure. It needs ``value="exposed"`` or "angle"."""
+        return self._greatest("exposed_height")
+
+    @cached_property
+    def exposed_angle(self) -> Floats32:
+        """The most degrees that any one structure fills, likewise."""
+        return self._greatest("exposed_angle")
+
+    def _greatest(self, plane: str) -> Floats32:
+        if self.internal.options.value not in EXPOSURES:
+            raise InputError('these viewsheds did not keep what shows of each site: give value="exposed"')
+        return self.internal.run.array(lambda cells: cells[plane])
+
     def _site(self, place: int) -> SiteView:
         record = {key.removesuffix("_m"): value for key, value in self.internal.run.record(place).items()}
         return SiteView(place, *(record[each.name] for each in fields(SiteView)[1:]))
@@ -127,23 +146,33 @@ def is_unknown(cells: Planes) -> Bools:
 def many_viewsheds(dem: Dem, sites: Sites, options: ViewshedOptions, running: Running) -> Viewsheds:
     """Each site's viewshed, under `options` and its own."""
     none = np.uint16(0) if len(sites) < 2**16 else np.uint32(0)
-    blanks = {"count": none, "unknown": np.False_, "computed": np.False_}
+    blanks: dict[str, np.generic] = {"count": none, "unknown": np.False_, "computed": np.False_}
     # The wavelength counts as a part of the air.
     said = {"analysis": "viewshed", **stated(options, "target_height", "earth", "air"), "wavelength": None}
     said |= options.clutter_parameters()
-    need = BYTES_PER_CELL + 6
+    need = bytes_per_cell(options) + 6
     if options.clutter:
         blanks["bare"], need = np.False_, need + 6
+    # Both exposures are kept for either, and no other value changes the work.
+    exposing = options.value in EXPOSURES
+    said["value"] = "exposed" if exposing else None
+    blanks |= dict.fromkeys(_GREATEST * exposing, np.float32("nan"))
     analysis = Analysis(partial(_find, options), _merge, blanks, need, options.radius, said, options.clutter)
     run = run_maps(analysis, dem, keeping(sites, lambda key: key in OVERRIDES), running)
     return Viewsheds(ViewshedsInternals(run, options), options.earth, options.air)
+
+
+def own_options(options: ViewshedOptions, own: Mapping[str, Any]) -> ViewshedOptions:
+    """The options of one site. Its own target, of either kind, stands in place of the common one."""
+    targets = dict.fromkeys(("target_height", "target_altitude"))
+    return options.but(**{**targets, **own} if own.keys() & targets else own)
 
 
 def _find(options: ViewshedOptions, dem: Dem, task: Task, progress: Progress | None) -> Finding:
     view = viewshed(
         dem,
         task.site,
-        options.but(**task.overrides),
+        own_options(options, task.overrides),
         stage(progress, 0, 0.6) if options.clutter else progress,
     )
     grid, codes = view.internal.terrain.grid, view.visible
@@ -153,6 +182,8 @@ def _find(options: ViewshedOptions, dem: Dem, task: Task, progress: Progress | N
     record |= {f"{name}_area_km2": grid.area_km2(cells) for name, cells in areas.items()}
     if view.internal.on_bare_ground:
         planes["bare"] = view.internal.on_bare_ground(stage(progress, 0.6, 1)).visible == VISIBLE
+    if options.value in EXPOSURES:
+        planes |= {name: getattr(view, name) for name in _GREATEST}
     return Finding(record, grid, planes)
 
 
@@ -160,6 +191,8 @@ def _merge(cells: Planes, own: Planes, place: int) -> None:
     cells["count"] += own["covered"]
     cells["unknown"] |= own["unknown"]
     cells["computed"] |= own["computed"]
+    for name in cells.keys() & _GREATEST:
+        np.fmax(cells[name], own[name], out=cells[name])
     if "bare" in own:
         cells["bare"] |= own["bare"]
 

@@ -29,8 +29,10 @@ KINDS = {
     "Panorama": Kind("panorama", (*PICTURES, ".csv", ".hor", *VECTORS, ".tif")),
     "Sight": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "SightComparison": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
-    "Viewshed": Kind("viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("visible", "needed-height")),
-    "Viewsheds": Kind("viewsheds", (".tif", *VECTORS, ".csv", *PICTURES), ("count",)),
+    "Viewshed": Kind(
+        "viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("visible", "needed-height", "exposed", "angle")
+    ),
+    "Viewsheds": Kind("viewsheds", (".tif", *VECTORS, ".csv", *PICTURES), ("count", "exposed", "angle")),
 }
 
 

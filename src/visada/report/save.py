@@ -26,8 +26,9 @@ def save(result: object, path: FileName, *, value: str | None = None, **display:
         Ends in ``.tif``, ``.kml``, ``.kmz``, ``.geojson``, ``.gpkg``, ``.csv``, ``.png``, ``.svg`` or
         ``.pdf``. An earlier file is replaced all at once, and stays intact if writing fails.
     value
-        What the raster holds, in a GeoTIFF, a KMZ or a map: ``"visible"`` (default) or ``"needed-height"``
-        for a viewshed; ``"field"`` (default), ``"power"`` or ``"loss"`` for a coverage.
+        What the raster holds, in a GeoTIFF, a KMZ or a map: ``"visible"`` (default), ``"needed-height"``,
+        ``"exposed"`` or ``"angle"`` for a viewshed;
+        ``"field"`` (default), ``"power"`` or ``"loss"`` for a coverage.
     **display
         Options that change only how this kind of result is drawn, named as on the command line.
 

@@ -20,12 +20,16 @@ from visada.export.scene import (
 from visada.geodesy.sector import sector_text
 from visada.report import setting
 from visada.report.clutter import clutter_record, clutter_summary, files_of, hidden_record, hidden_summary
+from visada.report.exposure import TITLES, angle_raster, height_raster, typical_top
+from visada.report.field_of_view import describe_limits, describe_target, limits_parameters, limits_record
 from visada.report.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT, site_layer
 from visada.units import format_area, format_length
 from visada.visibility.codes import NOT_COMPUTED
 from visada.visibility.viewshed.result import Viewshed
 
 AREAS = ("visible_area_km2", "unknown_area_km2", "computed_area_km2")
+#: The share of a structure that counts as all of it.
+_NEARLY_ALL = 0.99
 _REACH = Style("#1d4f91", width=0.6)
 
 
@@ -39,6 +43,9 @@ def record(view: Viewshed) -> dict[str, Any]:
         "target_height_m": view.target_height,
         "radius_m": view.radius,
         "sector_deg": view.sector,
+        **setting.present({"target_altitude_m": view.target_altitude}),
+        **limits_record(view.internal.options),
+        **_exposure(view),
         "earth": view.earth.name,
         **setting.air_record(view.air),
         **setting.dem_record(
@@ -57,11 +64,12 @@ def summary(view: Viewshed) -> list[str]:
         else "no terrain"
     )
     return [
-        f"Visible: {format_area(seen)}, {share} {setting.describe_reach(view.radius, view.sector)}",
+        f"Visible: {format_area(seen)}, {share} {_describe_range(view)}",
         *unknown_summary(view.unknown_area_km2),
+        *_exposure_summary(view),
         *hidden_summary(view.hidden_by_clutter_km2, seen),
         f"Site: {setting.describe_end(view.site, view.site.height, view.altitude)}",
-        f"Target: {describe_target(view.target_height)}",
+        f"Target: {describe_target(view.target_height, view.target_altitude)}",
         *setting.model_summary(view.earth, view.air),
         *clutter_summary(terrain.source),
         *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
@@ -78,20 +86,43 @@ def unknown_summary(area_km2: float) -> list[str]:
     return [f"Unknown: {format_area(area_km2)} more, unless missing terrain hides it"] * bool(area_km2)
 
 
-def describe_target(height: float) -> str:
-    """What is looked at."""
-    return f"{format_length(height)} above the ground" if height else "the ground itself"
+def target_caption(height: float | None, altitude: float | None) -> str:
+    """What is looked at, in brief."""
+    return format_length(height or 0) if altitude is None else describe_target(None, altitude)
+
+
+def _describe_range(view: Viewshed) -> str:
+    return setting.describe_reach(view.radius, view.sector) + describe_limits(view.internal.options)
+
+
+def _exposure(view: Viewshed) -> dict[str, float]:
+    """Where all of the structure shows, and half of it, if that was asked."""
+    if (exposed := view.internal.exposed) is None:
+        return {}
+    whole, area_km2 = view.altitude - view.internal.foot, view.internal.terrain.grid.area_km2
+    return {
+        "fully_exposed_area_km2": area_km2(exposed >= _NEARLY_ALL * whole),
+        "half_exposed_area_km2": area_km2(exposed >= whole / 2),
+    }
+
+
+def _exposure_summary(view: Viewshed) -> list[str]:
+    if not (areas := [*map(format_area, _exposure(view).values())]):
+        return []
+    whole = format_length(view.altitude - view.internal.foot)
+    return [f"Exposed: all {whole} show from {areas[0]}, and half or more from {areas[1]}"]
 
 
 def scene(view: Viewshed, *, value: str | None = None, reach: bool = False) -> Scene:
     """The view's cells, its visible area, its site, and its reach contour, which shows only if asked for."""
-    terrain = view.internal.terrain
+    terrain, value = view.internal.terrain, value or view.internal.options.value
+    subject = f"{TITLES[value]} of" if value in TITLES else "Viewshed from"
     return Scene(
-        title=f"Viewshed from {view.site.name or view.site.position}",
-        subtitle=_subtitle(view),
+        title=f"{subject} {view.site.name or view.site.position}",
+        subtitle=_subtitle(view, *(("Structure", "viewer") if value in TITLES else ("Observer", "target"))),
         parameters=_parameters(view),
         credit=terrain.credit,
-        raster=lambda: _needed_height(view) if value == "needed-height" else _visibility(view),
+        raster=lambda: _raster(view, value),
         layers=lambda: _layers(view, reach),
         table=lambda: _reach_table(view),
         backdrop=lambda: (terrain.elevation, terrain.grid),
@@ -99,13 +130,14 @@ def scene(view: Viewshed, *, value: str | None = None, reach: bool = False) -> S
     )
 
 
-def _subtitle(view: Viewshed) -> str:
+def _subtitle(view: Viewshed, near: str, far: str) -> str:
     unknown = f" and {format_area(view.unknown_area_km2)} unknown" if view.unknown_area_km2 else ""
-    reach = setting.describe_reach(view.radius, view.sector)
+    reach = _describe_range(view)
     return (
         f"{format_area(view.visible_area_km2)} visible{unknown} {reach}. "
-        f"Observer {setting.describe_mast(view.site, view.altitude)}, "
-        f"target {format_length(view.target_height)}; air: {view.air.name}; Earth: {view.earth.name}."
+        f"{near} {setting.describe_mast(view.site, view.altitude)}, "
+        f"{far} {target_caption(view.target_height, view.target_altitude)}; "
+        f"air: {view.air.name}; Earth: {view.earth.name}."
     )
 
 
@@ -126,6 +158,9 @@ def _parameters(view: Viewshed) -> dict[str, Value]:
         "target_height_m": view.target_height,
         "radius_m": view.radius,
         "sector": sector_text(view.sector),
+        **setting.present(
+            {"target_altitude_m": view.target_altitude, **limits_parameters(view.internal.options)}
+        ),
         "earth": view.earth.name,
         "air": view.air.name,
         "dem": dem.name,
@@ -136,19 +171,20 @@ def _parameters(view: Viewshed) -> dict[str, Value]:
     }
 
 
-def _visibility(view: Viewshed) -> Raster:
+def _raster(view: Viewshed, value: str | None) -> Raster:
+    if value == "needed-height":
+        return _needed_height(view)
+    if value == "exposed":
+        return height_raster(view.exposed_height, view.internal.terrain.grid)
+    if value == "angle":
+        return angle_raster(view.exposed_angle, view.internal.terrain.grid)
     categories = [VISIBLE_PAINT, HIDDEN_PAINT, *[UNKNOWN_PAINT] * bool(view.unknown_area_km2)]
     return Raster("Visibility", view.visible, view.internal.terrain.grid, NOT_COMPUTED, categories)
 
 
 def _needed_height(view: Viewshed) -> Raster:
     # The scale leaves out the deepest valleys, or the heights that a mast could have would share one colour.
-    step = max(1, max(view.visible.shape) // 500)
-    sample = view.needed_height[::step, ::step]
-    hidden = sample[(sample > 0) & (sample < np.inf)]
-    typical = max(float(np.quantile(hidden, 0.85)), 1) if hidden.size else 1
-    power = 10 ** math.floor(math.log10(typical))
-    scale = ColorScale(0, math.ceil(typical / power) * power, "viridis_r")
+    scale = ColorScale(0, typical_top(view.needed_height, 0.85, 1), "viridis_r")
     return Raster("Needed height", view.needed_height, view.internal.terrain.grid, math.nan, scale, "m")
 
 

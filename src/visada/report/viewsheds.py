@@ -1,18 +1,22 @@
 """Many viewsheds: what they see together, and each on its own."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Style, Value
 from visada.geodesy.sector import sector_text
-from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN, Viewsheds, is_unknown
+from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN, Viewsheds, is_unknown, own_options
 from visada.report import many
 from visada.report.clutter import clutter_record, clutter_summary, hidden_record, hidden_summary
+from visada.report.exposure import TITLES, angle_raster, height_raster
+from visada.report.field_of_view import describe_limits, describe_target, limits_parameters
 from visada.report.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT
-from visada.report.setting import air_record, model_summary
-from visada.report.viewshed import AREAS, areas, describe_target, unknown_summary
-from visada.units import format_area, format_length
+from visada.report.setting import air_record, model_summary, present
+from visada.report.viewshed import AREAS, areas, target_caption, unknown_summary
+from visada.units import format_area
+from visada.visibility.viewshed.options import ViewshedOptions
 
 #: Higher counts get a continuous scale.
 _MOST_CLASSES = 8
@@ -43,9 +47,12 @@ def summary(views: Viewsheds, *, snap: float | None = None) -> list[str]:
         *unknown_summary(views.unknown_area_km2),
         *hidden_summary(views.hidden_by_clutter_km2, views.visible_area_km2),
     ]
-    unless = ", unless a site says otherwise" * any("target_height" in own for own in run.sites.overrides)
+    unless = ", unless a site says otherwise" * any(
+        own.keys() - {"radius", "sector"} for own in run.sites.overrides
+    )
+    target = describe_target(options.target_height, options.target_altitude) + describe_limits(options)
     model = [
-        f"Target: {describe_target(options.target_height)}{unless}",
+        f"Target: {target}{unless}",
         *model_summary(views.earth, views.air),
         *clutter_summary(options.clutter, "each site"),
     ]
@@ -53,41 +60,62 @@ def summary(views: Viewsheds, *, snap: float | None = None) -> list[str]:
 
 
 def _rows(views: Viewsheds) -> many.RowOf:
-    return many.rows_of(views.internal.run, lambda _, stored: {key: stored[key] for key in AREAS})
+    run, options = views.internal.run, views.internal.options
+    # A table has a column for a limit only if some site has that limit.
+    said = set(options.given).union(*run.sites.overrides)
+    columns = [key for key in _limits(options) if key.removesuffix("_m") in said]
+
+    def values(place: int, stored: Mapping[str, Any]) -> dict[str, Any]:
+        own = _limits(own_options(options, run.sites.overrides[place])) if columns else {}
+        return {key: own[key] for key in columns} | {key: stored[key] for key in AREAS}
+
+    return many.rows_of(run, values)
+
+
+def _limits(options: ViewshedOptions) -> dict[str, Value]:
+    return {"target_altitude_m": options.target_altitude, **limits_parameters(options)}
 
 
 def scene(views: Viewsheds, *, value: str | None = None) -> Scene:
     """The count of sites that see each cell, the area that any sees, and each site with its own area."""
+    value = value or views.internal.options.value
+    subject = f"Greatest {TITLES[value].lower()} of" if value in TITLES else "Viewsheds from"
     return many.scene_of(
         views.internal.run,
         _rows(views),
-        lambda: _layers(views),
+        lambda: _layers(views, is_scale=value in TITLES),
         _parameters(views),
-        title=f"Viewsheds from {many.whose(views.internal.run)}",
+        title=f"{subject} {many.whose(views.internal.run)}",
         subtitle=_subtitle(views),
-        raster=lambda: _raster(views),
+        raster=lambda: _raster(views, value),
         inputs=views.air.files,
     )
 
 
 def _subtitle(views: Viewsheds) -> str:
     unknown = f" and {format_area(views.unknown_area_km2)} unknown" if views.unknown_area_km2 else ""
-    heights = {
-        views.internal.run.store.record(place)["target_height_m"] for place in views.internal.run.mapped
+    run, options = views.internal.run, views.internal.options
+    own = (run.sites.overrides[place] for place in run.mapped)
+    kinds = {tuple((key, each[key]) for key in each if key.startswith("target_")) for each in own}
+    targets = {
+        (each.target_height, each.target_altitude)
+        for each in (own_options(options, dict(kind)) for kind in kinds)
     }
     target = (
-        f"Target {format_length(heights.pop())}" if len(heights) == 1 else "Targets as each site gives them"
+        f"Target {target_caption(*targets.pop())}" if len(targets) == 1 else "Targets as each site gives them"
     )
     return (
         f"{format_area(views.visible_area_km2)} visible from at least one{unknown}, of "
         f"{format_area(views.computed_area_km2)} in range. "
-        f"{target}; air: {views.air.name}; Earth: {views.earth.name}."
+        f"{target}{describe_limits(options)}; air: {views.air.name}; Earth: {views.earth.name}."
     )
 
 
 def _parameters(views: Viewsheds) -> dict[str, Value]:
+    options = views.internal.options
     return {
-        "target_height_m": views.internal.options.target_height,
+        "target_height_m": options.target_height if options.target_altitude is None else None,
+        **present(_limits(options)),
         "radius_m": views.internal.options.radius,
         "sector": sector_text(views.internal.options.sector),
         "earth": views.earth.name,
@@ -97,7 +125,11 @@ def _parameters(views: Viewsheds) -> dict[str, Value]:
     }
 
 
-def _raster(views: Viewsheds) -> Raster:
+def _raster(views: Viewsheds, value: str | None) -> Raster:
+    if value == "exposed":
+        return height_raster(views.exposed_height, views.internal.run.grid)
+    if value == "angle":
+        return angle_raster(views.exposed_angle, views.internal.run.grid)
     most = int(views.count.max())
     count = views.count.astype(np.int16) if most <= np.iinfo(np.int16).max else views.count
     paint = (
@@ -121,7 +153,7 @@ def _classes(most: int, views: Viewsheds) -> list[Category]:
     return [*seen, HIDDEN_PAINT, *[unknown] * bool(views.unknown_area_km2)]
 
 
-def _layers(views: Viewsheds) -> list[Layer]:
+def _layers(views: Viewsheds, *, is_scale: bool) -> list[Layer]:
     run = views.internal.run
     seen, unknown = (Style(each.color, width=0, fill=each.opacity) for each in (VISIBLE_PAINT, UNKNOWN_PAINT))
     layers = many.common_area(
@@ -130,6 +162,6 @@ def _layers(views: Viewsheds) -> list[Layer]:
     if views.unknown_area_km2:
         # A continuous scale has no colour for it, so there a picture draws the area itself.
         has_classes = all(cells["count"].max() <= _MOST_CLASSES for _, cells in run.common_map.tiles())
-        role = "outline" if has_classes else "main"
+        role = "outline" if has_classes and not is_scale else "main"
         layers += many.common_area(run, "Unknown area", is_unknown, unknown, views.unknown_area_km2, role)
     return [*layers, many.own_areas(run, "Visible from each site", _rows(views))]

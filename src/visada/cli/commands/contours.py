@@ -15,6 +15,7 @@ from visada.cli.options import FILE, LENGTH, NUMBER, choice, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
+from visada.cli.options.field_of_view import field_options
 from visada.cli.options.site import Located, SiteOptions, site_options
 from visada.cli.options.table import picks
 from visada.errors import InputError
@@ -42,6 +43,12 @@ from visada.units import METRES_PER
     "The receiver, above the ground. Without a table, repeat it for a contour each.  [default: 0]",
     multiple=True,
 )
+@flag(
+    "--target-altitude",
+    LENGTH,
+    "Or above sea level, as of an aircraft. It repeats likewise.",
+    multiple=True,
+)
 @flag("--radius", LENGTH, "How far to look.  [default: as far as the DEM goes]")
 @flag("--step", NUMBER, "Between radials.  [default: 1]", metavar="DEGREES")
 @flag(
@@ -50,6 +57,7 @@ from visada.units import METRES_PER
     "A radial's last visible point, or its first loss of sight.  [default: farthest]",
 )
 @options.sector
+@field_options
 @options.earth
 @air_options()
 @options.outputs(".kml .kmz .geojson .gpkg .csv .png .svg .pdf")
@@ -75,7 +83,7 @@ def contours(
     reads(table)
     check(outputs, "Contours")
     read, located = _read(table, unit, site, dem) if table else (None, site.locate(dem))
-    asked["target_height"] = asked["target_height"] or None
+    asked |= {key: asked[key] or None for key in ("target_height", "target_altitude")}
     if click.get_current_context().params["air"] == "optical":
         del asked["air"]  # a table that is only drawn takes no air
     result = visada.contours(dem, located.site, table=read, **asked, progress=progress("Contours"))

@@ -15,6 +15,7 @@ from visada.cli.options import LENGTH, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
+from visada.cli.options.field_of_view import field_options
 from visada.cli.options.site import SiteOptions, site_options
 from visada.cli.options.sites import ManyOptions, sites_options
 from visada.errors import InputError
@@ -27,10 +28,18 @@ from visada.errors import InputError
 @sites_options()
 @options.radius
 @flag("--target-height", LENGTH, "What is looked at, above the ground.  [default: 0]")
+@flag("--target-altitude", LENGTH, "Or its altitude above sea level, as of an aircraft or a drone.")
 @options.sector
+@field_options
 @options.earth
 @air_options()
-@flag("--value", "VALUE", "What rasters show: visible or needed-height; count with --sites.")
+@flag(
+    "--value",
+    "VALUE",
+    "What rasters show: visible, needed-height, exposed (the metres of the site's structure that a viewer at "
+    "--target-height sees) or angle (the degrees that they fill). With --sites: count, or the greatest "
+    "exposed or angle.",
+)
 @flag("--reach", bool, "Draw the reach contour on pictures, and switch it on in KML.", is_flag=True)
 @options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
 def viewshed(
@@ -46,6 +55,7 @@ def viewshed(
 
     \b
     visada viewshed --dem dem.tif --site 36.485,-84.2308 --height 30 --radius 15km -o view.kmz
+    visada viewshed --dem dem.tif --site 36.485,-84.2308 --height 150 --value exposed -o mast.png
     visada viewshed --dem dem.tif --sites towers.csv --radius 10km --choose 5 -o count.tif -o areas.gpkg
     """
     if dem is None:
@@ -53,7 +63,7 @@ def viewshed(
     if not many:
         check(outputs, "Viewshed", value)
         located = site.locate(dem)
-        view = visada.viewshed(dem, located.site, **asked, progress=progress("Viewshed"))
+        view = visada.viewshed(dem, located.site, value=value, **asked, progress=progress("Viewshed"))
         return finish(view, outputs, located, value=value, reach=reach)
     from visada.many.viewsheds import OVERRIDES
 
@@ -64,5 +74,5 @@ def viewshed(
     sites = many.read(dem, site, OVERRIDES)
     check(outputs, "Viewsheds", value)
     many.check_fits(dem, sites, asked["radius"], outputs)
-    views = visada.viewshed(dem, sites, **asked, **many.running(outputs, "Viewsheds"))
+    views = visada.viewshed(dem, sites, value=value, **asked, **many.running(outputs, "Viewsheds"))
     return many.finish_map(views, outputs, site, value=value)

@@ -14,6 +14,7 @@ from visada.inputs.table.numbers import read_number
 from visada.inputs.table.reader import Row, Table, fold
 from visada.radio.decibels import DIPOLE_DBI, parse_sensitivity
 from visada.radio.microwave.rain import as_rain_rate
+from visada.visibility.field_of_view import as_vertical_sector, least_distance
 
 #: Gives the value of a key in a row, or None for a blank.
 _Reader: TypeAlias = Callable[[Table, Row, str], Any]
@@ -139,6 +140,15 @@ OVERRIDES = {
         _span(lambda ends: as_sector(ends) or (0.0, 360.0), (0, 360)),
         "setor",
         ends=("azimuth1, azim_1", "azimuth2, azim_2"),
+        links=False,
+    ),
+    "target_altitude": Override(_length(checks.altitude), "target asl, target amsl", links=False),
+    "min_radius": Override(
+        _length(least_distance), "minimum radius, inner radius, min range, radius1, radius_in", links=False
+    ),
+    "vertical_sector": Override(
+        _span(lambda ends: as_vertical_sector(ends) or (-90.0, 90.0), (-90, 90)),
+        ends=("vert2, angle_down", "vert1, angle_up"),
         links=False,
     ),
     "frequency": Override(_with_unit(units.parse_frequency), "freq, frequência"),

@@ -3,6 +3,7 @@
 from typing import Any
 
 from visada.report.clutter import clutter_record
+from visada.report.field_of_view import limits_record
 from visada.report.setting import air_record, dem_record, present
 from visada.visibility.contours.result import Contour, Contours
 
@@ -27,6 +28,7 @@ def record(result: Contours) -> dict[str, Any]:
         "height_m": site.height,
         "altitude_m": result.altitude,
         "radius_m": result.radius,
+        **(limits_record(result.internal.field) if result.internal.field else {}),
         "rule": result.rule,
         "earth": result.earth.name,
         **air_record(result.air),
@@ -43,7 +45,7 @@ def _contour_record(contour: Contour) -> dict[str, Any]:
         "lat": contour.lat,
         "lon": contour.lon,
         "cut_short": contour.cut_short,
-        **present({"target_height_m": contour.target_height}),
+        **present({"target_height_m": contour.target_height, "target_altitude_m": contour.target_altitude}),
     }
     if tested := contour.clearance:
         values |= {

@@ -17,6 +17,8 @@ from visada.geodesy import direct, inverse
 from visada.geodesy.sector import sector_text
 from visada.geodesy.site import Site
 from visada.report.clutter import clutter_record, files_of
+from visada.report.contours.summary import describe_test
+from visada.report.field_of_view import describe_limits
 from visada.report.setting import present
 from visada.units import format_area, format_length
 from visada.visibility.contours.outline import along_geodesics
@@ -187,8 +189,11 @@ def _subtitle(result: Contours) -> str:
         height = result.site.height
         where = f"{format_length(height)} above ground" if height is not None else None
         parts.append(f"antenna {where or f'at an altitude of {result.altitude:.0f} m'}")
-        tested = f"tested {format_length(result[0].target_height or 0)} above ground"
-        parts.append({"farthest": "farthest sight", "unbroken": "unbroken sight", None: tested}[result.rule])
+        tested = f"tested {describe_test(result[0], 'ground')}"
+        parts.append(
+            {"farthest": "farthest sight", "unbroken": "unbroken sight", None: tested}[result.rule]
+            + describe_limits(result.internal.field)
+        )
         parts.append(f"air {result.air.name}")
     return " · ".join(parts)
 
@@ -216,6 +221,8 @@ def _area(contour: Contour, color: str, width: float) -> Feature:
     }
     if contour.target_height is not None:
         properties["target_height_m"] = contour.target_height
+    if contour.target_altitude is not None:
+        properties["target_altitude_m"] = contour.target_altitude
     if contour.cut_short.any():
         properties["radials_cut_short"] = int(contour.cut_short.sum())
     return Feature(

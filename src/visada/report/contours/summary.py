@@ -3,6 +3,7 @@
 import math
 
 from visada.report.clutter import clutter_summary
+from visada.report.field_of_view import describe_limits, describe_target
 from visada.report.setting import dem_summary, describe_end, model_summary
 from visada.report.tables import aligned
 from visada.units import format_area, format_length
@@ -29,10 +30,11 @@ def summary(result: Contours) -> list[str]:
         end = "last visible point" if result.rule == "farthest" else "first loss of sight"
         reach = format_length(result.radius or 0)
         method = f"Range: the {end} on each of {radials}, within {reach} or the DEM's edge"
+        method += describe_limits(result.internal.field)
         if result.rule == "farthest":
             method += "; ground beyond may be visible too"
     else:
-        method = f"{table}, tested {format_length(result[0].target_height or 0)} above the ground"
+        method = f"{table}, tested {describe_test(result[0], 'the ground')}"
     return [
         *lines,
         *map(_what_clutter_hides, result, result.internal.on_bare_ground),
@@ -53,6 +55,13 @@ def _what_clutter_hides(contour: Contour, bare: Contour) -> str:
         return f"{contour.name}: clutter alone blocks {count} of {len(contour.distance)} points."
     lost = format_area(max(bare.area_km2 - contour.area_km2, 0))
     return f"{contour.name}: clutter takes {lost} from the {format_area(bare.area_km2)} of bare ground."
+
+
+def describe_test(contour: Contour, ground: str) -> str:
+    """Where a table's points were tested."""
+    if contour.target_altitude is None:
+        return f"{format_length(contour.target_height or 0)} above {ground}"
+    return describe_target(None, contour.target_altitude)
 
 
 def _contour_row(contour: Contour) -> list[str]:

@@ -36,9 +36,10 @@ def contours(
         from visada.visibility.contours.terrain import from_terrain
 
         azimuth = _azimuths(options.step, options.sector)
-        check_size(len(azimuth), len(options.target_height))
+        check_size(len(azimuth), len(options.targets))
         return from_terrain(dem, as_site("site", site), azimuth, options, progress)
     _refuse(options, "is for terrain alone, and a table sets its own", "radius", "step", "rule", "sector")
+    _refuse(options, "is for terrain alone, and a table has its own points", "min_radius", "vertical_sector")
     drawn = _drawn(table, site, options.edges)
     if dem is None:
         changed = [name for name, usual in _USUAL_MODELS.items() if options.given.get(name) != usual]
@@ -46,6 +47,7 @@ def contours(
             options,
             "has no effect without --dem",
             "target_height",
+            "target_altitude",
             "wavelength",
             *changed,
             *ClutterOptions.rules(),
@@ -53,7 +55,7 @@ def contours(
         return drawn
     from visada.visibility.contours.terrain import against_terrain
 
-    if (count := len(options.target_height)) > 1:
+    if (count := len(options.targets)) > 1:
         raise InputError(f"a table is tested at one target height, and {count} are given: keep one")
     return against_terrain(dem, drawn, options, progress)
 

@@ -1,6 +1,6 @@
 """What the view along each radial means for a contour: its range, or whether a tabulated point is seen."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
@@ -9,7 +9,9 @@ from visada.arrays import Bools, Floats
 from visada.geodesy import direct
 from visada.geodesy.site import Site
 from visada.visibility.codes import HIDDEN, NOT_COMPUTED, UNKNOWN, VISIBLE
+from visada.visibility.contours.options import ContourOptions, Target
 from visada.visibility.contours.result import Rule, VertexTest
+from visada.visibility.field_of_view import FieldOfView
 from visada.visibility.radials import Radials, RadialView
 from visada.workers import Progress, run_chunks
 
@@ -19,24 +21,35 @@ _Answer = TypeVar("_Answer")
 
 
 def find_ranges(
-    radials: Radials, azimuth: Floats, target_heights: Sequence[float], rule: Rule, progress: Progress | None
+    radials: Radials, azimuth: Floats, field: FieldOfView, options: ContourOptions, progress: Progress | None
 ) -> tuple[Floats, Bools]:
-    """The range, and whether it was cut short, by target height and then by azimuth."""
+    """The range, and whether it was cut short, by target and then by azimuth."""
+    targets = options.targets
 
     def work(part: slice) -> list[list[tuple[float, bool]]]:
         return [
-            [_range(view, index, height, rule) for index, height in enumerate(target_heights)]
-            for view in radials.view(azimuth[part], target_heights)
+            [_range(view, index, target, field, options.rule) for index, target in enumerate(targets)]
+            for view in radials.view(azimuth[part], options.target_height, None, options.target_altitude)
         ]
 
     distance, cut_short = np.array(_in_chunks(work, len(azimuth), progress)).T
     return distance.round(2), cut_short.astype(bool)
 
 
-def _range(view: RadialView, index: int, height: float, rule: Rule) -> tuple[float, bool]:
-    codes = view.visible[index]
-    # An antenna off the DEM, or over a void, begins where the terrain does.
-    first = int(np.argmax(codes != NOT_COMPUTED))
+def _range(
+    view: RadialView, index: int, target: Target, field: FieldOfView, rule: Rule
+) -> tuple[float, bool]:
+    height = (
+        np.full(len(view.distance), target.height)
+        if target.altitude is None
+        else target.altitude - view.elevation
+    )
+    inside = field.contains(view.distance, view.elevation + height)
+    codes = np.where(inside, view.visible[index], HIDDEN)
+    # A radial begins where the field of view does, and off the DEM or over a void, where the terrain does.
+    if not (answered := inside & (codes != NOT_COMPUTED)).any():
+        return 0.0, bool(inside.any())
+    first = int(answered.argmax())
     seen = codes[first:] == VISIBLE
     if rule == "unbroken":
         end = first + (len(seen) if seen.all() else int(seen.argmin()))
@@ -48,9 +61,9 @@ def _range(view: RadialView, index: int, height: float, rule: Rule) -> tuple[flo
     if end == len(codes) or codes[end] != HIDDEN:
         return float(view.distance[end - 1]), True
     # Sight is lost between two samples, where the needed height passes the target's. Under a duct it may not.
-    needed, distance = view.needed_height[end - 1 : end + 1], view.distance[end - 1 : end + 1]
-    crosses = needed[0] <= height < needed[1] < np.inf
-    return float(np.interp(height, needed, distance) if crosses else distance[0]), doubt_beyond
+    lacking, distance = (view.needed_height - height)[end - 1 : end + 1], view.distance[end - 1 : end + 1]
+    crosses = inside[end] and lacking[0] <= 0 < lacking[1] < np.inf
+    return float(np.interp(0, lacking, distance) if crosses else distance[0]), doubt_beyond
 
 
 def find_clearances(
@@ -58,7 +71,7 @@ def find_clearances(
     site: Site,
     azimuth: Floats,
     distances: Floats,
-    target_height: float,
+    options: ContourOptions,
     progress: Progress | None,
 ) -> list[VertexTest]:
     """Test the points at `distances`, which go by contour and then by azimuth."""
@@ -66,7 +79,9 @@ def find_clearances(
     def work(part: slice) -> list[list[Floats]]:
         return [
             _at_stops(view)
-            for view in radials.view(azimuth[part], [target_height], distances.T[part].tolist())
+            for view in radials.view(
+                azimuth[part], options.target_height, distances.T[part].tolist(), options.target_altitude
+            )
         ]
 
     by_contour = np.array(_in_chunks(work, len(azimuth), progress)).transpose(2, 1, 0)

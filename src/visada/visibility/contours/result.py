@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from visada.air.models import Air
     from visada.geodesy.earth import Earth
     from visada.terrain.sampling.window import Terrain
+    from visada.visibility.field_of_view import FieldOptions
 
 Edges: TypeAlias = Literal["curved", "straight"]
 Rule: TypeAlias = Literal["farthest", "unbroken"]
@@ -69,8 +70,8 @@ class Contour:
         Its vertices, clockwise.
     cut_short
         True where the radius or missing terrain ended the radial, so that the range may be greater.
-    target_height
-        The height that a contour from terrain is drawn for, or that a table was tested at.
+    target_height, target_altitude
+        What a contour from terrain is drawn for, or a table was tested at. At most one is not None.
     clearance
         The test of a table against terrain.
     """
@@ -84,6 +85,7 @@ class Contour:
     area_km2: float
     target_height: float | None = None
     clearance: VertexTest | None = None
+    target_altitude: float | None = None
     internal: Outline = field(kw_only=True)
 
     def __repr__(self) -> str:
@@ -132,6 +134,7 @@ class ContoursInternals(NamedTuple):
     table_file: Path | None = None
     #: Where there is clutter: the same contours without it.
     on_bare_ground: tuple[Contour, ...] = ()
+    field: FieldOptions | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from visada.visibility.contours.haat import heights_above_average_terrain
 from visada.visibility.contours.options import ContourOptions
 from visada.visibility.contours.ranges import find_clearances, find_ranges
 from visada.visibility.contours.result import Contour, Contours, ContoursInternals, draw_contour
+from visada.visibility.field_of_view import FieldOfView
 from visada.visibility.radials import Radials
 from visada.visibility.viewpoint import look_out, mending
 from visada.workers import Progress, stage
@@ -39,7 +40,7 @@ def _stand(
     viewpoint = look_out(dem, site, radius, options, _BYTES_PER_CELL, stage(progress, 0, 0.2))
     placed, radius, earth, air = viewpoint.placed, radius or viewpoint.extent, options.earth, options.air
     haat = heights_above_average_terrain(dem, site, placed.altitude, azimuth, stage(progress, 0.2, 0.3))
-    internal = ContoursInternals(viewpoint.terrain)
+    internal = ContoursInternals(viewpoint.terrain, field=options)
     result = Contours(
         placed.site, azimuth, (), None, haat, placed.altitude, radius, earth, air, None, internal
     )
@@ -66,19 +67,22 @@ def _with_members(
 def from_terrain(
     dem: Dem | DemSource, site: Site, azimuth: Floats, options: ContourOptions, progress: Progress | None
 ) -> Contours:
-    """One contour for each target height."""
-    target_heights, rule, sector, edges = options.target_height, options.rule, options.sector, options.edges
+    """One contour for each target."""
+    rule, sector, edges = options.rule, options.sector, options.edges
     result, views = _stand(dem, site, azimuth, options.radius, options, progress)
+    assert result.altitude is not None
+    assert result.radius is not None
+    field = FieldOfView(options, result.site, result.altitude, result.radius)
 
     def find(radials: Radials, progress: Progress | None) -> list[Contour]:
-        ranges, marks = find_ranges(radials, azimuth, target_heights, rule, progress)
+        ranges, marks = find_ranges(radials, azimuth, field, options, progress)
         members = []
-        for height, distance, cut_short in zip(target_heights, ranges, marks, strict=True):
-            name = f"Target {height:.10g} m"
+        for (height, altitude), distance, cut_short in zip(options.targets, ranges, marks, strict=True):
+            name = f"Target {height:.10g} m" if altitude is None else f"Altitude {altitude:.10g} m"
             contour = draw_contour(
                 name, site, azimuth, distance, cut_short=cut_short, sector=sector, edges=edges
             )
-            members.append(replace(contour, target_height=height))
+            members.append(replace(contour, target_height=height, target_altitude=altitude))
         return members
 
     result = replace(_with_members(result, views, find, progress), rule=rule, sector=sector)
@@ -107,14 +111,16 @@ def against_terrain(
     dem: Dem | DemSource, drawn: Contours, options: ContourOptions, progress: Progress | None
 ) -> Contours:
     """`drawn`, with the clearance of each vertex."""
-    site, azimuth, (target_height,) = drawn.site, drawn.azimuth, options.target_height
+    site, azimuth, (target,) = drawn.site, drawn.azimuth, options.targets
     distances = np.array([contour.distance for contour in drawn])
     result, views = _stand(dem, site, azimuth, float(distances.max()), options, progress)
 
     def find(radials: Radials, progress: Progress | None) -> list[Contour]:
-        found = find_clearances(radials, site, azimuth, distances, target_height, progress)
+        found = find_clearances(radials, site, azimuth, distances, options, progress)
         return [
-            replace(contour, target_height=target_height, clearance=clearance)
+            replace(
+                contour, target_height=target.height, target_altitude=target.altitude, clearance=clearance
+            )
             for contour, clearance in zip(drawn, found, strict=True)
         ]
 

@@ -26,7 +26,7 @@ _SAME_LIFT = 1.0
 #: Otherwise the structure is cut into this many parts, each with its own.
 _PARTS = 4
 #: Where rays cross, it takes a viewshed at every so many metres, up to a number of them.
-_STEP, _MOST_STEPS = 4.0, 64
+_STEP, _MOST_STEPS = 1.0, 300
 
 
 def exposed_height(

@@ -1,25 +1,51 @@
 """What can be seen from a site."""
 
 import warnings
+from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from visada.arrays import Bytes, Floats32
 from visada.errors import MissingTerrainWarning
 from visada.geodesy.site import Site
 from visada.terrain.dem import Dem
+from visada.terrain.sampling.window import Terrain
+from visada.terrain.spans import row_bands
 from visada.units import format_area
+from visada.visibility.codes import NOT_COMPUTED
+from visada.visibility.distances import Distances
+from visada.visibility.field_of_view import FieldOfView
 from visada.visibility.viewpoint import Viewpoint, look_out, mending
-from visada.visibility.viewshed.options import ViewshedOptions
+from visada.visibility.viewshed.options import EXPOSURES, ViewshedOptions
 from visada.visibility.viewshed.result import Viewshed, ViewshedInternals
-from visada.workers import Progress, stage
+from visada.workers import Progress, run_chunks, stage
+
+if TYPE_CHECKING:
+    from visada.visibility.sweep.drive import Question
 
 #: Elevation, needed height and visibility, and room to write them out.
 BYTES_PER_CELL = 13
+#: What the exposed height and its angle add. Traced air may need several viewsheds at a time.
+_FOR_EXPOSURE, _FOR_TRACED_EXPOSURE = 10, 32
+
+
+def bytes_per_cell(options: ViewshedOptions) -> int:
+    """The memory that a viewshed needs."""
+    if options.value not in EXPOSURES:
+        return BYTES_PER_CELL
+    return BYTES_PER_CELL + (_FOR_TRACED_EXPOSURE if options.air.curvature is None else _FOR_EXPOSURE)
 
 
 def viewshed(dem: Dem, site: Site, options: ViewshedOptions, progress: Progress | None = None) -> Viewshed:
     """Sweep the terrain in range."""
-    viewpoint = look_out(dem, site, options.radius, options, BYTES_PER_CELL, stage(progress, 0, 0.2))
-    view = _view_from(viewpoint, options, stage(progress, 0.2, 1))
+    sweeping = stage(progress, 0, 0.3) if options.value in EXPOSURES else progress
+    viewpoint = look_out(dem, site, options.radius, options, bytes_per_cell(options), stage(sweeping, 0, 0.2))
+    view = _view_from(viewpoint, options, stage(sweeping, 0.2, 1))
+    if options.value in EXPOSURES:
+        exposed = view.internal.find_exposed(view.visible, stage(progress, 0.3, 1))
+        view = replace(view, internal=view.internal._replace(exposed=exposed))
     if view.unknown_area_km2:
         area = format_area(view.unknown_area_km2)
         message = f"{area} is visible unless missing terrain on the way hides it: {mending(dem)}"
@@ -32,12 +58,31 @@ def _view_from(viewpoint: Viewpoint, options: ViewshedOptions, progress: Progres
     from visada.visibility.sweep.drive import Question
     from visada.visibility.sweep.frame import sweep_terrain
 
-    target_height, sector, earth, air = options.target_height, options.sector, options.earth, options.air
+    sector, earth, air = options.sector, options.earth, options.air
+    over_sea = options.target_altitude is not None
     placed, terrain, radius = viewpoint.placed, viewpoint.terrain, options.radius or viewpoint.extent
-    question = Question(placed.site, viewpoint.eye, viewpoint.extent, target_height, earth, air)
+    field = FieldOfView(options, placed.site, viewpoint.eye, viewpoint.extent)
+    question = Question(placed.site, viewpoint.eye, viewpoint.extent, options.target, earth, air, over_sea)
     needed, visible = sweep_terrain(terrain, question, sector, progress)
+    if not field.is_whole:
+        _keep_to(field, terrain, question, needed, visible)
     bare = partial(_view_from, viewpoint.bare(), options) if terrain.source else None
-    internal = ViewshedInternals(terrain, options, bare)
+    internal = ViewshedInternals(terrain, options, question, placed.elevation, bare)
+    target_height = None if over_sea else options.target_height
     return Viewshed(
         visible, needed, placed.site, placed.altitude, radius, target_height, sector, earth, air, internal
     )
+
+
+def _keep_to(
+    field: FieldOfView, terrain: Terrain, question: "Question", needed: Floats32, visible: Bytes
+) -> None:
+    """Mark the cells whose targets are outside the field of view as not computed."""
+    distances = Distances(terrain.grid, question.site)
+
+    def blank(rows: slice) -> None:
+        ground = 0.0 if question.over_sea else terrain.elevation[rows].astype(np.float64)
+        outside = ~field.contains(distances.of(rows), ground + question.target_height)
+        needed[rows][outside], visible[rows][outside] = np.nan, NOT_COMPUTED
+
+    run_chunks(blank, row_bands(visible.shape, 1 << 18))

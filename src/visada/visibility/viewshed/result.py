@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from visada.air.models import Air
 from visada.arrays import Bytes, Floats32
+from visada.errors import InputError
 from visada.geodesy.earth import Earth
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
@@ -21,14 +22,30 @@ from visada.visibility.viewshed.options import ViewshedOptions
 from visada.visibility.viewshed.reach import Reach, reach_of
 from visada.workers import Progress
 
+if TYPE_CHECKING:
+    from visada.visibility.sweep.drive import Question
+
 
 class ViewshedInternals(NamedTuple):
     """What a viewshed was worked out from."""
 
     terrain: Terrain
     options: ViewshedOptions
+    question: "Question"
+    foot: float  #: the elevation at the site
     #: Where there is clutter: works out the same view without it.
     on_bare_ground: "Callable[[Progress | None], Viewshed] | None" = None
+    exposed: Floats32 | None = None
+
+    def find_exposed(self, visible: Bytes, progress: Progress | None = None) -> Floats32:
+        """Work out the exposed height of the site's structure."""
+        from visada.visibility.exposure.analysis import exposed_height
+
+        if np.isnan(self.foot):
+            raise InputError("a structure needs ground to stand on, and there is none at the site: add it")
+        if self.question.altitude - self.foot < 0.01:
+            raise InputError("the site is on the ground, so nothing of it can show: give its --height")
+        return exposed_height(self.terrain, self.question, self.options.sector, self.foot, visible, progress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +63,7 @@ class Viewshed(RasterResult):
     site, altitude
         The observer, and the altitude of its eye.
     radius, target_height, sector, earth, air
-        The options, with their defaults filled in.
+        The options, with their defaults filled in. `target_height` is None with a `target_altitude`.
     """
 
     visible: Bytes
@@ -54,7 +71,7 @@ class Viewshed(RasterResult):
     site: Site
     altitude: float
     radius: float
-    target_height: float
+    target_height: float | None
     sector: Sector | None
     earth: Earth
     air: Air
@@ -96,6 +113,27 @@ class Viewshed(RasterResult):
         return self._grid.area_km2(
             (self.internal.on_bare_ground(None).visible == VISIBLE) & (self.visible != VISIBLE)
         )
+
+    @property
+    def target_altitude(self) -> float | None:
+        """The altitude of what `visible` is about, if that was given."""
+        return self.internal.options.target_altitude
+
+    @cached_property
+    def exposed_height(self) -> Floats32:
+        """How many metres of a structure, from the eye down to the ground, the target of each cell sees.
+
+        NaN where not computed, and an upper bound behind missing terrain.
+        """
+        known = self.internal.exposed
+        return self.internal.find_exposed(self.visible) if known is None else known
+
+    @cached_property
+    def exposed_angle(self) -> Floats32:
+        """The degrees that the `exposed_height` fills in that view."""
+        from visada.visibility.exposure.analysis import exposed_angle
+
+        return exposed_angle(self.internal.terrain, self.internal.question, self.exposed_height)
 
     @cached_property
     def reach(self) -> Reach:

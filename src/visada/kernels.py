@@ -16,6 +16,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _njit: Any = numba.njit  # its stubs lack the options below
 _register: Any = extending.register_jitable
+_overload: Any = extending.overload
 _is_jitted: Any = extending.is_jitted
 _FunctionCache: Any = caching.FunctionCache
 # Not the whole of fastmath, which would drop the NaN checks that mark missing terrain.
@@ -25,7 +26,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, and cache it on disk wherever numba finds a writable folder.
 
-    The cache is renewed when any module in the function's folder changes, or that of a part it imports.
+    The cache is renewed when any module in the function's folder changes, or a part or module it imports.
     """
     return _cached(function)
 
@@ -47,10 +48,13 @@ class _Cache(_FunctionCache):  # type: ignore[misc]
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         # numba watches only the kernel's own file, and would go on running an older version of its parts.
-        parts = [each.py_func for each in self._py_func.__globals__.values() if _is_jitted(each)]
-        beside = Path(self._py_func.__code__.co_filename).parent.glob("*.py")
-        modules = sorted({*beside, *(Path(each.__code__.co_filename) for each in parts)})
-        return super()._index_key(sig, codegen), tuple(module.stat().st_mtime for module in modules)
+        modules = set(Path(self._py_func.__code__.co_filename).parent.glob("*.py"))
+        for imported in self._py_func.__globals__.values():
+            if _is_jitted(imported):
+                modules.add(Path(imported.py_func.__code__.co_filename))
+            elif isinstance(imported, ModuleType) and imported.__name__.startswith("visada."):
+                modules.add(Path(str(imported.__file__)))
+        return super()._index_key(sig, codegen), tuple(module.stat().st_mtime for module in sorted(modules))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -81,6 +85,17 @@ def compile_too(*modules: ModuleType) -> None:
         for function in vars(module).values():
             if isinstance(function, FunctionType) and function.__module__ == module.__name__:
                 _register(forceinline=True, **_OPTIONS)(function)
+
+
+def compiled_for(plain: Callable[..., Any]) -> Callable[[_Function], _Function]:
+    """Have kernels run the decorated function wherever they call `plain`."""
+
+    def register(function: _Function) -> _Function:
+        options = {"forceinline": True, **_OPTIONS}
+        _overload(plain, jit_options=options, strict=False)(lambda *_: function)
+        return function
+
+    return register
 
 
 class _CompileNotice(event.Listener):

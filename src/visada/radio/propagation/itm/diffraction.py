@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from visada.radio.propagation.itm.geometry import Geometry, Span, Terminal, log10, roughness, share_within
+from visada.radio.propagation.elementary import cube_root, exp, ln, log10
+from visada.radio.propagation.itm.geometry import Geometry, Span, Terminal, roughness, share_within
 from visada.radio.propagation.itm.wave import Wave
 
 
@@ -61,8 +62,8 @@ def _knife_edge(v_squared: float) -> float:
 
 def _arc(curvature: float, length: float, wave: Wave) -> tuple[float, float]:
     """An arc's length and its ground's admittance, both normalized."""
-    sharpness = (4 / 3 * 6_370_000 * curvature) ** (1 / 3)
-    admittance = 0.017778 * sharpness * wave.admittance / wave.cube_root
+    sharpness = cube_root(4 / 3 * 6_370_000 * curvature)
+    admittance = sharpness * (0.017778 * wave.admittance / wave.cube_root)
     return (1.607 - admittance) * sharpness * sharpness * wave.cube_root * length * 1e-3, admittance
 
 
@@ -73,13 +74,13 @@ def _foreground(end: Terminal, wave: Wave) -> tuple[float, float]:
 
 
 def _height_gain(x: float, admittance: float) -> float:
-    log_x = math.log(max(x, 1.0))
+    log_x = ln(max(x, 1.0))
     low, high = 17.372 * log_x - 117, 0.05751 * x - 4.343 * log_x
     if x >= 2000:
         return high
     if x >= 200:
-        return high + (low - high) * 0.0134 * x * math.exp(-0.005 * x)
-    log_admittance = math.log(admittance)
+        return high + (low - high) * 0.0134 * x * exp(-0.005 * x)
+    log_admittance = ln(admittance)
     if admittance < 1e-5 or x * (-log_admittance) ** 3 > 5495:
         return low
     return 2.5e-5 * x * x / admittance + 8.686 * log_admittance - 15

@@ -7,8 +7,11 @@ program, keep the order of the operations in `inner_ends`, `fitted_stretches` an
 import math
 from typing import Any, NamedTuple
 
+from visada.radio.propagation.elementary import cube_root, exp, ln
+
 #: The most places at which `interdecile_range` reads a profile.
 MOST_PLACES = 245
+_RELIEF = 16_384.0  # no ground is farther from its trend
 
 
 class Terminal(NamedTuple):
@@ -33,17 +36,17 @@ class Geometry(NamedTuple):
 
 def surface_refractivity(n0: float, mean_elevation: float) -> float:
     """From that at sea level."""
-    return n0 * math.exp(-mean_elevation / 9460)
+    return n0 * exp(-mean_elevation / 9460)
 
 
 def effective_radius(refractivity: float) -> float:
     """Of the Earth, under air of this refractivity at the surface (1.3)."""
-    return 1 / (157e-9 * (1 - 0.04665 * math.exp(refractivity / 179.3)))
+    return 1 / (157e-9 * (1 - 0.04665 * exp(refractivity / 179.3)))
 
 
 def refractivity_for(radius: float) -> float:
     """The inverse of `effective_radius`."""
-    return 179.3 * math.log((1 - 1 / (157e-9 * radius)) / 0.04665)
+    return 179.3 * ln((1 - 1 / (157e-9 * radius)) / 0.04665)
 
 
 def angle_to(rise: Any, distance: Any, radius: float) -> Any:
@@ -105,20 +108,18 @@ def interdecile_range(ground: Any, start: float, end: float, places: Any) -> flo
         return math.nan
     area, moment = area - (places[0] + places[last]) / 2, moment - places[last] * last / 2
     level, rise = fitted_line(area, moment, 0, last)
-    bound = 0.0
     for place in range(last + 1):
         places[place] -= level + rise * place
-        bound = max(bound, abs(places[place]))
-    above, below = _ranked(places, last + 1, rank, 1.0, bound), _ranked(places, last + 1, rank, -1.0, bound)
+    above, below = _ranked(places, last + 1, rank, 1.0), _ranked(places, last + 1, rank, -1.0)
     return max(above + below, 0.0)
 
 
-def _ranked(values: Any, size: int, rank: int, sign: float, bound: float) -> float:
+def _ranked(values: Any, size: int, rank: int, sign: float) -> float:
     """The `rank`-th largest of the values times `sign`.
 
     It halves an interval by counting, which has no branch to mispredict and so is far quicker than sorting.
     """
-    low, high, reaching = -bound, bound, size
+    low, high, reaching = -_RELIEF, _RELIEF, size
     while reaching > rank and high - low > 1e-6:
         middle, count = (low + high) / 2, 0
         for i in range(size):
@@ -127,21 +128,20 @@ def _ranked(values: Any, size: int, rank: int, sign: float, bound: float) -> flo
             low, reaching = middle, count
         else:
             high = middle
-    least = bound
     for i in range(size):
-        least = min(least, sign * values[i] if sign * values[i] >= low else bound)
-    return least
+        high = min(high, sign * values[i] if sign * values[i] >= low else _RELIEF)
+    return high
 
 
 def share_within(distance: float) -> float:
     """How much of the terrain's irregularity shows over a distance (3.9)."""
-    return 1 - 0.8 * math.exp(distance * (-1 / 50_000))
+    return 1 - 0.8 * exp(distance * (-1 / 50_000))
 
 
 def roughness(irregularity: float, distance: float) -> float:
     """The ground's standard deviation within the first Fresnel zone (3.10)."""
     shown = irregularity * share_within(distance)
-    return 0.78 * shown * math.exp(-0.5 * math.sqrt(math.sqrt(shown)))
+    return 0.78 * shown * exp(-0.5 * math.sqrt(math.sqrt(shown)))
 
 
 def smooth_horizon(effective_height: float, radius: float) -> float:
@@ -167,7 +167,7 @@ def settled(seen: Geometry, site_rise: float, target_rise: float) -> Geometry:
 def _typical(end: Terminal, effective_height: float, path: Geometry) -> Terminal:
     """With the horizon that is usual on terrain of this irregularity (3.3, 3.4)."""
     smooth = smooth_horizon(effective_height, path.radius)
-    nearer = math.exp(0.07 * math.sqrt(path.irregularity / max(effective_height, 5.0)))
+    nearer = exp(0.07 * math.sqrt(path.irregularity / max(effective_height, 5.0)))
     angle = (0.65 * path.irregularity * (nearer - 1) - 2 * effective_height) / smooth
     return Terminal(end.height, effective_height, smooth / nearer, angle)
 
@@ -181,7 +181,7 @@ class Span(NamedTuple):
     scale: float  #: the length over which diffraction round the Earth sets in
 
 
-def span_of(path: Geometry, cube_root_mhz: float) -> Span:
+def span_of(path: Geometry, mhz: float) -> Span:
     """Equations 3.6 to 3.8, and 4.2."""
     site, target, radius = path.site, path.target, path.radius
     horizons = site.horizon + target.horizon
@@ -189,10 +189,5 @@ def span_of(path: Geometry, cube_root_mhz: float) -> Span:
         smooth_horizon(site.effective_height, radius) + smooth_horizon(target.effective_height, radius),
         horizons,
         max(site.angle + target.angle, -horizons / radius),
-        radius ** (2 / 3) / cube_root_mhz,
+        cube_root(radius * radius / mhz),
     )
-
-
-def log10(x: float) -> float:
-    """By way of the natural logarithm, which takes half the time."""
-    return 0.4342944819032518 * math.log(x)

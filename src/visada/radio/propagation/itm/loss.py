@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
+from visada.radio.propagation.elementary import log10
 from visada.radio.propagation.itm.diffraction import along, diffraction_line
-from visada.radio.propagation.itm.geometry import Geometry, log10, span_of
+from visada.radio.propagation.itm.geometry import Geometry, span_of
 from visada.radio.propagation.itm.troposcatter import earliest_onset, scatter_onset
 from visada.radio.propagation.itm.two_rays import near_attenuation
 from visada.radio.propagation.itm.variability import Statistics, varied
@@ -35,7 +36,7 @@ def path_loss(path: Geometry, wave: Wave, asked: Statistics) -> Loss:
     free_space = free_space_loss(path.length, wave)
     if not REFRACTIVITIES[0] <= path.refractivity <= REFRACTIVITIES[1]:
         return Loss(math.nan, free_space, math.nan, 0)
-    span = span_of(path, wave.cube_root)
+    span = span_of(path, wave.mhz)
     diffraction = diffraction_line(path, span, wave)
     if math.isnan(diffraction.slope):
         return Loss(math.nan, free_space, math.nan, 0)

@@ -1,9 +1,4 @@
-"""The geometry of every cell of a map, at a cost that does not grow with the length of its path.
-
-Walking out along a radial, a hull of the ground tells where a cell's horizons lie. Those places and the last
-stretch before the cell, where a low receiver's loss is decided, are sampled on the cell's own path, just as a
-link would sample them. The fitted lines come from running sums on the radials to either side.
-"""
+"""The loss to the cells of a map: their geometry from `map_geometry`, and then a link's own formulas."""
 
 import math
 from typing import Any
@@ -11,29 +6,16 @@ from typing import Any
 import numpy as np
 
 from visada.arrays import Floats, Floats32, Ints
-from visada.kernels import compile_too, kernel, lean_kernel, part
-from visada.radio.propagation.hull import add_to_hull, seen_from
-from visada.radio.propagation.itm import (
-    cautions,
-    diffraction,
-    geometry,
-    loss,
-    troposcatter,
-    two_rays,
-    variability,
-)
-from visada.radio.propagation.itm.geometry import Geometry, Terminal, angle_to
+from visada.kernels import compile_too, lean_kernel
+from visada.radio.propagation import elementary_kernels  # noqa: F401 (the formulas compile with these)
+from visada.radio.propagation.itm import cautions, diffraction, loss, troposcatter, two_rays, variability
+from visada.radio.propagation.itm.geometry import MOST_PLACES, angle_to
+from visada.radio.propagation.itm.map_geometry import POINTS, SEEN, geometry_from, pick_points, read_profiles
 from visada.radio.propagation.itm.variability import Statistics
 from visada.radio.propagation.itm.wave import Wave
 from visada.radio.propagation.wedge import UNANSWERED, Wedge, WedgeLosses
 
-compile_too(cautions, diffraction, geometry, loss, troposcatter, two_rays, variability)
-
-# The points sampled on a cell's own path: the last stretch, backward, and some round each horizon.
-_LAST, _AT_SITE_HORIZON, _AT_TARGET_HORIZON = 5, 2, 3
-_POINTS = _LAST + _AT_SITE_HORIZON + _AT_TARGET_HORIZON
-# The irregularity is a pair of deciles. It is found anew once its stretch has moved by this share.
-_DRIFT = 0.02
+compile_too(cautions, diffraction, loss, troposcatter, two_rays, variability)
 
 
 def wedge_losses(
@@ -51,23 +33,22 @@ def wedge_losses(
     aside = (wedge.azimuth - azimuths.take(radial)) / turn
     aside[aside > 1] -= 360 / turn  # just west of north
 
-    points = np.empty((len(radial), _POINTS), np.int32)
-    _pick_points(
+    points = np.empty((len(radial), POINTS), np.int32)
+    pick_points(
         radials, wedge.first, wedge.intervals, cells, wedge.step, placed.altitude, *refractivity, points
     )
     own, *clutter = wedge.sample(wedge.azimuth, points * (wedge.distance / wedge.intervals)[:, None])
-    losses, flags = np.empty(len(radial), np.float32), np.zeros(len(radial), np.uint16)
-    _solve(
+    seen = np.empty(len(radial), SEEN)
+    read_profiles(
         (radials, *_running_sums(radials)),
         wedge.first,
         (wedge.intervals, cells, aside, points, sum(clutter, own)),
         (wedge.step, placed.altitude, *refractivity),
-        wave,
-        asked,
-        (np.empty(geometry.MOST_PLACES), np.empty((2, 3))),
-        losses,
-        flags,
+        (np.empty(MOST_PLACES), np.empty((2, 3))),
+        seen,
     )
+    losses, flags = np.empty(len(radial), np.float32), np.empty(len(radial), np.uint16)
+    _solve(seen, wave, asked, losses, flags)
     return WedgeLosses(losses, _launch_angles(wedge, bare[1:-1], radial, curvature), flags)
 
 
@@ -87,174 +68,11 @@ def _launch_angles(wedge: Wedge, bare: Floats32, radial: Ints, curvature: float)
     return np.asarray(np.arctan(np.fmax(direct, ridge[radial, np.maximum(wedge.intervals - 3, 0)])))
 
 
-@kernel
-def _pick_points(
-    radials: Floats,
-    first: Ints,
-    intervals: Ints,
-    cells: Floats32,
-    step: float,
-    altitude: float,
-    refractivity: float,
-    at_sea_level: bool,
-    points: Any,
-) -> None:
-    """Fill `points` with the indices on each cell's own profile that can be its horizons."""
-    y, hull = np.zeros(radials.shape[1]), np.zeros(radials.shape[1], np.int64)
-    for radial in range(len(first) - 1):
-        ground, top, added = radials[radial + 1], 0, 0
-        # One Earth for the whole radial is close enough to choose by.
-        surface = geometry.surface_refractivity(refractivity, ground[0] * at_sea_level)
-        drop = step * step / (2 * geometry.effective_radius(surface))
-        for cell in range(first[radial], first[radial + 1]):
-            steps, reach = intervals[cell], cells[0, cell] / step
-            while added < steps - _LAST - 1:
-                added += 1
-                y[added] = ground[added] - altitude - added * added * drop
-                top = add_to_hull(hull, top, y, added)
-            near = far = 1
-            if top:
-                near = hull[1]
-                far = hull[seen_from(hull, top, y, reach, cells[2, cell] - altitude - reach * reach * drop)]
-            # A cell's own steps are a little shorter than the radial's.
-            near, far = int(near * steps / reach), int(far * steps / reach + 1 - _AT_TARGET_HORIZON / 2)
-            for point in range(_POINTS):
-                if point < _LAST:
-                    index = steps - 1 - point
-                elif point < _LAST + _AT_SITE_HORIZON:
-                    index = near + point - _LAST
-                else:
-                    index = far + point - _LAST - _AT_SITE_HORIZON
-                points[cell, point] = min(max(index, 1), steps - 1)
-
-
 @lean_kernel
-def _solve(
-    sums: Any,
-    first: Ints,
-    paths: Any,
-    common: tuple[float, float, float, bool],
-    wave: Wave,
-    asked: Statistics,
-    room: Any,
-    losses: Floats32,
-    flags: Any,
-) -> None:
-    """Fill `losses` and `flags`. The radials in `sums` have one more to either side."""
-    intervals, cells, aside, points, own = paths
-    step, altitude, given_refractivity, at_sea_level = common
-    for radial in range(1, len(first)):
-        ground = sums[0][radial]
-        room[1][:] = -1.0
-        for cell in range(first[radial - 1], first[radial]):
-            steps, length, elevation = intervals[cell], np.float64(cells[0, cell]), np.float64(cells[1, cell])
-            spacing = length / steps
-            profile = sums, radial, aside[cell], spacing / step, steps, own[cell], elevation
-            joint = max(steps - _LAST, 1)
-            to_joint = _sums_to(profile, joint)
-            if math.isnan(to_joint[0]):  # perhaps only the farther radial lacks terrain
-                profile = sums, radial, 0.0, spacing / step, steps, own[cell], elevation
-                to_joint = _sums_to(profile, joint)
-            if math.isnan(to_joint[0] + own[cell].sum()):
-                losses[cell] = math.nan
-                continue
-
-            refractivity = given_refractivity
-            if at_sea_level:
-                area = _sums_over(profile, steps // 10, steps - steps // 10, joint, to_joint)[0]
-                refractivity = geometry.surface_refractivity(refractivity, area / (steps - steps // 10 * 2))
-            radius = geometry.effective_radius(refractivity)
-            ends = altitude, altitude - ground[0], np.float64(cells[2, cell]), cells[2, cell] - elevation
-            site, target = _terminals(points[cell], own[cell], spacing, length, ends, radius)
-
-            start, end = geometry.inner_ends(length, site, target)
-            known = room[1][int(site.horizon < length)]
-            spread = _spread(ground, start / step, end / step, known, room[0])
-            irregularity = spread / geometry.share_within(end - start)
-
-            near, far = geometry.fitted_stretches(length, site, target)
-            level, rise = _line(profile, near, spacing, joint, to_joint)
-            site_rise = ground[0] - level
-            if not geometry.is_clear(length, site, target):
-                level, rise = _line(profile, far, spacing, joint, to_joint)
-            seen = Geometry(length, site, target, irregularity, refractivity, radius)
-            path = geometry.settled(seen, site_rise, elevation - level - rise * steps)
-
-            losses[cell] = loss.path_loss(path, wave, asked).total
-            flags[cell] = UNANSWERED if math.isnan(losses[cell]) else cautions.cautions(path, wave, asked)
-
-
-@part
-def _terminals(
-    points: Any, own: Any, spacing: float, length: float, ends: Any, radius: float
-) -> tuple[Terminal, Terminal]:
-    """Both antennas, with their horizons among the points of the cell's own path."""
-    altitude, height, target_altitude, target_height = ends
-    near, near_angle = length, angle_to(target_altitude - altitude, length, radius)
-    far, far_angle = length, angle_to(altitude - target_altitude, length, radius)
-    for point in range(_POINTS):
-        x = points[point] * spacing
-        angle = angle_to(own[point] - altitude, x, radius)
-        near, near_angle = (x, angle) if angle > near_angle else (near, near_angle)
-        angle = angle_to(own[point] - target_altitude, length - x, radius)
-        far, far_angle = (length - x, angle) if angle > far_angle else (far, far_angle)
-    return Terminal(height, height, near, near_angle), Terminal(target_height, target_height, far, far_angle)
-
-
-@part
-def _spread(ground: Any, start: float, end: float, known: Any, places: Any) -> Any:
-    """The radial's interdecile range. `known` holds the last one's stretch and value."""
-    drift = _DRIFT * (end - start)
-    if abs(start - known[0]) > drift / 2 or abs(end - known[1]) > drift:
-        ahead = min(end + 0.9 * drift, len(ground) - 1.0)  # so that it serves the cells to come
-        spread = geometry.interdecile_range(ground, start, ahead, places)
-        while math.isnan(spread):  # terrain is missing beyond the cell, or beside its last stretch
-            ahead = min(ahead - 1, end)
-            spread = geometry.interdecile_range(ground, start, ahead, places)
-        known[0], known[1], known[2] = start, max(ahead, end), spread
-    return known[2]
-
-
-@part
-def _line(profile: Any, stretch: Any, spacing: float, joint: int, to_joint: Any) -> tuple[float, float]:
-    first, last = geometry.whole_points(stretch, spacing, profile[4])
-    area, moment = _sums_over(profile, first, last, joint, to_joint)
-    return geometry.fitted_line(area, moment, first, last)
-
-
-@part
-def _sums_over(profile: Any, first: int, last: int, joint: int, to_joint: Any) -> tuple[float, float]:
-    """What `fitted_line` takes: from the radials as far as `joint`, and then from the cell's own path."""
-    steps, own, elevation = profile[4:]
-    area = moment = 0.0
-    if first < joint:
-        before, after = _sums_to(profile, first), _sums_to(profile, last) if last < joint else to_joint
-        area, moment = after[0] - before[0], after[1] - before[1]
-    for i in range(max(first, joint), last):
-        here, beyond = own[steps - 1 - i], own[steps - 2 - i] if i + 1 < steps else elevation
-        area += (here + beyond) / 2
-        moment += (here * i + beyond * (i + 1)) / 2
-    return area, moment
-
-
-@part
-def _sums_to(profile: Any, point: int) -> tuple[float, float]:
-    """The sums from the site to a point of a cell's profile, between those of the radials beside it."""
-    sums, radial, aside, scale = profile[:4]
-    area, moment = _radial_sums(sums, radial, point * scale, scale)
-    if not aside:
-        return area, moment
-    other_area, other_moment = _radial_sums(sums, radial + (1 if aside > 0 else -1), point * scale, scale)
-    return area + (other_area - area) * abs(aside), moment + (other_moment - moment) * abs(aside)
-
-
-@part
-def _radial_sums(sums: Any, radial: int, at: float, scale: float) -> tuple[float, float]:
-    ground, areas, moments = sums
-    i = int(at)
-    beyond, before = at - i, ground[radial, i]
-    here = before + (ground[radial, i + 1] - before) * beyond
-    strip = beyond * (before + here) / 2
-    moment = moments[radial, i] + i * strip + beyond * beyond * (before + 2 * here) * (1 / 6)
-    # The last term turns an integral into the sum over points that the model takes.
-    return (areas[radial, i] + strip) / scale, moment / (scale * scale) + here * (1 / 6)
+def _solve(seen: Any, wave: Wave, asked: Statistics, losses: Floats32, flags: Any) -> None:
+    """The compiler runs this on several cells at once, so long as no formula loops, raises or calls out."""
+    for cell in range(len(seen)):
+        path = geometry_from(seen[cell])
+        total = loss.path_loss(path, wave, asked).total
+        flag = UNANSWERED if math.isnan(total) else cautions.cautions(path, wave, asked)
+        losses[cell], flags[cell] = (math.nan, 0) if math.isnan(path.length) else (total, flag)

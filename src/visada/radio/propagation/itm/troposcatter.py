@@ -2,15 +2,13 @@
 
 import math
 
+from visada.radio.propagation.elementary import exp, ln, log10
 from visada.radio.propagation.itm.diffraction import Line
-from visada.radio.propagation.itm.geometry import Geometry, Span, log10
+from visada.radio.propagation.itm.geometry import Geometry, Span
 from visada.radio.propagation.itm.wave import Wave
 
 _NEVER = 1e7
 _ROOT_2 = math.sqrt(2)
-# The five curves of frequency gain (6.13).
-_QUARTIC = (25.0, 80.0, 177.0, 395.0, 705.0)
-_QUADRATIC = (24.0, 45.0, 68.0, 80.0, 105.0)
 
 
 def scatter_onset(path: Geometry, span: Span, wave: Wave, diffraction: Line) -> tuple[float, float]:
@@ -31,7 +29,7 @@ def scatter_onset(path: Geometry, span: Span, wave: Wave, diffraction: Line) -> 
 
 def earliest_onset(span: Span, wave: Wave) -> float:
     """No shorter path has scatter."""
-    return max(span.smooth_horizons, span.horizons + 1.088 * span.scale * math.log(wave.mhz))
+    return max(span.smooth_horizons, span.horizons + 1.088 * span.scale * ln(wave.mhz))
 
 
 def _attenuation(distance: float, path: Geometry, span: Span, wave: Wave) -> float:
@@ -43,7 +41,7 @@ def _attenuation(distance: float, path: Geometry, span: Span, wave: Wave) -> flo
         spreading = 104.6 + 0.212e-3 * x - 2.5 * log10(x)
     else:
         spreading = 71.8 + 0.157e-3 * x + 5 * log10(x)
-    return spreading + 10 * log10(wave.mhz * angle**4) - 0.1 * (path.refractivity - 301) * math.exp(-x / 40e3)
+    return spreading + 10 * log10(wave.mhz * angle**4) - 0.1 * (path.refractivity - 301) * exp(-x / 40e3)
 
 
 def _frequency_gain(distance: float, path: Geometry, wave: Wave) -> float:
@@ -61,7 +59,7 @@ def _frequency_gain(distance: float, path: Geometry, wave: Wave) -> float:
     heights = far / near if site.horizon >= target.horizon else near / far
     crossing = (distance - offset) * (distance + offset) * angle / (4 * distance)
     layering = 0.031 - 2.32e-3 * refractivity + 5.67e-6 * refractivity**2
-    efficiency = crossing / 1755.6 * (1 + layering * math.exp(-(min(1.7, crossing / 8000) ** 6)))
+    efficiency = crossing / 1755.6 * (1 + layering * exp(-(min(1.7, crossing / 8000) ** 6)))
 
     mean = (_between_curves(near, efficiency) + _between_curves(far, efficiency)) / 2
     skew = log10(max(symmetry, 0.1)) * log10(min(max(heights / symmetry, 0.1), 10.0))
@@ -73,11 +71,15 @@ def _frequency_gain(distance: float, path: Geometry, wave: Wave) -> float:
 
 
 def _between_curves(height: float, efficiency: float) -> float:
-    at = min(max(efficiency, 1.0), 5.0) - 1
-    curve = min(int(at), 3)
-    below = _curve(curve, height)
-    return below + (_curve(curve + 1, height) - below) * (at - curve)
-
-
-def _curve(curve: int, height: float) -> float:
-    return 10 * log10(1 + (_QUARTIC[curve] / height**2 + _QUADRATIC[curve]) / height**2)
+    """On the five curves of 6.13, which are for efficiencies from 1 to 5."""
+    if efficiency < 2:
+        lower, upper, share = (25.0, 24.0), (80.0, 45.0), max(efficiency - 1, 0.0)
+    elif efficiency < 3:
+        lower, upper, share = (80.0, 45.0), (177.0, 68.0), efficiency - 2
+    elif efficiency < 4:
+        lower, upper, share = (177.0, 68.0), (395.0, 80.0), efficiency - 3
+    else:
+        lower, upper, share = (395.0, 80.0), (705.0, 105.0), min(efficiency - 4, 1.0)
+    x = 1 / height**2
+    below, above = log10(1 + (lower[0] * x + lower[1]) * x), log10(1 + (upper[0] * x + upper[1]) * x)
+    return 10 * (below + (above - below) * share)

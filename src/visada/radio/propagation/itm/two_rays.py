@@ -2,8 +2,9 @@
 
 import math
 
+from visada.radio.propagation.elementary import cos_sin, exp, ln, log10
 from visada.radio.propagation.itm.diffraction import Line, along
-from visada.radio.propagation.itm.geometry import Geometry, Span, log10, roughness
+from visada.radio.propagation.itm.geometry import Geometry, Span, roughness
 from visada.radio.propagation.itm.wave import Wave
 
 
@@ -20,16 +21,16 @@ def near_attenuation(path: Geometry, span: Span, wave: Wave, diffraction: Line) 
     at_second = _blend(second, path, span, wave, diffraction)
 
     if first < second:
-        at_first, log_span = _blend(first, path, span, wave, diffraction), math.log(end / first)
+        at_first, log_span = _blend(first, path, span, wave, diffraction), ln(end / first)
         bend = (end - first) * (at_second - at_first) - (second - first) * (at_end - at_first)
-        bend = max(0.0, bend / ((end - first) * math.log(second / first) - (second - first) * log_span))
+        bend = max(0.0, bend / ((end - first) * ln(second / first) - (second - first) * log_span))
         if diffraction.intercept > 0 or bend > 0:
             slope = (at_end - at_first - bend * log_span) / (end - first)
             if slope < 0 and at_end > at_first:
                 slope, bend = 0.0, (at_end - at_first) / log_span
             elif slope < 0:
                 slope, bend = diffraction.slope, 0.0
-            return at_end + slope * (path.length - end) + bend * math.log(path.length / end)
+            return at_end + slope * (path.length - end) + bend * ln(path.length / end)
     slope = (at_end - at_second) / (end - second) if at_end > at_second else diffraction.slope
     return at_end + slope * (path.length - end)
 
@@ -43,11 +44,14 @@ def _two_rays(distance: float, path: Geometry, wave: Wave) -> float:
     near, far = path.site.effective_height, path.target.effective_height
     grazing = (near + far) / math.sqrt(distance**2 + (near + far) ** 2)
     scattering = min(10.0, wave.number * roughness(path.irregularity, distance) * grazing)
-    reflected = (grazing - wave.impedance) / (grazing + wave.impedance) * math.exp(-scattering)
-    power = reflected.real**2 + reflected.imag**2
-    if power < max(0.25, grazing):
-        reflected *= math.sqrt(grazing / power)
+    # (grazing - impedance) / (grazing + impedance) in real numbers, whose division is no branch.
+    resistance, reactance = wave.impedance.real, wave.impedance.imag
+    scale = exp(-scattering) / ((grazing + resistance) ** 2 + reactance**2)
+    real, imaginary = (grazing**2 - resistance**2 - reactance**2) * scale, -2 * grazing * reactance * scale
+    power = real**2 + imaginary**2
+    boost = math.sqrt(grazing / power) if power < max(0.25, grazing) else 1.0
     phase = 2 * wave.number * near * far / distance
     if phase > math.pi / 2:
         phase = math.pi - (math.pi / 2) ** 2 / phase
-    return -10 * log10((math.cos(phase) + reflected.real) ** 2 + (reflected.imag - math.sin(phase)) ** 2)
+    cos, sin = cos_sin(phase)
+    return -10 * log10((cos + boost * real) ** 2 + (boost * imaginary - sin) ** 2)

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from visada.radio.propagation.elementary import exp, ln
 from visada.radio.propagation.itm.climates import Climate, Curve
 from visada.radio.propagation.itm.geometry import Geometry, share_within, smooth_horizon
 from visada.radio.propagation.itm.wave import Wave
@@ -38,7 +39,7 @@ def statistics_of(
     locations = (situations, situations, time, locations)[service]
 
     base, extra, width = climate.fading_by_frequency if time < 0 else climate.rising_by_frequency
-    factor = base + extra / (1 + (width * math.log(0.133 * wave.number)) ** 2)
+    factor = base + extra / (1 + (width * ln(0.133 * wave.number)) ** 2)
     ratio, onset = climate.ducting
     if time > onset:
         factor *= ratio + (1 - ratio) * onset / time
@@ -69,7 +70,7 @@ def varied(reference: float, path: Geometry, wave: Wave, asked: Statistics) -> f
         rugged = wave.number * path.irregularity * share_within(path.length)
         in_place = 10 * rugged / (rugged + 13)
     if asked.by_situation:
-        in_situation = 5 + 3 * math.exp(-km / 100)
+        in_situation = 5 + 3 * exp(-km / 100)
     time, place, confidence = in_time * asked.time, in_place * asked.locations, asked.situations
     doubt = in_situation**2 + time**2 / (7.8 + confidence**2) + place**2 / (24 + confidence**2)
 

@@ -43,6 +43,7 @@ def record(result: Coverage) -> dict[str, Any]:
     terrain, air = result.internal.terrain, result.internal.settings.air
     return {
         "levels": _levels(result),
+        **({"cautions": result.internal.cautions} if result.internal.cautions else {}),
         **_parameters(result),
         **setting.air_record(air),
         **setting.dem_record(terrain.dem, terrain.touched),
@@ -94,7 +95,13 @@ def summary(result: Coverage) -> list[str]:
         )
         lines.append(f"Served {served_at(level)}: {format_area(level.area_km2)} ({share:.1f} %){reach}{cut}")
     if result.unknown_area_km2:
-        lines.append(f"Unknown: {format_area(result.unknown_area_km2)}, on or behind missing terrain")
+        unanswered = result.internal.unanswered_km2
+        causes = ["on or behind missing terrain"] * (unanswered < result.unknown_area_km2)
+        causes += ["where the model has no answer"] * bool(unanswered)
+        lines.append(f"Unknown: {format_area(result.unknown_area_km2)}, {', or '.join(causes)}")
+    common = {words: share for words, share in result.internal.cautions.items() if share >= 0.01}
+    if cautions := [f"{words} ({100 * share:.0f} % of cells)" for words, share in common.items()]:
+        lines.append(f"The model is less sure where {'; '.join(cautions)}")
     lines.append(NOT_OFFICIAL if result.levels else "Give --level for the area served and its contour.")
     return [
         *lines,

@@ -24,8 +24,8 @@ from visada.units import format_area
 from visada.visibility.viewpoint import mending
 from visada.workers import Progress, stage
 
-#: Elevation, azimuth, distance, the sort key twice over, loss, pattern, and the mask of the range.
-BYTES_PER_CELL = 37
+#: Elevation, azimuth, distance, the sort key twice over, loss, pattern, flags, and the mask of the range.
+BYTES_PER_CELL = 39
 #: The reference power of broadcast planning, 1 kW, for when none is given.
 DEFAULT_ERP_DBM = 60.0
 
@@ -71,10 +71,12 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
         radius=terrain.radius,
         target_height=target_height,
         sector=sector,
-        internal=CoverageInternals(terrain, settings, step, found.in_range),
+        internal=CoverageInternals(
+            terrain, settings, step, found.in_range, found.cautions, area(found.unanswered)
+        ),
     )
-    if result.unknown_area_km2:
-        unknown_area = format_area(result.unknown_area_km2)
+    if missing_km2 := result.unknown_area_km2 - result.internal.unanswered_km2:
+        unknown_area = format_area(missing_km2)
         message = f"the signal is unknown on {unknown_area}, on or behind missing terrain: {mending(dem)}"
         warnings.warn(message, MissingTerrainWarning, stacklevel=2)
     return result

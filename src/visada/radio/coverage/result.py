@@ -1,5 +1,6 @@
 """What `coverage` returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -24,6 +25,8 @@ class CoverageInternals(NamedTuple):
     settings: Settings
     step: float  #: of its profiles
     in_range: Bools
+    cautions: Mapping[str, float]  #: where the model is stretched, with the share of the cells
+    unanswered_km2: float  #: the part of the unknown area that has all its terrain
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,7 @@ class Coverage(RasterResult):
     levels
         The thresholds from the strongest down, each with the area that it serves.
     computed_area_km2, unknown_area_km2
-        The area that has a value, and the area in range that missing terrain leaves without one.
+        The area that has a value, and the area in range that missing terrain or the model leaves without.
     site, altitude
         The transmitter, and the altitude of its antenna.
     frequency, model, radius, target_height, sector

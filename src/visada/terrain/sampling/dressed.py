@@ -25,7 +25,7 @@ def cleared_profile(dem: Dem, start: Placement, end: Placement, clutter: Clutter
     section, clearing = Section(dem, start.site, end.site, clutter), clutter.clearing or 0.0
     height = start.altitude - start.elevation
     gap, over = gap_round(section.grid, start.site, height, clearing, section.clutter_of)
-    profile = exact_profile_of(section, [gap, Gap(section.grid, end.site, clearing)])
+    profile = exact_profile_of(section, [gap, Gap(section.grid, end.site, clearing)], start.altitude)
     if over:
         is_free = section.clutter(profile.distance) <= height
         warn_of_inside(start.site, height, over, profile.distance[is_free])

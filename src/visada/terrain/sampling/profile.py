@@ -150,23 +150,26 @@ def profile(dem: Dem | DemSource, site: Site, target: Site, *, step: float | Non
     return _profile(section, distance, *section.sample(distance))
 
 
-def exact_profile(dem: Dem | DemSource, site: Site, target: Site, clutter: Clutter | None = None) -> Profile:
+def exact_profile(
+    dem: Dem | DemSource, site: Site, target: Site, clutter: Clutter | None = None, eye: float | None = None
+) -> Profile:
     """Sample the terrain so that straight lines between the points follow the bilinear surface.
 
     Between one row or column of centres and the next, that surface is a parabola. The points are those
-    crossings, the middle of each parabola, and its crest where it has one.
+    crossings, the middle of each parabola, and its crest where it has one. For an `eye` at that altitude over
+    the site, so is the point at which its view grazes a parabola: a chord would let it see metres too much.
     """
-    return exact_profile_of(Section(dem, site, target, clutter))
+    return exact_profile_of(Section(dem, site, target, clutter), eye=eye)
 
 
-def exact_profile_of(section: Section, gaps: Sequence[Gap] = ()) -> Profile:
+def exact_profile_of(section: Section, gaps: Sequence[Gap] = (), eye: float | None = None) -> Profile:
     """`exact_profile`, with `gaps` in any clutter. The crests are then those of the top as well."""
     halves = _half_cells(section)
     ground, changed = section.sample(halves)
-    distance, elevation, source = _with_crests(halves, ground)
+    distance, elevation, source = _with_crests(halves, ground, eye)
     if not section.has_clutter:
         return _profile(section, distance, elevation, changed[source])
-    tops = _with_crests(halves, ground + section.clutter(halves, gaps))[0]
+    tops = _with_crests(halves, ground + section.clutter(halves, gaps), eye)[0]
     # The ends are bare, so the clutter in which a target stands needs a point just before it.
     distance = _distinct(np.concatenate([distance, tops, halves[-1:] - 0.002]), halves[-1])
     bare = _profile(section, distance, *section.sample(distance))
@@ -204,19 +207,37 @@ def _half_cells(section: Section) -> Floats:
     return np.append(np.column_stack([ends[:-1], (ends[:-1] + ends[1:]) / 2]), length)
 
 
-def _with_crests(halves: Floats, ground: Floats) -> tuple[Floats, Floats, Ints]:
+def _with_crests(halves: Floats, ground: Floats, eye: float | None = None) -> tuple[Floats, Floats, Ints]:
     """The points with each parabola's crest added, and for each the sample that it is or lies beside."""
     before, middle, after = ground[:-1:2], ground[1::2], ground[2::2]
     sag, rise = before + after - 2 * middle, after - before
     # A crest within a thousandth of a sample would add nothing but a noisy slope.
     index = np.flatnonzero((abs(rise) < -1.998 * sag) & (abs(rise) > -0.002 * sag) & (sag < -1e-3))
-    shift, at = -rise[index] / (2 * sag[index]), 2 * index + 1
+    shift = -rise[index] / (2 * sag[index])
+    if eye is not None:
+        index, shift = _with_tangents(halves, (middle - eye, rise, sag), index, shift)
+    at = 2 * index + 1
     place, source = at + (shift > 0), np.arange(len(halves))
     return (
         np.insert(halves, place, halves[at] + shift * (halves[at + 1] - halves[at])),
-        np.insert(ground, place, middle[index] + shift * rise[index] / 4),
+        np.insert(ground, place, middle[index] + shift * (rise[index] + shift * sag[index]) / 2),
         np.insert(source, place, at),
     )
+
+
+def _with_tangents(
+    halves: Floats, parabolas: tuple[Floats, Floats, Floats], index: Ints, shift: Floats
+) -> tuple[Ints, Floats]:
+    """Add to the crests the points that an eye grazes. A `shift` runs from -1 to 1 over a parabola."""
+    over_eye, rise, sag = parabolas
+    away = halves[1::2] / np.diff(halves)[::2]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        grazed = np.sqrt(away**2 - (rise * away - 2 * over_eye) / sag) - away
+    is_new = (abs(grazed) < 0.999) & (abs(grazed) > 0.001) & (sag < -1e-3)
+    is_new[index] &= abs(grazed[index] - shift) > 0.001
+    index, shift = np.append(index, np.flatnonzero(is_new)), np.append(shift, grazed[is_new])
+    order = np.lexsort((shift, index))
+    return index[order], shift[order]
 
 
 def crossings(distance: Floats, position: Floats, size: int | None) -> Floats:

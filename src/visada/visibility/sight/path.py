@@ -150,7 +150,11 @@ def _over_dem(terrain: Dem | DemSource, observer: End, target: End, clutter: Clu
     dem = as_dem(terrain)
     start = place(dem, observer.site, default_height=EYE_HEIGHT)
     end = place(dem, target.site, default_height=0.0, role="target")
-    exact = cleared_profile(dem, start, end, clutter) if clutter else exact_profile(dem, start.site, end.site)
+    exact = (
+        cleared_profile(dem, start, end, clutter)
+        if clutter
+        else exact_profile(dem, start.site, end.site, eye=start.altitude)
+    )
     start, end = stand_on_ends(exact, start, end)
     elevation = exact.elevation.copy()
     elevation[[0, -1]] = start.elevation, end.elevation  # to the last digit, or a height of 0 may be under it

@@ -1,5 +1,6 @@
 """Paint the pixels of a view: ground that pales with distance, the lines of its ridges, and the sky."""
 
+from PIL import Image
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgb
 
@@ -11,10 +12,12 @@ HAZE = LinearSegmentedColormap.from_list(
     "haze", ["#7d8a4c", "#62854f", "#4c8265", "#4a8088", "#5a85a8", "#7f9cc3", "#b0bddb"], 1024
 )
 
+_HAZE = HAZE(np.arange(HAZE.N))[:, :3].astype(np.float32)
 _SEA, _INK, _SUNLIT, _SHADE, _LOW_SKY, _HIGH_SKY = np.float32(
     [to_rgb(color) for color in ("#8fb9d4", "#14222e", "#fff3cf", "#101f33", "#fdf4e3", "#cfe3f5")]  # type: ignore[arg-type]
 )
-_COLUMNS_AT_ONCE = 256
+_COLUMNS_AT_ONCE = 64
+_FEW = 3000
 #: A step in distance by this share is the faintest ridge line, and by this the boldest.
 _FAINTEST, _BOLDEST = 0.01, 0.35
 
@@ -28,7 +31,7 @@ def distance_scale(view: View) -> LogNorm:
 
 
 def paint(view: View, columns: range, scale: LogNorm) -> Bytes:
-    """Red, green and blue, top row first."""
+    """Red, green and blue, top row first. Each pixel is the mean of two by two rays."""
     image = view.distance.values
     painted = np.empty((len(image), len(columns), 3), np.uint8)
     low, high = view.angle_range
@@ -43,14 +46,15 @@ def paint(view: View, columns: range, scale: LogNorm) -> Bytes:
         distance = np.ascontiguousarray(image[:, span])
         colors = np.where(np.isnan(distance)[..., None], sky, _land(distance, *view.light(span), scale))
         painted[:, first:last] = colors[:, first - start : last - start] * 255 + 0.5
-    return painted
+    size = (len(columns) + 1) // 2 if len(columns) > _FEW else len(columns), (len(image) + 1) // 2
+    return np.asarray(Image.fromarray(painted).resize(size, Image.Resampling.BOX))
 
 
 def _land(distance: Floats32, light: Floats32, is_sea: Bools, scale: LogNorm) -> Floats32:
     depth = np.log(np.maximum(distance, 0.01))
     near, far = np.log(np.array([scale.vmin, scale.vmax], np.float32))
     haze = np.nan_to_num((depth - near) / (far - near)).clip(0, 1)
-    colors = HAZE(np.arange(HAZE.N))[:, :3].astype(np.float32)[(haze * (HAZE.N - 1)).astype(np.intp)]
+    colors = _HAZE.take((haze * (HAZE.N - 1)).astype(np.intp), axis=0)
     light = np.where(is_sea, 0, light * (1 - 0.4 * haze))
     colors[is_sea] = _SEA + (_HIGH_SKY - _SEA) * (0.6 * haze[is_sea, None])
     colors += (_SUNLIT - colors) * (0.65 * np.maximum(light, 0))[..., None]

@@ -33,6 +33,8 @@ _BYTES_PER_PIXEL = 8
 _AZIMUTHS_PER_CHUNK = 48
 #: The picture reaches down to ground at about this share of the skyline's distance.
 _FOREGROUND = 1 / 6
+#: And by up to this many degrees under the skyline for a structure.
+_UNDER_THE_SKYLINE = 8.0
 
 
 def panorama(
@@ -60,9 +62,7 @@ def panorama(
         raise InputError(f"there is no terrain in view: turn the --sector to the DEM, or {mending(dem)}")
     found = _find(eye, targets, swept, options, stage(progress, 0.55, 0.65))
 
-    # A knoll far under the skyline is not worth the room that it would take.
-    wanted = [target for target in found if target.height or (target.angle or -90) > np.nanmin(angle)]
-    shown = np.append(angle, [end for target in wanted for span in target.spans for end in span])
+    shown = np.append(angle, _angles_of(found, float(np.nanmin(angle))))
     foreground = _foreground(eye, spokes, azimuths, _FOREGROUND * float(np.nanmedian(distance)))
     frame = frame_round(shown, foreground, swept.width, options)
     _check_fits(viewpoint, len(azimuths), frame.rows)
@@ -118,6 +118,16 @@ def _find(
         message = f"missing terrain leaves {which} in doubt: {mending(eye.viewpoint.terrain.dem)}"
         warnings.warn(message, MissingTerrainWarning, stacklevel=4)
     return tuple(found)
+
+
+def _angles_of(targets: tuple[PanoramaTarget, ...], lowest_skyline: float) -> list[float]:
+    """What the picture must hold. Knolls and the feet of near masts are not worth the room they would take."""
+    return [
+        max(end, lowest_skyline - (_UNDER_THE_SKYLINE if target.height else 0))
+        for target in targets
+        for span in target.spans
+        for end in span
+    ]
 
 
 def _foreground(eye: "Eye", spokes: "Spokes", azimuths: Floats, near: float) -> float:

@@ -16,9 +16,9 @@ _WIDEST_STRIP = 120.0
 #: About twice the pixels across a picture, so that its lines are smooth.
 _COLUMNS_PER_STRIP = 4800
 _MOST_ROWS = 2400
-_EXAGGERATIONS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 50)
+_EXAGGERATIONS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10, 15, 20)
 #: A strip's height over its width: as is liked for one strip and for several, and the bounds.
-_ALONE, _STACKED, _FLATTEST, _TALLEST = 0.32, 0.15, 0.01, 2.0
+_ALONE, _STACKED, _FLATTEST, _TALLEST = 0.26, 0.15, 0.01, 2.0
 
 
 class Frame(NamedTuple):
@@ -60,9 +60,10 @@ def frame_round(shown: Floats, foreground: float, width: float, options: Panoram
     else:
         low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
         low = float(np.fmin(low - 0.15 * (high - low), max(foreground, low - 0.6 * shape * across)))
-        low = min(low, high - shape * across / _EXAGGERATIONS[-1])
+        low = min(low, high - shape * across / 50)
         high += 0.12 * (high - low)
-    fitting = [each for each in _EXAGGERATIONS if each * (high - low) <= 1.1 * shape * across]
+    # Stretching makes a picture harder to recognise, so the more it takes, the less of the page it must fill.
+    fitting = [each for each in _EXAGGERATIONS if each**1.25 * (high - low) <= 1.3 * shape * across]
     exaggeration = float(options.exaggeration or max(fitting, default=1))
     if not options.vertical_sector:
         spare = max(shape * across / exaggeration - (high - low), 0)

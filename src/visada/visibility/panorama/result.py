@@ -28,7 +28,7 @@ class PanoramaTarget:
         From the site.
     visibility
         ``"full"``, ``"partial"`` or ``"hidden"``; ``"unknown"`` if missing terrain may hide it or it has no
-        ground to stand on; ``"outside"`` if it is beyond the radius or the sector.
+        ground to stand on; ``"outside"`` if it is beyond the radius or the sector, or at the site.
     altitude
         Of its top: as given, or else from the DEM.
     height, visible_height

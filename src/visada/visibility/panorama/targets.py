@@ -18,6 +18,8 @@ from visada.visibility.panorama.rays import Eye, bundle_of
 from visada.visibility.panorama.result import PanoramaTarget
 from visada.visibility.sweep.ray_tables import RayTable
 
+#: Metres. A nearer target is the mast on which the observer stands.
+_AT_THE_SITE = 5.0
 #: A structure is judged at this many heights.
 _LEVELS = 1001
 #: Metres by which a DEM may round a summit off. A higher altitude is of something else, and stands.
@@ -31,7 +33,7 @@ def find_target(eye: Eye, target: Site, sector: Sector, snap: float) -> Panorama
     terrain, site, extent = eye.viewpoint.terrain, eye.viewpoint.placed.site, eye.viewpoint.extent
     is_peak = not target.height
     found = _placed(site, target)
-    if not 0.001 < found.distance <= extent or not sector.contains(found.azimuth):
+    if not _AT_THE_SITE < found.distance <= extent or not sector.contains(found.azimuth):
         return found
     if is_peak:
         summit = _summit(terrain, target, snap)

@@ -10,7 +10,7 @@ from pathlib import Path
 import visada
 from benchmarks.harness import Bench
 
-TOPICS = ["viewshed", "exports", "terrain", "contours", "sight", "radio", "many", "plugin"]
+TOPICS = ["viewshed", "exports", "terrain", "contours", "sight", "panorama", "radio", "many", "plugin"]
 
 
 def main(topics: list[str]) -> None:

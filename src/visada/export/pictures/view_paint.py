@@ -1,8 +1,8 @@
 """Paint the pixels of a view: ground that pales with distance, the lines of its ridges, and the sky."""
 
-from PIL import Image
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgb
+from PIL import Image
 
 from visada.arrays import Bools, Bytes, Floats32
 from visada.export.view import View

@@ -3,6 +3,7 @@
 from typing import Any
 
 from visada.geodesy.sector import sector_text
+from visada.report.clutter import clutter_record
 from visada.report.setting import air_record, dem_record
 from visada.report.tables import bad_records
 from visada.visibility.panorama.result import Panorama, PanoramaTarget
@@ -27,7 +28,8 @@ def record(view: Panorama) -> dict[str, Any]:
         "cut_short": view.cut_short,
         "targets": [target_record(target) for target in view.targets],
         "bad_sites": bad_records(listed.bad if listed else ()),
-        **dem_record(terrain.dem, terrain.touched),
+        **dem_record(terrain.dem, terrain.touched, terrain.source),
+        **clutter_record(terrain.source),
     }
 
 

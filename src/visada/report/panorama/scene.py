@@ -11,6 +11,7 @@ from rasterio.crs import CRS
 from visada.export.scene import ColorScale, Feature, Layer, Raster, Scene, Style, Table
 from visada.export.view import Mark, View
 from visada.geodesy.sector import sector_text
+from visada.report.clutter import clutter_record, files_of
 from visada.report.panorama.record import target_record
 from visada.report.panorama.summary import by_importance
 from visada.report.setting import describe_mast, describe_reach, present
@@ -46,6 +47,7 @@ def scene(view: Panorama, *, value: str | None = None) -> Scene:
             parameters
             | {"radius_m": round(view.radius), "sector": sector_text(view.sector)}
             | {"earth": view.earth.name, "air": view.air.name}
+            | clutter_record(terrain.source)
         ),
         credit=terrain.credit,
         layers=lambda: _layers(view),
@@ -53,7 +55,7 @@ def scene(view: Panorama, *, value: str | None = None) -> Scene:
         view=lambda: _view(view),
         inputs=[
             *terrain.dem.files,
-            *(terrain.source.files if terrain.source else ()),
+            *files_of(terrain.source),
             *view.air.files,
             *(listed.files if listed else ()),
         ],

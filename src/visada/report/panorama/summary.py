@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from visada.report.clutter import clutter_summary
 from visada.report.setting import dem_summary, describe_end, describe_reach, model_summary
 from visada.report.tables import aligned, bad_lines
 from visada.units import format_length
@@ -30,7 +31,8 @@ def summary(view: Panorama) -> list[str]:
         *bad_lines(listed.bad if listed else ()),
         f"Site: {describe_end(view.site, view.site.height, view.altitude)}",
         *model_summary(view.earth, view.air),
-        *dem_summary(terrain.dem, terrain.touched, terrain.grid),
+        *clutter_summary(terrain.source, "the site"),
+        *dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
     ]
 
 

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 import visada
-from benchmarks.harness import VISADA, Bench, Row, duration, run, seconds, under
+from benchmarks.harness import SAMPLE_DEM, VISADA, Bench, Row, duration, run, seconds, under
 
 
 def measure(bench: Bench) -> Iterator[Row]:
@@ -34,3 +36,17 @@ def measure(bench: Bench) -> Iterator[Row]:
         lambda: run(VISADA, "sight", "--dem", bench.tiles, *ends, "--air", "standard"), repeats=3
     )
     yield Row("the same in standard air, whole command", duration(taken))
+    yield from pairs()
+
+
+def pairs() -> Iterator[Row]:
+    """Random sites all over the sample DEM."""
+    dem = visada.open_dem(SAMPLE_DEM)
+    places = np.random.default_rng(0).uniform((36.47, -84.39), (36.71, -84.1), (1000, 2))
+    sites = [visada.Site(lat, lon, height=30) for lat, lon in places]
+    for near, far in (sites[:50], sites[50:100]), (sites[:1], sites[1:]), (sites[1:], sites[:1]):
+        (taken,) = seconds(partial(visada.sights, dem, near, far), repeats=3)
+        rate = len(near) * len(far) / taken
+        yield Row(
+            f"{len(near)} sites to {len(far)} targets", f"{rate:.0f} pairs a second", "1000", rate >= 1000
+        )

@@ -9,6 +9,7 @@ from .api.link import links as links
 from .api.panorama import panorama as panorama
 from .api.sight import horizon as horizon
 from .api.sight import sight as sight
+from .api.sight import sights as sights
 from .api.viewshed import viewshed as viewshed
 from .errors import DownloadError as DownloadError
 from .errors import InputError as InputError
@@ -34,6 +35,7 @@ from .many.coverages import Coverages as Coverages
 from .many.coverages import SiteCoverage as SiteCoverage
 from .many.links import Links as Links
 from .many.maps.choice import Choice as Choice
+from .many.sights import Sights as Sights
 from .many.viewsheds import SiteView as SiteView
 from .many.viewsheds import Viewsheds as Viewsheds
 from .radio.coverage.levels import Level as Level

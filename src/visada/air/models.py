@@ -22,7 +22,7 @@ MODELS = "none, optical, radio, k=1.2, coefficient=0.13, gradient=-45, standard,
 
 _NAMED_COEFFICIENTS = {"none": 0.0, "optical": 1 / 7, "radio": 1 / 4}
 # Beyond what has been measured a metre above hot sand or ice.
-_MAX_COEFFICIENT = 20
+MAX_COEFFICIENT = 20
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ def _parse(text: object) -> Air:
     if word == "stations":
         return Air(label, None, parse_stations(value))
     if word == "gradient":
-        limit = _MAX_COEFFICIENT * TRAPPING_LAPSE
+        limit = MAX_COEFFICIENT * TRAPPING_LAPSE
         gradient = checks.number("the gradient", _parse_number(word, value), -limit, limit, "N-units per km")
         return Air(label, None, Gradient(gradient))
     return Air(label, _coefficient(word, value) / MEAN_RADIUS)
@@ -134,9 +134,9 @@ def _coefficient(word: str, value: str) -> float:
         return _NAMED_COEFFICIENTS[word]
     number = _parse_number(word, value)
     if word == "coefficient":
-        return checks.number("the coefficient", number, -_MAX_COEFFICIENT, _MAX_COEFFICIENT)
+        return checks.number("the coefficient", number, -MAX_COEFFICIENT, MAX_COEFFICIENT)
     coefficient = 1 - 1 / number if number else math.inf
-    if abs(coefficient) > _MAX_COEFFICIENT:
+    if abs(coefficient) > MAX_COEFFICIENT:
         raise InputError(f"k is {number:g}: give the factor on the Earth's radius, as k=1.33")
     if 0 < number < 0.3:  # the literature calls both numbers k
         message = (

@@ -1,19 +1,28 @@
-"""``visada.sight`` and ``visada.horizon``."""
+"""``visada.sight``, ``visada.sights`` and ``visada.horizon``."""
 
-from typing import Any, TypeAlias, overload
+from collections.abc import Iterable
+from os import PathLike
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from visada.air.models import Air
 from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
+from visada.geodesy.sites import as_sites
 from visada.inputs.land_cover import with_table_read
+from visada.many.running.options import Running
 from visada.options import takes
-from visada.terrain.dem import Dem, DemSource
+from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.sampling.options import RangeOptions
 from visada.terrain.sampling.profile import Profile
 from visada.visibility import horizon as over_the_sea
 from visada.visibility.horizon import Horizon, HorizonOptions
 from visada.visibility.sight import analysis
 from visada.visibility.sight.options import SightOptions
 from visada.visibility.sight.result import Sight, SightComparison
+from visada.workers import Progress
+
+if TYPE_CHECKING:
+    from visada.many.sights import Sights
 
 _Terrain: TypeAlias = Dem | DemSource | Profile | None
 
@@ -60,6 +69,52 @@ def sight(
     checked = SightOptions.of(**with_table_read(options))
     comparison = analysis.sight(terrain, site, target, checked)
     return comparison if checked.compares else comparison.results[0]
+
+
+@takes(SightOptions)
+def sights(
+    dem: Dem | DemSource,
+    sites: Site | Iterable[Site],
+    targets: Site | Iterable[Site] | None = None,
+    *,
+    height: float | None = None,
+    altitude: float | None = None,
+    radius: float | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> "Sights":
+    """Work out the sight from each site to each target, or between each two sites once.
+
+    Parameters
+    ----------
+    dem
+        The terrain, from `open_dem`, or what that takes.
+    sites, targets
+        Each a `Site`, a list of them, or what `read_sites` returned. Those that cannot be used end up in
+        ``bad``. The heights below serve those that have none of their own.
+    height, altitude, checkpoint, scheduler, progress
+        As for many sites in `viewshed`.
+    radius
+        Only pairs this near, in metres. A site's own radius and sector override it.
+    **options
+
+    Examples
+    --------
+    >>> masts = [Site(36.69, -84.14, name="North"), Site(36.6, -84.15, name="East")]
+    >>> table = sights("sample_dem/jacksboro.tif", Site(36.485, -84.2308), masts, target_height=150)
+    >>> [(row["target_name"], round(row["visible_height_m"])) for row in table.records][0]
+    ('North', 99)
+    """
+    from visada.many.sights import many_sights
+    from visada.many.standing import sites_on
+
+    checked, reach = SightOptions.of(**with_table_read(options)), RangeOptions.of(radius=radius)
+    opened = as_dem(dem)
+    near = sites_on(opened, [sites] if isinstance(sites, Site) else sites, height, altitude)
+    far = None if targets is None else as_sites([targets] if isinstance(targets, Site) else targets)
+    return many_sights(opened, near, far, checked, reach, Running(None, checkpoint, scheduler, progress))
 
 
 @takes(HorizonOptions)

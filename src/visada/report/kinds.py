@@ -29,6 +29,7 @@ KINDS = {
     "Panorama": Kind("panorama", (*PICTURES, ".csv", ".hor", *VECTORS, ".tif")),
     "Sight": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "SightComparison": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
+    "Sights": Kind("sights", (*VECTORS, ".csv", *PICTURES)),
     "Viewshed": Kind(
         "viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("visible", "needed-height", "exposed", "angle")
     ),

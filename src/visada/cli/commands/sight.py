@@ -10,24 +10,28 @@ import click
 import visada
 from visada.cli import options
 from visada.cli.ending import check, finish, reads
-from visada.cli.invoke import Reply
+from visada.cli.invoke import Reply, progress
 from visada.cli.options import FILE, LENGTH, NUMBER, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import SiteOptions, end_heights, site_options, target_options
+from visada.cli.options.sites import ManyOptions, sites_options, snapped
 from visada.cli.options.table import picks
 from visada.errors import InputError
 from visada.report.kinds import VECTORS
 
 
-@click.command()
+@click.command(short_help="How much of a target can be seen, or of many.")
 @dem_options
 @flag("--profile", FILE, "Or a table of distance_km and elevation_m.", metavar="FILE")
 @flag("--distance", LENGTH, "Or the target's distance over a smooth sea.")
 @clutter_options
 @site_options
 @target_options
+@sites_options(choose=False)
+@flag("--targets", FILE, "Many targets in place of --target: a list like --sites.", metavar="FILE")
+@flag("--radius", LENGTH, "Of many, only the pairs this near.  [default: all]")
 @flag("--target-base", LENGTH, "The height at which the target starts.  [default: 0]")
 @options.model("--earth", "TEXT", "wgs84", "wgs84, flat, or a radius (6371km).", multiple=True)
 @air_options(multiple=True)
@@ -39,10 +43,13 @@ def sight(
     profile: Path | None,
     site: SiteOptions,
     target: SiteOptions,
+    many: ManyOptions | None,
+    targets: Path | None,
+    radius: float | None,
     outputs: tuple[Path, ...],
     **asked: Any,
 ) -> Reply:
-    """How much of one target can be seen, under one or several models.
+    """How much of one target can be seen, under one or several models; or of many, from many sites.
 
     The eye is 1.75 m up, and the target a point on the ground, unless you give their heights or altitudes.
 
@@ -50,10 +57,17 @@ def sight(
     Examples:
       visada sight --distance 443km --altitude 2826 --target-altitude 3880 --air none --air standard
       visada sight --dem dem.tif --site 36.485,-84.2308 --target 36.6,-84.3 --target-height 40 -o sight.png
+      visada sight --dem dem.tif --sites homes.csv --targets turbines.csv --radius 10km -o pairs.csv
     """
     from visada.report.sight.scene import UNPLACED
     from visada.visibility.sight.own_hill import warn_of_own_hill
 
+    if many or targets:
+        if dem is None or profile:
+            raise InputError("many sights need terrain: give --dem, and no --profile")
+        return _pairs(dem, site, many, target, targets, outputs, asked | {"radius": radius})
+    if radius is not None:
+        raise InputError("--radius is for many sights: give --sites or --targets, or leave it out")
     if sum(ground is not None for ground in (dem, profile, asked["distance"])) != 1:
         raise InputError("give the ground by just one of --dem, --profile and --distance")
     placed = dem is not None or site.position is not None or target.position is not None
@@ -73,3 +87,37 @@ def sight(
     assert isinstance(comparison, visada.SightComparison)
     warn_of_own_hill(comparison)
     return finish(comparison, outputs, *ends, name=site.name, target_name=target.name)
+
+
+def _pairs(
+    dem: visada.Dem,
+    site: SiteOptions,
+    many: ManyOptions | None,
+    target: SiteOptions,
+    targets: Path | None,
+    outputs: tuple[Path, ...],
+    asked: dict[str, Any],
+) -> Reply:
+    from visada.many.sights import OVERRIDES
+
+    typed = [] if many else [site.locate(dem)]
+    near = many.read(dem, site, OVERRIDES) if many else typed[0].site
+    far: visada.Site | visada.Sites | None = None
+    if targets:
+        if target.position is not None or target.name is not None:
+            raise InputError(
+                "--targets gives the positions and the names: leave out --target and --target-name"
+            )
+        far = visada.read_sites(targets, crs=site.crs, columns=(), **picks("targets"))
+        reads(*far.files)
+        far = far if target.snap is None else snapped(dem, far, target.snap)
+    elif target.position is not None or target.name is not None or target.snap is not None:
+        typed.append(target.locate(dem))
+        far = typed[-1].site
+    check(outputs, "Sights")
+    running = many.running(outputs, "Sights") if many else {"progress": progress("Sights")}
+    heights = options.given(target_height=target.height, target_altitude=target.altitude)
+    reply = finish(visada.sights(dem, near, far, **heights, **asked, **running), outputs, *typed)
+    if many:
+        many.tidy(outputs)
+    return reply

@@ -41,7 +41,7 @@ class ManyOptions:
         )
         reads(*sites.files)
         sites = sites_on(dem, sites, typed.height, typed.altitude)
-        return sites if typed.snap is None else _snapped(dem, sites, typed.snap)
+        return sites if typed.snap is None else snapped(dem, sites, typed.snap)
 
     def running(self, outputs: Sequence[Path], label: str) -> dict[str, Any]:
         """The library's keywords for how to run."""
@@ -85,7 +85,8 @@ def _beside(outputs: Iterable[Path]) -> Path | None:
     return next((path.with_name(f"{path.name}.checkpoint") for path in outputs), None)
 
 
-def _snapped(dem: visada.Dem, sites: visada.Sites, distance: float) -> visada.Sites:
+def snapped(dem: visada.Dem, sites: visada.Sites, distance: float) -> visada.Sites:
+    """The sites, each on the highest ground within a distance."""
     moved, report = [], progress("Snapping")
     for site in sites:
         moved.append(visada.snap(dem, site, distance))

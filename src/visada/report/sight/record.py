@@ -45,6 +45,7 @@ def _result_record(sight: Sight) -> dict[str, Any]:
             else {}
         ),
         "clearance_m": sight.clearance,
+        "least_coefficient": sight.least_coefficient,
         "images": sight.images,
         "image_intervals": [
             {"from_m": low, "to_m": high, "images": count} for low, high, count in sight.image_intervals
@@ -64,4 +65,5 @@ def _ridge_record(ridge: Ridge) -> dict[str, Any]:
         "cuts_target_at_m": ridge.cuts_target_at,
         "lat": ridge.lat,
         "lon": ridge.lon,
+        "of_target": ridge.of_target,
     }

@@ -16,7 +16,7 @@ def summary(comparison: SightComparison) -> list[str]:
     """The verdict, or a table of verdicts; then the assumptions."""
     results, path = comparison.results, comparison.results[0].internal.path
     lines = _details(results[0]) if len(results) == 1 else _side_by_side(results)
-    lines += _setting(results[0])
+    lines += _least_refraction(results) + _setting(results[0])
     if len(results) == 1:
         lines.append(f"Earth: {results[0].earth.name}. Air: {results[0].air.name}.")
     lines += [line for air in dict.fromkeys(result.air for result in results) for line in air_summary(air)]
@@ -85,6 +85,17 @@ def _side_by_side(results: Sequence[Sight]) -> list[str]:
     unknown = sum(sight.visibility == "unknown" for sight in results)
     doubt = f", and under {unknown} unless missing terrain hides it" if unknown else ""
     return [f"Visible under {seen} of {len(results)} models{doubt}.", "", *table, ""]
+
+
+def _least_refraction(results: Sequence[Sight]) -> list[str]:
+    """Only where weather could decide it."""
+    on_earth = {sight.earth.name: sight for sight in reversed(results)}
+    return [
+        f"Its top shows from a coefficient of refraction of {sight.least_coefficient:.3f} up"
+        + (f" on the Earth {name}." if len(on_earth) > 1 else "; ordinary air has about 0.13.")
+        for name, sight in reversed(on_earth.items())
+        if abs(sight.least_coefficient) < 1
+    ]
 
 
 def _setting(sight: Sight) -> list[str]:

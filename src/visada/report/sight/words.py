@@ -15,13 +15,15 @@ def verdict(sight: Sight) -> str:
     behind = f" behind {describe_ridge(sight, sight.obstacle)}" if sight.obstacle else ""
     if sight.visibility == "hidden":
         return f"Hidden{behind}: {_what_it_takes(sight)}."
-    if sight.visible_fraction == 1:
-        is_point = sight.visible_height == 0
+    if sight.visible_fraction == 1 or _is_behind_itself(sight):
+        is_point = sight.visible_height == 0 or sight.visible_fraction < 1
         seen = "the target is in sight" if is_point else f"all {format_length(sight.visible_height)} of it"
         opening = "Visible" if is_point else "Fully visible"
         for ridge in notable_ridges(sight)[:1]:
             if (gap := sight.target_altitude - ridge.cuts_target_at) > 0 and sight.images == 1:
                 seen += f"; its top shows {metres(gap)} above {describe_ridge(sight, ridge)}"
+        if sight.visible_fraction < 1:
+            seen += f"; the lowest {metres(sight.needed_height)} over its ground lie behind its own flank"
     else:
         opening, seen = "Partly visible", _visible_part(sight)
         rest = "the top is hidden" if top_is_hidden(sight) else f"the rest is hidden{behind}"
@@ -30,6 +32,14 @@ def verdict(sight: Sight) -> str:
         opening = f"Unknown: {opening.lower()} unless missing terrain hides it"
         return f"{opening}." if sight.visible_fraction == 1 else f"{opening}; at best {seen}."
     return f"{opening}: {seen}."
+
+
+def _is_behind_itself(sight: Sight) -> bool:
+    """Whether all that hides any of the target is its own flank."""
+    cuts = [ridge.cuts_target_at for ridge in sight.horizons if ridge.of_target]
+    edge = sight.internal.path.foot + sight.needed_height
+    is_plain = sight.images == 1 and len(sight.visible_intervals) == 1 and not top_is_hidden(sight)
+    return is_plain and not sight.obstacle and any(abs(cut - edge) < 0.1 for cut in cuts)
 
 
 def describe_ridge(sight: Sight, ridge: Ridge) -> str:
@@ -46,12 +56,12 @@ def describe_ridge(sight: Sight, ridge: Ridge) -> str:
 
 
 def notable_ridges(sight: Sight) -> list[Ridge]:
-    """The ridges, the obstacle first and then by how high they cut, but for mere foreground."""
+    """The ridges, the obstacle first and then by how high they cut, less foreground and its own."""
     lowest = np.nanmin(np.append(sight.profile.elevation, sight.internal.path.foot))
     ranked = sorted(sight.horizons, key=lambda ridge: (ridge is not sight.obstacle, -ridge.cuts_target_at))
     notable: dict[int, Ridge] = {}  # in a mirage, several rays graze one ridge
     for ridge in ranked:
-        if ridge.cuts_target_at >= lowest:
+        if ridge.cuts_target_at >= lowest and not ridge.of_target:
             notable.setdefault(round(ridge.distance), ridge)
     return list(notable.values())
 

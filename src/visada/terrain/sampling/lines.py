@@ -40,10 +40,18 @@ def holds_a_pole(grid: Grid, site: Site, radius: float) -> bool:
     return bool(grid.columns_per_turn and to_pole < 1.05 * radius)
 
 
-def lines_from(grid: Grid, site: Site, azimuths: Floats, lengths: ArrayLike) -> Lines:
-    """The geodesics from a site. Knots crowd near it, where a small miss is a large angle."""
+def lines_from(
+    grid: Grid, site: Site, azimuths: Floats, lengths: ArrayLike, last: Floats | None = None
+) -> Lines:
+    """The geodesics from a site. Knots crowd near it, where a small miss is a large angle.
+
+    `last` has the metres before the end, falling to 0, of more knots.
+    """
     knots = int(np.clip(1.5 * np.max(lengths) / _CHORD, 8, 2048))
     distance = np.outer(np.broadcast_to(lengths, azimuths.shape), np.linspace(0, 1, knots + 1) ** 1.5)
+    if last is not None:
+        before = np.minimum(last, np.diff(distance[:, -2:]) * last / (2 * last[0]))
+        distance = np.hstack([distance[:, :-1], distance[:, -1:] - before])
     ends = direct(site.lat, site.lon, azimuths[:, None], distance)
     row, col = grid.to_cell(ends.lat, ends.lon)
     if turn := grid.columns_per_turn:

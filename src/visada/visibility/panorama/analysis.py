@@ -121,7 +121,7 @@ def _find(
 
 
 def _angles_of(targets: tuple[PanoramaTarget, ...], lowest_skyline: float) -> list[float]:
-    """What the picture must hold. Knolls and the feet of near masts are not worth the room they would take."""
+    """What the picture must hold. Knolls and the feet of near masts are not worth their room."""
     return [
         max(end, lowest_skyline - (_UNDER_THE_SKYLINE if target.height else 0))
         for target in targets

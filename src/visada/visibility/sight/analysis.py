@@ -33,20 +33,25 @@ def sight(
     """Cast a fan of rays for each pair of Earth and air."""
     angular, base = options.angular_resolution, options.target_base
     resolution = Resolution(angular and np.radians(angular), options.vertical_resolution)
-    path = sight_path(terrain, options.distance, *options.ends(site, target), options.clutter)
+    near, far = options.ends(site, target)
+    path = sight_path(terrain, options.distance, near, far, options.clutter)
     if base > path.top - path.foot + EDGE:
         raise InputError(
             f"target_base is {base:g} m, above the target's top at {path.top - path.foot:g} m: "
             "both are heights above the ground"
         )
     results = tuple(
-        _look(path, base, earth, air, resolution) for earth in options.earth for air in options.air
+        _look(path, base, bool(far.height), earth, air, resolution)
+        for earth in options.earth
+        for air in options.air
     )
     _warn_of_missing(results)
     return SightComparison(results)
 
 
-def _look(path: SightPath, base_height: float, earth: Earth, air: Air, resolution: Resolution) -> Sight:
+def _look(
+    path: SightPath, base_height: float, has_height: bool, earth: Earth, air: Air, resolution: Resolution
+) -> Sight:
     foot, top, curvature = path.foot, path.top, path.curvature(earth)
     base = top if foot + base_height > top - EDGE else foot + base_height
     fan = cast_fan(medium_for(air, curvature), path.eye, path.profile.distance, path.surface, top, resolution)
@@ -61,15 +66,19 @@ def _look(path: SightPath, base_height: float, earth: Earth, air: Air, resolutio
     shown = intervals[-1][1] if intervals else top
     geometric = path.angle_to(shown, curvature)
     apparent = _apparent_angle(fan, images, shown, geometric)
-    ridges = find_ridges(fan, path)
+    ridges = find_ridges(fan, path, has_height)
     edges = [edge for interval in in_sight for edge in interval if base < edge < top]
     beyond = [low for low, _ in in_sight if low >= top][:1] if not intervals else []
     seeing = _seeing_angles(covering(images, base, top), base, top)
 
     lowest_angle = covering(images, lowest, lowest)[0].angle_to(lowest) if np.isfinite(lowest) else None
     obstacle = find_obstacle(ridges, fan, edges + beyond)
-    highest = max(ridges, key=lambda ridge: ridge.cuts_target_at, default=None)
-    bare = _look(path.bare(), base_height, earth, air, resolution) if path.clutter else None
+    highest = max(
+        (ridge for ridge in ridges if not ridge.of_target),
+        key=lambda ridge: ridge.cuts_target_at,
+        default=None,
+    )
+    bare = _look(path.bare(), base_height, has_height, earth, air, resolution) if path.clutter else None
     visibility: Literal["full", "partial", "hidden", "unknown"] = "full" if is_full else "partial"
     if not intervals:
         visibility = "hidden"

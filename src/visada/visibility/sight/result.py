@@ -14,6 +14,7 @@ from visada.geodesy.earth import Earth
 from visada.terrain.sampling.profile import Profile
 from visada.units import format_length
 from visada.visibility.sight.fan import Fan
+from visada.visibility.sight.grazing import course_of
 from visada.visibility.sight.path import SightPath
 
 
@@ -31,6 +32,8 @@ class Ridge:
         Its place, if the path has one.
     launch_angle_rad
         The elevation angle at which that ray leaves the eye.
+    of_target
+        Whether it is the flank of the summit that is the target, and so no obstacle.
     """
 
     distance: float
@@ -39,6 +42,7 @@ class Ridge:
     lat: float | None = None
     lon: float | None = None
     launch_angle_rad: float = field(default=0.0, repr=False, compare=False)
+    of_target: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,12 +166,17 @@ class Sight:
 
     @property
     def clearance(self) -> float | None:
-        """How far the target's top stands over the highest cut of any ridge. None if there is no ridge."""
-        return (
-            self.internal.path.top - max(ridge.cuts_target_at for ridge in self.horizons)
-            if self.horizons
-            else None
-        )
+        """How far the target's top stands over the highest cut of any ridge but its own. None without one."""
+        cuts = [ridge.cuts_target_at for ridge in self.horizons if not ridge.of_target]
+        return self.internal.path.top - max(cuts) if cuts else None
+
+    @cached_property
+    def least_coefficient(self) -> float:
+        """The least coefficient of refraction at which the target's top shows, whatever the `air` was.
+
+        It is -inf if the top shows even at -20, and inf if not even at 20.
+        """
+        return course_of(self.internal.path, self.internal.curvature).least_coefficient()
 
     @property
     def profile(self) -> Profile:

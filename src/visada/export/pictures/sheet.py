@@ -27,7 +27,7 @@ _COLUMN = (_ROOM - 0.35) / 2
 _RIGHT = _WIDTH - _MARGIN - _COLUMN
 _ROW, _GAP = 0.158, 0.16
 _TEXT = 7.5  # points
-_TALLEST_CHART, _PANEL = 3.6, 1.95
+_TALLEST_CHART, _PANEL = 3.6, 1.6
 
 
 def draw_sheet(figure: Figure, scene: Scene, sheet: Sheet) -> None:
@@ -50,7 +50,7 @@ def draw_sheet(figure: Figure, scene: Scene, sheet: Sheet) -> None:
     ]
     top = below + _GAP
     room = min(footer - top - max(heights), _TALLEST_CHART)
-    _chart(figure, sheet.charts[0], _MARGIN, top, _ROOM, room - 0.12, 3)
+    _chart(figure, sheet.charts[0], _MARGIN, top, _ROOM, room - 0.12, 4)
     ends = []
     for left, listings in zip((_MARGIN, _RIGHT), sheet.columns, strict=True):
         ends.append(top + room)
@@ -59,9 +59,9 @@ def draw_sheet(figure: Figure, scene: Scene, sheet: Sheet) -> None:
             ends[-1] += _height(listing)
     bottom = min(footer - _GAP, top + room + max(heights) + 0.8)
     if panels[0]:
-        _map(figure, scene, sheet, ends[0], min(bottom - ends[0] - 0.12, _COLUMN - 0.2))
+        _map(figure, scene, sheet, ends[0], min(bottom - ends[0] - 0.12, _COLUMN - 0.6))
     if panels[1]:
-        _chart(figure, sheet.charts[1], _RIGHT, ends[1], _COLUMN, min(bottom - ends[1], _COLUMN), 2)
+        _chart(figure, sheet.charts[1], _RIGHT, ends[1], _COLUMN, min(bottom - ends[1], 2.7), 2)
     _heading(figure, "Assumptions", _MARGIN, footer, _ROOM)
 
 
@@ -97,7 +97,7 @@ def _rule(figure: Figure, left: float, top: float, width: float, color: str) -> 
 
 
 def _heading(figure: Figure, title: str, left: float, top: float, width: float) -> None:
-    _text(figure, left, top, title, size=8.5, weight="bold")
+    _text(figure, left, top + 0.12, title, size=8.5, weight="bold", va="baseline")
     _rule(figure, left, top + 0.17, width, INK)
 
 
@@ -132,7 +132,7 @@ def _chart(
     axes = _axes(figure, left + 0.62, top, width - 0.62, height - 0.42 - legend)
     keys = draw_chart(axes, chart)
     axes.tick_params(labelsize=7)
-    axes.set_ylabel(textwrap.fill(axes.get_ylabel(), int(15 * (height - 0.42 - legend))))
+    axes.set_ylabel(textwrap.fill(printable(chart.y_label), int(15 * (height - 0.42 - legend))))
     for label in (axes.xaxis.label, axes.yaxis.label):
         label.set_fontsize(_TEXT)
     figure.legend(

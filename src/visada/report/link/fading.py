@@ -26,8 +26,9 @@ def fading_rows(link: Link) -> list[tuple[str, str]]:
         if outage.multipath:
             rows.append(("In the worst month", f"{_percent(outage.multipath_in_worst_month)} by multipath"))
     if not math.isnan(outage.total):
-        lost = f", out for {_bounded(format_downtime(outage.total), outage.bound)} a year"
-        rows.append(("Availability", format_availability(outage) + lost * bool(outage.total)))
+        rows.append(("Availability", format_availability(outage)))
+        if outage.total:
+            rows.append(("Out of service", f"{_bounded(format_downtime(outage.total), outage.bound)} a year"))
     for percent, margin, bound in map(fading.needed, AIMS):
         rows.append((f"Margin for {percent:g} %", _bounded(f"{margin:.1f} dB", bound)))
     return rows
@@ -58,6 +59,8 @@ def climate_lines(link: Link) -> list[str]:
     if fading.dn1 is not None:
         method = "quick method" if fading.roughness is None else f"roughness {fading.roughness:g} m"
         parts += [f"dN1 {fading.dn1:g}", method]
+    if fading.multipath and fading.multipath.outside_fit():
+        parts.append("multipath rough, since the path is unlike those measured")
     return [f"Fading: {', '.join(parts)}"]
 
 

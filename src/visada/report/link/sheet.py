@@ -23,7 +23,9 @@ def sheet(link: Link, layers: Sequence[Layer]) -> Sheet:
     return Sheet(
         link_color(link_record(link)),
         [profile, *(outage_charts(link) or close_up)],
-        ([_ends(link), _clearance(link)], [_budget(link), *fading]),
+        ([_ends(link), _budget(link)], [_clearance(link), *fading])
+        if fading
+        else ([_ends(link), _clearance(link)], [_budget(link)]),
         [layer for layer in layers if layer.name in ("Link", "Antennas", "Worst obstacle")],
         [*reflection_lines(link), *assumptions(link), _LEFT_OUT],
     )
@@ -63,9 +65,9 @@ def _clearance(link: Link) -> Listing:
     ]
     if not math.isnan(median.masts[1].site):
         aims = median.masts[1], low.masts_for_30_percent
-        rows.append(["To clear", *(format_ratio(each.ratio) for each in aims)])
-        rows.append(["  site's mast", *(format_mast(each.both[0]) for each in aims)])
-        rows.append(["  and target's", *(format_mast(each.both[1]) for each in aims)])
+        rows.append(["To clear, of the zone", *(format_ratio(each.ratio) for each in aims)])
+        rows.append(["  the site's mast", *(format_mast(each.both[0]) for each in aims)])
+        rows.append(["  with the target's", *(format_mast(each.both[1]) for each in aims)])
     return Listing("Clearance", rows, [""])
 
 
@@ -81,10 +83,7 @@ def _budget(link: Link) -> Listing:
         if budget.radiated_dbm is not None
         else (nan, nan)
     )
-    patterns = [
-        link.internal.pattern_db if settings.antenna else nan,
-        link.internal.target_pattern_db if settings.target_antenna else nan,
-    ]
+    patterns = [round(each, 1) or nan for each in (link.internal.pattern_db, link.internal.target_pattern_db)]
     terrain = link.internal.losses.total - link.free_space_db if settings.model.needs_terrain else nan
     peak = budget.radiated_dbm if budget.power_dbm is None else None
     needs = nan if budget.sensitivity_dbm is None else budget.sensitivity_dbm

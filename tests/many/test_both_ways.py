@@ -83,7 +83,8 @@ def test_the_count_is_of_the_sites_that_serve(dem, tmp_path, back):
     for _ in ("afresh", "resumed"):
         result = coverage(dem, SITES, **radios, checkpoint=tmp_path / "run")
         powers = [spread(one, one.power_dbm, result, result.count.shape, np.nan) for one in singles]
-        np.testing.assert_array_equal(result.count, (np.array(powers) >= (-75 if back else -85)).sum(axis=0))
+        serving = (np.array(powers) >= (-75 if back else -85)).sum(axis=0)
+        np.testing.assert_array_equal(result.count, np.where(np.isnan(powers).all(axis=0), -9999, serving))
     assert result.count.max() == 3
     assert 0 < result.overlap_area_km2 < result.levels[0].area_km2
     visada.save(result, tmp_path / "count.tif", value="count")
@@ -102,3 +103,34 @@ def test_the_summary_is_true_of_each_site(cli, sample_dem, table):
     mixed = run(NODE, GATEWAY + "omni.msi")
     assert "Transmitter of Node: 868 MHz, horizontal, 1 W into 0 dBi" in mixed
     assert "Transmitter of Gateway: 868 MHz, horizontal, 1 W into 15 dBi" in mixed
+
+
+def test_a_table_of_links_takes_the_new_options_as_columns(cli, sample_dem, tmp_path):
+    own = {
+        "sensitivity": "20uV",
+        "return_power": "5dBm",
+        "return_sensitivity": "-85dBm",
+        "rain": "K",
+        "dn1": "-300",
+        "roughness": "120",
+        "target_losses": "2",
+        "target_beamwidth": "4",
+        "target_bearing": "345",
+    }
+    ends = "36.5858,-84.2667", "36.485,-84.2308"
+    (tmp_path / "links.csv").write_text(
+        f"lat,lon,lat2,lon2,{','.join(own)}\n{','.join([*ends, *own.values()])}"
+    )
+    common = "link", "--dem", sample_dem, "--json", "--frequency", "18GHz", "--model", "diffraction"
+    common += "--power", "17dBm", "--gain", "34", "--target-gain", "34"
+    (row,) = cli(*common, "--links", tmp_path / "links.csv").json["links"]
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in own.items()]
+    alone = cli(*common, "--site", ends[0], "--target", ends[1], *flags).json
+    keys = (
+        "margin_db",
+        "return_margin_db",
+        "target_pattern_db",
+        "multipath_outage_percent",
+        "availability_percent",
+    )
+    assert all(row[key] and row[key] == alone[key] for key in keys)

@@ -21,6 +21,7 @@ from visada.many.running.checkpoint import Checkpoint
 from visada.many.running.job import Task
 from visada.many.running.notes import collected
 from visada.many.running.options import Running
+from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN
 from visada.radio.coverage.analysis import BYTES_PER_CELL, coverage, settings_and_levels
 from visada.radio.coverage.levels import BOTH_WAYS, Level, deciding_rank, describe_service
 from visada.radio.coverage.options import CoverageOptions
@@ -111,8 +112,9 @@ class CoveragesInternals(ManyInternals):
         """The run with a map of how many sites serve each cell, which the sites' masks add up to."""
         if not self.levels:
             raise InputError(f"counting sites {NEEDS_LEVEL}")
-        blank = np.uint16(0) if len(self.run.sites) < 2**16 else np.int32(0)
-        counts = CommonMap(self.run.common_map.common_grid, {"count": blank}, _add, Checkpoint(None, {}))
+        counts = CommonMap(
+            self.run.common_map.common_grid, {"count": np.int32(0)}, _add, Checkpoint(None, {})
+        )
         for place in self.run.mapped:
             (rows, cols), mask = self.run.mask(place)
             counts.add(Patch(rows.start, cols.start, {"count": mask}), place)
@@ -174,9 +176,13 @@ class Coverages(ManyMaps):
         return self.internal.run.array(lambda cells: cells["loss"])
 
     @cached_property
-    def count(self) -> NDArray[Any]:
-        """How many sites serve each cell: both ways if a way back is given, or else at the lowest level."""
-        return self.internal.counted.array(lambda cells: cells["count"])
+    def count(self) -> NDArray[np.int32]:
+        """How many sites serve each cell: both ways if a way back is given, or else at the lowest level.
+
+        Where none does, it is -1 if missing terrain leaves a signal unknown, and -9999 if not computed.
+        """
+        counts = self.internal.counted.array(lambda cells: cells["count"])
+        return np.where(counts > 0, counts, self.internal.run.array(_unserved))
 
     @cached_property
     def overlap_area_km2(self) -> float:
@@ -289,3 +295,8 @@ def _merge(cells: Planes, own: Planes, place: int) -> None:
 
 def _add(cells: Planes, own: Planes, _: int) -> None:
     cells["count"] += own["count"]
+
+
+def _unserved(cells: Planes) -> NDArray[np.int32]:
+    codes = np.select([cells["unknown"], cells["site"] == NO_SITE], [COUNT_UNKNOWN, COUNT_NOT_COMPUTED])
+    return codes.astype(np.int32)

@@ -34,7 +34,7 @@ VALUES = {
 # From the strongest level down. None is a colour of viridis, on which they are drawn.
 _LEVEL_COLORS = ("#d7191c", "#ff8c1a", "#f781bf", "#8c510a", "#111111", "#56b4e9")
 # A viewshed's purple would pass for a weak signal.
-_UNKNOWN_COLOR = "#8d8580"
+UNKNOWN_COLOR = "#8d8580"
 _NO_LEVELS = "only the contours of levels: give --level, or write a .tif, a .kmz or a picture"
 
 
@@ -208,7 +208,7 @@ def _layers(result: Coverage) -> list[Layer]:
 
 def _unknown(result: Coverage) -> Layer:
     """Drawn on pictures too, where the raster cannot tell it from what is out of range."""
-    name, style = UNKNOWN_PAINT.label, Style(_UNKNOWN_COLOR, width=0, fill=0.45)
+    name, style = UNKNOWN_PAINT.label, Style(UNKNOWN_COLOR, width=0, fill=0.45)
     cells = np.isnan(result.field_dbuv_m) & result.internal.in_range
     area = {"area_km2": result.unknown_area_km2}
     return Layer("Unknown area", [], regions=[Region(name, cells, result.internal.terrain.grid, style, area)])

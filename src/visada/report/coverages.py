@@ -8,11 +8,20 @@ import numpy as np
 
 from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Style
 from visada.many.coverages import Coverages, served
+from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN
 from visada.radio.coverage.levels import Level, deciding, describe_service, served_at
 from visada.radio.decibels import format_frequency
 from visada.radio.settings import Settings
 from visada.report import many
-from visada.report.coverage import COLORMAPS, NOT_OFFICIAL, check_display, level_color, signal_raster
+from visada.report.coverage import (
+    COLORMAPS,
+    NOT_OFFICIAL,
+    UNKNOWN_COLOR,
+    check_display,
+    level_color,
+    signal_raster,
+)
+from visada.report.paints import UNKNOWN_PAINT
 from visada.report.radio import settings_record, shared_summary, transmitter_summary
 from visada.report.setting import air_record
 from visada.units import format_area
@@ -161,8 +170,10 @@ def _count(result: Coverages) -> Raster:
     if most <= len(_COUNT_COLORS):
         colors = [_COUNT_COLORS[round(at)] for at in np.linspace(0, len(_COUNT_COLORS) - 1, most)]
         paint = [Category(n, f"{n} site{'s' * (n > 1)}", color, 0.7) for n, color in enumerate(colors, 1)]
-    counts = result.count
-    return Raster("Sites that serve", counts, result.internal.run.grid, np.iinfo(counts.dtype).max, paint)
+        paint.append(Category(0, "Not served", "#000000", 0))
+        if result.unknown_area_km2:
+            paint.append(Category(COUNT_UNKNOWN, UNKNOWN_PAINT.label, UNKNOWN_COLOR, 0.45))
+    return Raster("Sites that serve", result.count, result.internal.run.grid, COUNT_NOT_COMPUTED, paint)
 
 
 def _layers(result: Coverages) -> list[Layer]:

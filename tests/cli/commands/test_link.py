@@ -170,3 +170,29 @@ def test_a_table_warns_once_of_each_kind_of_thing(cli, sample_dem, tmp_path):
         "the distance is 122",
         "",
     ]
+
+
+@pytest.mark.parametrize("climate", [(), ("--rain", "K", "--dn1", "-200")])
+def test_the_pdf_is_one_page_of_a4_with_the_whole_answer(link, tmp_path, monkeypatch, climate):
+    from matplotlib.figure import Figure
+
+    words, save = [], Figure.savefig
+
+    def spy(figure, *arguments, **keywords):
+        words.extend(" ".join(text.get_text().split()) for text in figure.texts)
+        assert all(
+            figure.bbox.contains(*corner)
+            for text in figure.texts
+            for corner in text.get_window_extent().corners()
+        )
+        save(figure, *arguments, **keywords)
+
+    monkeypatch.setattr(Figure, "savefig", spy)
+    radios = "--preset", "wifi5800", "--return-power", "17dBm", "--name", "$5 <b> " * 30
+    answer = link(*ENDS, *radios, *climate, "-o", tmp_path / "link.pdf", "--json").json
+    pdf = (tmp_path / "link.pdf").read_bytes()
+    assert b"/Count 1" in pdf
+    assert b"/MediaBox [ 0 0 595.44 841.68 ]" in pdf
+    expected = {answer["verdict"], f"{answer['return_margin_db']:+.1f} dB", "36.600000°", "Assumptions"}
+    assert expected <= set(words)
+    assert ("Availability" in words) == bool(climate)

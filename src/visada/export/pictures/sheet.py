@@ -27,7 +27,7 @@ _COLUMN = (_ROOM - 0.35) / 2
 _RIGHT = _WIDTH - _MARGIN - _COLUMN
 _ROW, _GAP = 0.158, 0.16
 _TEXT = 7.5  # points
-_TALLEST_CHART, _PANEL = 3.6, 1.6
+_USUAL_CHART, _TALLEST_CHART, _PANEL = 2.9, 3.6, 1.6
 
 
 def draw_sheet(figure: Figure, scene: Scene, sheet: Sheet) -> None:
@@ -49,7 +49,8 @@ def draw_sheet(figure: Figure, scene: Scene, sheet: Sheet) -> None:
         for listings, has_panel in zip(sheet.columns, panels, strict=True)
     ]
     top = below + _GAP
-    room = min(footer - top - max(heights), _TALLEST_CHART)
+    room = footer - top - max(heights)
+    room = min(room, max(room - 0.8, _USUAL_CHART), _TALLEST_CHART)
     _chart(figure, sheet.charts[0], _MARGIN, top, _ROOM, room - 0.12, 4)
     ends = []
     for left, listings in zip((_MARGIN, _RIGHT), sheet.columns, strict=True):
@@ -57,7 +58,7 @@ def draw_sheet(figure: Figure, scene: Scene, sheet: Sheet) -> None:
         for listing in listings:
             _listing(figure, listing, left, ends[-1])
             ends[-1] += _height(listing)
-    bottom = min(footer - _GAP, top + room + max(heights) + 0.8)
+    bottom = min(footer - _GAP, top + room + max(heights) + 1.2)
     if panels[0]:
         _map(figure, scene, sheet, ends[0], min(bottom - ends[0] - 0.12, _COLUMN - 0.6))
     if panels[1]:
@@ -137,7 +138,7 @@ def _chart(
         label.set_fontsize(_TEXT)
     figure.legend(
         [key.handle for key in keys],
-        [printable(key.label) for key in keys],
+        [textwrap.fill(printable(key.label), 44) for key in keys],
         loc="upper left",
         bbox_to_anchor=((left + 0.1) / _WIDTH, 1 - (top + height - legend) / _HEIGHT),
         ncols=columns,

@@ -25,7 +25,8 @@ _MODERATE_RAIN, _HEAVY_RAIN = 25.0, 100.0
 def verdict(link: "Link") -> str:
     """Whether the link works, if the margin is known; what could stop it; and what the path is like."""
     sentences = _of_margin(link), _of_directions(link), _of_outage(link), _of_rain(link), _of_path(link)
-    return " ".join(filter(None, sentences))
+    mirrored = link.reflection is not None and not link.reflection.screened
+    return " ".join(filter(None, [*sentences, "A reflection on the water may bring deep fades." * mirrored]))
 
 
 def format_ratio(ratio: float) -> str:

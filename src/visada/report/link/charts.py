@@ -11,9 +11,7 @@ from visada.arrays import Floats
 from visada.export.scene import Chart, Series, Style
 from visada.radio.link.clearance import fresnel_radius
 from visada.radio.link.result import Link
-from visada.radio.link.row import link_record
 from visada.radio.link.verdict import format_ratio
-from visada.report.link.outcome import link_color
 from visada.report.paints import RAY_COLORS
 from visada.terrain.sampling.profile import SEA
 from visada.units import format_length
@@ -93,7 +91,7 @@ def _zone_over_ground(
         *marks,
         Series("line", x, ray - 0.6 * radius, Style(ZONE_COLOR, 0.8, dashed=True)),
         Series("line", x, ray - radius, Style(ZONE_COLOR, 0.6)),
-        Series("line", x, ray, Style(link_color(link_record(link)), 1.8), "Ray"),
+        Series("line", x, ray, Style(RAY_COLORS[link.line_of_sight], 1.8), "Ray"),
     ]
 
 

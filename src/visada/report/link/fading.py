@@ -97,7 +97,7 @@ def outage_charts(link: Link) -> list[Chart]:
         Chart(
             series,
             "Margin (dB)",
-            "Outage (% of the year)",
+            "Outage (%/year)",
             x_range=(0, widest),
             y_range=_PERCENTS,
             log_y=True,

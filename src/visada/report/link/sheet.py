@@ -26,7 +26,7 @@ def sheet(link: Link, layers: Sequence[Layer]) -> Sheet:
         ([_ends(link), _budget(link)], [_clearance(link), *fading])
         if fading
         else ([_ends(link), _clearance(link)], [_budget(link)]),
-        [layer for layer in layers if layer.name in ("Link", "Antennas", "Worst obstacle")],
+        [layer for layer in layers if layer.name in ("Link", "Antennas")],
         [*reflection_lines(link), *assumptions(link), _LEFT_OUT],
     )
 
@@ -60,10 +60,11 @@ def _clearance(link: Link) -> Listing:
     both = median, low = link.clearance, link.low_k_clearance
     rows = [
         ["", *(f"k = {each.k:.3g}" for each in both)],
-        ["Fresnel zone free", *(format_ratio(each.ratio) for each in both)],
+        ["Fresnel zone free", *(format_ratio(each.ratio).replace("-", "−") for each in both)],
         ["Worst at", *(format_length(each.distance) for each in both)],
     ]
-    if not math.isnan(median.masts[1].site):
+    is_tight = median.ratio < median.masts[1].ratio or low.ratio < low.masts_for_30_percent.ratio
+    if is_tight and not math.isnan(median.masts[1].site):
         aims = median.masts[1], low.masts_for_30_percent
         rows.append(["To clear, of the zone", *(format_ratio(each.ratio) for each in aims)])
         rows.append(["  the site's mast", *(format_mast(each.both[0]) for each in aims)])

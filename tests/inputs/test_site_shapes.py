@@ -39,7 +39,9 @@ def test_gpx_gives_its_waypoints_or_else_its_track(tmp_path):
     [("a.gml", "GML"), ("a.tab", "MapInfo File"), ("a.gdb", "OpenFileGDB"), ("a.geojsonl", "GeoJSONSeq")],
 )
 def test_any_format_that_gdal_opens(tmp_path, name, driver):
-    layer = geopandas.GeoDataFrame({"name": ["A"], "height": [30.0]}, geometry=[shapely.Point(9.25, 50.5)], crs=4326)
+    layer = geopandas.GeoDataFrame(
+        {"name": ["A"], "height": [30.0]}, geometry=[shapely.Point(9.25, 50.5)], crs=4326
+    )
     layer.to_file(tmp_path / name, driver=driver)
     before = {path for path in tmp_path.rglob("*") if path.is_file()}
     sites = read_sites(tmp_path / name)
@@ -59,7 +61,9 @@ def test_a_null_id_is_no_name(tmp_path):
 
 def test_a_line_is_sampled_evenly_from_end_to_end(tmp_path):
     road = shapely.LineString([(500_000, 0), (500_000, 600), (500_000, 600), (500_000, 950)])
-    geopandas.GeoDataFrame({"name": ["Road"], "height": [2.0]}, geometry=[road], crs=32634).to_file(tmp_path / "a.gpkg")
+    geopandas.GeoDataFrame({"name": ["Road"], "height": [2.0]}, geometry=[road], crs=32634).to_file(
+        tmp_path / "a.gpkg"
+    )
     sites = read_sites(tmp_path / "a.gpkg")
     assert steps(sites) == pytest.approx([95 / 0.9996] * 10)
     assert (sites[0].position, sites[-1].name, sites[-1].height) == ("0, 21", "Road 11", 2)
@@ -78,14 +82,17 @@ def test_an_outline_and_its_hole_repeat_no_point(tmp_path):
 
 
 def test_a_line_may_cross_the_antimeridian(tmp_path):
-    path = write_text(tmp_path, '{"type": "LineString", "coordinates": [[179.999, 0], [-179.999, 0]]}', "a.json")
+    path = write_text(
+        tmp_path, '{"type": "LineString", "coordinates": [[179.999, 0], [-179.999, 0]]}', "a.json"
+    )
     assert steps(read_sites(path)) == pytest.approx([222.639 / 3] * 3, abs=0.01)
 
 
 def test_kml_heights_follow_a_line_and_the_sea_floor(tmp_path):
     text = """<kml><Placemark><Point><gx:altitudeMode>relativeToSeaFloor</gx:altitudeMode>
     <coordinates>1,2,30</coordinates></Point></Placemark><Placemark><LineString>
-    <altitudeMode>absolute</altitudeMode><coordinates>0,0,100 0.002,0,200</coordinates></LineString></Placemark></kml>"""
+    <altitudeMode>absolute</altitudeMode><coordinates>0,0,100 0.002,0,200</coordinates>
+    </LineString></Placemark></kml>"""
     path = write_text(tmp_path, text, "a.kml")
     with pytest.warns(TableWarning, match="give --spacing"):
         assert [site.height for site in read_sites(path)] == [30]

@@ -37,7 +37,9 @@ def table(tmp_path):
     ],
 )
 def test_titles_of_other_languages_and_tools(table, header):
-    assert list(read_sites(table(f"{header}\nA;36,5;-84,25;30\n"))) == [Site(36.5, -84.25, height=30, name="A")]
+    assert list(read_sites(table(f"{header}\nA;36,5;-84,25;30\n"))) == [
+        Site(36.5, -84.25, height=30, name="A")
+    ]
 
 
 @pytest.mark.parametrize("title", ["RCAMSL", "Height (m AMSL)", "Höhe ü. NN", "Altura (msnm)", "height_masl"])
@@ -112,6 +114,7 @@ def test_columns_are_picked_and_ignored(table):
         "lat,lon,Height (ft AGL)\n1,2,100",
         "lat,lon,height\ndeg,deg,ft AGL\n1,2,100",
         "lat,lon,height,unit\n1,2,100,ft",
+        "name,lat,lon,height_ft\ntext,deg,deg,ft\nA,1,2,100",
         "height,lat,lon,units\n100,1,2,feet",
         "height unit,lat,lon,height\nft,1,2,100",
         "Position,,Height\nLat,Lon,(ft)\n1,2,100",
@@ -144,6 +147,7 @@ def test_an_unknown_unit_is_refused(table, text):
         "lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\n36,29,6,-84,13,48",
         "lat_d,lat_m,lat_s,lat_dir,lon_d,lon_m,lon_s,lon_dir\n36,29,6,N,84,13,48,W",
         "lat,min,lon,min,NS,EW\n36,29.1,84,13.8,N,W",
+        "Lat (N) [deg],Lon (W) [deg]\n36.485,84.23",
         "lat,NS,lon,EW\n36.485,N,84.23,W",
         "Latitude;;;;Longitude;;;\n36;29;6;N;84;13;48;W",
         "Latitude,,,Longitude (W),,\nDeg,Min,Sec,Deg,Min,Sec\n36,29,6,84,13,48",
@@ -214,7 +218,9 @@ def test_profiles_and_air_name_and_pick_columns_too(table):
 
 @pytest.mark.parametrize("title", ["Avg Elev (m)", "Hauteur (m)", "Höhe [m]", "Noise (m)"])
 def test_heights_are_not_drawn_as_contours_in_silence(table, title):
-    path = table(f"Azimuth,{title},HAAT (m),Range (km)\n" + "".join(f"{az},300,150,10\n" for az in (0, 120, 240)))
+    path = table(
+        f"Azimuth,{title},HAAT (m),Range (km)\n" + "".join(f"{az},300,150,10\n" for az in (0, 90, 180, 270))
+    )
     with pytest.warns(TableWarning, match="--column"):
         drawn = list(visada.read_contours(path).distances)
     assert drawn == ["Noise", "Range"][title != "Noise (m)" :]
@@ -223,7 +229,8 @@ def test_heights_are_not_drawn_as_contours_in_silence(table, title):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("富士山", "cp932"), ("Praděd Kříž", "cp1250"), ("Łódź", "cp1250"), ("Çamlıca", "cp1254")]
+    ("name", "encoding"),
+    [("富士山", "cp932"), ("Praděd Kříž", "cp1250"), ("Łódź", "cp1250"), ("Çamlıca", "cp1254")],
 )
 def test_another_code_page_gets_a_warning(tmp_path, name, encoding):
     with pytest.warns(TableWarning, match="save it as UTF-8"):
@@ -232,9 +239,13 @@ def test_another_code_page_gets_a_warning(tmp_path, name, encoding):
 
 def test_a_code_page_is_found_where_there_is_text_enough(tmp_path):
     names = ["Останкинская телебашня", "Воробьевы горы", "Северное поселение", "Старая водонапорная башня"]
-    path = write_text(tmp_path, "name,lat,lon\n" + "".join(f"{name},1,2\n" for name in names), encoding="cp1251")
+    path = write_text(
+        tmp_path, "name,lat,lon\n" + "".join(f"{name},1,2\n" for name in names), encoding="cp1251"
+    )
     with pytest.warns(TableWarning, match="cp1251"):
         assert [site.name for site in read_sites(path)] == names
     western = ["Conceição", "Größe", "Île d’Yeu", "Peñón Nº 2", "Ærø", "Açaí"]
-    path = write_text(tmp_path, "name,lat,lon\n" + "".join(f"{name},1,2\n" for name in western), encoding="cp1252")
+    path = write_text(
+        tmp_path, "name,lat,lon\n" + "".join(f"{name},1,2\n" for name in western), encoding="cp1252"
+    )
     assert [site.name for site in read_sites(path)] == western

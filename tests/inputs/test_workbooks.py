@@ -44,7 +44,7 @@ def test_ods(tmp_path):
     path = tmp_path / "a.ods"
     pyogrio.write_dataframe(geopandas.pd.DataFrame(ROWS[1:], columns=ROWS[0]), path, driver="ODS")
     assert list(read_sites(path)) == SITES
-    rewrite(path, "content.xml", b'office:value-type="float" office:value="1.234"', b'table:formula="of:=1+2"')
+    rewrite(path, "content.xml", b'office:value-type="float" office:value="1.23', b'table:formula="of:=1+2')
     with pytest.raises(InputError, match="row 2: height is a formula without a value"):
         read_sites(path)
 

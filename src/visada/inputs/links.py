@@ -12,6 +12,7 @@ from visada.inputs.sites.columns import LINK_OVERRIDES, Overrides, override_titl
 from visada.inputs.sites.heights import Heights
 from visada.inputs.sites.names import GROUND_TITLES
 from visada.inputs.sites.positions import POSITION_NAMES
+from visada.inputs.table.columns import as_name
 from visada.inputs.table.reader import Picks, Row, Rows, Table, read_table, unused_columns, warn_of_unused
 from visada.inputs.table.unused import is_own
 from visada.inputs.text import FilePath
@@ -79,7 +80,7 @@ def read_links(
     overrides = Overrides(table, LINK_OVERRIDES)
 
     def request(number: int, row: Row) -> LinkRequest:
-        name = row.cell(named.index) if (named := table.column("link")) else ""
+        name = as_name(row.cell(named.index)) if (named := table.column("link")) else ""
         try:
             with table.blame(row):
                 near, far = ends[0](row), ends[1](row)
@@ -109,7 +110,7 @@ def _end_reader(table: Table, prefix: str, default: Site | None) -> Callable[[Ro
     heights = Heights(table, prefix)
 
     def read(row: Row) -> Site:
-        name = table.text(row, f"{prefix}label")
+        name = as_name(table.text(row, f"{prefix}label"))
         if angles and (table.parse(row, north, str) or table.parse(row, east, str)):
             lat, lon = angles(row)
         elif typed := table.parse(row, position, parse_position):

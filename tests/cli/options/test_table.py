@@ -17,7 +17,9 @@ def answer(outcome):
 
 
 def test_column_and_layer_reach_the_sites(cli, tmp_path, sample_dem):
-    path = write_workbook(tmp_path, *([["lat", "lon", "Hub (m)"], [36.485, -84.2308, hub]] for hub in (80, 120)))
+    path = write_workbook(
+        tmp_path, *([["lat", "lon", "Hub (m)"], [36.485, -84.2308, hub]] for hub in (80, 120))
+    )
     picks = ("--column", "height=Hub (m)", "--layer", "Sheet1")
     found = answer(cli("viewshed", "--dem", sample_dem, "--sites", path, "--radius", 500, *picks, "--json"))
     assert (found["sites"][0]["height_m"], found["warnings"]) == (120, [])
@@ -34,9 +36,13 @@ def test_a_prefix_picks_the_second_table(cli, tmp_path, command):
 def test_column_reaches_links_and_contours(cli, tmp_path, sample_dem):
     path = write_text(tmp_path, "lat,lon,lat2,lon2,Pole\n36.485,-84.2308,36.5,-84.2,17\n")
     links = ("link", "--dem", sample_dem, "--links", path, "--preset", "fm")
-    assert answer(cli(*links, "--column", "target-height=Pole", "--json"))["links"][0]["target_height_m"] == 17
-    path = write_text(tmp_path, "Ray,A (km),B (km)\n0,1,2\n120,1,2\n240,1,2\n")
-    found = answer(cli("contours", "--table", path, *SITE, "--column", "azimuth=Ray", "--column", "ignore=A", "--json"))
+    assert (
+        answer(cli(*links, "--column", "target-height=Pole", "--json"))["links"][0]["target_height_m"] == 17
+    )
+    path = write_text(tmp_path, "Ray,A (km),B (km)\n0,1,2\n90,1,2\n180,1,2\n270,1,2\n")
+    found = answer(
+        cli("contours", "--table", path, *SITE, "--column", "azimuth=Ray", "--column", "ignore=A", "--json")
+    )
     assert [contour["name"] for contour in found["contours"]] == ["B"]
 
 
@@ -59,9 +65,13 @@ def test_the_doubtful_is_refused(cli, arguments, complaint):
     assert complaint in outcome.err
 
 
-@pytest.mark.parametrize("typed", ["--height 100 ft", "--height=100 feet", "--height 100Feet --height 100Feet"])
+@pytest.mark.parametrize(
+    "typed", ["--height 100 ft", "--height=100 feet", "--height 100Feet --height 100Feet"]
+)
 def test_units_may_be_words_and_stand_apart(cli, typed):
-    assert answer(cli("horizon", *typed.split(), "--json")) == answer(cli("horizon", "--height", "30.48", "--json"))
+    assert answer(cli("horizon", *typed.split(), "--json")) == answer(
+        cli("horizon", "--height", "30.48", "--json")
+    )
 
 
 def test_a_point_or_a_comma_that_may_mean_more_gets_a_warning(cli):
@@ -70,7 +80,9 @@ def test_a_point_or_a_comma_that_may_mean_more_gets_a_warning(cli):
 
 
 @pytest.mark.parametrize(("altitude", "is_warned"), [(1076, True), (1106, False)])
-def test_altitudes_on_the_ground_do_not_replace_a_height_in_silence(cli, tmp_path, sample_dem, altitude, is_warned):
+def test_altitudes_on_the_ground_do_not_replace_a_height_in_silence(
+    cli, tmp_path, sample_dem, altitude, is_warned
+):
     path = write_text(tmp_path, f"lat,lon,altitude\n36.485,-84.2308,{altitude}\n")
     outcome = cli("viewshed", "--dem", sample_dem, "--sites", path, "--radius", 500, "--height", 30)
     assert ("lie at the ground" in outcome.err) == is_warned

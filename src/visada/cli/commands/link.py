@@ -19,6 +19,7 @@ from visada.cli.options.dem import dem_options
 from visada.cli.options.radio import DEGREES, radio_options
 from visada.cli.options.site import SiteOptions, end_heights, site_options, target_options
 from visada.cli.options.sites import ManyOptions, sites_options
+from visada.cli.options.table import picks
 from visada.errors import InputError
 from visada.report.kinds import VECTORS
 
@@ -100,7 +101,9 @@ def link(
     check(outputs, "Link")
     ends = [end.locate(dem) if dem or end.position or end.snap else None for end in (site, target)]
     # The answer names a profile's file as it was typed.
-    terrain: Any = replace(visada.read_profile(profile), files=(profile,)) if profile else dem
+    terrain: Any = (
+        replace(visada.read_profile(profile, **picks("profile")), files=(profile,)) if profile else dem
+    )
     near, far = (end.site if end else None for end in ends)
     result = visada.link(terrain, near, far, **asked)
     if any(path.suffix.lower() in VECTORS for path in outputs):
@@ -149,7 +152,7 @@ def _table(
     for name, value in (unusable | ({} if site.position else {"--snap": site.snap})).items():
         if value is not None:
             raise InputError(f"--links takes its positions from the table, as they are: leave out {name}")
-    table = read_links(path, site.locate(dem).site if site.position else None)
+    table = read_links(path, site.locate(dem).site if site.position else None, **picks("links"))
     reads(*table.files)
     check(outputs, "Links")
     return _finish(run_links(dem, table.requests, LinkOptions.of(**asked), progress("Links")), outputs)

@@ -48,6 +48,9 @@ def position_reader(table: Table, crs: Any) -> Callable[[Row], tuple[float, floa
         found,
         key=lambda keys: min((not each.picked, each.guessed) for each in table.columns if each.key in keys),
     )
+    for column in table.columns:
+        if column.guessed and column.key in ("latitude", "longitude") and column.key not in keys:
+            table.drop(column)
     if keys == ("wkt",):
         return None
     if keys == ("position",):

@@ -1,7 +1,5 @@
 """Lists of sites, from tables, GIS layers and Google Earth."""
 
-import re
-import unicodedata
 import warnings
 from collections.abc import Collection, Iterator, Mapping
 from functools import partial
@@ -21,7 +19,7 @@ from visada.inputs.sites.names import NAMES_OF_NAMES, site_names
 from visada.inputs.sites.placemarks import read_placemarks
 from visada.inputs.sites.places import Place, places_of
 from visada.inputs.sites.positions import POSITION_KEYS, position_reader, wkt_shapes
-from visada.inputs.table.columns import unique_names
+from visada.inputs.table.columns import as_name, unique_names
 from visada.inputs.table.reader import (
     Picks,
     Row,
@@ -36,7 +34,6 @@ from visada.inputs.table.reader import (
 from visada.inputs.table.rows import MAX_CELLS, MAX_COLUMNS, Stored, too_large
 from visada.inputs.text import FilePath, as_path
 
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
@@ -179,7 +176,8 @@ def _warn_of_unused(table: Table, keys: list[str]) -> None:
         for column in table.columns
         if column.picked and column.key in idle
     ]
-    unread = [key for key in idle if not OVERRIDES[key].sites] if keys == OVERRIDE_NAMES else []
+    plainly_idle = {"radius", "sector", *(key for key in OVERRIDE_NAMES if OVERRIDES[key].links)}
+    unread = [key + end for key in idle - plainly_idle for end in ("", "_from", "_to")]
     warn_of_unused(
         table, unused_columns(table, unread), [key for key in ("height", *keys) if key not in table]
     )
@@ -219,8 +217,7 @@ def _gather(
     indices = {title: column.index for title, column in zip(titles, table.columns, strict=True)}
 
     def name_of(row: Row) -> str:
-        name = next(filter(None, map(row.cell, name_columns)), f"Site {numbers[row.number]}")
-        return " ".join(_CONTROLS.sub(" ", unicodedata.normalize("NFC", name)).split())
+        return as_name(next(filter(None, map(row.cell, name_columns)), f"Site {numbers[row.number]}"))
 
     sites, options, attributes, bad = [], [], [], []
     for place, name in zip(

@@ -33,8 +33,10 @@ _UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, 
 #: In a title that no reader knows, such as "Grade C", these are part of the name.
 _LOOK_LIKE_GRADES = ("c", "f", "k", "w")
 _MAX_TITLE = 200
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _BRACKETED = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:_|,? (?:in |em |en )?|(?=°))([^ _]+)")
+_SIDE = re.compile(r"[(\[](?:[°º]|deg)? ?([NSEWO])[)\]]", re.IGNORECASE)
 _ENDS_IN_NUMBER = re.compile(r"(?:^| )[0-9.,]+$")
 
 
@@ -83,6 +85,11 @@ def unique_names(names: Iterable[str]) -> list[str]:
     return names
 
 
+def as_name(cell: str) -> str:
+    """A cell as a name: one line, without control characters."""
+    return " ".join(_CONTROLS.sub(" ", unicodedata.normalize("NFC", cell)).split())
+
+
 def known_unit(text: str) -> str:
     """The symbol of the unit that `text` spells, or nothing."""
     text = text.strip("()[]. ").replace("º", "°").replace(" ", "")
@@ -105,8 +112,13 @@ def is_unit(text: str) -> bool:
 def read_column(index: int, title: str, keys: dict[str, str]) -> Column:
     """Split a title into label and unit, and find its key."""
     title = " ".join(unicodedata.normalize("NFC", title[:_MAX_TITLE]).translate(NARROWED).split())
+    if len(sides := list(_SIDE.finditer(title))) == 1:
+        side = sides[0]
+        rest = read_column(index, title.replace(side[0], " "), keys)
+        if "latitude" in rest.key or "longitude" in rest.key:
+            return replace(rest, title=title, unit=side[1].lower())
     head, part = split_part(title)
-    if part and not title.upper().endswith(("(S)", "[S]")):  # that is the south
+    if part:
         whole = _known(index, head, keys)
         key = whole.key or guess_key(head, keys, is_length=False)
         if key.endswith(("latitude", "longitude")):

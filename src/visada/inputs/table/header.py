@@ -76,7 +76,7 @@ def _columns(row: Row, above: Row | None, titles: Titles) -> list[Column]:
         return columns
     if any(map(is_value, [*above.cells, *row.cells])) or above.cells[0].startswith("#"):
         return columns
-    span, joined = "", []
+    span, joined, says_more = "", [], False
     for index, (column, upper) in enumerate(zip_longest(columns, above.cells)):
         span = upper or span
         if column is None or not column.title:
@@ -84,8 +84,9 @@ def _columns(row: Row, above: Row | None, titles: Titles) -> list[Column]:
             continue
         both = titles.read(index, f"{span} {column.title}")
         adds = both.key and both.key != column.key
+        says_more |= bool(adds or column.key) and not is_unit(column.title)
         joined.append(both if not column.picked and (adds or is_unit(column.title)) else column)
-    return joined
+    return joined if says_more else columns  # else it may be a row of units
 
 
 def _is_setting(cells: list[str]) -> bool:

@@ -114,7 +114,7 @@ def _from_file(
             preamble.append(row)
         elif row.cells[0].startswith("#") and (kind := _hashed(row, needed, header)) != "data":
             disabled += [str(row.number)] * (kind == "disabled")
-        elif row.cells != header.row.cells:
+        elif row.cells != header.row.cells and row.cells != ["```"]:  # the end of a table pasted from a chat
             rows.append(row)
             if len(rows) > max_rows + _SPARE_ROWS:
                 raise too_large(path, f"{max_rows} rows")

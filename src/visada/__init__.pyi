@@ -31,6 +31,8 @@ from .inputs.contours import read_contours as read_contours
 from .inputs.land_cover import read_land_cover_table as read_land_cover_table
 from .inputs.profile import read_profile as read_profile
 from .inputs.sites.reader import read_sites as read_sites
+from .inputs.splat.lrp import read_lrp as read_lrp
+from .inputs.splat.qth import read_qth as read_qth
 from .many.coverages import Coverages as Coverages
 from .many.coverages import SiteCoverage as SiteCoverage
 from .many.links import Links as Links
@@ -44,6 +46,7 @@ from .radio.equipment.antenna import Antenna as Antenna
 from .radio.link.clearance import Clearance as Clearance
 from .radio.link.clearance import Masts as Masts
 from .radio.link.result import Link as Link
+from .radio.lrp import Lrp as Lrp
 from .report.save import save as save
 from .terrain.dem import Dem as Dem
 from .terrain.dem import open_dem as open_dem

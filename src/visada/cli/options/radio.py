@@ -19,9 +19,10 @@ DEGREES = quantity("degrees", "°", "write an angle in degrees, as 120")
 _SENSITIVITY = Parsed("power", parse_sensitivity)
 
 
-def _read(antenna: Path | None, clutter: str | None, **others: Any) -> dict[str, Any]:
+def _read(antenna: Path | None, lrp: Path | None, clutter: str | None, **others: Any) -> dict[str, Any]:
     opened = {
         "antenna": None if antenna is None else visada.read_antenna(antenna),
+        "lrp": _read_lrp(lrp),
         "clutter": None if clutter is None else _open_clutter(clutter),
     }
     reads(*(file for each in opened.values() for file in getattr(each, "files", ())))
@@ -36,6 +37,18 @@ def _open_clutter(text: str) -> Any:
             return visada.open_dem(text)
         except InputError as error:
             raise InputError(f"--clutter is neither a height, as 15m, nor a raster: {error}") from None
+
+
+def _read_lrp(path: Path | None) -> Any:
+    if path is not None:
+        return visada.read_lrp(path)
+    typed = click.get_current_context().params
+    source = Path(typed.get("sites") or typed.get("site") or "?")
+    if source.suffix.lower() == ".qth" or (typed.get("sites") and source.is_dir()):
+        from visada.inputs.splat.sites import warn_of_unread_lrp
+
+        warn_of_unread_lrp(source)
+    return None
 
 
 #: The command gets each flag under the library's keyword, with its files read.
@@ -106,6 +119,11 @@ radio_options = group(
         "EPS,SIGMA",
         "For itm: the permittivity and the conductivity in S/m, or average, good, poor, marsh, mountain, "
         "city, fresh-water or sea-water.  [default: 15,0.005]",
+    ),
+    flag(
+        "--lrp",
+        options.FILE,
+        "SPLAT!'s parameters, and the patterns beside them: itm, and what is not given.",
     ),
     flag("--clutter", "HEIGHT|RASTER", "Trees and buildings: a height, or a raster of heights."),
     flag("--sea", bool, "Take ground within 0.1 m of sea level for sea.", is_flag=True),

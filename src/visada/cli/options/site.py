@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import click
@@ -14,7 +15,7 @@ from visada.errors import InputError
 
 @dataclass(frozen=True)
 class Located:
-    """A site, with the summary lines and JSON keys that report its move. Both are empty without --snap."""
+    """A site, with the summary lines and JSON keys that report its file or its move, if any."""
 
     site: visada.Site
     summary: list[str]
@@ -39,6 +40,8 @@ class SiteOptions:
 
     def locate(self, dem: visada.Dem | None, default: visada.Site | None = None) -> Located:
         """The site on WGS 84, snapped if asked. `default` (from a file) fills in what was not typed."""
+        if self.position is not None and self.position.lower().endswith(".qth"):
+            return self._from_qth(Path(self.position), dem)
         site = self._site(default)
         if self.snap is None:
             return Located(site, [], {})
@@ -48,6 +51,22 @@ class SiteOptions:
 
         moved = visada.snap(dem, site, self.snap)
         return Located(moved, *describe_move(self.role, site, moved, self.snap))
+
+    def _from_qth(self, path: Path, dem: visada.Dem | None) -> Located:
+        from visada.cli.ending import reads
+        from visada.inputs.splat.qth import qth_in
+        from visada.terrain.sampling.placement import place
+
+        reads(path)
+        site, reading = qth_in(path)
+        typed = replace(self, position=None)
+        try:
+            located = typed.locate(dem, site)
+            if dem is not None:  # nothing else shows a longitude that was written with the usual sign
+                place(dem, located.site, default_height=0, role=self.role)
+        except InputError as error:
+            raise InputError(f"{error} (in {path}, {reading})") from None
+        return replace(located, summary=[f"Read {path}: {reading}", *located.summary])
 
     def _flag(self, name: str) -> str:
         return f"--{name}" if self.role == "site" else f"--{self.role}-{name}"
@@ -93,7 +112,11 @@ def _read_target(target: str | None, **typed: Any) -> dict[str, Any]:
 #: The command gets these as ``site: SiteOptions``, and the next as ``target``.
 site_options = group(
     _read_site,
-    flag("--site", "LAT,LON", "The observer or antenna: degrees, DMS, a locator, MGRS or UTM with its zone."),
+    flag(
+        "--site",
+        "LAT,LON",
+        "The observer or antenna: degrees, DMS, a locator, MGRS, UTM with its zone, or a .qth file.",
+    ),
     flag("--height", LENGTH, "Its height above the ground."),
     flag("--altitude", LENGTH, "Or its altitude above sea level."),
     flag("--name", str, "Its label in summaries and maps."),

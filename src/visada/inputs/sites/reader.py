@@ -19,6 +19,7 @@ from visada.inputs.sites.names import NAMES_OF_NAMES, site_names
 from visada.inputs.sites.placemarks import read_placemarks
 from visada.inputs.sites.places import Place, places_of
 from visada.inputs.sites.positions import POSITION_KEYS, position_reader, wkt_shapes
+from visada.inputs.splat.sites import qth_files, sites_in
 from visada.inputs.table.columns import as_name, unique_names
 from visada.inputs.table.reader import (
     Picks,
@@ -52,6 +53,7 @@ def read_sites(
     ----------
     path
         A table (CSV, XLSX, XLS, ODS), KML, KMZ, GPX, GeoJSON, or any other vector format that GDAL opens.
+        Or one of SPLAT!'s ``.qth`` files, or a folder of them.
     crs
         The CRS of the positions, in place of the file's own or of WGS 84.
     layer
@@ -76,6 +78,11 @@ def read_sites(
     ('Summit', 30.0, {'radius': 15000.0})
     """
     path = as_path(path)
+    if qths := qth_files(path):
+        asked = {"--crs": crs, "--layer": layer, "--column": column or None, "--spacing": spacing}
+        if idle := [name for name, value in asked.items() if value is not None]:
+            raise InputError(f"a .qth is one point on WGS 84, with no columns: leave out {idle[0]}")
+        return sites_in(qths, OVERRIDE_NAMES if columns is None else columns)
     features = _read_features(path, layer, lines=spacing is not None)
     sheet = None if features else layer
     return sites_of(features or path, crs=crs, layer=sheet, columns=columns, column=column, spacing=spacing)

@@ -38,10 +38,17 @@ def as_ground(ground: Any) -> Ground:
         permittivity, conductivity = GROUNDS[ground.lower()] if isinstance(ground, str) else ground
     except (KeyError, TypeError, ValueError):
         raise InputError(f"ground is {ground!r:.80}: {hint}") from None
-    return Ground(
-        checks.number("the ground's permittivity", permittivity, 1, 1000),
-        checks.number("the ground's conductivity", conductivity, 1e-6, 100, "S/m"),
-    )
+    return Ground(as_permittivity(permittivity), as_conductivity(conductivity))
+
+
+def as_permittivity(value: Any) -> float:
+    """Relative to a vacuum's."""
+    return checks.number("the ground's permittivity", value, 1, 1000)
+
+
+def as_conductivity(value: Any) -> float:
+    """In S/m."""
+    return checks.number("the ground's conductivity", value, 1e-6, 100, "S/m")
 
 
 def as_climate(climate: Any) -> int:

@@ -1,0 +1,1 @@
+"""SPLAT!'s files of sites and of parameters. Its patterns are read with the other antennas."""

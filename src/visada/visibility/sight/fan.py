@@ -112,7 +112,8 @@ def _unresolved(fan: Fan, top: float) -> Bools:
     width, vertical = np.diff(fan.angles), fan.resolution.vertical
     spread = width * fan.distance
     apart = np.maximum(abs(np.diff(fan.rays.altitude)), spread)
-    in_band = (fan.angles[:-1] >= -fan.band) & (fan.angles[1:] <= fan.band)
+    # The gaps at its very edge count too: there the last trapped ray parts from the first free one.
+    in_band = (fan.angles[1:] >= -1.001 * fan.band) & (fan.angles[:-1] <= 1.001 * fan.band)
     # Two rays that pass the ground more closely than they pass each other may have its edge between them.
     margin = abs(fan.rays.margin)
     close = margin[:-1] + margin[1:] < 2 * np.minimum(apart, 10 * spread) / fan.distance

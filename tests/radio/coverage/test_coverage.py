@@ -11,7 +11,9 @@ from tests.terrain.builders import site_at, write_raster
 from tests.visibility.landscapes import hills, local_dem, middle
 from visada import InputError, MissingTerrainWarning, Site, coverage, link
 
-pytestmark = pytest.mark.filterwarnings("ignore::visada.SiteWarning", "ignore:the distance is|the DEM lacks")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::visada.SiteWarning", "ignore:the distance is|the DEM lacks|the water reflects"
+)
 
 TOWER = Site(36.485, -84.2308, height=30)
 #: The field of 1 W ERP at 1 km in free space, in dBµV/m.

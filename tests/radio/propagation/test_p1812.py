@@ -68,6 +68,7 @@ def test_all_itu_cases_with_latitude_and_coasts_found_from_the_ends(cli, referen
         (FLAT, "sea", 60, (30, 10), 0.1, "v", (16.651, 16.651, 39.567, 39.567, 107.963, 146.697, 127.762)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*has no troposcatter")
 def test_worked_examples(ground, zone, km, heights, ghz, polarization, expected):
     profile = visada.Profile(np.linspace(0, 1000 * km, 11), ground, zone=[zone] * 11)
     options = {"height": heights[0], "target_height": heights[1], "frequency": ghz * 1e9, "latitude": 10}

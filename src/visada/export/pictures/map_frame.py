@@ -120,7 +120,8 @@ def _add_scale_bar(axes: Axes, frame: Frame, inch: float, corner: str) -> None:
     for part in range(parts):
         start, color = (x + part * length / parts, y), "white" if part % 2 else INK
         axes.add_patch(Rectangle(start, length / parts, 0.055 * inch, fc=color, ec=INK, lw=0.6, zorder=8))
-    for place, text, side in ((x, "0", "left"), (x + length, format_length(length), "right")):
+    zero = "0" if length > 0.6 * inch else ""  # on a small map it would run into the length
+    for place, text, side in ((x, zero, "left"), (x + length, format_length(length), "right")):
         axes.text(place, y + 0.08 * inch, text, ha=side, va="bottom", size=8.5, zorder=8)
 
 

@@ -253,10 +253,10 @@ def _find(
 ) -> Finding:
     """Levels in dBm are other field strengths at other frequencies, so they are matched by `names`."""
     found = coverage(dem, task.site, options.overridden(task.overrides), progress)
-    (terrain, settings, _, in_range), strength = found.internal, found.field_dbuv_m
+    terrain, settings, strength = found.internal.terrain, found.internal.settings, found.field_dbuv_m
     levels = {level.name: level for level in found.levels}
     bits, covered = np.zeros(strength.shape, np.uint32), ~np.isnan(strength)
-    unknown = in_range & ~covered
+    unknown = found.internal.in_range & ~covered
     if BOTH_WAYS in names and BOTH_WAYS not in levels:
         raise InputError(
             "it has no way back, as other sites have: give --return-power or --return-sensitivity"

@@ -85,16 +85,23 @@ def test_clutter_of_zero_changes_nothing(woods, duct, tmp_path, air):
 
 
 @pytest.mark.parametrize("air", ["optical", "standard", "duct"])
-def test_the_map_sight_and_radials_agree_under_every_air(woods, duct, air):
+def test_the_map_sight_and_radials_agree_under_every_air(woods, duct, tmp_path, air):
     (dem, trees), site = woods, middle(height=25)
     options = {"clutter": trees, "air": duct if air == "duct" else air}
     view = visada.viewshed(dem, site, radius=1700, target_height=5, **options)
     cover = view.internal.terrain.clutter
     assert (view.visible[(cover > 5) & (view.visible != 255)] == 0).all()
     assert 0.05 < (view.visible == 1).mean() < 0.6
-    for row, col in np.random.default_rng(1).integers(22, 95, (25, 2)):
-        sight = visada.sight(dem, site, site_at(view, row, col, height=5), **options)
-        assert sight.needed_height == pytest.approx(view.needed_height[row, col], abs=0.15)
+    # The site is in a glade, so the same rays pass over a DEM of the treetops.
+    tops = local_dem(tmp_path / "tops.tif", sum(rasterio.open(each.files[0]).read(1) for each in woods), 30)
+    over_tops = visada.viewshed(tops, site, radius=1700, target_height=5, air=options["air"])
+    np.testing.assert_allclose(view.needed_height, over_tops.needed_height + cover, atol=0.001)
+    for row, col in np.random.default_rng(1).integers(22, 95, (20, 2)):
+        target = site_at(view, row, col, height=5)
+        sight = visada.sight(dem, site, target, **options)
+        assert (sight.visibility != "hidden") == view.visible[row, col]
+        from_top = visada.sight(tops, site, target, air=options["air"]).needed_height
+        assert sight.needed_height == pytest.approx(from_top + cover[row, col], abs=0.01)
     row, col = np.rint(view.internal.terrain.grid.to_cell(site.lat, site.lon)).astype(int)
     for steps in 12, 31, 50:
         table = visada.ContourTable([0, 90, 180, 270], {"ring": [30.0 * steps] * 4})

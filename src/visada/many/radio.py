@@ -32,5 +32,4 @@ def in_common(
 
 def parameters_of(analysis: str, options: RadioOptions) -> dict[str, Any]:
     """What identifies a run: its options as they were given, a clutter raster by its files."""
-    raster = {"clutter": options.clutter.raster} if options.clutter and options.clutter.raster else {}
-    return {"analysis": analysis, **options.given, **raster}
+    return {"analysis": analysis, **options.given, **options.clutter_parameters()}

@@ -9,14 +9,14 @@ from visada.air.models import Air, as_air
 from visada.checks import one_of, within
 from visada.errors import InputError
 from visada.geodesy.earth import Earth, as_earth
-from visada.options import Options, option
-from visada.radio.clutter import Clutter, as_clutter
+from visada.options import option
 from visada.radio.equipment.antenna import Antenna
 from visada.radio.equipment.budget import POWERS
 from visada.radio.equipment.presets import PRESETS
 from visada.radio.lrp import Lrp
 from visada.radio.propagation.itm.options import GROUNDS, Ground, as_climate, as_ground, as_mode
 from visada.radio.propagation.models import MODELS
+from visada.terrain.clutter.options import ClutterOptions
 from visada.visibility.options import EARTH_DOC
 
 #: Of an antenna for which neither the user nor a preset gives one.
@@ -40,7 +40,7 @@ def as_antenna(name: str, antenna: Any) -> Antenna:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RadioOptions(Options):
+class RadioOptions(ClutterOptions):
     """Each is sound by itself. The set may be incomplete: a preset or a site's columns can add to it."""
 
     called = "radio options"
@@ -97,9 +97,6 @@ class RadioOptions(Options):
         checks.by(as_ground), f"Its permittivity and conductivity in S/m, or {', '.join(GROUNDS)}.", "average"
     )
     lrp: Lrp | None = option(_lrp, "From `read_lrp`: SPLAT!'s values for what is not given, with itm.")
-    clutter: Clutter | None = option(
-        checks.by(as_clutter), "Trees and buildings: a height, or a raster of them."
-    )
     sea: bool = option(checks.flag, "Take ground within 0.1 m of sea level for sea.", False)
     earth: Earth = option(checks.by(as_earth), EARTH_DOC, "wgs84")
     air: Air = option(

@@ -10,7 +10,6 @@ from visada.air.ducts import TRAPPING_LAPSE
 from visada.air.models import Air
 from visada.errors import InputError, ModelWarning
 from visada.geodesy.earth import MEAN_RADIUS, Earth
-from visada.radio.clutter import Clutter
 from visada.radio.decibels import field_over_power_db, format_frequency
 from visada.radio.equipment.antenna import Antenna, plain_beam
 from visada.radio.equipment.budget import Budget
@@ -19,6 +18,7 @@ from visada.radio.lrp import Lrp
 from visada.radio.options import DEFAULT_HEIGHT, RadioOptions, displaced_by
 from visada.radio.propagation.model import Model
 from visada.radio.propagation.models import MODEL_OPTIONS, MODELS
+from visada.terrain.clutter.model import Clutter
 
 _USUAL = RadioOptions()
 # A pattern changes little over this much of a band.

@@ -18,8 +18,9 @@ from visada.radio.microwave.absorption import warn_if_left_out
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.settings import Settings, make_settings
 from visada.terrain.dem import Dem
-from visada.terrain.sampling.placement import Placement, place, read_and_stand
-from visada.terrain.sampling.window import Terrain, read_around
+from visada.terrain.interpolation import bilinear
+from visada.terrain.sampling.placement import Placement, place, read_and_stand, warn_if_inside
+from visada.terrain.sampling.window import Terrain
 from visada.units import format_area
 from visada.visibility.viewpoint import mending
 from visada.workers import Progress, stage
@@ -40,14 +41,16 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
         settings.model.check_length(max(radius, 1000))
     placed = place(dem, site, default_height=DEFAULT_HEIGHT)
     _check_mast(placed, settings)
-    terrain, placed = read_and_stand(dem, placed, radius, BYTES_PER_CELL, stage(progress, 0, 0.1))
+    terrain, placed = read_and_stand(
+        dem, placed, radius, BYTES_PER_CELL, stage(progress, 0, 0.1), settings.clutter
+    )
     settings.model.check_length(terrain.radius)
     _warn_of_gaps(settings, terrain, placed, target_height)
 
     # Here, so that bad input is refused without the wait for numba.
     from visada.radio.coverage.loss_map import Transmitter, loss_map
 
-    step, clutter = profile_step(dem, site), _read_clutter(settings, site, terrain.radius)
+    step, clutter = profile_step(dem, site, settings.clutter), _clutter_of(terrain, placed)
     found = loss_map(
         Transmitter(terrain, clutter, placed, target_height, step, sector, settings), stage(progress, 0.1, 1)
     )
@@ -113,9 +116,11 @@ def _check_mast(placed: Placement, settings: Settings) -> None:
         )
 
 
-def _read_clutter(settings: Settings, site: Site, radius: float) -> Terrain | None:
-    if not (settings.clutter and settings.clutter.raster):
+def _clutter_of(terrain: Terrain, placed: Placement) -> Terrain | None:
+    """The heights as a surface of their own, unless they are all one."""
+    if terrain.source is None or terrain.clutter is None or not terrain.source.sources:
         return None
-    heights = read_around(settings.clutter.raster, site, radius, bytes_per_cell=13)
-    settings.clutter.check(heights.elevation)
-    return heights
+    if not terrain.source.is_typical and not terrain.source.clearing:
+        cell = terrain.grid.to_cell(placed.site.lat, placed.site.lon)
+        warn_if_inside(terrain, placed, float(bilinear(terrain.clutter, *cell, 0)))
+    return replace(terrain.bare(), elevation=terrain.clutter, beyond=0.0)

@@ -85,11 +85,15 @@ class Transmitter:
         """The ground, and any clutter, by azimuth and distance."""
         site, reach, clutter = self.placed.site, float(self.distances[-1]), self.settings.clutter
         layers = [sample_radials(self.terrain, site, azimuths, distances, reach=reach)]
-        if self.clutter:
-            layers.append(np.fmax(sample_radials(self.clutter, site, azimuths, distances, reach=reach), 0))
-        elif clutter:
-            at_sea = at_sea_level(layers[0]) & self.settings.sea
-            layers.append(np.float32(clutter.height) * ~at_sea)
+        if clutter:
+            heights = np.full(layers[0].shape, clutter.height, np.float32)
+            if self.clutter:
+                heights = sample_radials(self.clutter, site, azimuths, distances, reach=reach)
+            if self.settings.sea:  # one height for all is for the land alone
+                heights[at_sea_level(layers[0]) & (heights <= clutter.height + 1e-4)] = 0
+            if clutter.clearing:
+                heights *= distances > clutter.clearing
+            layers.append(heights)
         return layers
 
 

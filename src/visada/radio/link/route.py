@@ -9,19 +9,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from visada.arrays import Floats
-from visada.errors import InputError, SiteWarning
+from visada.errors import SiteWarning
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site, as_site
-from visada.radio.clutter import Clutter
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.propagation.p1812.smooth_surface import moments
 from visada.radio.propagation.p1812.zones import Zones, at_sea_level, running_zones, select
 from visada.radio.propagation.paths import Paths, is_even
 from visada.radio.settings import Settings
+from visada.terrain.clutter.model import Clutter
+from visada.terrain.clutter.surfaces import planned_surface
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
+from visada.terrain.sampling.dressed import dressed, with_clearing
 from visada.terrain.sampling.ends import End, end_of
-from visada.terrain.sampling.placement import place, stand_on_ends
+from visada.terrain.sampling.placement import place, stand_on_ends, warn_of_inside
 from visada.terrain.sampling.profile import INLAND, SEA, Profile, filled_distances, profile_and_surface
 from visada.units import format_length
 
@@ -106,14 +108,15 @@ class Route:
         )
 
 
-def profile_step(dem: Dem, site: Site) -> float:
+def profile_step(dem: Dem, site: Site, clutter: Clutter | None = None) -> float:
     """The step of the loss models' profiles: the side of a square as large as a cell at the site.
 
     A link and a map must share it, since diffraction depends on where the samples fall. Rounded, it is
     mostly the same from either end of a link too.
     """
     lat, lon = np.array([site.lat]), np.array([site.lon])
-    grid = dem.internal.mosaic(lat, lon, enclosed=False).surface_for(lat, lon).grid
+    surface = dem.internal.mosaic(lat, lon, enclosed=False).surface_for(lat, lon)
+    grid = planned_surface(surface, dem, clutter, [site]).grid
     # Cells change so slowly that one in each block of 16 by 16 will do, and a nearby site finds it cached.
     row, col = (
         int(min(max(0, at[0]), size - 1)) // 16 * 16
@@ -134,9 +137,13 @@ def route_over_dem(dem: Dem, ends: tuple[End, End], settings: Settings) -> Route
         for role, end, height in zip(ROLES, ends, (DEFAULT_HEIGHT, settings.target_height), strict=True)
     ]
     site, target = (placement.site for placement in placed)
-    bare, distance, elevation = profile_and_surface(dem, site, target, profile_step(dem, site))
-    ground = _dressed(bare, settings, site, target)
+    step, clutter = profile_step(dem, site, settings.clutter), settings.clutter
+    even, distance, elevation = profile_and_surface(dem, site, target, step, clutter)
+    ground = _with_sea_and_gaps(even, settings)
     near, far = (Mast(end.site, end.elevation, end.altitude) for end in stand_on_ends(ground, *placed))
+    is_mapped = clutter and not clutter.is_typical and not clutter.clearing
+    if is_mapped and even.clutter is not None and even.clutter[0] > near.height:
+        warn_of_inside(site, near.height, even.clutter[0], even.distance[even.clutter <= near.height])
     return Route((near, far), ground, Ground(distance, elevation), *_whereabouts(ground, site, target))
 
 
@@ -149,7 +156,9 @@ def route_over_profile(ground: Profile, ends: tuple[End, End], settings: Setting
     far = _mast(ends[1], ground, -1, settings.target_height)
     if ground.lat is None and near.site and far.site:
         ground = _laid_out(ground, near.site, far.site)
-    ground = _dressed(ground, settings, near.site, far.site)
+    if settings.clutter:
+        ground = dressed(ground, settings.clutter, near.site, far.site)
+    ground = _with_sea_and_gaps(ground, settings)
     distance = filled_distances(ground.distance)
     surface = Ground(distance, np.interp(distance, ground.distance, ground.elevation))
     return Route((near, far), ground, surface, *_whereabouts(ground, near.site, far.site))
@@ -190,26 +199,18 @@ def _mast(end: End, ground: Profile, index: int, default_height: float) -> Mast:
     return Mast(end.site, elevation, end.altitude_over(elevation, default_height))
 
 
-def _dressed(ground: Profile, settings: Settings, site: Site | None, target: Site | None) -> Profile:
-    """`ground` with the clutter and the sea that the options ask for, in place of any of its own."""
+def _with_sea_and_gaps(ground: Profile, settings: Settings) -> Profile:
+    """`ground` with the sea that the options ask for, and the clearings in the clutter that they gave."""
     if settings.sea:
         land = INLAND if ground.zone is None else ground.zone
         ground = replace(ground, zone=np.where(at_sea_level(ground.elevation), SEA, land))
-    if settings.clutter:
-        ground = replace(ground, clutter=_clutter_along(settings.clutter, ground, site, target))
-    return ground
-
-
-def _clutter_along(clutter: Clutter, ground: Profile, site: Site | None, target: Site | None) -> Floats:
-    if clutter.raster is None:
-        return np.where(ground.zone == SEA, 0.0, np.full(len(ground.distance), clutter.height))
-    if site is None or target is None:
-        raise InputError(
-            f"the profile has no place on {clutter.name}: give --site and --target, or a clutter column"
+    if (clutter := settings.clutter) and ground.clutter is not None:
+        # One height for all is for the land alone.
+        at_sea = (ground.zone == SEA) & (ground.clutter <= np.float32(clutter.height) + 1e-4)
+        ground = replace(
+            ground, clutter=with_clearing(ground.distance, ground.clutter * ~at_sea, clutter.clearing)
         )
-    length = float(inverse(site.lat, site.lon, target.lat, target.lon).distance)
-    heights = clutter.along(site, target, len(ground.distance), length)
-    return np.asarray(np.interp(ground.distance, np.linspace(0, length, len(heights)), heights))
+    return ground
 
 
 def _whereabouts(

@@ -96,12 +96,7 @@ def clear_round(terrain: Terrain, placed: Placement) -> None:
         return
     height, clearing = placed.altitude - placed.elevation, terrain.source.clearing or 0.0
     gap, over = gap_round(terrain.grid, site, height, clearing, lambda row, col: heights[row, col])
-    if over:
-        cell = max(terrain.grid.spacing(*terrain.grid.to_cell(site.lat, site.lon)))
-        distance = cell * np.arange(1, 200)
-        around = direct(site.lat, site.lon, np.arange(0, 360, 10)[:, None], distance)
-        is_free = bilinear(heights, *terrain.grid.to_cell(around.lat, around.lon)) <= height
-        warn_of_inside(site, height, over, distance[is_free.any(axis=0)])
+    warn_if_inside(terrain, placed, over)
     rows, cols = gap.window()
     for band in row_bands(shape_of(rows, cols), 250_000) if all(shape_of(rows, cols)) else ():
         part = moved(band, rows.start), cols
@@ -109,15 +104,24 @@ def clear_round(terrain: Terrain, placed: Placement) -> None:
         gap.cut(row, col, heights[part])
 
 
-def warn_of_inside(site: Site, height: float, over: float, free_at: Floats, role: str = "site") -> None:
-    """Warn of an end under clutter `over` metres tall, which is lower than the end at distances `free_at`."""
-    flag = "--target-height" if role == "target" else "--height"
+def warn_if_inside(terrain: Terrain, placed: Placement, over: float) -> None:
+    """Warn of a site that is lower than the clutter at it, which is `over` metres tall."""
+    site, height, grid = placed.site, placed.altitude - placed.elevation, terrain.grid
+    if terrain.clutter is not None and over > height:
+        distance = max(grid.spacing(*grid.to_cell(site.lat, site.lon))) * np.arange(1, 400)
+        around = direct(site.lat, site.lon, np.arange(0, 360, 10)[:, None], distance)
+        is_free = bilinear(terrain.clutter, *grid.to_cell(around.lat, around.lon)) <= height
+        warn_of_inside(site, height, over, distance[is_free.any(axis=0)])
+
+
+def warn_of_inside(site: Site, height: float, over: float, free_at: Floats) -> None:
+    """Warn of a site under clutter `over` metres tall, which is lower than it at distances `free_at`."""
     clearing = (
         f"--clearing {math.ceil(free_at.min())}m to reach open ground" if free_at.size else "a --clearing"
     )
     warnings.warn(
-        f"{_called(role, site)} is inside clutter: it is {format_length(height)} above the ground, under "
-        f"trees or buildings of {format_length(over)}; give {flag} {math.floor(over) + 1}m, or {clearing}",
+        f"{_called('site', site)} is inside clutter: it is {format_length(height)} above the ground, under "
+        f"trees or buildings of {format_length(over)}; give --height {math.floor(over) + 1}m, or {clearing}",
         SiteWarning,
         stacklevel=4,
     )

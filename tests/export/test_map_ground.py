@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
+import shapely
 
-from tests.export.builders import GRIDS, raster_scene
+from tests.export.builders import GRIDS, feature_scene, raster_scene
 from tests.export.test_pictures import color_near_site, from_site
 from visada.export.pictures.map_coast import sea_cells
 from visada.export.pictures.page import draw
-from visada.export.scene import ColorScale, Raster, Scene
+from visada.export.scene import ColorScale, Feature, Raster, Scene
 
 GRID = GRIDS["utm"]
 DISTANCE = from_site(GRID)[1]
@@ -41,3 +42,11 @@ def test_only_what_is_not_computed_is_hatched():
     assert np.ptp(inside) == 0
     assert np.ptp(outside) > 30
     assert np.median(outside) > inside.max() + 30
+
+
+@pytest.mark.parametrize(("step", "named"), [(0.001, False), (0.05, True)])
+def test_a_close_row_of_points_is_not_named(step, named):
+    row = [Feature(f"Road {n}", shapely.Point(10 + n * step, 45)) for n in range(15)]
+    area = Feature("Area", shapely.box(10, 44.7, 11, 45.3))
+    texts = [text.get_text() for text in draw(feature_scene(area, *row)).axes[0].texts]
+    assert any(text.startswith("Road") for text in texts) == named

@@ -69,7 +69,7 @@ def through(levels, folder, height):
     view = visada.viewshed(dem, mast, radius=12_000, target_height=10, air=air)
     cells, places = some_cells(view, (view.exposed_height > 0) & (view.exposed_height < height - 1), 25)
     sights = [visada.sight(dem, visada.Site(*at, height=10), mast, air=air) for at in places]
-    return view.exposed_height[cells], [each.results[0] for each in sights]
+    return view.exposed_height[cells], sights
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,8 @@ from visada.export.wrapping import valid
 _MAX_KEYS = 12
 #: The names of more points than this in a layer would bury the map.
 _MOST_NAMED = 60
+#: So would those of more than a dozen that stand closer than this share of its width, as along a road.
+_CROWDED = 0.015
 
 
 def draw_features(axes: Axes, layers: Sequence[Layer], frame: Frame) -> list[Label]:
@@ -38,7 +40,7 @@ def draw_features(axes: Axes, layers: Sequence[Layer], frame: Frame) -> list[Lab
                 _stroke(axes, _path(shapely.get_parts(feature.geometry), closed=False), feature.style, 4)
             else:
                 (areas if dimensions else points).append(feature)
-        labels += _draw_points(axes, points)
+        labels += _draw_points(axes, points, frame)
     for area in areas:
         _stroke(axes, _area_path(area.geometry), area.style, 3)
         if area.style.fill and not (uncovered := _uncovered(area, areas)).is_empty:
@@ -62,18 +64,28 @@ def _uncovered(area: Feature, areas: Sequence[Feature]) -> BaseGeometry:
     return valid(area.geometry).difference(shapely.union_all(smaller)) if smaller else area.geometry
 
 
-def _draw_points(axes: Axes, points: Sequence[Feature]) -> list[Label]:
+def _draw_points(axes: Axes, points: Sequence[Feature], frame: Frame) -> list[Label]:
     for style in dict.fromkeys(point.style for point in points):
         look = as_points(style)
         shrink = np.clip((30 / len(points)) ** 0.3, 0.5, 1)  # a crowd would hide the map
         look |= {"ms": look["ms"] * shrink, "mew": look["mew"] * shrink}
         places = shapely.get_coordinates([point.geometry for point in points if point.style == style])
         axes.plot(*places.T, zorder=6, **look)
+    if len(points) > _MOST_NAMED or _is_crowd(points, frame):
+        return []
     return [
         Label(point.geometry.centroid.x, point.geometry.centroid.y, printable(point.name))
         for point in points
-        if point.style.labelled and point.style.marker != "dot" and len(points) <= _MOST_NAMED
+        if point.style.labelled and point.style.marker != "dot"
     ]
+
+
+def _is_crowd(points: Sequence[Feature], frame: Frame) -> bool:
+    if len(points) <= _MAX_KEYS:
+        return False
+    places = np.array([point.geometry for point in points])
+    nearest = np.sort(shapely.distance(places[:, None], places))[:, 1]
+    return bool(np.median(nearest) < _CROWDED * frame.width)
 
 
 def _area_path(area: BaseGeometry) -> Path:

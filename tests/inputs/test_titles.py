@@ -114,6 +114,8 @@ def test_columns_are_picked_and_ignored(table):
         "lat,lon,Height (ft AGL)\n1,2,100",
         "lat,lon,height\ndeg,deg,ft AGL\n1,2,100",
         "lat,lon,height,unit\n1,2,100,ft",
+        "lat,lon,height_ft\n-,-,ft\n1,2,100",
+        "lat,lon,height_ft\ndd,dd,ft\n1,2,100",
         "name,lat,lon,height_ft\ntext,deg,deg,ft\nA,1,2,100",
         "height,lat,lon,units\n100,1,2,feet",
         "height unit,lat,lon,height\nft,1,2,100",

@@ -23,7 +23,7 @@ class Angles:
         self._is_warned = False
 
     def __call__(self, row: Row) -> tuple[float, float]:
-        """A row's latitude and longitude."""
+        """A row's latitude and longitude. The caller names the row in any error."""
         (lat, _), (lon, text) = self._axes[0].read(row), self._axes[1].read(row)
         self._is_warned = self._is_warned or warn_of_german_east(lat, text)
         return lat, lon
@@ -63,8 +63,7 @@ class _Axis:
             text = text if text.upper().endswith(side.upper()) else f"{text} {side}"
         elif self._titled_side and text[0].isdigit() and not re.search("[A-Za-z]", text):
             text = f"{text} {self._titled_side}"
-        with table.blame(row):
-            return _PARSERS[self._axis](text), text
+        return _PARSERS[self._axis](text), text
 
     def _cells(self, index: int) -> list[str]:
         return [cell for row in self._table.rows[:SAMPLE] if not is_missing(cell := row.cell(index))]

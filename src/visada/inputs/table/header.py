@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from visada.errors import InputError
-from visada.inputs.table.columns import Column, is_unit
-from visada.inputs.table.numbers import is_value, read_number
+from visada.inputs.table.columns import Column, is_unit, known_unit
+from visada.inputs.table.numbers import is_missing, is_value, read_number
 from visada.inputs.table.rows import Layout, Row
 from visada.inputs.table.titles import Titles, listed
 
@@ -46,7 +46,7 @@ def find_header(
         candidate, above = None, None
         try:
             for row in islice(layout.rows(), MAX_ROWS_ABOVE_HEADER + 2):
-                if candidate and all(map(is_unit, filter(None, row.cells))):
+                if candidate and all(is_unit(cell) or is_missing(cell) for cell in row.cells):
                     continue
                 columns, above = _columns(row, above, titles), row
                 missing, filled = lacking(columns, wanted), [cell for cell in row.cells if cell]
@@ -79,8 +79,13 @@ def _columns(row: Row, above: Row | None, titles: Titles) -> list[Column]:
     span, joined, says_more = "", [], False
     for index, (column, upper) in enumerate(zip_longest(columns, above.cells)):
         span = upper or span
-        if column is None or not column.title:
-            joined.append(titles.read(index, upper or ""))
+        over = titles.read(index, upper or "")
+        if (
+            column is None
+            or is_missing(column.title)
+            or (over.unit and over.unit == known_unit(column.title))
+        ):
+            joined.append(over)
             continue
         both = titles.read(index, f"{span} {column.title}")
         adds = both.key and both.key != column.key

@@ -28,6 +28,7 @@ from .geodesy.sites import Sites as Sites
 from .inputs.air.reader import read_air as read_air
 from .inputs.antenna.reader import read_antenna as read_antenna
 from .inputs.contours import read_contours as read_contours
+from .inputs.curves import read_curves as read_curves
 from .inputs.land_cover import read_land_cover_table as read_land_cover_table
 from .inputs.profile import read_profile as read_profile
 from .inputs.sites.reader import read_sites as read_sites
@@ -40,6 +41,7 @@ from .many.maps.choice import Choice as Choice
 from .many.sights import Sights as Sights
 from .many.viewsheds import SiteView as SiteView
 from .many.viewsheds import Viewsheds as Viewsheds
+from .radio.broadcast.result import BroadcastContours as BroadcastContours
 from .radio.coverage.levels import Level as Level
 from .radio.coverage.result import Coverage as Coverage
 from .radio.equipment.antenna import Antenna as Antenna
@@ -47,6 +49,7 @@ from .radio.link.clearance import Clearance as Clearance
 from .radio.link.clearance import Masts as Masts
 from .radio.link.result import Link as Link
 from .radio.lrp import Lrp as Lrp
+from .radio.propagation.p1546.curves import Curves as Curves
 from .report.save import save as save
 from .terrain.dem import Dem as Dem
 from .terrain.dem import open_dem as open_dem

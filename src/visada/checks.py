@@ -64,7 +64,12 @@ def choice(name: str, value: Any, choices: Collection[_Choice]) -> _Choice:
 
 def within(low: float, high: float, unit: str = "") -> Callable[[str, Any], float]:
     """The check of an option that is a `number`. A message names the option without its unit."""
-    return lambda name, value: number(re.sub("_(db[mi]?|percent)$", "", name), value, low, high, unit)
+    return lambda name, value: number(without_unit(name), value, low, high, unit)
+
+
+def without_unit(name: str) -> str:
+    """A keyword less the unit that it ends in."""
+    return re.sub("_(db[mi]?|percent)$", "", name)
 
 
 def one_of(choices: Collection[_Choice]) -> Callable[[str, Any], _Choice]:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, cast
 
+from visada.errors import InputError
 from visada.geodesy.site import Site
 from visada.inputs.land_cover import with_table_read
 from visada.options import takes
+from visada.radio.broadcast.options import AllContourOptions, as_flag
 from visada.visibility.contours import analysis
-from visada.visibility.contours.options import ContourOptions
 from visada.visibility.contours.result import Contours
 from visada.visibility.contours.table import ContourTable
 from visada.workers import Progress
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from visada.terrain.dem import Dem, DemSource
 
 
-@takes(ContourOptions)
+@takes(AllContourOptions)
 def contours(
     dem: Dem | DemSource | ContourTable | None = None,
     site: Site | None = None,
@@ -26,9 +27,11 @@ def contours(
     progress: Progress | None = None,
     **options: Any,
 ) -> Contours:
-    """Draw a table's contours, test them against terrain, or find contours from the terrain alone.
+    """Draw a table's contours, test them against terrain, or find them from terrain or from a power.
 
     `radius`, `min_radius`, `sector`, `vertical_sector`, `step` and `rule` are for terrain alone.
+    A power, or any other option from `erp_dbm` on, asks for contours of field strength by ITU-R P.1546. They
+    are `BroadcastContours`, and take `sector`, `step` (then 5°) and `target_height` (then 10 m) too.
 
     Parameters
     ----------
@@ -48,7 +51,18 @@ def contours(
     >>> round(contours(table=circle, site=Site(-9.874, -48.112))["Service"].area_km2)
     314
     """
-    checked = ContourOptions.of(**with_table_read(options))
+    checked = AllContourOptions.of(**with_table_read(options))
     if isinstance(dem, ContourTable) and table is None:
         dem, table = None, dem
-    return analysis.contours(cast("Dem | DemSource | None", dem), site, table, checked, progress)
+    terrain = cast("Dem | DemSource | None", dem)
+    if not checked.for_curves:
+        return analysis.contours(terrain, site, table, checked, progress)
+    if table is not None:
+        flag = as_flag(checked.for_curves[0])
+        raise InputError(
+            f"{flag} is for working out distances, and a table has its own: leave out one of them"
+        )
+    from visada.inputs.curves import as_curves
+    from visada.radio.broadcast.analysis import broadcast_contours
+
+    return broadcast_contours(terrain, site, as_curves(checked.curves), checked, progress)

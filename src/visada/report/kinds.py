@@ -18,6 +18,7 @@ class Kind(NamedTuple):
 
 #: By the name of the result's class, so that outputs can be checked before any analysis is imported.
 KINDS = {
+    "BroadcastContours": Kind("broadcast", (*VECTORS, ".csv", *PICTURES)),
     "Contours": Kind("contours", (*VECTORS, ".csv", *PICTURES)),
     "Coverage": Kind("coverage", (".tif", *VECTORS, ".csv", *PICTURES), ("field", "power", "loss")),
     "Coverages": Kind(

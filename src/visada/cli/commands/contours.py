@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import visada
 from visada.cli import options
@@ -14,6 +15,7 @@ from visada.cli.invoke import Reply, progress
 from visada.cli.options import FILE, LENGTH, NUMBER, choice, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
+from visada.cli.options.curves import curve_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.field_of_view import field_options
 from visada.cli.options.site import Located, SiteOptions, site_options
@@ -22,7 +24,7 @@ from visada.errors import InputError
 from visada.units import METRES_PER
 
 
-@click.command(short_help="Draw range contours from a table or from terrain.")
+@click.command(short_help="Draw range contours from a table, terrain or power.")
 @flag("--table", FILE, "Distances by azimuth: a text table or a workbook.", metavar="FILE")
 @flag(
     "--unit",
@@ -40,7 +42,8 @@ from visada.units import METRES_PER
 @flag(
     "--target-height",
     LENGTH,
-    "The receiver, above the ground. Without a table, repeat it for a contour each.  [default: 0]",
+    "The receiver, above the ground. Without a table, repeat it for a contour each.  "
+    "[default: 0, or with the curves 10]",
     multiple=True,
 )
 @flag(
@@ -50,7 +53,7 @@ from visada.units import METRES_PER
     multiple=True,
 )
 @flag("--radius", LENGTH, "How far to look.  [default: as far as the DEM goes]")
-@flag("--step", NUMBER, "Between radials.  [default: 1]", metavar="DEGREES")
+@flag("--step", NUMBER, "Between radials.  [default: 1, or with the curves 5]", metavar="DEGREES")
 @flag(
     "--rule",
     click.Choice(["farthest", "unbroken"]),
@@ -60,31 +63,50 @@ from visada.units import METRES_PER
 @field_options
 @options.earth
 @air_options()
+@curve_options
 @options.outputs(".kml .kmz .geojson .gpkg .csv .png .svg .pdf")
 def contours(
     table: Path | None,
     unit: str | None,
     site: SiteOptions,
     dem: visada.Dem | None,
+    for_curves: dict[str, Any],
     outputs: tuple[Path, ...],
     **asked: Any,
 ) -> Reply:
     """Draw the contours in a --table, test them against a --dem, or find contours from a --dem alone.
 
+    With --erp or --power, find contours of field strength by the --curves of ITU-R P.1546.
+
     \b
     visada contours --table station.csv -o contours.kml
     visada contours --table station.csv --dem dem.tif --height 60 --target-height 10 -o tested.kmz
     visada contours --dem dem.tif --site 36.485,-84.2308 --height 60 --target-height 2 -o range.png
+    visada contours --curves p1546.xls --preset anatel-fm --site -9.87,-48.11 --erp 5kW --haat 150 -o fm.csv
     """
-    if table is None and dem is None:
-        raise InputError("contours need a table or terrain: give --table FILE, --dem SOURCE, or both")
+    context = click.get_current_context()
+    typed = {name for name in context.params if context.get_parameter_source(name) != ParameterSource.DEFAULT}
+    if typed == {"curves"}:
+        return Reply(
+            {"curves": str(for_curves["curves"].file)},
+            ["The curves are ITU's: --curves can now be left out."],
+        )
+    if table is None and dem is None and not for_curves:
+        raise InputError(
+            "contours need a table or terrain: give --table FILE, --dem SOURCE, or both; or --erp with --haat"
+        )
     if table is None and unit is not None:
         raise InputError("--unit is the unit of a table: give --table, or leave it out")
     reads(table)
     check(outputs, "Contours")
     read, located = _read(table, unit, site, dem) if table else (None, site.locate(dem))
     asked |= {key: asked[key] or None for key in ("target_height", "target_altitude")}
-    if click.get_current_context().params["air"] == "optical":
+    if for_curves:
+        asked = {
+            name: value for name, value in asked.items() if name in typed or name not in ("air", "earth")
+        }
+        asked |= for_curves
+    elif context.params["air"] == "optical":
         del asked["air"]  # a table that is only drawn takes no air
     result = visada.contours(dem, located.site, table=read, **asked, progress=progress("Contours"))
     return finish(result, outputs, located)

@@ -22,9 +22,7 @@ def record(result: Contours) -> dict[str, Any]:
     if terrain is None or result.air is None or result.earth is None:
         return values
     return values | {
-        "haat": {
-            rule: {"station_m": haat.station, "radials_m": haat.radials} for rule, haat in result.haat.items()
-        },
+        "haat": haat_record(result),
         "height_m": site.height,
         "altitude_m": result.altitude,
         "radius_m": result.radius,
@@ -34,6 +32,13 @@ def record(result: Contours) -> dict[str, Any]:
         **air_record(result.air),
         **dem_record(terrain.dem, terrain.touched, terrain.source),
         **clutter_record(terrain.source),
+    }
+
+
+def haat_record(result: Contours) -> dict[str, Any]:
+    """The heights above average terrain, by rule."""
+    return {
+        rule: {"station_m": haat.station, "radials_m": haat.radials} for rule, haat in result.haat.items()
     }
 
 

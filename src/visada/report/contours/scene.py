@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import colorsys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -49,13 +49,18 @@ _MAP_REACH = 1.2
 
 def scene(result: Contours, *, value: str | None = None) -> Scene:
     """All that can be written of contours."""
-    terrain, name = result.internal.terrain, result.site.name
+    return scene_with(result, {})
+
+
+def scene_with(result: Contours, more: Mapping[str, Value]) -> Scene:
+    """The same, with `more` parameters."""
+    terrain, name, values = result.internal.terrain, result.site.name, {**parameters(result), **more}
     return Scene(
         title=f"Contours of {name}" if name else "Contours",
         subtitle=_subtitle(result),
-        parameters=parameters(result),
+        parameters=values,
         credit=terrain.credit if terrain else "",
-        layers=lambda: [*contour_layers(result), _antenna(result)],
+        layers=lambda: [*contour_layers(result), _antenna(result.site, values)],
         table=lambda: contour_table(result),
         charts=None if terrain else lambda: [polar_chart(result)],
         backdrop=(lambda: _relief(result, terrain)) if terrain else None,
@@ -124,7 +129,6 @@ def contour_layers(contours: Contours, colors: Sequence[str] | None = None) -> l
 
 def contour_table(contours: Contours) -> Table:
     """Azimuths and distances under the site's position, as `read_contours` takes them back."""
-    site = contours.site
     # Never three decimals, which could be read as thousands.
     columns = {"Azimuth": contours.azimuth.tolist()}
     columns |= {f"{contour.name} (m)": contour.distance.round(2).tolist() for contour in contours}
@@ -140,15 +144,22 @@ def contour_table(contours: Contours) -> Table:
                 f"{contour.name}: obstacle lon": tested.obstacle_lon.round(6).tolist(),
                 f"{contour.name}: obstacle elevation (m)": tested.obstacle_elevation.round(1).tolist(),
             }
-    above: list[list[Value]] = [["Name", site.name]] if site.name else []
-    above += [["Latitude", site.lat], ["Longitude", site.lon]]
-    if contours.sector:
-        above.append(["Sector", *contours.sector])
+    above = site_rows(contours)
     for rule, haat in contours.haat.items():
         title = f"HAAT {HAAT_RULES[rule].label} (m)"
         above.append([f"Station {title}", round(haat.station, 1)])
         columns[title] = haat.radials.round(1).tolist()
     return Table(list(columns), list(zip(*columns.values(), strict=True)), above)
+
+
+def site_rows(contours: Contours) -> list[list[Value]]:
+    """What stands above a table's header to place it."""
+    site = contours.site
+    above: list[list[Value]] = [["Name", site.name]] if site.name else []
+    above += [["Latitude", site.lat], ["Longitude", site.lon]]
+    if contours.sector:
+        above.append(["Sector", *contours.sector])
+    return above
 
 
 def polar_chart(contours: Contours) -> Chart:
@@ -207,10 +218,9 @@ def _distinct_colors(count: int) -> list[str]:
     return colors
 
 
-def _antenna(result: Contours) -> Layer:
-    site = result.site
+def _antenna(site: Site, values: Mapping[str, Value]) -> Layer:
     point = shapely.Point(site.lon, site.lat)
-    return Layer("Antenna", [Feature(site.name or "Antenna", point, _ANTENNA, parameters(result))])
+    return Layer("Antenna", [Feature(site.name or "Antenna", point, _ANTENNA, values)])
 
 
 def _area(contour: Contour, color: str, width: float) -> Feature:

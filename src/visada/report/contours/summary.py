@@ -10,7 +10,7 @@ from visada.units import format_area, format_length
 from visada.visibility.contours.result import HAAT_RULES, Contour, Contours, Haat
 
 #: A summary lists this many radials one by one. Of more, it shows those that the station's height comes from.
-_MOST_RADIALS_LISTED = 24
+MOST_RADIALS_LISTED = 24
 
 
 def summary(result: Contours) -> list[str]:
@@ -18,7 +18,7 @@ def summary(result: Contours) -> list[str]:
     site, terrain, radials = result.site, result.internal.terrain, f"{len(result.azimuth)} radials"
     if result.sector:
         radials += f" from {result.sector.start:g}° to {result.sector.end:g}°"
-    lines = aligned([["Contour", "Area", "Nearest", "Farthest"], *map(_contour_row, result)], words=(0, 4))
+    lines = contour_rows(result)
     if any(contour.cut_short.any() for contour in result):
         lines.append(
             "A radial that is cut short met the radius or missing terrain: its range may be greater."
@@ -64,6 +64,11 @@ def describe_test(contour: Contour, ground: str) -> str:
     return describe_target(None, contour.target_altitude)
 
 
+def contour_rows(result: Contours) -> list[str]:
+    """Each contour's area and its extremes."""
+    return aligned([["Contour", "Area", "Nearest", "Farthest"], *map(_contour_row, result)], words=(0, 4))
+
+
 def _contour_row(contour: Contour) -> list[str]:
     notes = []
     if contour.clearance:
@@ -90,7 +95,7 @@ def _haat_summary(result: Contours) -> list[str]:
     listed = [
         index
         for index, azimuth in enumerate(azimuths)
-        if len(azimuths) <= _MOST_RADIALS_LISTED or azimuth % 45 == 0
+        if len(azimuths) <= MOST_RADIALS_LISTED or azimuth % 45 == 0
     ]
     lines = aligned(
         [

@@ -35,7 +35,7 @@ def contours(
             raise InputError("contours need a table or terrain: give --table FILE, --dem SOURCE, or both")
         from visada.visibility.contours.terrain import from_terrain
 
-        azimuth = _azimuths(options.step, options.sector)
+        azimuth = azimuths(options.step, options.sector)
         check_size(len(azimuth), len(options.targets))
         return from_terrain(dem, as_site("site", site), azimuth, options, progress)
     _refuse(options, "is for terrain alone, and a table sets its own", "radius", "step", "rule", "sector")
@@ -90,7 +90,8 @@ def _drawn(table: ContourTable, site: Site | None, edges: Edges) -> Contours:
     return Contours(site, azimuth, tuple(members), sector, internal=ContoursInternals(table_file=table.file))
 
 
-def _azimuths(step: float, sector: Sector | None) -> Floats:
+def azimuths(step: float, sector: Sector | None) -> Floats:
+    """Those of radials `step` apart, clockwise from north or across a sector."""
     turn = np.arange(0, (sector.width if sector else 360) - 1e-4, step)
     if sector:
         turn = sector.start + np.union1d(turn, [0, sector.width])

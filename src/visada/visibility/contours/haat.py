@@ -1,5 +1,7 @@
 """Height above average terrain, as broadcast regulators define it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from visada.arrays import Floats
@@ -23,21 +25,29 @@ def heights_above_average_terrain(
     return {name: Haat(radials[index], float(station[index].mean())) for index, name in enumerate(HAAT_RULES)}
 
 
-def _mean_elevations(dem: Dem, site: Site, azimuths: Floats, progress: Progress | None) -> Floats:
-    """By rule and azimuth. It samples points: a fine DEM's window of this size may not fit in memory."""
-    stretches = [np.linspace(rule.start, rule.end, rule.samples) for rule in HAAT_RULES.values()]
-    distances = np.unique(np.concatenate(stretches))
-    rim = outline(site, distances[-1])
+def sampler_round(dem: Dem, site: Site, radius: float) -> Callable[[Floats, Floats], Floats]:
+    """The ground by azimuth (first axis) and distance, as points: a fine DEM's window may be too large."""
+    rim = outline(site, radius)
     mosaic = dem.internal.mosaic(*rim, enclosed=True)
     surface = mosaic.surface_for(*rim)
-    means = []
+
+    def sample(azimuths: Floats, distances: Floats) -> Floats:
+        lat, lon, _ = direct(site.lat, site.lon, azimuths[:, None], distances)
+        ground = mosaic.cache.sample(surface, *surface.grid.to_cell(lat.ravel(), lon.ravel()))[0]
+        dem.internal.doubts.warn()
+        return np.asarray(ground.reshape(lat.shape))
+
+    return sample
+
+
+def _mean_elevations(dem: Dem, site: Site, azimuths: Floats, progress: Progress | None) -> Floats:
+    """By rule and azimuth."""
+    stretches = [np.linspace(rule.start, rule.end, rule.samples) for rule in HAAT_RULES.values()]
+    distances = np.unique(np.concatenate(stretches))
+    sample, means = sampler_round(dem, site, distances[-1]), []
     for first in range(0, len(azimuths), _RADIALS_AT_ONCE):
-        lat, lon, _ = direct(site.lat, site.lon, azimuths[first : first + _RADIALS_AT_ONCE, None], distances)
-        ground = mosaic.cache.sample(surface, *surface.grid.to_cell(lat.ravel(), lon.ravel()))[0].reshape(
-            lat.shape
-        )
+        ground = sample(azimuths[first : first + _RADIALS_AT_ONCE], distances)
         means.append([ground[:, np.searchsorted(distances, stretch)].mean(axis=1) for stretch in stretches])
         if progress:
             progress(first / len(azimuths))
-    dem.internal.doubts.warn()
     return np.hstack(means)

@@ -127,7 +127,8 @@ class Haat:
     station: float
 
 
-class ContoursInternals(NamedTuple):
+@dataclass(frozen=True)
+class ContoursInternals:
     """What contours were worked out from."""
 
     terrain: Terrain | None = None

@@ -60,7 +60,7 @@ def _with_members(
         for index, view in enumerate(views)
     )
     return replace(
-        result, members=members, internal=result.internal._replace(on_bare_ground=bare[0] if bare else ())
+        result, members=members, internal=replace(result.internal, on_bare_ground=bare[0] if bare else ())
     )
 
 
@@ -133,5 +133,5 @@ def against_terrain(
             MissingTerrainWarning,
             stacklevel=3,
         )
-    internal = result.internal._replace(table_file=drawn.internal.table_file)
+    internal = replace(result.internal, table_file=drawn.internal.table_file)
     return replace(result, sector=drawn.sector, internal=internal)

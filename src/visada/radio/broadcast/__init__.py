@@ -1,0 +1,1 @@
+"""Contours of field strength from a station's power and height, as regulators draw them."""

@@ -189,5 +189,6 @@ class Scene:
     charts: Callable[[], Sequence[Chart]] | None = None
     backdrop: Callable[[], tuple[NDArray[Any], Grid]] | None = None
     view: Callable[[], View] | None = None  #: in place of a map in pictures, and of the raster in a GeoTIFF
+    cover: Callable[[], Raster] | None = None  #: what stands on the ground, as one category, for maps
     inputs: Sequence[str | PathLike[str]] = ()  #: the result's own files, never to be overwritten
     sheet: Callable[[], Sheet] | None = None

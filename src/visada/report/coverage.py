@@ -16,6 +16,7 @@ from visada.radio.coverage.result import Coverage
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.link.row import end_record
 from visada.report import setting
+from visada.report.clutter import cover_of
 from visada.report.paints import UNKNOWN_PAINT, site_layer
 from visada.report.radio import settings_record, settings_summary
 from visada.terrain.grid import Grid
@@ -153,6 +154,7 @@ def scene(
         raster=lambda: signal_raster(result, terrain.grid, value or "field", scale, colormap or COLORMAPS[0]),
         layers=lambda: _layers(result),
         table=lambda: _table(result),
+        cover=cover_of(terrain),
         backdrop=lambda: (terrain.elevation, terrain.grid),
         inputs=[*terrain.dem.files, *result.internal.settings.files],
     )

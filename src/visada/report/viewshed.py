@@ -19,7 +19,14 @@ from visada.export.scene import (
 )
 from visada.geodesy.sector import sector_text
 from visada.report import setting
-from visada.report.clutter import clutter_record, clutter_summary, files_of, hidden_record, hidden_summary
+from visada.report.clutter import (
+    clutter_record,
+    clutter_summary,
+    cover_of,
+    files_of,
+    hidden_record,
+    hidden_summary,
+)
 from visada.report.exposure import TITLES, angle_raster, height_raster, typical_top
 from visada.report.field_of_view import describe_limits, describe_target, limits_parameters, limits_record
 from visada.report.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT, site_layer
@@ -125,6 +132,7 @@ def scene(view: Viewshed, *, value: str | None = None, reach: bool = False) -> S
         raster=lambda: _raster(view, value),
         layers=lambda: _layers(view, reach),
         table=lambda: _reach_table(view),
+        cover=cover_of(terrain),
         backdrop=lambda: (terrain.elevation, terrain.grid),
         inputs=[*terrain.dem.files, *view.air.files, *files_of(terrain.source)],
     )

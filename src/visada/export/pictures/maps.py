@@ -13,6 +13,7 @@ from visada.errors import InputError
 from visada.export.extent import vertices
 from visada.export.pictures.hillshade import Relief, hillshade
 from visada.export.pictures.map_coast import draw_coast
+from visada.export.pictures.map_cover import with_cover
 from visada.export.pictures.map_features import draw_features, feature_keys
 from visada.export.pictures.map_frame import Frame, furnish
 from visada.export.pictures.map_ground import draw_color_bar, ground_image
@@ -46,6 +47,9 @@ def draw_map(figure: Figure, scene: Scene) -> list[Key]:
     shape = round(height * figure.dpi), round(width * figure.dpi)
     relief = hillshade(*scene.backdrop(), frame, shape) if scene.backdrop else Relief.blank(shape)
     image, keys = ground_image(relief, raster, frame)
+    if scene.cover:
+        image, covered = with_cover(image, scene.cover(), raster, frame)
+        keys += covered
     axes.imshow(
         image, extent=(frame.left, frame.right, frame.bottom, frame.top), interpolation="none", aspect="auto"
     )

@@ -16,7 +16,7 @@ from visada.export.scene import Chart, Feature, Layer, Scene, Series, Style, Tab
 from visada.geodesy import direct, inverse
 from visada.geodesy.sector import sector_text
 from visada.geodesy.site import Site
-from visada.report.clutter import clutter_record, files_of
+from visada.report.clutter import clutter_record, cover_of, files_of
 from visada.report.contours.summary import describe_test
 from visada.report.field_of_view import describe_limits
 from visada.report.setting import present
@@ -63,6 +63,7 @@ def scene_with(result: Contours, more: Mapping[str, Value]) -> Scene:
         layers=lambda: [*contour_layers(result), _antenna(result.site, values)],
         table=lambda: contour_table(result),
         charts=None if terrain else lambda: [polar_chart(result)],
+        cover=cover_of(terrain),
         backdrop=(lambda: _relief(result, terrain)) if terrain else None,
         inputs=_inputs(result),
     )

@@ -47,7 +47,7 @@ def record(result: Coverage) -> dict[str, Any]:
         **({"cautions": result.internal.cautions} if result.internal.cautions else {}),
         **_parameters(result),
         **setting.air_record(air),
-        **setting.dem_record(terrain.dem, terrain.touched),
+        **setting.dem_record(terrain.dem, terrain.touched, terrain.source),
     }
 
 
@@ -110,7 +110,7 @@ def summary(result: Coverage) -> list[str]:
         f"Site: {setting.describe_end(site, site.height, result.altitude)}",
         f"Target: {format_length(result.target_height)} above the ground",
         *settings_summary(result.internal.settings, is_map=True),
-        *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid),
+        *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
     ]
 
 
@@ -150,7 +150,7 @@ def scene(
         title=f"Coverage from {site.name or site.position}",
         subtitle=_subtitle(result),
         parameters={**_parameters(result), "dem": terrain.dem.name, "voids": terrain.dem.voids},
-        credit=terrain.dem.credit,
+        credit=terrain.credit,
         raster=lambda: signal_raster(result, terrain.grid, value or "field", scale, colormap or COLORMAPS[0]),
         layers=lambda: _layers(result),
         table=lambda: _table(result),

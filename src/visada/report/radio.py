@@ -8,7 +8,9 @@ from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.equipment.antenna import Antenna
 from visada.radio.microwave.absorption import counts_gases, has_weather
 from visada.radio.settings import Settings
+from visada.report.clutter import clutter_record
 from visada.report.setting import air_summary, present
+from visada.units import format_length
 
 #: A preset's values as the options that would set them.
 _AS_OPTION: dict[str, Callable[[Any], str]] = {
@@ -38,7 +40,7 @@ def settings_record(settings: Settings) -> dict[str, Any]:
         "air": settings.air.name,
         "delta_n": round(settings.air.lapse, 6),
     }
-    record["clutter"] = settings.clutter.name if settings.clutter else None
+    record |= clutter_record(settings.clutter)
     record |= {name: value for name, value in vars(budget).items() if name != "eirp_dbm"}
     record["peak_eirp_dbm"] = budget.radiated_dbm
     if antenna:
@@ -127,4 +129,6 @@ def _model(settings: Settings) -> list[str]:
     parts += [f"air {settings.air.name} (ΔN {settings.air.lapse:.4g})", f"Earth {settings.earth.name}"]
     if settings.clutter:
         parts.append(f"clutter {settings.clutter.name}")
+        if settings.clutter.clearing:
+            parts.append(f"cleared for {format_length(settings.clutter.clearing)}")
     return parts + ["sea level taken for sea"] * settings.sea

@@ -73,7 +73,7 @@ def test_a_table_needs_none_of_the_slow_imports(tmp_path):
     done = subprocess.run([*command, "-o", tmp_path / "a.kml"], capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "simplekml" in imported
-    assert not imported & {"numba", "geopandas", "matplotlib", "rasterio", "openpyxl"}
+    assert not imported & {"numba", "geopandas", "matplotlib", "rasterio", "python_calamine"}
 
 
 def test_a_list_of_heights_does_not_pass_silently_for_a_decimal_comma(cli, sample_dem):

@@ -10,7 +10,18 @@ from pathlib import Path
 import visada
 from benchmarks.harness import Bench
 
-TOPICS = ["viewshed", "exports", "terrain", "contours", "sight", "panorama", "radio", "many", "plugin"]
+TOPICS = [
+    "viewshed",
+    "clutter",
+    "exports",
+    "terrain",
+    "contours",
+    "sight",
+    "panorama",
+    "radio",
+    "many",
+    "plugin",
+]
 
 
 def main(topics: list[str]) -> None:

@@ -7,7 +7,7 @@ import shapely
 from pyproj import Geod
 
 from tests.tables import write_text
-from visada import InputError, Site, read_sites
+from visada import InputError, Site, VisadaWarning, read_sites, viewshed
 from visada.errors import TableWarning, TooLargeError
 
 pytestmark = pytest.mark.filterwarnings("error::visada.VisadaWarning")
@@ -102,3 +102,10 @@ def test_kml_heights_follow_a_line_and_the_sea_floor(tmp_path):
 def test_a_spacing_without_lines_is_not_passed_over(tmp_path):
     with pytest.warns(TableWarning, match="--spacing changes nothing"):
         read_sites(write_text(tmp_path, "lat,lon\n1,2\n"), spacing=50)
+
+
+def test_a_road_in_a_valley_is_not_told_to_move_to_a_top(tmp_path, sample_dem):
+    road = read_sites(write_text(tmp_path, 'name,WKT\nRoad,"LINESTRING (-84.24 36.49, -84.24 36.5)"\n'))
+    assert len(viewshed(sample_dem, road, radius=1000).sites) == len(road)
+    with pytest.warns(VisadaWarning, match="hemmed in"):
+        viewshed(sample_dem, [Site(site.lat, site.lon) for site in road], radius=1000)

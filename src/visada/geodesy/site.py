@@ -74,6 +74,10 @@ class Site:
         return " ".join(self.name.split()) or self.position
 
 
+class LineSite(Site):
+    """A site that was sampled from a line or an outline, and so is not meant to be on a top."""
+
+
 def as_site(name: str, site: object) -> Site:
     """Refuse anything but a `Site`: a bare pair of numbers could be in either order."""
     if not isinstance(site, Site):

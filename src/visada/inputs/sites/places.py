@@ -25,6 +25,7 @@ class Place(NamedTuple):
     suffix: str = ""
     z: float = 0.0
     z_is: str = ""
+    is_on_line: bool = False
 
 
 def places_of(table: Table, shapes: Sequence[Sequence[Part]], crs: Any, spacing: float | None) -> list[Place]:
@@ -64,7 +65,7 @@ def _along(row: Row, part: Part, crs: Any, spacing: float | None, most: int) -> 
         lat, lon, places = points_along(vertices[:, 0], vertices[:, 1], spacing, most)
         z = np.interp(places, range(len(part.z)), part.z).tolist() if part.z_is else [0.0] * len(lat)
         for north, east, up in zip(lat.tolist(), lon.tolist(), z, strict=True):
-            yield Place(row, partial(_at, north, east), "", up, part.z_is)
+            yield Place(row, partial(_at, north, east), "", up, part.z_is, is_on_line=True)
 
 
 def _at(lat: float, lon: float) -> tuple[float, float]:

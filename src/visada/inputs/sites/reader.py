@@ -9,7 +9,7 @@ from typing import Any
 from visada import checks
 from visada.errors import InputError, TableWarning
 from visada.geodesy.projections import as_crs
-from visada.geodesy.site import Site
+from visada.geodesy.site import LineSite, Site
 from visada.geodesy.sites import MAX_SITES, BadSite, Sites
 from visada.inputs.sites.columns import OVERRIDE_NAMES, OVERRIDES, Overrides
 from visada.inputs.sites.features import Features, read_geojson
@@ -250,4 +250,4 @@ def _gather(
 def _site(place: Place, heights: Heights, name: str) -> Site:
     lat, lon = place.locate()
     given = heights.of(place.row) or ({place.z_is: place.z} if place.z_is else {})
-    return Site(lat, lon, name=name, **given)
+    return (LineSite if place.is_on_line else Site)(lat, lon, name=name, **given)

@@ -10,7 +10,7 @@ from visada import checks
 from visada.arrays import Floats
 from visada.errors import InputError, SiteWarning, TooLargeError
 from visada.geodesy import direct, inverse
-from visada.geodesy.site import Site, as_site
+from visada.geodesy.site import LineSite, Site, as_site
 from visada.terrain.clutter.clearing import gap_round
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem, DemSource, as_dem
@@ -226,6 +226,8 @@ def _warn_if_hemmed_in(terrain: Terrain, placement: Placement) -> None:
 
     An ordinary hillside, which blocks just under half of the compass and goes on rising, gets no warning.
     """
+    if isinstance(placement.site, LineSite):
+        return
     site = placement.site
     row, col = terrain.grid.to_cell(site.lat, site.lon)
     if not terrain.grid.contains(row, col):

@@ -3,13 +3,21 @@
 from pathlib import Path
 from typing import Any
 
-import click
-
 import visada
 from visada.cli import options
 from visada.cli.ending import reads
-from visada.cli.options import FREQUENCY, LENGTH, NUMBER, POWER, Parsed, choice, flag, group, quantity
-from visada.errors import InputError
+from visada.cli.options import (
+    FREQUENCY,
+    NUMBER,
+    POWER,
+    Parsed,
+    choice,
+    flag,
+    group,
+    quantity,
+    together,
+)
+from visada.cli.options.clutter import clutter_options
 from visada.radio.decibels import parse_decibels, parse_gain, parse_sensitivity
 from visada.radio.equipment.presets import PRESETS
 
@@ -19,40 +27,17 @@ DEGREES = quantity("degrees", "°", "write an angle in degrees, as 120")
 _SENSITIVITY = Parsed("power", parse_sensitivity)
 
 
-def _read(antenna: Path | None, lrp: Path | None, clutter: str | None, **others: Any) -> dict[str, Any]:
+def _read(antenna: Path | None, lrp: Path | None, **others: Any) -> dict[str, Any]:
     opened = {
         "antenna": None if antenna is None else visada.read_antenna(antenna),
         "lrp": _read_lrp(lrp),
-        "clutter": None if clutter is None else _open_clutter(clutter),
     }
     reads(*(file for each in opened.values() for file in getattr(each, "files", ())))
     return opened | others
 
 
-def _open_clutter(text: str) -> Any:
-    try:
-        return LENGTH.convert(text, None, None)
-    except click.BadParameter:
-        try:
-            return visada.open_dem(text)
-        except InputError as error:
-            raise InputError(f"--clutter is neither a height, as 15m, nor a raster: {error}") from None
-
-
-def _read_lrp(path: Path | None) -> Any:
-    if path is not None:
-        return visada.read_lrp(path)
-    typed = click.get_current_context().params
-    source = Path(typed.get("sites") or typed.get("site") or "?")
-    if source.suffix.lower() == ".qth" or (typed.get("sites") and source.is_dir()):
-        from visada.inputs.splat.sites import warn_of_unread_lrp
-
-        warn_of_unread_lrp(source)
-    return None
-
-
 #: The command gets each flag under the library's keyword, with its files read.
-radio_options = group(
+_own_options = group(
     _read,
     flag("--frequency", FREQUENCY, "With its unit, as 868MHz."),
     flag("--preset", choice(*PRESETS), "Typical values for whatever is not given."),
@@ -125,6 +110,6 @@ radio_options = group(
         options.FILE,
         "SPLAT!'s parameters, and the patterns beside them: itm, and what is not given.",
     ),
-    flag("--clutter", "HEIGHT|RASTER", "Trees and buildings: a height, or a raster of heights."),
     flag("--sea", bool, "Take ground within 0.1 m of sea level for sea.", is_flag=True),
 )
+radio_options = together(_own_options, clutter_options)

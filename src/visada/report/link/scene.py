@@ -21,6 +21,7 @@ from visada.report.link.record import clearance_record, position_at, reflection_
 from visada.report.link.sheet import sheet
 from visada.report.paints import SITE_MARK
 from visada.report.radio import settings_record
+from visada.terrain.clutter.credit import credit_of
 from visada.terrain.sampling.profile import ZONES
 from visada.units import format_length
 
@@ -39,7 +40,7 @@ def scene(link: Link, *, value: str | None = None) -> Scene:
         title=f"{ends}: {format_length(link.distance)} at {format_frequency(link.frequency)}",
         subtitle=link.verdict,
         parameters=link_record(link) | settings_record(link.internal.settings),
-        credit=link.internal.dem.credit if link.internal.dem else "",
+        credit=credit_of(link.internal.dem, link.internal.settings.clutter),
         layers=lambda: _layers(link),
         table=lambda: _table(link),
         charts=lambda: link_charts(link) + outage_charts(link),

@@ -1,6 +1,9 @@
 """A link for a person."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from visada.radio.link.clearance import Clearance, Masts
 from visada.radio.link.result import Link
@@ -21,6 +24,7 @@ def summary(link: Link) -> list[str]:
         _path(link),
         *(_clearances(link) if link.line_of_sight is not None else ()),
         *_signal(link),
+        *_what_clutter_costs(link),
         *fading_lines(link),
         *_masts(link),
         "",
@@ -33,10 +37,24 @@ def summary(link: Link) -> list[str]:
 def assumptions(link: Link) -> list[str]:
     """The radios, the model, the climate and the terrain."""
     if dem := link.internal.dem:
-        terrain = dem_summary(dem, link.profile.voids_touched_fraction)
+        terrain = dem_summary(
+            dem, link.profile.voids_touched_fraction, clutter=link.internal.settings.clutter
+        )
     else:
         terrain = [f"Terrain: {profile_name(link)}, at latitude {link.internal.latitude:.4g}°"]
     return [*settings_summary(link.internal.settings, is_map=False), *climate_lines(link), *terrain]
+
+
+def _what_clutter_costs(link: Link) -> list[str]:
+    model = link.internal.settings.model
+    if link.internal.settings.clutter is None or not model.needs_terrain or math.isnan(link.path_loss_db):
+        return []
+    paths = link.internal.route.paths(link.internal.latitude, {})
+    with np.errstate(invalid="ignore", divide="ignore"):
+        dressed, bare = (
+            float(model.link_losses(each).total) for each in (paths, replace(paths, clutter=None))
+        )
+    return [f"Clutter on the path: {dressed - bare:.1f} dB of that loss"]
 
 
 def _path(link: Link) -> str:

@@ -13,6 +13,7 @@ from visada.many.running.notes import collected, warn_once_for_each_kind
 from visada.radio.link.analysis import link
 from visada.radio.link.options import LinkOptions
 from visada.radio.link.row import end_record, link_record
+from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem
 from visada.workers import Progress
 
@@ -35,6 +36,7 @@ class LinksInternals(NamedTuple):
 
     dem: Dem
     files: Sequence[str | Path] = ()  #: what was read besides the terrain
+    clutter: Clutter | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,9 @@ def run_links(
         if progress:
             progress(len(records) / len(requests))
     sum_up_warnings(records)
-    return Links(records, (), LinksInternals(dem))
+    return Links(
+        records, (), LinksInternals(dem, options.clutter.files if options.clutter else (), options.clutter)
+    )
 
 
 def link_row(dem: Dem, request: LinkRequest, options: LinkOptions) -> dict[str, Any]:

@@ -69,7 +69,9 @@ def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions
     sum_up_warnings(rows)
     store.close()
     return Links(
-        rows, listed.bad + bad_sites(listed, failures), LinksInternals(dem, [*listed.files, *settings.files])
+        rows,
+        listed.bad + bad_sites(listed, failures),
+        LinksInternals(dem, [*listed.files, *settings.files], options.clutter),
     )
 
 

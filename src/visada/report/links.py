@@ -15,6 +15,7 @@ from visada.radio.link.verdict import format_availability, format_ratio
 from visada.report.link.outcome import COLORS, least_margin, outcome
 from visada.report.setting import dem_record, dem_summary
 from visada.report.tables import aligned, bad_lines, bad_records
+from visada.terrain.clutter.credit import credit_of
 from visada.units import format_length
 
 _MOST_LISTED = 20
@@ -40,7 +41,7 @@ def record(result: Links) -> dict[str, Any]:
         "links": result.records,
         "failed": sum(bool(row["error"]) for row in result.records),
         "bad_sites": bad_records(result.bad),
-        **dem_record(result.internal.dem),
+        **dem_record(result.internal.dem, clutter=result.internal.clutter),
     }
 
 
@@ -67,7 +68,7 @@ def summary(result: Links, *, complete: bool = True) -> list[str]:
         *more,
         "",
         *bad_lines(result.bad),
-        *dem_summary(result.internal.dem),
+        *dem_summary(result.internal.dem, clutter=result.internal.clutter),
     ]
 
 
@@ -87,7 +88,7 @@ def scene(result: Links, *, value: str | None = None) -> Scene:
     ends = {(row[f"{end}lat"], row[f"{end}lon"]) for row in answered for end in ("", "target_")}
     return Scene(
         title=f"{len(result.records)} radio link{'s' * (len(result.records) != 1)}",
-        credit=result.internal.dem.credit,
+        credit=credit_of(result.internal.dem, result.internal.clutter),
         layers=lambda: _layers(result),
         table=lambda: _table(result),
         # A picture is no reason to download the terrain that lies between the paths.

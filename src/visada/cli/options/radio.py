@@ -36,6 +36,18 @@ def _read(antenna: Path | None, lrp: Path | None, **others: Any) -> dict[str, An
     return opened | others
 
 
+def _read_lrp(path: Path | None) -> Any:
+    if path is not None:
+        return visada.read_lrp(path)
+    typed = click.get_current_context().params
+    source = Path(typed.get("sites") or typed.get("site") or "?")
+    if source.suffix.lower() == ".qth" or (typed.get("sites") and source.is_dir()):
+        from visada.inputs.splat.sites import warn_of_unread_lrp
+
+        warn_of_unread_lrp(source)
+    return None
+
+
 #: The command gets each flag under the library's keyword, with its files read.
 _own_options = group(
     _read,

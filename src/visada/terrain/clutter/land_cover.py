@@ -103,7 +103,7 @@ class LandCover:
 
     @property
     def name(self) -> str:
-        return f"by the classes of {self.classes.name}"
+        return f"the classes of {self.classes.name}"
 
     @property
     def files(self) -> tuple[Path, ...]:

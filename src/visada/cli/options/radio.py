@@ -3,20 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+import click
+
 import visada
 from visada.cli import options
 from visada.cli.ending import reads
-from visada.cli.options import (
-    FREQUENCY,
-    NUMBER,
-    POWER,
-    Parsed,
-    choice,
-    flag,
-    group,
-    quantity,
-    together,
-)
+from visada.cli.options import FREQUENCY, NUMBER, POWER, Parsed, choice, flag, group, quantity, together
 from visada.cli.options.clutter import clutter_options
 from visada.radio.decibels import parse_decibels, parse_gain, parse_sensitivity
 from visada.radio.equipment.presets import PRESETS

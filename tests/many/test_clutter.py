@@ -1,0 +1,103 @@
+"""Clutter with many sites, in radio, and on the command line."""
+
+import pickle
+from dataclasses import replace
+
+import geopandas
+import numpy as np
+import pytest
+import shapely
+
+import visada
+from tests.terrain.clutter.test_sources import CRS, X, Y, block, place, raster, slope
+from visada.errors import InputError, SiteWarning
+from visada.terrain.clutter.rasters import Raster
+
+pytestmark = pytest.mark.filterwarnings("error::visada.errors.TerrainWarning")
+
+SITES = [replace(place(east, 0, height=5), name=name) for name, east in (("A", 0), ("B", -30))]
+
+
+@pytest.fixture
+def ground(tmp_path):
+    return raster(tmp_path / "ground.tif", slope, 10)
+
+
+@pytest.fixture
+def sources(tmp_path):
+    """One block of 9 m, in four ways."""
+    hall = shapely.box(X + 40, Y - 40, X + 80, Y + 40)
+    geopandas.GeoDataFrame({"height": [9]}, geometry=[hall], crs=CRS).to_file(tmp_path / "hall.gpkg")
+    (tmp_path / "classes.csv").write_text("class,height_m\n1,0\n2,9\n")
+    codes = raster(tmp_path / "codes.tif", lambda *at: 1 + block(*at) / 9, 10, dtype="uint8")
+    return [
+        {"clutter": raster(tmp_path / "block.tif", block, 10)},
+        {"clutter": tmp_path / "hall.gpkg"},
+        {"surface": raster(tmp_path / "dsm.tif", lambda *at: slope(*at) + block(*at), 10)},
+        {"land_cover": codes, "land_cover_table": tmp_path / "classes.csv"},
+    ]
+
+
+def test_many_viewsheds_are_on_the_finer_grid_and_sum_up_what_is_hidden(ground, tmp_path):
+    options = {"radius": 140, "target_height": 1}
+    fine = raster(tmp_path / "fine.tif", block, 2)
+    views, bare = (visada.viewshed(ground, SITES, clutter=each, **options) for each in (fine, None))
+    own = [visada.viewshed(ground, site, clutter=fine, **options) for site in SITES]
+    assert views.transform.a == 2
+    assert views.count[views.count > 0].sum() == sum((view.visible == 1).sum() for view in own)
+    assert bare.visible_area_km2 == bare.computed_area_km2
+    hidden = views.computed_area_km2 - views.visible_area_km2
+    assert pickle.loads(pickle.dumps(views)).hidden_by_clutter_km2 == pytest.approx(hidden)
+    assert hidden > 0.0032
+
+
+def test_a_checkpoint_knows_its_clutter(ground, sources, tmp_path):
+    for number, source in enumerate(sources):
+        options = {"radius": 140, "checkpoint": tmp_path / f"{number}.checkpoint"}
+        first, again = (visada.viewshed(ground, SITES, **source, **options).count for _ in range(2))
+        np.testing.assert_array_equal(first, again)
+        for other in sources[number - 1], source | {"clearing": 5}, {}:
+            with pytest.raises(InputError, match="other parameters"):
+                visada.viewshed(ground, SITES, **other, **options)
+
+
+@pytest.mark.filterwarnings("ignore::visada.errors.ModelWarning")
+def test_a_coverage_that_was_begun_on_the_dems_grid_goes_on_there(ground, tmp_path):
+    fine = visada.open_dem(raster(tmp_path / "fine.tif", block, 5))
+    options = {"radius": 140, "frequency": 868e6, "checkpoint": tmp_path / "run.checkpoint"}
+    for clutter in Raster(fine, may_set_grid=False), fine:
+        assert visada.coverage(ground, SITES, clutter=clutter, **options).transform.a == 10
+    assert visada.coverage(ground, SITES, clutter=fine, **options | {"checkpoint": None}).transform.a == 5
+
+
+@pytest.mark.filterwarnings("ignore::visada.errors.ModelWarning")
+def test_radio_takes_every_source_alike(ground, sources):
+    ends, radio = (SITES[0], place(135, 5, height=2)), {"frequency": 868e6, "model": "diffraction"}
+    bare, *losses = (visada.link(ground, *ends, **radio, **each).path_loss_db for each in ({}, *sources))
+    assert losses == pytest.approx([losses[0]] * 4, abs=0.01)
+    assert losses[0] > bare + 15
+    for source in sources:
+        found = visada.coverage(ground, ends[0], radius=150, target_height=2, **radio, **source)
+        cell = np.rint(found.internal.terrain.grid.to_cell(ends[1].lat, ends[1].lon)).astype(int)
+        assert found.loss_db[tuple(cell)] == pytest.approx(losses[0], abs=1)
+    assert visada.link(ground, *ends, **radio, **sources[0], clearing=70).path_loss_db == pytest.approx(bare)
+    with pytest.warns(SiteWarning, match="inside clutter.*--height 10m"):
+        visada.link(ground, place(60, 0, height=3), ends[0], **radio, **sources[0])
+
+
+@pytest.mark.parametrize("command", ["viewshed", "sight", "contours", "link", "coverage"])
+def test_each_command_names_its_clutter_and_never_writes_over_it(cli, ground, sources, tmp_path, command):
+    words = [command, "--dem", ground, "--site", SITES[0].position, "--height", "20", "--clearing", "15ft"]
+    words += ["--target", place(135, 5).position] if command in ("sight", "link") else ["--radius", "140"]
+    words += ["--frequency", "868MHz"] * (command in ("link", "coverage"))
+    for source in sources:
+        words += [word for key, path in source.items() for word in (f"--{key.replace('_', '-')}", path)]
+    answer = cli(*words, "--json").json
+    assert (
+        answer["clutter"] == "block.tif and hall.gpkg and dsm.tif less the DEM and the classes of codes.tif"
+    )
+    assert answer["clearing_m"] == pytest.approx(4.572)
+    for name in "hall.gpkg", "classes.csv":
+        before = (tmp_path / name).read_bytes()
+        assert "input" in cli(*words, "-o", tmp_path / name).refusal
+        assert (tmp_path / name).read_bytes() == before

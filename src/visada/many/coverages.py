@@ -27,6 +27,7 @@ from visada.radio.coverage.levels import BOTH_WAYS, Level, deciding_rank, descri
 from visada.radio.coverage.options import CoverageOptions
 from visada.radio.equipment.budget import POWERS
 from visada.radio.settings import Settings
+from visada.terrain.clutter.rasters import Raster
 from visada.terrain.dem import Dem
 from visada.workers import Progress
 
@@ -244,8 +245,20 @@ def many_coverages(dem: Dem, sites: Sites, options: CoverageOptions, running: Ru
         partial(_find, options, [each.name for each in levels]),
         parameters_of("coverage", options),
     )
-    analysis = Analysis(find, _merge, _BLANKS, BYTES_PER_CELL + 28, options.radius, parameters)
-    return Coverages(CoveragesInternals(run_maps(analysis, dem, sites, running), options, settings, levels))
+    analysis = Analysis(
+        find, _merge, _BLANKS, BYTES_PER_CELL + 28, options.radius, parameters, options.clutter
+    )
+    try:
+        run = run_maps(analysis, dem, sites, running)
+    except InputError as error:
+        layers = options.clutter.layers if options.clutter else ()
+        is_raster = len(layers) == 1 and isinstance(layers[0], Raster) and layers[0].may_set_grid
+        if not (is_raster and "(the grid has changed)" in str(error)):
+            raise
+        # Checkpoints of the first release are on the DEM's grid, however fine their clutter is.
+        as_begun = options.but(clutter=replace(layers[0], may_set_grid=False))  # type: ignore[type-var]
+        return many_coverages(dem, sites, as_begun, running)
+    return Coverages(CoveragesInternals(run, options, settings, levels))
 
 
 def _find(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from visada.geodesy.site import Site
 from visada.geodesy.sites import is_many, one_site
+from visada.inputs.land_cover import with_table_read
 from visada.many.running.options import Running
 from visada.options import takes
 from visada.radio.coverage import analysis
@@ -57,7 +58,7 @@ def coverage(
     >>> coverage("sample_dem/jacksboro.tif", tower, radius=3000, preset="fm", level=30)
     <Coverage from 36.485, -84.2308: 28.3 km² served at 30 dBµV/m>
     """
-    checked = CoverageOptions.of(**options)
+    checked = CoverageOptions.of(**with_table_read(options))
     if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
         return analysis.coverage(as_dem(dem), one_site(site, height, altitude), checked, progress)
     from visada.many.coverages import many_coverages

@@ -5,6 +5,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from visada.geodesy.site import Site
+from visada.inputs.land_cover import with_table_read
 from visada.many.running.options import Running
 from visada.options import takes
 from visada.radio.link import analysis
@@ -40,7 +41,7 @@ def link(
     >>> print(f"{result.distance / 1000:.1f} km, {result.free_space_db:.1f} dB in free space")
     14.7 km, 114.5 dB in free space
     """
-    checked = LinkOptions.of(**options)
+    checked = LinkOptions.of(**with_table_read(options))
     return analysis.link(terrain if isinstance(terrain, Profile) else as_dem(terrain), site, target, checked)
 
 
@@ -83,6 +84,9 @@ def links(
     from visada.many.pairs import pair_links
     from visada.many.standing import sites_on
 
-    checked, running = LinkOptions.of(**options), Running(None, checkpoint, scheduler, progress)
+    checked, running = (
+        LinkOptions.of(**with_table_read(options)),
+        Running(None, checkpoint, scheduler, progress),
+    )
     opened = as_dem(dem)
     return pair_links(opened, sites_on(opened, sites, height, altitude), target, checked, running)

@@ -5,6 +5,7 @@ from typing import Any
 
 from visada.geodesy.site import Site
 from visada.geodesy.sites import as_sites, one_site
+from visada.inputs.land_cover import with_table_read
 from visada.options import takes
 from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.visibility.panorama import analysis
@@ -47,5 +48,8 @@ def panorama(
     >>> view.targets[0].visibility, round(view.targets[0].visible_height)
     ('partial', 99)
     """
-    checked, listed = PanoramaOptions.of(**options), None if targets is None else as_sites(targets)
+    checked, listed = (
+        PanoramaOptions.of(**with_table_read(options)),
+        None if targets is None else as_sites(targets),
+    )
     return analysis.panorama(as_dem(dem), one_site(site, height, altitude), listed, checked, progress)

@@ -26,7 +26,7 @@ def wedge_losses(
     bare, *clutter = wedge.sample(
         np.r_[azimuths[0] - turn, azimuths, azimuths[-1] + turn], wedge.radial_distances
     )
-    radials = sum(clutter, bare.astype(np.float64))
+    radials = np.asarray(sum(clutter, bare), np.float64)
     radials[:, 0] = placed.elevation
     cells = np.stack([wedge.distance, wedge.elevation, wedge.target_altitude])
     radial = np.repeat(np.arange(len(azimuths)), np.diff(wedge.first))

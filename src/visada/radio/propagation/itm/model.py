@@ -28,7 +28,6 @@ from visada.units import format_length
 _FREQUENCIES = (20e6, 20e9)
 _HEIGHTS = (0.5, 3000.0)
 _LONGEST = 3_000_000.0
-_SERVICES = ("single message", "accidental", "mobile", "broadcast")
 #: The modes of variability in which the share of locations counts.
 _BY_LOCATIONS = (3, 23)
 _CLUTTER = {"clutter", "surface", "land_cover"}
@@ -168,7 +167,7 @@ class Itm(Model):
     def describe(self) -> list[str]:
         return [
             f"{self.title} for {', '.join(self._shares())}",
-            f"variability {self.mode} ({_SERVICES[self.mode % 10]})",
+            f"variability {self.mode}",
             f"{CLIMATES[self.climate].name} climate",
             "ground {:g} and {:g} S/m".format(*self.ground),
             f"N0 {self.n0:g}" if self.usual_air else "rays bent as by the air",

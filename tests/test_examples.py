@@ -34,3 +34,11 @@ def test_the_relay(run, capsys):
     hidden = [visada.sight(found["dem"], *pair, air="radio").visibility == "hidden" for pair in pairs]
     assert hidden == [True, False, False]
     assert capsys.readouterr().out.count("The link should work") == 2
+
+
+def test_the_comparison_of_models_gives_the_manuals_figures(run, tmp_path):
+    found = run("compare_models.py")
+    manual = " ".join((ROOT / "docs" / "models.md").read_text(encoding="utf-8").split())
+    assert f"loses {found['middle']:.0f} dB more" in manual
+    assert f"from {-found['low']:.0f} dB less to {found['high']:.0f} dB more" in manual
+    assert (tmp_path / "models.png").exists()

@@ -50,12 +50,12 @@ def test_the_map_agrees_with_link_far_into_troposcatter(tmp_path):
 
 def test_a_plain_has_no_spokes_or_rings(tmp_path):
     plain = local_dem(tmp_path / "plain.tif", np.full((201, 201), 1500.0), 100)
-    result = coverage(plain, middle(), radius=9900, model="itm", frequency=100e6)
+    result = coverage(plain, middle(), radius=9000, model="itm", frequency=100e6)
     _, distance = polar(result)
-    outer = (distance > 1000) & (distance < 9900)
+    outer = (distance > 1000) & (distance < 9000)
     smooth = np.polynomial.Chebyshev.fit(np.log(distance[outer]), result.loss_db[outer], 4)
     assert abs(result.loss_db[outer] - smooth(np.log(distance[outer]))).max() < 0.05
-    assert record(result)["cautions"] == {"the path is under 1 km long": pytest.approx(0.0102, abs=0.0005)}
+    assert record(result)["cautions"] == {"the path is under 1 km long": pytest.approx(1 / 81, abs=0.0005)}
     assert "The model is less sure where the path is under 1 km long (1 % of cells)" in summary(result)
 
 

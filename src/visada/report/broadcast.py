@@ -1,12 +1,16 @@
 """Contours from the curves: those of any kind, with each radial's height and power, and the class."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from visada.arrays import Floats32
+from visada.errors import VisadaError
 from visada.export.scene import Scene, Table, Value
+from visada.many.maps.relief import relief_under
 from visada.radio.broadcast.result import BroadcastContours, ClassFit
 from visada.radio.decibels import format_frequency, format_power
 from visada.report.contours import record as plain_record
@@ -14,6 +18,9 @@ from visada.report.contours import scene as plain_scene
 from visada.report.contours.summary import MOST_RADIALS_LISTED, contour_rows
 from visada.report.setting import dem_record, dem_summary, describe_end, present
 from visada.report.tables import aligned
+from visada.terrain.grid import Grid
+from visada.terrain.sampling.extent import outline
+from visada.terrain.sampling.window import Terrain
 from visada.units import format_length
 
 _METHOD = "ITU-R P.1546-6"
@@ -71,7 +78,7 @@ def summary(result: BroadcastContours) -> list[str]:
     station, terrain = result.internal.station, result.internal.terrain
     lines = contour_rows(result)
     if any(contour.cut_short.any() for contour in result):
-        lines.append("A radial that is cut short met missing terrain or 1000 km: its range may be greater.")
+        lines.append("A radial that is cut short met missing terrain or 1000 km: its range may differ.")
     outer = result[-1]
     varies = np.ptp(outer.distance) > 0
     where = f"at {outer.azimuth[outer.distance.argmax()]:g}°" if varies else "in every direction"
@@ -108,7 +115,7 @@ def _class_lines(result: BroadcastContours, fit: ClassFit) -> list[str]:
             lines.append(f"The ERP is over that class's {format_power(fit.max_erp_dbm)}.")
     if fit.radials_at_sea:
         lines.append(
-            f"That is at {fit.azimuth:g}°; {fit.radials_at_sea} radials end at sea level and do not count."
+            f"That is at {fit.azimuth:g}°; {fit.radials_at_sea} radials end at sea and do not count."
         )
     return [*lines, "ANATEL leaves out radials that end over water or abroad: check where the longest ends."]
 
@@ -172,8 +179,21 @@ def scene(result: BroadcastContours, *, value: str | None = None) -> Scene:
         plain_scene.scene_with(result, more),
         subtitle=" · ".join([result.site.position, power, *height, _curve(result)]),
         table=lambda: _table(result),
+        backdrop=(lambda: _relief(result, terrain)) if terrain else None,
         inputs=inputs,
     )
+
+
+def _relief(result: BroadcastContours, terrain: Terrain) -> tuple[Floats32, Grid]:
+    """The contours go far beyond the terrain that was read for them."""
+    with suppress(VisadaError):  # offline, or unpickled where the DEM's files are not
+        cells = np.array(
+            terrain.grid.to_cell(*outline(result.site, plain_scene.MAP_REACH * result[-1].distance.max()))
+        )
+        if np.isfinite(cells).all():
+            rows, cols = (slice(int(each.min()) - 2, int(each.max()) + 2) for each in cells)
+            return relief_under(terrain.dem, terrain.grid.crop(rows, cols))
+    return terrain.elevation, terrain.grid
 
 
 def _table(result: BroadcastContours) -> Table:

@@ -61,8 +61,7 @@ def test_fields_match_the_reference_software(reference, curves):
         for case in cases(reference, name)
         if is_offered(case)
     }
-    print(len(errors), max(map(abs, errors.values())))
-    assert len(errors) > 50
+    assert len(errors) == 103
     assert {name: error for name, error in errors.items() if not abs(error) < 0.001} == {}
 
 
@@ -92,7 +91,6 @@ def test_contours_match_the_reference_software(reference, curves):
         case["case"]: distance_km(curves, case) - case["distance_km"]
         for case in cases(reference, "p1546_contour_cases.csv")
     }
-    print(max(map(abs, errors.values())))
     assert len(errors) == 200
     assert {name: error for name, error in errors.items() if not abs(error) < 0.001} == {}
 

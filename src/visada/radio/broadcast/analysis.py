@@ -167,7 +167,7 @@ class _Fan:
             text = "terrain is missing between 3 and 15 km, and the height is above the mean of the rest"
             say(self.mean.known < 1, f"{text}: {mending(self.dem)}", MissingTerrainWarning)
         if self.dem:
-            text = "missing terrain is taken for land, and the range is greater if it is sea"
+            text = "missing terrain is taken for land, though it may be sea"
             say(np.asarray(in_doubt.any(axis=0)), f"{text}: {mending(self.dem)}", MissingTerrainWarning)
         say(self.height > HIGHEST, f"the height is taken as {HIGHEST:g} m, where the curves end")
         for level, each in zip(self.station.levels, distance, strict=True):

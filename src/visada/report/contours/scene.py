@@ -44,7 +44,7 @@ _MOST_FULL_SIZE_MARKS = 72
 #: Google Earth is slow to open more placemarks than this. A finer table labels every so many vertices.
 _MOST_LABELS = 3000
 #: A map's edge lies within this many of the longest distance, on a grid that is turned by a few degrees too.
-_MAP_REACH = 1.2
+MAP_REACH = 1.2
 
 
 def scene(result: Contours, *, value: str | None = None) -> Scene:
@@ -84,7 +84,7 @@ def _relief(result: Contours, terrain: Terrain) -> tuple[Floats32, Grid]:
     from visada.terrain.sampling.window import relief_around
 
     longest = max(contour.distance.max() for contour in result)
-    return relief_around(terrain, result.site, _MAP_REACH * float(longest))
+    return relief_around(terrain, result.site, MAP_REACH * float(longest))
 
 
 def parameters(result: Contours) -> dict[str, Value]:

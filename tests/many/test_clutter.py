@@ -93,9 +93,7 @@ def test_each_command_names_its_clutter_and_never_writes_over_it(cli, ground, so
     for source in sources:
         words += [word for key, path in source.items() for word in (f"--{key.replace('_', '-')}", path)]
     answer = cli(*words, "--json").json
-    assert (
-        answer["clutter"] == "block.tif and hall.gpkg and dsm.tif less the DEM and the classes of codes.tif"
-    )
+    assert answer["clutter"] == "block.tif and hall.gpkg and dsm.tif less the DEM and codes.tif by class"
     assert answer["clearing_m"] == pytest.approx(4.572)
     for name in "hall.gpkg", "classes.csv":
         before = (tmp_path / name).read_bytes()

@@ -107,7 +107,9 @@ def test_the_map_sight_and_radials_agree_under_every_air(woods, duct, tmp_path, 
         table = visada.ContourTable([0, 90, 180, 270], {"ring": [30.0 * steps] * 4})
         tested = visada.contours(dem, site, table=table, target_height=5, **options)[0].clearance
         cells = [row - steps, row, row + steps, row], [col, col + steps, col, col - steps]
-        np.testing.assert_allclose(tested.needed_height, view.needed_height[cells], atol=0.15)
+        from_top = visada.contours(tops, site, table=table, air=options["air"])[0].clearance.needed_height
+        np.testing.assert_allclose(tested.needed_height, from_top + cover[cells], atol=0.01)
+        np.testing.assert_array_equal(tested.status == "clear", view.visible[cells])
 
 
 def test_a_site_inside_clutter_is_told_what_would_free_it(plain, tmp_path):

@@ -195,3 +195,11 @@ def test_worldcover_is_fetched_credited_and_doubted_on_srtm(served, reference):
     np.testing.assert_array_equal(terrain.clutter[cells], 15 * (classes == 10) + 10 * (classes == 50))
     assert "ESA WorldCover project 2021" in terrain.credit
     assert sum(size for _, size in served.requests) < tile.stat().st_size / 10
+
+
+def test_a_geopackage_may_hold_a_raster_and_a_clearing_needs_clutter(ground, tmp_path):
+    heights, transform = np.full((40, 40), 7, "float32"), Affine(10, 0, X - 200, 0, -10, Y + 200)
+    trees = write_raster(tmp_path / "trees.gpkg", heights, transform, CRS, driver="GPKG")
+    assert (read(ground, clutter=trees)[0].clutter == 7).all()
+    with pytest.warns(visada.VisadaWarning, match="--clearing plays no part"):
+        read(ground, clearing=30)

@@ -1,7 +1,8 @@
 """Trees and buildings: what stands on the ground and stops rays, while eyes and targets stay on the ground.
 
 An analysis's options inherit `options.ClutterOptions`, whose ``clutter`` is then one `model.Clutter`, or
-None. Its command takes ``cli.options.clutter.clutter_options``. With that ``clutter``:
+None. Its command takes ``cli.options.clutter.clutter_options``, its public call passes the options through
+``inputs.land_cover.with_table_read``, and ``report.clutter`` has its words. With that ``clutter``:
 
 - ``sampling.window.read_around(dem, site, radius, clutter=...)`` reads a `Terrain` on the job's grid, with
   ``clutter`` (heights, or None) and ``top`` (what stops rays). ``read_window`` does so for any extent.

@@ -103,7 +103,7 @@ class LandCover:
 
     @property
     def name(self) -> str:
-        return f"the classes of {self.classes.name}"
+        return f"{self.classes.name} by class"
 
     @property
     def files(self) -> tuple[Path, ...]:

@@ -14,7 +14,7 @@ from visada.terrain.clutter.land_cover import (
     LandCover,
 )
 from visada.terrain.clutter.model import Clutter
-from visada.terrain.clutter.polygons import SUFFIXES, Polygons, polygons_of, read_polygons
+from visada.terrain.clutter.polygons import SUFFIXES, NotVectorError, Polygons, polygons_of, read_polygons
 from visada.terrain.clutter.rasters import Raster, refuse_classes
 from visada.terrain.clutter.sheets import TALLEST
 from visada.terrain.dem import Dem, open_dem
@@ -35,7 +35,13 @@ def open_source(source: Any, **raster_options: Any) -> Raster | Polygons | float
     if is_length or not (isinstance(source, Dem | str | os.PathLike) or is_raster(source)):
         return checks.number("clutter", source, 0, TALLEST, "m, or a raster")
     if isinstance(source, str | os.PathLike) and (vector := _VECTOR_FILE.fullmatch(str(Path(source)))):
-        return read_polygons(*vector.groups())
+        try:
+            return read_polygons(*vector.groups())
+        except NotVectorError as error:
+            try:  # a GeoPackage may hold a raster
+                source = open_dem(source, **raster_options)
+            except InputError:
+                raise error from None
     try:
         dem = source if isinstance(source, Dem) else open_dem(source, **raster_options)
     except InputError as error:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from visada import checks
+from visada.errors import VisadaWarning
 from visada.options import Options, option
 
 if TYPE_CHECKING:  # contours that are only drawn should not wait for a raster library
@@ -49,6 +51,9 @@ class ClutterOptions(Options):
     def settled(self) -> Mapping[str, Any]:
         sources = self.clutter, self.surface, self.land_cover, self.land_cover_table
         if not any(sources):
+            if self.clearing and "clutter" not in self.given:
+                message = "--clearing plays no part without --clutter, --surface or --land-cover"
+                warnings.warn(message, VisadaWarning, stacklevel=2)
             return super().settled()
         from visada.terrain.clutter.opening import combined
 

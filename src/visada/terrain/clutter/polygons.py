@@ -44,6 +44,10 @@ _UNITS = {"": "m", "m": "m", "ft": "ft", "feet": "ft"}
 _LINE_WIDTH = 0.01
 
 
+class NotVectorError(InputError):
+    """A file that cannot be read as features."""
+
+
 class Polygons:
     """Shapely `shapes` in a `crs`, with their `heights` in metres. They fill every cell that they touch.
 
@@ -152,8 +156,11 @@ def read_polygons(name: str, column: str | None = None) -> Polygons:
     except (DataLayerError, DataSourceError, UnicodeError, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        reason = " ".join(str(error).split())[:160]
-        raise InputError(f"cannot read the clutter {name} ({reason}): give polygons or a raster") from None
+        is_unknown = "not recognized" in str(error)
+        reason = "it is corrupt or of another kind" if is_unknown else " ".join(str(error).split())[:160]
+        raise NotVectorError(
+            f"cannot read the clutter {name} ({reason}): give polygons or a raster"
+        ) from None
     if unused := [each for each in layers if usable and each not in usable]:
         message = f"{name}: no heights are in {', '.join(unused)}, so only the layer {usable[0]} is clutter"
         warnings.warn(message, TableWarning, stacklevel=2)

@@ -63,9 +63,12 @@ def against_sight(bench: Bench) -> Iterator[Row]:
 
 
 def against_grass(bench: Bench) -> Iterator[Row]:
-    """r.horizon looks from the ground, without air, at cell centres, and anticlockwise from grid east."""
-    utm = Proj("EPSG:32634")
-    for name, place in {"Lysá hora": SITE, "the valley under it": (49.535, 18.395)}.items():
+    """r.horizon looks from the ground, without air, at cell centres, and anticlockwise from true east."""
+    utm, summit = Proj("EPSG:32634"), visada.snap(bench.dem, visada.Site(*SITE), 200)
+    for name, place in {
+        "Lysá hora": (summit.lat, summit.lon),
+        "the valley under it": (49.535, 18.395),
+    }.items():
         x, y = (np.array(utm(*place[::-1])) - _CORNER) // 30 * 30 + 15 + _CORNER  # the middle of a cell
         with tempfile.TemporaryDirectory() as folder:
             run("grass", "-c", bench.dem, "-e", Path(folder, "location"))
@@ -75,7 +78,7 @@ def against_grass(bench: Bench) -> Iterator[Row]:
             lines = run(*grass, "r.horizon", *asked.split()).stdout.splitlines()
         from_east, theirs = np.loadtxt([line for line in lines if line[:1].isdigit()], delimiter=",").T
         lon, lat = Transformer.from_crs(32634, 4326, always_xy=True).transform(x, y)
-        azimuth = 90 - from_east + utm.get_factors(lon, lat).meridian_convergence
+        azimuth = 90 - from_east
         view = visada.panorama(bench.dem, visada.Site(lat, lon, height=0), radius=RADIUS, air="none")
         misses = abs(np.interp(azimuth, view.azimuth, view.angle, period=360) - theirs)
         is_far = np.interp(azimuth, view.azimuth, view.distance, period=360) > 1000

@@ -1,11 +1,11 @@
-"""The sights from one site to many targets, over terrain that is read once for all of them."""
+"""The sights between many pairs of ends, over terrain that is read once for all of them."""
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from visada.arrays import Floats
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site
 from visada.terrain.dem import Dem
@@ -27,6 +27,15 @@ _CELLS_PER_PATH = 200_000
 _PIECES_PER_CELL = 4
 #: Before the target, in metres: its own slope decides whether its foot is seen.
 _LAST_KNOTS = np.array([8.0, 1.0, 0.0])
+
+
+class Pair(NamedTuple):
+    """Two ends, and the geodesic between them."""
+
+    start: Placement
+    end: Placement
+    azimuth: float
+    distance: float
 
 
 def common_window(dem: Dem, ends: Sequence[Site], pairs: int, options: SightOptions) -> Terrain | None:
@@ -52,29 +61,23 @@ def common_window(dem: Dem, ends: Sequence[Site], pairs: int, options: SightOpti
     return Terrain(elevation, extent.grid, radius, extent.surface.beyond, touched, dem)
 
 
-def briefs_over(
-    window: Terrain,
-    start: Placement,
-    ends: Sequence[Placement],
-    azimuth: Floats,
-    length: Floats,
-    options: SightOptions,
-) -> Iterator[Brief | None]:
-    """For each end, its sight; or None where terrain is missing, which takes a closer look."""
-    site, grid, (earth,), (air,) = start.site, window.grid, options.earth, options.air
-    lines = lines_from(grid, site, azimuth, length, _LAST_KNOTS)
+def briefs_over(window: Terrain, pairs: Sequence[Pair], options: SightOptions) -> Iterator[Brief | None]:
+    """For each pair, its sight; or None where terrain is missing, which takes a closer look."""
+    grid, (earth,), (air,) = window.grid, options.earth, options.air
+    lat, lon, azimuth, length = np.array(
+        [(start.site.lat, start.site.lon, *line) for start, _, *line in pairs]
+    ).T
+    lines = lines_from(grid, lat, lon, azimuth, length, _LAST_KNOTS)
     cell = float(np.nanmax(grid.spacing(*np.divide(grid.shape, 2))))
     sections = sample_lines(window.elevation, window.beyond, lines, cell, _PIECES_PER_CELL)
-    middle = direct(site.lat, site.lon, azimuth, length / 2)
+    middle = direct(lat, lon, azimuth, length / 2)
     curvatures = earth.curvature(middle.lat, middle.final_azimuth).tolist()
-    for line, (end, curvature) in enumerate(zip(ends, curvatures, strict=True)):
+    for line, ((start, end, _, far), curvature) in enumerate(zip(pairs, curvatures, strict=True)):
         distance, ground = sections.of(line)
         if math.isnan(ground.sum() + end.elevation):
             yield None
             continue
-        course = Course(
-            distance[:-1], ground[:-1], float(length[line]), start.altitude, end.altitude, curvature
-        )
+        course = Course(distance[:-1], ground[:-1], far, start.altitude, end.altitude, curvature)
         yield brief_along(course, end.elevation, options.target_base, air.curvature or 0.0)
 
 

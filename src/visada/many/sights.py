@@ -1,14 +1,15 @@
 """The sights between many sites and many targets."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from visada.arrays import Floats, Ints
+from visada.arrays import Floats
 from visada.errors import InputError, TooLargeError
 from visada.geodesy import inverse
 from visada.geodesy.sites import BadSite, Sites, keeping, standing
@@ -19,7 +20,7 @@ from visada.many.running.job import Answer, Job, Task
 from visada.many.running.notes import warn_once_for_each_kind
 from visada.many.running.options import Running
 from visada.many.running.run import Crew, bad_sites, run_tasks
-from visada.many.sight_lines import brief_alone, briefs_over, common_window
+from visada.many.sight_lines import Pair, brief_alone, briefs_over, common_window
 from visada.terrain.dem import Dem
 from visada.terrain.sampling.options import RangeOptions
 from visada.terrain.sampling.placement import Placement, place
@@ -41,6 +42,10 @@ COLUMNS = (
 _PAIRS_AT_ONCE = 128
 #: Metres. Ends that are nearer than this are one place, as when both lists hold the same site.
 _SAME_PLACE = 0.1
+
+
+#: A start's pairs, how many were left out, and the sights of those that were quick.
+_Looked: TypeAlias = tuple[list[Pair], int, list[Brief | None]]
 
 
 class SightsInternals(NamedTuple):
@@ -99,11 +104,17 @@ def many_sights(
 
     tasks = [Task(index, start.site, sites.overrides[index]) for index, start in starts.items()]
     work = _Work(
-        dem, starts, ends, targets is None, options.but(target_height=None, target_altitude=None), reach
+        dem,
+        starts,
+        ends,
+        targets is None,
+        options.but(target_height=None, target_altitude=None),
+        reach,
+        sites.overrides,
     )
     pairs = 0
     for task in tasks if len(starts) * len(ends) > MAX_PAIRS else ():
-        if (pairs := pairs + len(work.in_range(task)[0])) > MAX_PAIRS:
+        if (pairs := pairs + len(work.pairs_of([task.place])[0][0])) > MAX_PAIRS:
             raise TooLargeError(f"there are over {MAX_PAIRS} pairs: give fewer sites, or a smaller --radius")
     named = stated(options) | stated(reach) | options.clutter_parameters()
     named |= {"analysis": "sight", "the list of targets": None if targets is None else [digest(targets)]}
@@ -152,6 +163,8 @@ class _Work:
     one_list: bool
     options: SightOptions
     reach: RangeOptions
+    overrides: Sequence[Mapping[str, Any]]
+    _ahead: dict[int, _Looked] = field(default_factory=dict)
 
     @cached_property
     def _window(self) -> Terrain | None:
@@ -162,38 +175,49 @@ class _Work:
     def _places(self) -> Floats:
         return np.array([(index, end.site.lat, end.site.lon) for index, end in self.ends.items()]).T
 
-    def in_range(self, task: Task) -> tuple[Ints, Floats, Floats, int]:
-        """The ends to look at, their azimuths and distances, and how many others there are."""
-        index, lat, lon = self._places[:, self._places[0] > (task.place if self.one_list else -1)]
-        reach = self.reach.but(**task.overrides)
-        distance, azimuth, _ = inverse(task.site.lat, task.site.lon, lat, lon)
-        kept = (distance > _SAME_PLACE) & (distance <= (reach.radius or np.inf))
-        kept &= reach.sector.contains(azimuth) if reach.sector else True
-        return index[kept].astype(np.int64), azimuth[kept], distance[kept], int((~kept).sum())
+    def pairs_of(self, places: Sequence[int]) -> list[tuple[list[Pair], int]]:
+        """For each of some starts, the pairs that are in range, and how many others there are."""
+        index, lat, lon = self._places
+        near = np.array([(self.starts[each].site.lat, self.starts[each].site.lon) for each in places])
+        distances, azimuths, _ = inverse(near[:, :1], near[:, 1:], lat, lon)
+        found = []
+        for own, distance, azimuth in zip(places, distances, azimuths, strict=True):
+            reach, is_due = self.reach.but(**self.overrides[own]), index > (own if self.one_list else -1)
+            kept = is_due & (distance > _SAME_PLACE) & (distance <= (reach.radius or np.inf))
+            kept &= reach.sector.contains(azimuth) if reach.sector else True
+            lines = zip(index[kept].tolist(), azimuth[kept].tolist(), distance[kept].tolist(), strict=True)
+            pairs = [Pair(self.starts[own], self.ends[int(end)], *line) for end, *line in lines]
+            found.append((pairs, int(is_due.sum()) - len(pairs)))
+        return found
 
     def __call__(self, dem: Dem, task: Task, progress: Progress | None) -> Answer:
-        indices, azimuths, distances, left_out = self.in_range(task)
-        start, ends = self.starts[task.place], [self.ends[index] for index in indices.tolist()]
-        briefs, rows = self._briefs(start, ends, azimuths, distances), []
-        for end, azimuth, distance, brief in zip(
-            ends, azimuths.tolist(), distances.tolist(), briefs, strict=True
-        ):
+        pairs, left_out, briefs = (
+            self._ahead.pop(task.place)
+            if task.place in self._ahead
+            else self._look_ahead(task.place, progress)
+        )
+        rows = []
+        for (start, end, azimuth, distance), quick in zip(pairs, briefs, strict=True):
             near, far = start.site, end.site
-            brief = brief or brief_alone(dem, near, far, self.options)
+            brief = quick or brief_alone(dem, near, far, self.options)
             places = near.lat, near.lon, brief.altitude_m, far.lat, far.lon, brief.target_altitude_m
             rows.append([near.name, far.name, distance, azimuth, *brief[2:], *places])
-            if progress:
-                progress(len(rows) / len(ends))
+            if progress and not quick:
+                progress(len(rows) / len(pairs))
         return Answer({"rows": rows, "left_out": left_out})
 
-    def _briefs(
-        self, start: Placement, ends: Sequence[Placement], azimuths: Floats, distances: Floats
-    ) -> Iterator[Brief | None]:
-        for first in range(0, len(ends), _PAIRS_AT_ONCE):
-            part = slice(first, first + _PAIRS_AT_ONCE)
-            if self._window is None:
-                yield from [None] * len(ends[part])
-            else:
-                yield from briefs_over(
-                    self._window, start, ends[part], azimuths[part], distances[part], self.options
-                )
+    def _look_ahead(self, first: int, progress: Progress | None) -> _Looked:
+        """Work out what is quick of one start; and with few ends, of the next too, since arrays save time."""
+        following = range(first, first + max(_PAIRS_AT_ONCE // len(self.ends), 1))
+        places = [each for each in following if each in self.starts]
+        found = self.pairs_of(places)
+        every, briefs = [pair for pairs, _ in found for pair in pairs], list[Brief | None]()
+        for start in range(0, len(every), _PAIRS_AT_ONCE):
+            part = every[start : start + _PAIRS_AT_ONCE]
+            briefs += briefs_over(self._window, part, self.options) if self._window else [None] * len(part)
+            if progress:
+                progress(0)  # so that it can be cancelled
+        in_turn = iter(briefs)
+        looked = [(pairs, left_out, list(islice(in_turn, len(pairs)))) for pairs, left_out in found]
+        self._ahead.update(zip(places[1:], looked[1:], strict=True))
+        return looked[0]

@@ -78,7 +78,7 @@ def height_of(labels: Sequence[Label], size: float) -> float:
 
 def draw_labels(axes: Axes, labels: Sequence[Label], size: float) -> None:
     """Write them above a strip whose layout is final, each with a line down to its mark."""
-    em, size_inches = size / 72, axes.bbox.size / axes.figure.dpi
+    em, size_inches = size / 72, np.array(axes.bbox.size) / axes.figure.dpi
     inches = Affine2D().scale(*1 / size_inches) + axes.transAxes
     to_inches, top = axes.transData + inches.inverted(), size_inches[1]
     slant: dict[str, Any] = {"rotation": math.degrees(_SLANT), "rotation_mode": "anchor", "va": "center"}

@@ -13,8 +13,9 @@ HAZE = LinearSegmentedColormap.from_list(
 )
 
 _HAZE = HAZE(np.arange(HAZE.N))[:, :3].astype(np.float32)
-_SEA, _INK, _SUNLIT, _SHADE, _LOW_SKY, _HIGH_SKY = np.float32(
-    [to_rgb(color) for color in ("#8fb9d4", "#14222e", "#fff3cf", "#101f33", "#fdf4e3", "#cfe3f5")]  # type: ignore[arg-type]
+_SEA, _INK, _SUNLIT, _SHADE, _LOW_SKY, _HIGH_SKY = np.array(
+    [to_rgb(color) for color in ("#8fb9d4", "#14222e", "#fff3cf", "#101f33", "#fdf4e3", "#cfe3f5")],
+    np.float32,
 )
 _COLUMNS_AT_ONCE = 64
 _FEW = 3000
@@ -77,4 +78,4 @@ def _steps(depth: Floats32) -> Floats32:
     change = np.pad(np.diff(depth, axis=0), ((2, 2), (0, 0)))
     size = abs(change)
     excess = size[1:-1] - 2 * np.minimum(size[:-2], size[2:])
-    return np.maximum(excess[1:] * (change[2:-1] > 0), excess[:-1] * (change[1:-2] < 0))
+    return np.asarray(np.maximum(excess[1:] * (change[2:-1] > 0), excess[:-1] * (change[1:-2] < 0)))

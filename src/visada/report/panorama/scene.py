@@ -18,6 +18,7 @@ from visada.report.setting import describe_mast, describe_reach, present
 from visada.terrain.grid import Grid
 from visada.units import format_length
 from visada.visibility.panorama.light import light
+from visada.visibility.panorama.rays import Spokes
 from visada.visibility.panorama.result import Panorama, PanoramaTarget
 
 _SKYLINES = {False: ("Skyline", Style("#b2182b", 2.5)), True: ("Skyline, cut short", Style("#e8a33d", 2.5))}
@@ -72,7 +73,7 @@ def _view(view: Panorama) -> View:
     colors = ColorScale(0, float(np.nanmax(view.distance)))
     return View(
         Raster("Distance", view.image, Grid(CRS(), transform, view.image.shape), math.nan, colors, "m"),
-        partial(light, view),
+        partial(light, view, Spokes(view.internal.viewpoint, swept)),
         swept.start + step * np.arange(len(view.azimuth)),
         view.angle,
         view.cut_short,

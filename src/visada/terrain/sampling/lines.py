@@ -41,9 +41,14 @@ def holds_a_pole(grid: Grid, site: Site, radius: float) -> bool:
 
 
 def lines_from(
-    grid: Grid, site: Site, azimuths: Floats, lengths: ArrayLike, last: Floats | None = None
+    grid: Grid,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    azimuths: Floats,
+    lengths: ArrayLike,
+    last: Floats | None = None,
 ) -> Lines:
-    """The geodesics from a site. Knots crowd near it, where a small miss is a large angle.
+    """The geodesics from a site, or each from its own. Knots crowd near it, where a miss is a large angle.
 
     `last` has the metres before the end, falling to 0, of more knots.
     """
@@ -52,7 +57,7 @@ def lines_from(
     if last is not None:
         before = np.minimum(last, np.diff(distance[:, -2:]) * last / (2 * last[0]))
         distance = np.hstack([distance[:, :-1], distance[:, -1:] - before])
-    ends = direct(site.lat, site.lon, azimuths[:, None], distance)
+    ends = direct(np.reshape(lat, (-1, 1)), np.reshape(lon, (-1, 1)), azimuths[:, None], distance)
     row, col = grid.to_cell(ends.lat, ends.lon)
     if turn := grid.columns_per_turn:
         col = col - turn * np.rint((col - col[:, :1]) / turn)
@@ -60,7 +65,7 @@ def lines_from(
 
 
 def sample_lines(surface: Floats32, beyond: float, lines: Lines, cell: float, pieces: int = 2) -> Sections:
-    """Sample at each row and column of cell centres, at least `pieces` times between, and more near the site.
+    """Sample at each row and column of cell centres, in `pieces` between, and more finely near the site.
 
     `cell` is the size of a cell in metres. It runs on the caller's thread, without the GIL.
     """
@@ -70,7 +75,7 @@ def sample_lines(surface: Floats32, beyond: float, lines: Lines, cell: float, pi
         np.nansum(abs(np.diff(np.clip(place, -1, size))), axis=1)
         for place, size in zip((lines.row, lines.col), surface.shape, strict=True)
     )
-    room = pieces * (int(np.max(crossed)) + 3 * lines.row.shape[1]) + 600
+    room = pieces * (int(np.max(crossed)) + 3 * lines.row.shape[1]) + 900
     while True:
         shape = len(lines.row), room
         sections = Sections(np.empty(shape), np.empty(shape), np.zeros(shape[0], np.int64))

@@ -9,8 +9,9 @@ from visada.kernels import lean_kernel, part
 from visada.terrain.interpolation import ON_CENTRE
 
 # A chord misses the surface by an angle that goes as its length squared, over its distance. So steps grow
-# with the root of the distance, from the first, in cells, until they are half a cell long at 100 cells.
-_FIRST_STEP, _GROWTH = 1 / 256, 0.05
+# with the root of the distance, from the first, in cells, until they are half a cell long. Far out, half
+# as many pieces do.
+_FIRST_STEP, _GROWTH, _NEAR, _FAR = 1 / 256, 0.035, 200, 400
 
 
 @part
@@ -74,10 +75,10 @@ def fill_sections(
                 next_row += per_row if next_row == share else 0.0
                 next_col += per_col if next_col == share else 0.0
                 end = start + share * length
-                longest = (end - here) / pieces
+                longest = (end - here) * (1 if here < _FAR * cell else 2) / pieces
                 while end - here > 1e-6:
                     step = longest
-                    if here < 100 * cell:
+                    if here < _NEAR * cell:
                         step = min(step, _GROWTH * math.sqrt(here * cell), here / 4)
                         step = max(step, min(longest, _FIRST_STEP * cell))
                     here = end if here + 1.01 * step > end else here + step

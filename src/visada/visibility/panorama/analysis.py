@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,12 +26,13 @@ from visada.visibility.viewpoint import Viewpoint, look_out, mending
 from visada.workers import Progress, run_chunks, stage
 
 if TYPE_CHECKING:
-    from visada.visibility.panorama.rays import Bundle, Eye, Spokes
+    from visada.visibility.panorama.rays import Bundle, Eye, Skyline, Spokes
 
 _BYTES_PER_CELL = 5
 #: Its distance, and room to shade it and write it out.
 _BYTES_PER_PIXEL = 8
 _AZIMUTHS_PER_CHUNK = 48
+_AZIMUTHS_TO_FRAME = 720
 #: The picture reaches down to ground at about this share of the skyline's distance.
 _FOREGROUND = 1 / 6
 #: And by up to this many degrees under the skyline for a structure.
@@ -40,7 +42,7 @@ _UNDER_THE_SKYLINE = 8.0
 def panorama(
     dem: Dem, site: Site, targets: Sites | None, options: PanoramaOptions, progress: Progress | None = None
 ) -> Panorama:
-    """Find the skyline and the targets, frame them, and send a ray through each pixel."""
+    """Find the targets, frame them and a rough skyline, and send a ray through each pixel."""
     swept = options.sector or Sector(0.0, 360.0)
     azimuths = azimuths_of(swept, options.angular_resolution)
     if targets is None:
@@ -52,21 +54,22 @@ def panorama(
     from visada.visibility.panorama.rays import Eye, Spokes
 
     eye, spokes = Eye(viewpoint, options, sees_all=sees_all), Spokes(viewpoint, swept)
-    parts = run_chunks(
-        lambda part: eye.skyline(azimuths[part], eye.sections(spokes.toward(azimuths[part]))),
-        _chunks(azimuths),
-        stage(progress, 0.15, 0.55),
-    )
-    angle, distance, elevation, cut_short = map(np.concatenate, zip(*parts, strict=True))
+    found = _find(eye, targets, swept, options, stage(progress, 0.15, 0.3))
+    some = azimuths[:: math.ceil(len(azimuths) / _AZIMUTHS_TO_FRAME)]
+    parts = run_chunks(lambda part: _skyline(eye, spokes, some[part]), _chunks(some))
+    angle, distance, *_ = map(np.concatenate, zip(*parts, strict=True))
     if np.isnan(angle).all():
         raise InputError(f"there is no terrain in view: turn the --sector to the DEM, or {mending(dem)}")
-    found = _find(eye, targets, swept, options, stage(progress, 0.55, 0.65))
-
-    shown = np.append(angle, _angles_of(found, float(np.nanmin(angle))))
+    wanted = _angles_of(found, float(np.nanmin(angle)))
     foreground = _foreground(eye, spokes, azimuths, _FOREGROUND * float(np.nanmedian(distance)))
-    frame = frame_round(shown, foreground, swept.width, options)
-    _check_fits(viewpoint, len(azimuths), frame.rows)
-    image = _image(eye, spokes, azimuths, frame, stage(progress, 0.65, 1))
+    frame = frame_round(np.append(angle, wanted), foreground, swept.width, options)
+    image, (angle, distance, elevation, cut_short) = _sweep(
+        eye, spokes, azimuths, frame, stage(progress, 0.3, 1)
+    )
+    if options.vertical_sector is None and np.nanmax(angle) > frame.high:  # a spire between those azimuths
+        frame = frame_round(np.append(angle, wanted), foreground, swept.width, options)
+        del image
+        image, _ = _sweep(eye, spokes, azimuths, frame, stage(progress, 1, 1))
     placed, radius = viewpoint.placed, options.radius or viewpoint.extent
     return Panorama(
         *(azimuths % 360, angle, distance, elevation, cut_short, image, found),
@@ -130,12 +133,16 @@ def _angles_of(targets: tuple[PanoramaTarget, ...], lowest_skyline: float) -> li
     ]
 
 
+def _skyline(eye: "Eye", spokes: "Spokes", azimuths: Floats, within: float = math.inf) -> "Skyline":
+    distance, ground, sizes = eye.sections(spokes.toward(azimuths))
+    counts = [np.searchsorted(row[:size], within) + 1 for row, size in zip(distance, sizes, strict=True)]
+    near = Sections(distance, ground, np.minimum(counts, sizes))
+    return eye.skyline(azimuths, near, eye.slopes(azimuths, near))
+
+
 def _foreground(eye: "Eye", spokes: "Spokes", azimuths: Floats, near: float) -> float:
     """The angle under which most of the view is nearer than `near`."""
-    some = azimuths[:: math.ceil(len(azimuths) / 72)]
-    distance, ground, sizes = eye.sections(spokes.toward(some))
-    counts = [np.searchsorted(row[:size], near) + 1 for row, size in zip(distance, sizes, strict=True)]
-    angles = eye.skyline(some, Sections(distance, ground, np.minimum(counts, sizes))).angle
+    angles = _skyline(eye, spokes, azimuths[:: math.ceil(len(azimuths) / 72)], near).angle
     return math.inf if np.isnan(angles).all() else float(np.nanpercentile(angles, 40))
 
 
@@ -151,21 +158,28 @@ def _check_fits(viewpoint: Viewpoint, columns: int, rows: int) -> None:
         )
 
 
-def _image(
+def _sweep(
     eye: "Eye", spokes: "Spokes", azimuths: Floats, frame: Frame, progress: Progress | None
-) -> Floats32:
-    from visada.visibility.panorama.rays import bundle_of
+) -> tuple[Floats32, "Skyline"]:
+    """The image and the skyline, from one pass over the terrain."""
+    from visada.visibility.panorama.rays import Skyline, bundle_of
 
-    hits, chunks = np.empty((len(azimuths), frame.rows), np.float32), _chunks(azimuths)
-    fans = [eye.fans.toward(azimuths[part].mean()) for part in chunks]
-    done = 0
+    count, chunks = len(azimuths), _chunks(azimuths)
+    _check_fits(eye.viewpoint, count, frame.rows)
+    hits = np.empty((count, frame.rows), np.float32)
+    skyline = Skyline(np.empty(count), np.empty(count), np.empty(count), np.empty(count, bool))
+
+    def look(bundle: "Bundle", part: slice) -> None:
+        sections = eye.sections(spokes.toward(azimuths[part]))
+        slopes = eye.slopes(azimuths[part], sections)
+        hits[part] = eye.hits(sections, slopes, bundle)
+        for whole, found in zip(skyline, eye.skyline(azimuths[part], sections, slopes), strict=True):
+            whole[part] = found
+
+    fans, done = [eye.fans.toward(azimuths[part].mean()) for part in chunks], 0
     for fan in {id(each): each for each in fans}.values():  # in turn, since each bundle is large
-        bundle = bundle_of(fan, np.tan(np.radians(frame.angles)))
-
-        def paint(part: slice, bundle: "Bundle" = bundle) -> None:
-            hits[part] = eye.hits(azimuths[part], eye.sections(spokes.toward(azimuths[part])), bundle)
-
         own = [part for part, its in zip(chunks, fans, strict=True) if its is fan]
-        run_chunks(paint, own, stage(progress, done / len(chunks), (done + len(own)) / len(chunks)))
+        work = partial(look, bundle_of(fan, np.tan(np.radians(frame.angles))))
+        run_chunks(work, own, stage(progress, done / len(chunks), (done + len(own)) / len(chunks)))
         done += len(own)
-    return hits.T[::-1]
+    return hits.T[::-1], skyline

@@ -42,7 +42,7 @@ def azimuths_of(sector: Sector, resolution: float | None) -> Floats:
         wanted = min(sector.width, _WIDEST_STRIP) / _COLUMNS_PER_STRIP
         power = 10.0 ** math.floor(math.log10(wanted))
         resolution = power * max(factor for factor in (1, 2, 2.5, 5) if factor * power <= wanted * 1.001)
-    steps = math.ceil(sector.width / resolution - 1e-6)
+    steps = max(math.ceil(sector.width / resolution - 1e-6), 1)
     if steps > MAX_AZIMUTHS:
         raise TooLargeError(
             f"steps of {resolution:g}° make {steps} azimuths, over the limit of {MAX_AZIMUTHS}: "

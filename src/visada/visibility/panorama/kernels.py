@@ -23,6 +23,20 @@ def fill_slopes(
             out[line, n] = (altitude - eye - drop * scale) / (run * scale)
 
 
+@lean_kernel
+def keep_unknown(
+    distance: Floats, ground: Floats, sizes: Ints, has_end: bool, out: Floats, kept: Ints
+) -> None:
+    """Keep the distances at which each line has no terrain, and if it `has_end`, its last."""
+    for line in range(len(sizes)):
+        count = 0
+        for n in range(sizes[line]):
+            if math.isnan(ground[line, n]) or (has_end and n == sizes[line] - 1):
+                out[line, count] = distance[line, n]
+                count += 1
+        kept[line] = count
+
+
 @part
 def _step(steps_per_m: float, steps: int, distance: float) -> tuple[int, float]:
     place = distance * steps_per_m
@@ -42,9 +56,12 @@ def fill_skyline(
     """For each line, the launch slope of the highest ray that meets the ground, and the sample where."""
     slopes, least = fan.slopes, fan.least
     for line in range(len(sizes)):
-        best, lowest, sample[line] = -math.inf, 0, -1
+        best, lowest, weight, sample[line] = -math.inf, 0, 0.0, -1
+        floor, floor_until = -math.inf, 0.0
         for n in range(sizes[line]):
             here = ground[line, n]
+            if not here >= floor and distance[line, n] < floor_until:
+                continue
             step, share = _step(fan.steps_per_m, len(least), distance[line, n])
             ray = lowest
             while ray + 2 < slopes.shape[1] and least[step, ray + 1] <= here:
@@ -53,11 +70,14 @@ def fill_skyline(
                 ray -= 1
             under, over = _slope(slopes, step, share, ray), _slope(slopes, step, share, ray + 1)
             if under <= here < over:
-                found = slopes[0, ray] + (here - under) / (over - under) * (
-                    slopes[0, ray + 1] - slopes[0, ray]
-                )
+                between = (here - under) / (over - under)
+                found = slopes[0, ray] * (1 - between) + slopes[0, ray + 1] * between
                 if found > best:
-                    best, lowest, sample[line] = found, ray, n
+                    best, lowest, weight, sample[line] = found, ray, between, n
+            # For the rest of this step, lower ground meets no ray above the skyline's.
+            floor, floor_until = least[step, lowest + 1], (step + 1) / fan.steps_per_m
+            for end in range(step, step + 2):
+                floor = min(floor, slopes[end, lowest] * (1 - weight) + slopes[end, lowest + 1] * weight)
         launch[line] = best
 
 
@@ -85,7 +105,7 @@ def fill_hits(
         for n in range(sizes[line]):
             x, here = distance[line, n], ground[line, n]
             step, share = _step(steps_per_m, len(least), x)
-            before, ray = rays, after[rays]
+            before, ray = rays, int(after[rays])
             while ray < rays and least[step, ray] <= here:
                 depth = here - _slope(slopes, step, share, ray)
                 if depth >= 0:
@@ -96,4 +116,4 @@ def fill_hits(
                     after[before] = after[ray]
                 else:
                     before = ray
-                ray = after[ray]
+                ray = int(after[ray])

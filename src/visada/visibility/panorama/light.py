@@ -12,13 +12,13 @@ from visada.visibility.panorama.result import Panorama
 _SUN = np.array([-0.3, -0.8, 0.52], np.float32)
 
 
-def light(view: Panorama, columns: slice) -> tuple[Floats32, Bools]:
+def light(view: Panorama, spokes: Spokes, columns: slice) -> tuple[Floats32, Bools]:
     """For some columns of the image: the light, from -1 to 1 with level ground at 0; and what is sea."""
     viewpoint, swept = view.internal.viewpoint, view.internal.swept
     terrain, azimuths = viewpoint.terrain, swept.start + (view.azimuth[columns] - swept.start + 1e-9) % 360
     at = np.ascontiguousarray(view.image[:, columns].T)
     found = np.full((3, *at.shape), np.nan, np.float32)
-    fill_gradients(terrain.top, float(terrain.beyond), *Spokes(viewpoint, swept).toward(azimuths), at, found)
+    fill_gradients(terrain.top, float(terrain.beyond), *spokes.toward(azimuths), at, found)
     altitude, per_row, per_col = found
     is_sea = altitude == np.float32(terrain.dem.internal.options.water_level or 0)
     # Gentle country is drawn stretched, and is lit as it is drawn.

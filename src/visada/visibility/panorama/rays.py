@@ -49,7 +49,7 @@ class Spokes:
         count = math.ceil(sector.width / _SOLVED_EVERY)
         self._start, self._step = sector.start, sector.width / count
         self._solved = lines_from(
-            grid, site, self._start + self._step * np.arange(count + 1), viewpoint.extent
+            grid, site.lat, site.lon, self._start + self._step * np.arange(count + 1), viewpoint.extent
         )
 
     def toward(self, azimuths: Floats) -> Lines:
@@ -80,43 +80,44 @@ class Eye:
         """The slopes to some points of one vertical."""
         return slope_to(self._curvature(azimuth, distance), self.viewpoint.eye, distance, altitudes)
 
-    def skyline(self, azimuths: Floats, sections: Sections) -> Skyline:
+    def slopes(self, azimuths: Floats, sections: Sections) -> Floats:
+        """The slopes to the samples of some lines."""
+        extent, slopes = self.viewpoint.extent, np.empty_like(sections.ground)
+        near, far = self._curvature(azimuths, 0.0), self._curvature(azimuths, extent)
+        kernels.fill_slopes(*sections, self.viewpoint.eye, near, (far - near) / extent, slopes)
+        return slopes
+
+    def skyline(self, azimuths: Floats, sections: Sections, slopes: Floats) -> Skyline:
         """The highest ray that meets the ground, for each of some neighbouring azimuths."""
         distance, ground, sizes = sections
-        launch, sample = self._highest_ray(azimuths, sections)
+        launch, sample = self._highest_ray(azimuths, sections, slopes)
         # The ground that is not known is tried as high as any that is.
-        lines = np.arange(len(sizes))
-        unknown = np.where(np.isnan(ground), self._highest, np.nan)
-        if not self._sees_all:
-            unknown[lines, sizes - 1] = self._highest
-        rival, _ = self._highest_ray(azimuths, Sections(distance, unknown, sizes))
+        lines, far, kept = np.arange(len(sizes)), np.empty_like(distance), np.empty_like(sizes)
+        kernels.keep_unknown(*sections, not self._sees_all, far, kept)
+        far = np.ascontiguousarray(far[:, : max(kept.max(), 1)])
+        unknown = Sections(far, np.full_like(far, self._highest), kept)
+        rival, _ = self._highest_ray(azimuths, unknown, self.slopes(azimuths, unknown))
         found = np.degrees(np.arctan(launch)), distance[lines, sample], ground[lines, sample]
         angle, far, elevation = np.where(sample >= 0, found, np.nan)
-        return Skyline(angle, far, elevation, rival >= launch - 1e-7)
+        return Skyline(angle, far, elevation, (rival >= launch - 1e-7) & (kept > 0))
 
-    def hits(self, azimuths: Floats, sections: Sections, bundle: Bundle) -> Floats32:
+    def hits(self, sections: Sections, slopes: Floats, bundle: Bundle) -> Floats32:
         """By azimuth and ray, the distance at which it meets the ground; NaN if it does not."""
         rays = bundle.slopes.shape[1]
-        hits = np.full((len(azimuths), rays), np.nan, np.float32)
-        slopes, room = self._slopes(azimuths, sections), np.empty(rays + 1, np.int64)
+        hits = np.full((len(slopes), rays), np.nan, np.float32)
+        room = np.empty(rays + 1, np.int64)
         kernels.fill_hits(*bundle, sections.distance, slopes, sections.sizes, room, hits)
         return hits
 
-    def _highest_ray(self, azimuths: Floats, sections: Sections) -> tuple[Floats, Ints]:
+    def _highest_ray(self, azimuths: Floats, sections: Sections, slopes: Floats) -> tuple[Floats, Ints]:
         launch, sample = np.empty(len(azimuths)), np.empty(len(azimuths), np.int64)
-        fan, slopes = self.fans.toward(azimuths.mean()), self._slopes(azimuths, sections)
+        fan = self.fans.toward(azimuths.mean())
         kernels.fill_skyline(fan, sections.distance, slopes, sections.sizes, launch, sample)
         return launch, sample
 
     def _curvature(self, azimuths: Floats | float, distance: float) -> Floats:
         earth, air, lat = self._models.earth, self._models.air, self.viewpoint.placed.site.lat
         return curvature_toward(earth, lat, azimuths, distance) - (air.curvature or 0.0)
-
-    def _slopes(self, azimuths: Floats, sections: Sections) -> Floats:
-        extent, slopes = self.viewpoint.extent, np.empty_like(sections.ground)
-        near, far = self._curvature(azimuths, 0.0), self._curvature(azimuths, extent)
-        kernels.fill_slopes(*sections, self.viewpoint.eye, near, (far - near) / extent, slopes)
-        return slopes
 
 
 def bundle_of(fan: RayTable, launches: Floats) -> Bundle:

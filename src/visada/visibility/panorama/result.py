@@ -121,12 +121,12 @@ class Panorama:
     @property
     def lat(self) -> Floats:
         """Of each point of the skyline."""
-        return self._places()[0]
+        return np.asarray(self._places()[0])
 
     @property
     def lon(self) -> Floats:
         """Of each point of the skyline."""
-        return self._places()[1]
+        return np.asarray(self._places()[1])
 
     def _places(self) -> Floats:
         ends = direct(self.site.lat, self.site.lon, self.azimuth, np.nan_to_num(self.distance))

@@ -94,13 +94,13 @@ def _summit(terrain: Terrain, peak: Site, within: float) -> Site:
 def _judged(eye: Eye, target: PanoramaTarget, altitudes: Floats) -> PanoramaTarget:
     """Send every ray that would arrive at one of the `altitudes`, and see which the ground stops."""
     viewpoint, azimuth, far = eye.viewpoint, np.array([target.azimuth]), target.distance
-    fan = eye.fans.toward(target.azimuth)
+    site, fan = viewpoint.placed.site, eye.fans.toward(target.azimuth)
     launches, levels = _rays_to(fan, far, eye.slope_to(target.azimuth, far, altitudes + 0.01))
     if not launches.size:
         return replace(target, visibility="hidden")
-    distance, ground = eye.sections(
-        lines_from(viewpoint.terrain.grid, viewpoint.placed.site, azimuth, far)
-    ).of(0)
+    distance, ground = eye.sections(lines_from(viewpoint.terrain.grid, site.lat, site.lon, azimuth, far)).of(
+        0
+    )
     distance, ground = distance[:-1], ground[:-1]
     is_own = (
         (distance > far - min(_OWN_CELLS * eye.cell, far / 4))
@@ -111,7 +111,7 @@ def _judged(eye: Eye, target: PanoramaTarget, altitudes: Floats) -> PanoramaTarg
 
     def clear(surface: Floats) -> Bools:
         section = Sections(distance[None], surface[None], np.array([len(distance)]))
-        return np.isnan(eye.hits(azimuth, section, bundle)[0])
+        return np.isnan(eye.hits(section, eye.slopes(azimuth, section), bundle)).ravel()
 
     is_clear = clear(ground)
     if not is_clear.any():

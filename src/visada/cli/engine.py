@@ -6,6 +6,8 @@ Requests come on stdin and events go to stdout, one JSON object a line.
   ``"plot_inches": [WIDTH, HEIGHT]`` its charts are drawn to fit the plugin's panel.
 - ``{"cancel": ID}`` stops that run at its next report of progress.
 
+Besides the public commands, it has those of `plugin_commands`.
+
 The first event is ``{"event": "hello", "version": ...}``, which must keep that form in every release: it is
 how a plugin notices an engine of another version. The others carry their run's ``id``: any number of
 ``progress``, ``notice`` and ``warning``, then one ``done``, ``error`` or ``cancelled``.
@@ -26,6 +28,7 @@ import click
 
 from visada import __version__
 from visada.cli.invoke import Listener, Reply, describe_failure, invoke
+from visada.cli.plugin_commands import plugin
 
 _SECONDS_BETWEEN_PROGRESS = 0.05
 _SECONDS_TO_WIND_UP = 2.0
@@ -158,6 +161,7 @@ def engine(context: click.Context) -> None:
     """Serve the QGIS plugin. This is private, and changes without notice."""
     group = context.find_root().command
     assert isinstance(group, click.Group)
+    group.add_command(plugin)
     gc.collect()  # ends the pause in collections, which suits only a process that ends soon
     channel = _Channel()
     channel.send("hello", version=__version__)

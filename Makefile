@@ -24,8 +24,8 @@ lint: .venv/installed-dev
 wheel: .venv/installed-dev
 	$(BIN)/python -m build
 
-plugin: .venv/installed
-	$(BIN)/python qgis_plugin/build.py
+plugin:
+	$(PYTHON) qgis_plugin/build.py
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(TOPICS)

@@ -1,4 +1,4 @@
-"""Build the zip that QGIS installs: ``python qgis_plugin/build.py [ZIP]``."""
+"""Build the zip that QGIS installs: ``python qgis_plugin/build.py [ZIP]``. It needs only Python."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _SOURCE_SUFFIXES = {".py", ".pyi", ".svg", ".txt", ".typed"}
 
 
 def _sources(folder: Path) -> Iterator[Path]:
-    for path in sorted(folder.rglob("*")):
+    for path in sorted(folder.rglob("*"), key=Path.as_posix):
         hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
         if path.suffix in _SOURCE_SUFFIXES and not hidden:
             yield path
@@ -34,10 +34,14 @@ def _contents() -> dict[str, bytes]:
     files |= {f"engine/{path.relative_to(ROOT).as_posix()}": path for path in engine}
     files["LICENSE"] = ROOT / "LICENSE"
     contents = {name: path.read_bytes() for name, path in files.items()}
+    for page in sorted((ROOT / "docs").glob("*.md")):  # for the Help button, without the weight of pictures
+        contents[f"help/{page.name}"] = re.sub(rb"(?ms)^!\[.*?\]\(.*?\)|^<!--.*?-->", b"", page.read_bytes())
     (version,) = re.findall(
         rb'^__version__ = "(.+)"', contents["engine/src/visada/__init__.py"], re.MULTILINE
     )
-    contents["metadata.txt"] = re.sub(rb"(?m)^version=.*", b"version=" + version, contents["metadata.txt"])
+    contents["metadata.txt"] = re.sub(
+        rb"(?m)^version=[^\r\n]*", b"version=" + version, contents["metadata.txt"]
+    )
     return contents
 
 
@@ -47,6 +51,7 @@ def build(target: Path) -> None:
     with zipfile.ZipFile(target, "w") as archive:
         for name, content in _contents().items():
             entry = zipfile.ZipInfo(f"{PLUGIN.name}/{name}")
+            entry.create_system = 3  # Unix, on Windows too, since the mode below is Unix's
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
 

@@ -9,6 +9,7 @@ from qgis.core import QgsApplication
 from .core import settings
 from .core.engine import Engine
 from .core.installation import engine_command, plugin_version
+from .core.proxy import proxy_variables
 from .processing.provider import Provider
 
 if TYPE_CHECKING:
@@ -22,7 +23,9 @@ class Plugin:
 
     def __init__(self, iface: QgisInterface | None) -> None:
         self._iface = iface
-        self.engine = Engine(lambda: engine_command(settings.recall(settings.ENGINE)), plugin_version())
+        self.engine = Engine(
+            lambda: engine_command(settings.recall(settings.ENGINE)), plugin_version(), proxy_variables
+        )
         self._provider: Provider | None = None
         self.panel: Panel | None = None
 

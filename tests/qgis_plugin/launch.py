@@ -29,6 +29,7 @@ checkVersion=false
 showTips=false
 [app]
 plugin_installer\\checkOnStart=false
+projections\\promptWhenMultipleTransformsExist=false
 news-feed\\items\\httpsfeedqgisorg\\disabled=true
 [proxy]
 proxyEnabled=true
@@ -74,8 +75,11 @@ def recording_proxy():
 
 
 def build_zip(folder):
+    """With -S, since the build must need nothing but Python."""
     path = folder / "visada-qgis.zip"
-    subprocess.run([sys.executable, ROOT / "qgis_plugin" / "build.py", path], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-S", ROOT / "qgis_plugin" / "build.py", path], check=True, capture_output=True
+    )
     return path
 
 

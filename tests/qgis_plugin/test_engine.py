@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import visada
-from qgis_plugin.visada_qgis.core import installation, pythons
+from qgis_plugin.visada_qgis.core import installation, pip_log, pythons
 from qgis_plugin.visada_qgis.core.engine import Engine
 from qgis_plugin.visada_qgis.core.errors import Cancelled, Failure, NeedsSetUp
 from qgis_plugin.visada_qgis.core.watcher import Watcher
@@ -128,7 +128,7 @@ def test_the_engine_ends_when_qgis_does_and_prints_only_events():
 
 
 def test_the_private_commands_are_not_in_the_help(cli):
-    assert not {"engine", "rehearse"} & set(cli("--help").out.split())
+    assert not {"engine", "plugin", "rehearse"} & set(cli("--help").out.split())
 
 
 def test_an_engine_may_be_named_by_its_program_its_python_or_its_folder(tmp_path):
@@ -156,11 +156,11 @@ def test_unfit_pythons_are_passed_over_and_the_user_told_what_to_install(tmp_pat
     monkeypatch.setattr(pythons, "candidates", lambda: unfit)
     watcher = Recorder()
     with pytest.raises(Failure, match=r"3\.11 or later.*Install it"):
-        pythons.find_python(watcher)
+        next(pythons.fit_pythons(watcher))
     for line, reason in zip(watcher.said, ["version 3.9", "ensurepip", "does not run"], strict=True):
         assert reason in line
-    unfit.append([sys.executable])
-    assert pythons.find_python(watcher) == [sys.executable]
+    unfit += [[sys.executable], altered("same", "pass")]
+    assert list(pythons.fit_pythons(watcher)) == [[sys.executable]]
 
 
 def test_qgis_itself_is_never_taken_for_a_python(tmp_path, monkeypatch):
@@ -175,10 +175,43 @@ def test_a_failed_install_says_why_and_keeps_the_earlier_engine(tmp_path, monkey
     python = script(
         tmp_path / "python", 'mkdir "$3" "$3/half"; echo "Error: no space left" >&2; echo bye; exit 1'
     )
-    monkeypatch.setattr(installation, "find_python", lambda _: [python])
+    monkeypatch.setattr(installation, "fit_pythons", lambda _: [[python]])
     environment, watcher = tmp_path / "profile" / "engine", Recorder()
     (environment / "old").mkdir(parents=True)
     with pytest.raises(Failure, match="failed: Error: no space left"):
         installation.install(environment, watcher)
     assert "bye" in watcher.said
     assert sorted(environment.parent.rglob("*")) == [environment, environment / "old"]
+
+
+def test_the_next_python_is_tried_when_one_has_no_wheels(tmp_path, monkeypatch):
+    def python(name, pip):
+        inner = script(tmp_path / f"{name}-pip", pip)
+        return [
+            script(tmp_path / name, f'mkdir -p "$3/bin"; cp "{inner}" "$3/bin/python"; touch "$3/{name}"')
+        ]
+
+    new = python("new", 'echo "ERROR: No matching distribution found for numba>=0.60"; exit 1')
+    (tmp_path / "engine").mkdir()
+    monkeypatch.setattr(installation, "PLUGIN_FOLDER", tmp_path)
+    monkeypatch.setattr(installation, "try_engine", lambda *_: None)
+    monkeypatch.setattr(installation, "fit_pythons", lambda _: [new])
+    with pytest.raises(Failure, match=r"new lacks numba>=0\.60\. Another version"):
+        installation.install(tmp_path / "made", Recorder())
+    monkeypatch.setattr(installation, "fit_pythons", lambda _: [new, python("old", "exit 0")])
+    installation.install(tmp_path / "made", Recorder())
+    assert sorted(path.name for path in (tmp_path / "made").iterdir()) == ["bin", "old"]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("Retrying after connection broken by 'NewConnectionError(...)'", "internet connection"),
+        ("Retrying after connection broken by 'ProxyError(...)'", "the proxy refused"),
+        ("Retrying after connection broken by 'SSLError(SSLCertVerificationError(1))'", "PIP_CERT"),
+        ("OSError: [Errno 28] No space left on device", "disk is full"),
+    ],
+)
+def test_the_cause_is_named_and_not_pips_last_line(line, cause):
+    last = ["ERROR: No matching distribution found for hatchling", "error: subprocess-exited-with-error"]
+    assert cause in str(pip_log.explain("Installing", [f"  {line}", *last]))

@@ -12,9 +12,10 @@ from qgis_plugin.visada_qgis.core.errors import Failure
 from qgis_plugin.visada_qgis.core.fields import Field
 from qgis_plugin.visada_qgis.core.quoting import command_line
 from qgis_plugin.visada_qgis.core.summary import split_summary
+from qgis_plugin.visada_qgis.core.wording import reword
 from visada.cli import visada
 
-ANALYSES = [value for value in vars(analyses).values() if isinstance(value, analyses.Analysis)]
+ANALYSES = analyses.ALL
 
 
 def words(kind, unit, text):
@@ -25,7 +26,7 @@ def words(kind, unit, text):
 def test_every_field_is_an_option_of_its_command(analysis):
     options = {flag: option for option in visada.commands[analysis.command].params for flag in option.opts}
     assert len({field.flag for field in analysis.fields}) == len(analysis.fields)
-    assert ("--sites" in options) == analysis.takes_sites
+    assert "--sites" in options or not analysis.takes_sites
     for field in analysis.fields:
         assert field.help.endswith(".")
         if field.kind != "options":
@@ -67,6 +68,59 @@ def test_a_bare_number_is_in_the_unit_beside_it(kind, unit, text, values):
 def test_a_comma_that_could_be_a_decimal_mark_is_refused(text):
     with pytest.raises(Failure, match="could be one value or two"):
         words("numbers", "m", text)
+
+
+@pytest.mark.parametrize(
+    ("kind", "mark", "text", "read"),
+    [
+        ("number", ",", "1.000,5", "1000.5"),
+        ("number", ",", "1.000.000 W", "1000000 W"),
+        ("number", ",", "0.125", "0.125"),
+        ("number", ",", "1.5", "1.5"),
+        ("number", ".", "1.000", "1.000"),
+        ("number", ".", "1,000.5", "1000.5"),
+        ("numbers", ".", "2,300,500", "2,300,500"),
+        ("text", ",", "k=1.333", "k=1.333"),
+    ],
+)
+def test_thousands_are_read_as_the_locale_writes_them(kind, mark, text, read):
+    assert Field("x", "X", "", kind).read(text, mark) == read
+
+
+@pytest.mark.parametrize(
+    ("kind", "mark", "text", "advice"),
+    [
+        ("number", ",", "1.000", "Write 1000 or 1."),
+        ("number", ",", "2.500 ft", "Write 2500 or 2,5."),
+        ("number", ",", "1.234", "Write 1234 or 1,2340."),
+        ("numbers", ",", "2; 1.000", "Write 1000 or 1."),
+        ("number", ".", "1,500", "Write 1500 or 1.5."),
+    ],
+)
+def test_a_mark_that_could_part_thousands_or_decimals_is_refused(kind, mark, text, advice):
+    with pytest.raises(Failure) as failure:
+        Field("x", "X", "", kind).read(text, mark)
+    assert str(failure.value).endswith(advice)
+
+
+@pytest.mark.parametrize(
+    ("said", "shown"),
+    [
+        ("on top, give --target-snap 200m", "on top, give “Snap target” 200m"),
+        (
+            "give --voids fill or --voids sea",
+            "give “Missing terrain: Filled from around” or “Missing terrain: Sea”",
+        ),
+        ("Invalid value for '--height': no", "Invalid value for “Site mast”: no"),
+        ("give --site LAT,LON, or rows", "give the site, or rows"),
+        ("and 3 more: --json lists all", "and 3 more"),
+        ("--json lists all 9 ridges.", "There are 9 ridges in all."),
+        ("raise --max-memory", "raise --max-memory (under “Other options”)"),
+        ("Site: Mast--height", "Site: Mast--height"),
+    ],
+)
+def test_options_become_fields(said, shown):
+    assert reword(said, analyses.LINK.fields) == shown
 
 
 def test_other_options_keep_windows_paths():

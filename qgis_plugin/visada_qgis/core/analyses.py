@@ -2,30 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 from . import common_fields as common
+from .analysis import Analysis, Sink, Tool
 from .common_fields import folded
 from .fields import Field
 
 
-@dataclass(frozen=True)
-class Analysis:
-    """A way to use one command. `outputs` are the extensions of the files that the panel shows."""
+def _is_union(area: Mapping[str, Any]) -> bool:
+    """Beside the areas of its sites, it would count the ground twice."""
+    return bool(area.get("of_all_sites"))
 
-    key: str
-    command: str
-    title: str
-    fields: tuple[Field, ...]
-    outputs: tuple[str, ...] = (".gpkg",)
-    has_target: bool = False
-    takes_sites: bool = False
-    needs_terrain: bool = True
-    #: Its table may hold the position, so a site is optional.
-    from_table: bool = False
-    #: If there are any, it has features to draw only when one of these options is given.
-    drawn_with: tuple[str, ...] = ()
 
+def _is_contour(area: Mapping[str, Any]) -> bool:
+    return "max_distance_m" in area
+
+
+_PATHS = (Sink("OUTPUT", "Paths", "line", optional=False), Sink("OBSTACLES", "Obstacles", "point"))
 
 VIEWSHED = Analysis(
     "viewshed",
@@ -50,7 +46,22 @@ VIEWSHED = Analysis(
         *common.SITE_DETAILS,
         *common.TERRAIN_DETAILS,
     ),
+    tab="Viewshed",
+    tool=Tool(
+        "Maps what can be seen from a site, or from many.",
+        "For one site, cells are 1 where visible, 0 where hidden, and 2 where visible unless missing terrain "
+        "hides them; or they hold the height that a target would need. For a layer of sites, each cell holds "
+        "how many of them see it, and there is a polygon for each site.",
+        "visibility, visible, cumulative, observer, view, zone of theoretical visibility, ztv, zvi",
+        raster="Viewshed",
+        sinks=(
+            Sink("AREAS", "Visible areas", takes=lambda area: not _is_union(area)),
+            Sink("UNION", "Area that any of many sites sees", takes=_is_union),
+        ),
+        numbers=(("visible_area_km2", "Visible area (km²)"),),
+    ),
     outputs=(".tif", ".gpkg"),
+    live_outputs=(".tif",),
     takes_sites=True,
 )
 
@@ -65,11 +76,21 @@ SIGHT = Analysis(
         *folded(
             Field("target-base", "Target base", "The height at which the target starts.", unit="m", hint="0"),
             common.TARGET_ALTITUDE,
+            common.TARGET_SNAP,
         ),
         *common.SITE_DETAILS,
         *common.TERRAIN_DETAILS,
     ),
+    tab="Sight and link",
+    tool=Tool(
+        "Works out how much of each target can be seen from each site.",
+        "Each path is a line that holds the verdict, the visible fraction of the target and the height "
+        "that it would need. The ridge that hides a target, wholly or in part, is a point.",
+        "visibility, intervisibility, los, profile, obstacle, refraction, curvature",
+        sinks=_PATHS,
+    ),
     outputs=(".gpkg", ".png"),
+    live_outputs=(".png",),
     has_target=True,
 )
 
@@ -79,14 +100,24 @@ LINK = Analysis(
     "Radio link",
     (
         common.height("Site mast", "10"),
-        common.target_height("Target mast", "from the preset, or 10"),
+        common.target_height("Target mast", "10"),
         *common.transmitter("lora868"),
         *common.RADIO_DETAILS,
-        *folded(common.TARGET_ALTITUDE),
+        *folded(common.TARGET_ALTITUDE, common.TARGET_SNAP),
         *common.SITE_DETAILS,
         *common.TERRAIN_DETAILS,
     ),
+    tab="Sight and link",
+    tool=Tool(
+        "Works out the clearance, path loss and margin of radio links.",
+        "Choose a preset, or give a frequency and a power. Each link from a site to a target is a line that "
+        "holds the verdict and the figures, and its worst obstacle is a point. With a layer of sites and no "
+        "target, every pair of the sites is tested, and no obstacles are written.",
+        "fresnel, intervisibility, line of sight, path loss, budget, profile, microwave, lora, wifi, rf",
+        sinks=_PATHS,
+    ),
     outputs=(".gpkg", ".png"),
+    live_outputs=(".png",),
     has_target=True,
     takes_sites=True,
 )
@@ -98,7 +129,7 @@ COVERAGE = Analysis(
     (
         *common.transmitter("fm"),
         common.height("Mast height", "10"),
-        common.target_height("Receiver height", "from the preset, or 10"),
+        common.target_height("Receiver height", "10"),
         common.RADIUS,
         Field(
             "level",
@@ -106,7 +137,6 @@ COVERAGE = Analysis(
             "Each gives a served area and a contour: 54, 66, 74, or as received power, -110dBm.",
             "numbers",
             unit="dBµV/m",
-            hint="from the preset",
         ),
         *folded(
             Field(
@@ -127,6 +157,20 @@ COVERAGE = Analysis(
         *common.RADIO_DETAILS,
         *common.SITE_DETAILS,
         *common.TERRAIN_DETAILS,
+    ),
+    tab="Coverage",
+    tool=Tool(
+        "Maps the signal of a transmitter, or the strongest of many, by ITU-R P.1812.",
+        "Choose a preset, or give a frequency and a power. Each service level gives the area that is served "
+        "and, for one site, a contour at the farthest point served in each azimuth. These are predictions, "
+        "not a regulator's official contours.",
+        "radio, rf, propagation, signal, field strength, path loss, antenna, broadcast, fm, tv, lora",
+        raster="Coverage",
+        sinks=(
+            Sink("AREAS", "Served areas", takes=lambda area: not (_is_union(area) or _is_contour(area))),
+            Sink("CONTOURS", "Service contours", takes=_is_contour),
+            Sink("UNION", "Area that any of many sites serves", takes=_is_union),
+        ),
     ),
     outputs=(".tif", ".gpkg"),
     takes_sites=True,
@@ -187,6 +231,7 @@ CONTOURS = Analysis(
         *common.SITE_DETAILS,
         *common.TERRAIN_DETAILS,
     ),
+    tab="Contours",
 )
 
 TABLE_CONTOURS = Analysis(
@@ -194,6 +239,7 @@ TABLE_CONTOURS = Analysis(
     "contours",
     "Contours from a table",
     (*_TABLE, _EDGES, *folded(common.OTHER_OPTIONS)),
+    tab="Contours",
     needs_terrain=False,
     from_table=True,
 )
@@ -210,10 +256,30 @@ TESTED_CONTOURS = Analysis(
         *common.SITE_DETAILS,
         *common.TERRAIN_DETAILS,
     ),
+    tab="Contours",
     from_table=True,
 )
 
 #: The three in one, for Processing, where the inputs that are given choose between them.
 ANY_CONTOURS = replace(
-    CONTOURS, title="Contours", fields=(*CONTOURS.fields, *_TABLE), needs_terrain=False, from_table=True
+    CONTOURS,
+    title="Contours",
+    fields=(*CONTOURS.fields, *_TABLE),
+    tab="",
+    tool=Tool(
+        "Draws range contours from terrain, or from a table of distances by azimuth.",
+        "With a DEM alone, each target height gives a contour of how far it is seen. With a table alone, its "
+        "contours are drawn round the site, or round the table's own position. With both, each tabulated "
+        "point is tested against the terrain, and the points say which are clear and what blocks the others.",
+        "visibility, range, reach, radials, azimuth, radar, service area, broadcast",
+        sinks=(
+            Sink("OUTPUT", "Contours", optional=False),
+            Sink("POINTS", "Antennas, tested points and obstacles", "point"),
+        ),
+    ),
+    needs_terrain=False,
+    from_table=True,
 )
+
+#: The panel's tabs come in this order. Settings remember a tab by its number, so add at the end.
+ALL = (VIEWSHED, SIGHT, LINK, COVERAGE, CONTOURS, TABLE_CONTOURS, TESTED_CONTOURS, ANY_CONTOURS)

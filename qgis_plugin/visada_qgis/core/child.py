@@ -9,7 +9,7 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import IO
 
@@ -38,13 +38,15 @@ def clean_environment() -> dict[str, str]:
 class Child:
     """A running program. Its stderr is kept in `complaints`, or with `merged` comes among its lines."""
 
-    def __init__(self, command: Sequence[str], *, merged: bool = False) -> None:
+    def __init__(
+        self, command: Sequence[str], *, merged: bool = False, variables: Mapping[str, str] | None = None
+    ) -> None:
         self._process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT if merged else subprocess.PIPE,
-            env=clean_environment(),
+            env={**clean_environment(), **(variables or {})},
             encoding="utf-8",
             errors="replace",
             creationflags=_CREATE_NO_WINDOW if sys.platform == "win32" else 0,

@@ -54,6 +54,10 @@ TARGET_ALTITUDE = Field(
     "target-altitude", "Target altitude", "Above sea level, in place of the target's height.", unit="m"
 )
 
+TARGET_SNAP = Field(
+    "target-snap", "Snap target", "Move the target to the highest ground within this distance.", unit="m"
+)
+
 SITE_DETAILS = folded(
     Field("altitude", "Site altitude", "Above sea level, in place of the site's height.", unit="m"),
     Field("snap", "Snap to summit", "Move the site to the highest ground within this distance.", unit="m"),
@@ -92,7 +96,6 @@ TERRAIN_DETAILS = folded(
     OTHER_OPTIONS,
 )
 
-_FROM_PRESET = "from the preset"
 _PRESETS = (
     ("", "None"),
     ("fm", "FM broadcast"),
@@ -106,17 +109,18 @@ _PRESETS = (
 
 def transmitter(preset: str) -> tuple[Field, ...]:
     """The usual radio fields. The panel starts at `preset`."""
-    explained = "Typical values for the fields left empty. The summary lists what it set."
+    explained = "Typical values for the fields left empty, which show them in grey."
     return (
         Field("preset", "Preset", explained, "choice", choices=_PRESETS, start=preset),
-        Field("frequency", "Frequency", "Needed unless a preset gives it.", unit="MHz", hint=_FROM_PRESET),
-        Field("power", "Power", "The transmitter's, into its antenna.", unit="W", hint=_FROM_PRESET),
+        Field("frequency", "Frequency", "Needed unless a preset gives it.", unit="MHz"),
+        Field("power", "Power", "The transmitter's, into its antenna.", unit="W"),
     )
 
 
 RADIO_DETAILS = folded(
     Field("gain", "Antenna gain", "The transmitting antenna's. You may write 3.85dBd.", unit="dBi"),
     Field("erp", "ERP", "The power radiated relative to a dipole, in place of power and gain.", unit="W"),
+    Field("eirp", "EIRP", "Or the same relative to an isotropic antenna.", unit="W"),
     Field("target-gain", "Receiver gain", "The receiving antenna's.", unit="dBi"),
     Field("losses", "Losses", "In cables and connectors.", unit="dB"),
     Field("sensitivity", "Sensitivity", "The least power that the receiver needs.", unit="dBm"),

@@ -34,11 +34,14 @@ class Answer:
 class Engine:
     """Runs command lines one at a time, from any thread, starting the process whenever there is none.
 
-    `locate` gives the command that stands for ``visada``, or raises NeedsSetUp.
+    `locate` gives the command that stands for ``visada``, or raises NeedsSetUp. `variables` gives what to
+    add to its environment.
     """
 
-    def __init__(self, locate: Callable[[], list[str]], version: str) -> None:
-        self.locate, self._version = locate, version
+    def __init__(
+        self, locate: Callable[[], list[str]], version: str, variables: Callable[[], dict[str, str]] = dict
+    ) -> None:
+        self.locate, self._version, self._variables = locate, version, variables
         self._child: Child | None = None
         self._closed = False
         self._turn, self._stopping = threading.Lock(), threading.Lock()
@@ -87,7 +90,7 @@ class Engine:
         command = self.locate()
         watcher.progress("Starting the engine", 0.0)
         try:
-            child = self._child = Child([*command, "engine"])
+            child = self._child = Child([*command, "engine"], variables=self._variables())
         except OSError as error:
             raise NeedsSetUp(f"The engine {command[0]} cannot be started: {error.strerror}.") from error
         try:

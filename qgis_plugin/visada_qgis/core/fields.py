@@ -11,7 +11,10 @@ from typing import Literal
 from .errors import Failure
 
 _BARE_NUMBER = re.compile(r"[-+−]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
+_NUMERAL = re.compile(r"\d[\d.,]*\d")
 _ONE_COMMA = re.compile(r"[-+−]?\d+,\d+[^\d,]*")
+#: Few views or signals reach this far, and many people think in metres.
+_DOUBTFUL_KM = 1000
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,45 @@ class Field:
         values = self._split(text) if self.kind == "numbers" else [text]
         return [word for value in values for word in (f"--{self.flag}", self._with_unit(value))]
 
+    def read(self, text: str, decimal_mark: str) -> str:
+        """Typed `text` with its thousands marks taken out. One that could be a decimal mark is refused."""
+        if self.kind not in ("number", "numbers"):
+            return text
+        mark = re.escape("." if decimal_mark == "," else ",")
+        grouped = re.compile(rf"[1-9]\d{{0,2}}({mark}\d{{3}})+({re.escape(decimal_mark)}\d+)?")
+
+        def plain(numeral: re.Match[str]) -> str:
+            if not grouped.fullmatch(numeral[0]) or (self.kind == "numbers" and decimal_mark != ","):
+                return numeral[0]  # in a list, such commas part the values
+            whole, *others = re.split(mark, numeral[0])
+            if len(others) == 1 and len(others[0]) == 3:
+                small = f"{whole}{decimal_mark}{others[0]}0".rstrip("0").rstrip(decimal_mark)
+                raise Failure(
+                    f"{self.label}: {numeral[0]} could be {whole}{others[0]} or {small}. "
+                    f"Write {whole}{others[0]} or {small}{'0' * (len(small) == len(numeral[0]))}."
+                )
+            return "".join([whole, *others]).replace(",", ".")
+
+        return _NUMERAL.sub(plain, text)
+
+    def doubt(self, text: str) -> str:
+        """Why a number may have been meant in another unit, if it may."""
+        text = text.strip()
+        digits = re.match(r"\d+(?=([.,]\d*)?$)", text)
+        if self.unit == "km" and digits and int(digits[0]) >= _DOUBTFUL_KM:
+            return f"{self.label} is in km, and {text} km is very far."
+        return ""
+
+    def show(self, value: float | str | list[float], decimal_mark: str) -> str:
+        """One of the engine's values, which are in hertz and dBm, in the unit beside the field."""
+        if isinstance(value, str):
+            return value
+        if isinstance(value, list):
+            return "; ".join(self.show(each, decimal_mark) for each in value)
+        if self.unit == "W":
+            value = float(f"{10 ** (value / 10 - 3):.3g}")
+        return format_number(value / {"MHz": 1e6, "km": 1e3}.get(self.unit, 1)).replace(".", decimal_mark)
+
     def _with_unit(self, value: str) -> str:
         # A bare number means the unit beside the field. The engine assumes all of those but these.
         needs_unit = self.unit in ("km", "MHz", "W", "dBm") and _BARE_NUMBER.fullmatch(value)
@@ -58,6 +100,11 @@ class Field:
                 )
             values += filter(None, part.split(","))
         return values
+
+
+def format_number(value: float) -> str:
+    """A number as a command line would have it: no trailing zeros, whatever the locale."""
+    return f"{value:.12g}"
 
 
 def _split_options(text: str) -> list[str]:

@@ -7,13 +7,14 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from .child import Child
 from .engine import Engine
 from .errors import Cancelled, Failure, NeedsSetUp
-from .pythons import find_python
+from .pip_log import NoWheels, explain
+from .pythons import INSTALL_ADVICE, fit_pythons
 from .watcher import Watcher
 
 PLUGIN_FOLDER = Path(__file__).resolve().parent.parent
@@ -47,10 +48,28 @@ def _programs() -> list[str]:
     return ["visada.exe", "python.exe"] if sys.platform == "win32" else ["visada", "python"]
 
 
-def install(environment: Path, watcher: Watcher) -> None:
-    """Make a virtual environment with a working engine in it. If that fails, what was there before stays."""
+def install(environment: Path, watcher: Watcher, variables: Mapping[str, str] | None = None) -> None:
+    """Make a virtual environment with a working engine in it. If that fails, what was there before stays.
+
+    `variables` are added to pip's environment.
+    """
     watcher.progress("Looking for Python", 0.0)
-    python = find_python(watcher)
+    lacks = []
+    for python in fit_pythons(watcher):
+        try:
+            return _install_with(python, environment, watcher, variables)
+        except NoWheels as failure:
+            lacks.append(f"{python[0]} lacks {failure}")
+            watcher.notice(f"Passing over {' '.join(python)}: it lacks {failure}")
+    raise Failure(
+        f"No Python here has ready-built packages of all the engine's libraries: {'; '.join(lacks)}. "
+        f"Another version may have them, such as 3.12 or 3.13. {INSTALL_ADVICE}, then try again."
+    )
+
+
+def _install_with(
+    python: Sequence[str], environment: Path, watcher: Watcher, variables: Mapping[str, str] | None
+) -> None:
     # An environment works only where it was made, so it is the old one that steps aside.
     earlier = environment.with_name(f"{environment.name}-earlier")
     shutil.rmtree(earlier, ignore_errors=True)
@@ -58,7 +77,7 @@ def install(environment: Path, watcher: Watcher) -> None:
         environment.rename(earlier)
     try:
         _run_step("Making a private environment", [*python, "-m", "venv", str(environment)], watcher)
-        _install_engine(environment, watcher)
+        _install_engine(environment, watcher, variables)
         try_engine(environment, watcher)
     except BaseException:
         _remove(environment)
@@ -76,21 +95,25 @@ def _remove(folder: Path) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _install_engine(environment: Path, watcher: Watcher) -> None:
+def _install_engine(environment: Path, watcher: Watcher, variables: Mapping[str, str] | None) -> None:
     python = environment / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     # Python compiles the few modules that are used when it first imports them, far sooner than pip would all.
-    options = ["--no-input", "--no-user", "--prefer-binary", "--no-compile", "--disable-pip-version-check"]
+    options = ["--no-input", "--no-user", "--no-compile", "--disable-pip-version-check"]
+    # Compiling a library would take an hour and then fail. simplekml has no wheel, but is plain Python.
+    options += ["--only-binary", ":all:", "--no-binary", "simplekml"]
     with tempfile.TemporaryDirectory(prefix="visada-") as scratch:
         # A copy, since the plugin's folder may be read-only, or under a .gitignore that the build would obey.
         source = shutil.copytree(PLUGIN_FOLDER / "engine", Path(scratch, "visada"))
         command = [str(python), "-m", "pip", "install", *options, "--progress-bar", "off", str(source)]
-        _run_step("Installing the engine", command, watcher)
+        _run_step("Installing the engine", command, watcher, variables)
 
 
-def _run_step(label: str, command: Sequence[str], watcher: Watcher) -> None:
+def _run_step(
+    label: str, command: Sequence[str], watcher: Watcher, variables: Mapping[str, str] | None = None
+) -> None:
     watcher.progress(label, 0.0)
     watcher.notice(f"{label}…")
-    child, lines = Child(command, merged=True), []
+    child, lines = Child(command, merged=True, variables=variables), []
     try:
         while not watcher.cancelled():
             if line := child.read_line():
@@ -100,8 +123,7 @@ def _run_step(label: str, command: Sequence[str], watcher: Watcher) -> None:
         raise Cancelled
     except EOFError:
         if child.exit_code:
-            errors = [line for line in lines if line.lower().startswith("error")] or lines or ["no output"]
-            raise Failure(f"{label} failed: {errors[-1].strip()}", "\n".join(lines)) from None
+            raise explain(label, lines) from None
     finally:
         child.stop()
 

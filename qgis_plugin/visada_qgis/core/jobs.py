@@ -8,15 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional
 
-from .analyses import Analysis
+from qgis.core import QgsPointXY
+
+from .analysis import Analysis
 from .engine import Answer, Engine
 from .errors import Failure
-from .fields import form_arguments
-from .sites import Site, place_arguments, write_sites
+from .session import Session
+from .sites import Places, Site
+from .terrain import WGS84, Terrain
 from .watcher import Watcher
 
 #: Reads the sites of an input, or None where there is no such input.
-SiteReader = Optional[Callable[[Watcher], list[Site]]]
+SiteReader = Optional[Callable[[Watcher], Places]]
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Job:
     """What the panel held when the user asked. `folder` does not exist yet."""
 
     analysis: Analysis
-    terrain: Sequence[str]
+    terrain: Terrain
     texts: Mapping[str, str]
     read_sites: SiteReader
     read_targets: SiteReader
@@ -37,11 +40,24 @@ class Job:
 class Result:
     """`inputs` is the command line without its outputs, and `files` are those by extension."""
 
+    job: Job
     title: str
     inputs: Sequence[str]
     files: Mapping[str, Path]
     answer: Answer
-    folder: Path
+    #: These two are in the form's words.
+    summary: Sequence[str]
+    warnings: Sequence[str]
+    #: The site and the target as the engine was given them, where there was one of each.
+    site: Site | None
+    target: Site | None
+    #: The two ends of a path, on QGIS's WGS 84.
+    ends: Sequence[QgsPointXY]
+
+    @property
+    def folder(self) -> Path:
+        """Where its files are."""
+        return self.job.folder
 
     @property
     def arguments(self) -> list[str]:
@@ -64,29 +80,32 @@ def run_job(engine: Engine, job: Job, watcher: Watcher) -> Result:
 
 def _run(engine: Engine, job: Job, watcher: Watcher) -> Result:
     analysis = job.analysis
-    sites = job.read_sites(watcher) if job.read_sites else []
-    targets = job.read_targets(watcher) if job.read_targets else []
-    many = len(sites) > 1
-    if len(targets) > 1 or (many and not analysis.takes_sites):
+    session = Session(engine, analysis, job.terrain, job.texts, job.folder, watcher)
+    sites, targets = (read(session) if read else Places([]) for read in (job.read_sites, job.read_targets))
+    many = len(sites.sites) > 1
+    if len(targets.sites) > 1 or (many and not analysis.takes_sites):
         raise Failure(
-            f"That layer has {len(targets) if len(targets) > 1 else len(sites)} points, and this takes one: "
-            "select one and tick 'Selected only', or use the algorithm in the Processing toolbox."
+            f"That layer has {len((targets if len(targets.sites) > 1 else sites).sites)} points, and this "
+            "takes one: select one and tick 'Selected only', or use the algorithm in the Processing toolbox."
         )
-    if analysis.has_target and not (targets or many):
+    if analysis.has_target and not (targets.sites or many):
         raise Failure("Place the target: press Map beside it and click on the map, or type its position.")
-    site, target = next(iter(sites), None), next(iter(targets), None)
-    places, texts = place_arguments(None if many else site, target, job.texts)
-    if many:
-        places += write_sites(sites, job.folder / "sites.csv")
-    inputs = [analysis.command, *job.terrain, *places, *form_arguments(analysis.fields, texts)]
+    site = None if many else next(iter(session.each(sites)), None)
+    target = next(iter(session.each(targets, "target")), None)
+    inputs = session.arguments(site, target) + (session.together(sites)[1] if many else [])
     extensions = set(job.extensions) - ({".png"} if many else set())
     if analysis.drawn_with and not set(analysis.drawn_with).intersection(inputs):
         extensions.discard(".gpkg")
     files = {extension: job.folder / f"{analysis.command}{extension}" for extension in sorted(extensions)}
     extras = {"plot_inches": job.plot_inches} if ".png" in files else {}
-    answer = engine.run([*inputs, *_output_arguments(files.values())], watcher, **extras)
-    subject = f"{len(sites)} sites" if many else site.label if site else Path(texts["table"]).stem
-    return Result(f"{analysis.command.capitalize()}: {subject}", inputs, files, answer, job.folder)
+    answer = session.ask([*inputs, *_output_arguments(files.values())], **extras)
+    if ".gpkg" in files and job.terrain.crs != WGS84:
+        session.reproject(files[".gpkg"])
+    subject = f"{len(sites.sites)} sites" if many else site.label if site else Path(job.texts["table"]).stem
+    title = f"{analysis.command.capitalize()}: {subject}" + (f" to {target.label}" if target else "")
+    summary = [*map(session.reword, answer.summary), *session.notes]
+    ends = session.on_the_map(session.ends(site, target, answer)) if site and target else []
+    return Result(job, title, inputs, files, answer, summary, session.warnings, site, target, ends)
 
 
 def _output_arguments(files: Iterable[Path]) -> list[str]:

@@ -12,6 +12,7 @@ from typing import Any
 
 from qgis.core import (
     QgsDataProvider,
+    QgsFeatureRequest,
     QgsLayerTreeGroup,
     QgsMapLayer,
     QgsProject,
@@ -24,13 +25,16 @@ from qgis.core import (
 from . import settings
 from .errors import Failure
 from .jobs import Result
-from .sites import field_text
+from .runs import RUN, Run, describe, new_run
+from .sites import as_text, attributes_of
 from .styles import style_features, style_raster
 
 #: The custom property of a layer that is a result, and so no DEM.
 IS_RESULT = "visada/result"
 # These say something only in three dimensions.
 _FLAT_ON_A_MAP = ("Masts", "First Fresnel zone")
+# Beside the raster, this line would pass for the edge of what is visible.
+_SWITCHED_OFF = ("Reach contour",)
 
 
 def new_folder(command: str) -> Path:
@@ -53,22 +57,34 @@ def open_tables(geopackage: Path) -> list[QgsVectorLayer]:
 
 def add_result(result: Result) -> None:
     """Add a group with the result's layers at the top of the project."""
-    layers = [_open_raster(result)] if ".tif" in result.files else []
+    run = _new_run(result)
+    # The colour of a path is its verdict.
+    turn = 0 if result.job.analysis.has_target else run.turn
+    layers = [_open_raster(result, turn)] if ".tif" in result.files else []
     hidden = []
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     for layer in open_tables(result.files[".gpkg"]) if ".gpkg" in result.files else ():
         if layer.name() not in _FLAT_ON_A_MAP:
-            style_features(layer)
+            layer.setCrs(result.job.terrain.crs)
+            style_features(layer, map(attributes_of, layer.getFeatures(request)), turn)
             layers.append(layer)
-            if ".tif" in result.files and _only_traces_cells(layer):
+            if layer.name() in _SWITCHED_OFF or (".tif" in result.files and _only_traces_cells(layer)):
                 hidden.append(layer)
-    group = _add_group(result.title, layers)
+    for layer in layers:
+        run.mark(layer)
+    group = _add_group(run.title, layers)
     for layer in hidden:
         group.findLayer(layer).setItemVisibilityChecked(False)
 
 
+def _new_run(result: Result) -> Run:
+    job = result.job
+    return new_run(job.analysis.command, result.title, describe(job.analysis, job.texts, job.terrain.name))
+
+
 def _only_traces_cells(layer: QgsVectorLayer) -> bool:
     is_area = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
-    return bool(is_area and field_text(next(layer.getFeatures()), "stroke-width") == "0")
+    return bool(is_area and as_text(attributes_of(next(layer.getFeatures())).get("stroke-width")) == "0")
 
 
 def raster_name(legend: Mapping[str, Any]) -> str:
@@ -76,12 +92,13 @@ def raster_name(legend: Mapping[str, Any]) -> str:
     return f"{legend['name']} ({legend['unit']})" if legend["unit"] else str(legend["name"])
 
 
-def _open_raster(result: Result) -> QgsRasterLayer:
+def _open_raster(result: Result, turn: int) -> QgsRasterLayer:
     assert result.answer.legend
     layer = QgsRasterLayer(str(result.files[".tif"]), raster_name(result.answer.legend), "gdal")
     if not layer.isValid():
         raise Failure(f"QGIS cannot read {result.files['.tif']}.", layer.error().summary())
-    style_raster(layer, result.answer.legend)
+    layer.setCrs(result.job.terrain.crs)
+    style_raster(layer, result.answer.legend, turn)
     return layer
 
 
@@ -115,12 +132,13 @@ class LiveLayer:
         if layer and self._shown:
             path, options = str(result.files[".tif"]), QgsDataProvider.ProviderOptions()
             layer.setDataSource(path, raster_name(legend), "gdal", options)
+            layer.setCrs(result.job.terrain.crs)
             if legend != self._shown.answer.legend:
-                style_raster(layer, legend)
+                style_raster(layer, legend, _new_run(result).turn)
             layer.triggerRepaint()
         else:
-            layer = _open_raster(result)
-            self._remove_empty_group()
+            layer = _open_raster(result, _new_run(result).turn)
+            self._remove_group()
             _add_group(self._GROUP, [layer])
         self.forget()
         self._id, self._shown = layer.id(), result
@@ -132,12 +150,19 @@ class LiveLayer:
     def remove(self) -> None:
         """Take the layer out of the project, and its group if that is then empty."""
         QgsProject.instance().removeMapLayer(self._id)
-        self._remove_empty_group()
+        self._remove_group()
         self.forget()
 
-    def _remove_empty_group(self) -> None:
-        group = QgsProject.instance().layerTreeRoot().findGroup(self._GROUP)
-        if group is not None and not group.children():
+    def _remove_group(self) -> None:
+        """A live view that was saved with the project goes too. Whatever else the user put there stays."""
+        project = QgsProject.instance()
+        group = project.layerTreeRoot().findGroup(self._GROUP)
+        if group is None:
+            return
+        for layer in [node.layer() for node in group.findLayers()]:
+            if layer and layer.customProperty(IS_RESULT) and not layer.customProperty(RUN):
+                project.removeMapLayer(layer.id())
+        if not group.children():
             group.parent().removeChildNode(group)
 
     def forget(self) -> None:

@@ -26,8 +26,8 @@ try:
         raise ImportError("it is version %d.%d" % sys.version_info[:2])
     if sys.maxsize < 2**32:
         raise ImportError("it is a 32-bit build")
-    import ensurepip, ssl, venv
-    print("fit")
+    import ensurepip, ssl, sysconfig, venv
+    print("fit %s %s" % (sysconfig.get_python_version(), sysconfig.get_platform()))
 except ImportError as error:
     print(error)
 """
@@ -39,24 +39,29 @@ _ADVICE = {
 _LINUX_ADVICE = (
     "Install it with your package manager (python3-venv on Debian; python3.11-venv on Ubuntu 22.04)"
 )
+INSTALL_ADVICE = _ADVICE.get(sys.platform, _LINUX_ADVICE)
 
 
-def find_python(watcher: Watcher) -> list[str]:
-    """The command of the first fit Python. Raises a Failure that says what to install if there is none."""
+def fit_pythons(watcher: Watcher) -> Iterator[list[str]]:
+    """The command of a Python of each fit version. If there is none, a Failure says what to install."""
     tried: list[list[str]] = []
+    versions = set()
     for command in candidates():
         if command in tried or not Path(command[0]).is_file():
             continue
         tried.append(command)
         verdict = _probe(command, watcher)
-        if verdict == "fit":
+        if not verdict.startswith("fit "):
+            watcher.notice(f"Passing over {' '.join(command)}: {verdict}")
+        elif verdict not in versions:
+            versions.add(verdict)
             watcher.notice(f"Using {' '.join(command)}")
-            return command
-        watcher.notice(f"Passing over {' '.join(command)}: {verdict}")
-    raise Failure(
-        "The engine needs a 64-bit Python of version 3.11 or later, with its venv module, and none was "
-        f"found. {_ADVICE.get(sys.platform, _LINUX_ADVICE)}, then try again."
-    )
+            yield command
+    if not versions:
+        raise Failure(
+            "The engine needs a 64-bit Python of version 3.11 or later, with its venv module, and none was "
+            f"found. {INSTALL_ADVICE}, then try again."
+        )
 
 
 def candidates() -> Iterator[list[str]]:
@@ -70,10 +75,11 @@ def candidates() -> Iterator[list[str]]:
 
 
 def _windows_candidates() -> Iterator[list[str]]:
-    roots = [Path(os.environ.get("LOCALAPPDATA", "C:/"), "Programs", "Python")]
-    roots.append(Path(os.environ.get("PROGRAMFILES", "C:/")))
+    local = Path(os.environ.get("LOCALAPPDATA", "C:/"))
+    roots = [local / "Programs" / "Python", Path(os.environ.get("PROGRAMFILES", "C:/"))]
     for minor in _MINOR_VERSIONS:
         yield from ([str(root / f"Python3{minor}" / "python.exe")] for root in roots)
+        yield [str(local / "Python" / f"pythoncore-3.{minor}-64" / "python.exe")]  # the install manager's
     # QGIS's launcher replaces PATH, but keeps the Windows folder, where py.exe is.
     if launcher := shutil.which("py"):
         yield [launcher, "-3"]

@@ -1,37 +1,41 @@
-"""Turn QGIS's points, in any CRS, into sites that the engine reads."""
+"""Turn QGIS's points, in any CRS and with all their columns, into sites that the engine reads."""
 
 from __future__ import annotations
 
-import csv
-import math
+import json
+import os
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-from qgis.core import (
-    NULL,
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCoordinateTransformContext,
-    QgsCsException,
-    QgsFeature,
-    QgsPointXY,
-)
+from qgis.core import NULL, QgsFeature, QgsMapLayer, QgsProviderRegistry
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .errors import Cancelled, Failure
+from .fields import format_number
+from .terrain import Locator
 from .watcher import Watcher
-
-WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 
 
 @dataclass(frozen=True)
 class Site:
-    """A site as text, which the engine alone interprets. An empty height leaves it to the form's."""
+    """A site as text, which the engine alone interprets."""
 
     position: str
+    #: Where it is in the DEM's coordinates, unless it was typed.
+    point: tuple[float, float] | None = None
     name: str = ""
-    height: str = ""
+    #: Tells the points of a multipoint apart.
+    part: str = ""
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    #: What its columns put in place of the form's fields, by flag. An empty text only clears the field.
+    options: Mapping[str, str] = field(default_factory=dict)
+    #: Why its columns cannot be used.
+    error: str = ""
 
     @property
     def label(self) -> str:
@@ -39,88 +43,124 @@ class Site:
         return self.name or re.sub(r"\d+\.\d{5,}", lambda long: f"{float(long[0]):.4f}", self.position)
 
 
-def place_arguments(
-    site: Site | None, target: Site | None, texts: Mapping[str, str]
-) -> tuple[list[str], dict[str, str]]:
-    """The options that place and name the two ends, and a form's `texts` with their own heights put in."""
-    arguments, texts = [], dict(texts)
-    for end, flag, prefix in ((site, "--site", ""), (target, "--target", "target-")):
-        if end:
-            arguments += [flag, end.position, *([f"--{prefix}name", end.name] if end.name else [])]
-            if end.height:
-                texts |= {f"{prefix}height": end.height, f"{prefix}altitude": ""}
-    return arguments, texts
+@dataclass(frozen=True)
+class PointLayer:
+    """What the user said of a layer of sites. Either field's name may be empty."""
+
+    name: str
+    name_field: str
+    height_field: str
+    #: Files that its columns name, such as antenna patterns, are looked for from here.
+    folder: str
 
 
-class Locator:
-    """Writes the points of one CRS as ``LAT,LON``."""
+@dataclass(frozen=True)
+class Places:
+    """The sites of one input, and the layer that they came from if any."""
 
-    def __init__(self, crs: QgsCoordinateReferenceSystem, context: QgsCoordinateTransformContext, of: str):
-        if not crs.isValid():
-            raise Failure(f"{of} has no CRS, so its points could be anywhere: set one.")
-        self._transform = QgsCoordinateTransform(crs, WGS84, context)
-
-    def position(self, x: float, y: float) -> str:
-        """The position to a centimetre."""
-        try:
-            point = self._transform.transform(QgsPointXY(x, y))
-            lat, lon = point.y(), point.x()
-        except QgsCsException:
-            lat = lon = math.nan
-        if not (abs(lat) <= 90 and math.isfinite(lon)):
-            crs = self._transform.sourceCrs().userFriendlyIdentifier()
-            raise Failure(f"The point {x:.10g}, {y:.10g} is not on the Earth in {crs}: check the CRS.")
-        return f"{lat:.7f},{(lon + 180) % 360 - 180:.7f}"
+    sites: Sequence[Site]
+    layer: PointLayer | None = None
 
 
-def read_sites(
-    features: Iterable[QgsFeature], locator: Locator, name_field: str, height_field: str, watcher: Watcher
-) -> list[Site]:
-    """A site for each point, those of a multipoint included. Either field's name may be empty."""
-    sites, empty = [], []
+def folder_of(layer: QgsMapLayer | None, otherwise: str) -> str:
+    """The folder of a layer's file, if it has one."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()) if layer else {}
+    return str(Path(parts["path"]).parent) if parts.get("path") else otherwise
+
+
+def read_places(
+    features: Iterable[QgsFeature], locator: Locator, layer: PointLayer, watcher: Watcher
+) -> Places:
+    """A site for each point, those of a multipoint included."""
+    sites: list[Site] = []
+    empty = []
     for feature in features:
         if watcher.cancelled():
             raise Cancelled
-        name = field_text(feature, name_field) or f"Point {feature.id()}"
+        attributes = attributes_of(feature)
+        layer = layer if sites else _with_exact_titles(layer, feature)
+        name = as_text(attributes.get(layer.name_field)) or f"Point {feature.id()}"
         points = list(feature.geometry().vertices()) if feature.hasGeometry() else []
         if not points:
             empty.append(name)
         for number, point in enumerate(points, 1):
-            label = name if len(points) == 1 else f"{name} ({number})"
-            sites.append(
-                Site(locator.position(point.x(), point.y()), label, field_text(feature, height_field))
-            )
+            part = f" ({number})" * (len(points) > 1)
+            sites.append(Site(*locator.locate(point.x(), point.y()), name, part, attributes))
     if not sites:
         raise Failure("There are no points in that layer, or none is selected.")
     if empty:
         watcher.warning(f"Left out for want of a geometry: {', '.join(empty[:5])}{', …' * (len(empty) > 5)}")
-    return sites
+    return Places(sites, layer)
 
 
-def field_text(feature: QgsFeature, field: str) -> str:
-    """A value as a command line would have it. It is empty if the value is null or no field is named."""
-    if not field:
-        return ""
-    if feature.fields().lookupField(field) < 0:
-        raise Failure(
-            f"The point layer has no field {field!r}: it has {', '.join(feature.fields().names())}."
-        )
-    value = feature[field]
-    if value is None or value == NULL:
+def _with_exact_titles(layer: PointLayer, feature: QgsFeature) -> PointLayer:
+    """QGIS finds a field by its alias too, and in any case."""
+    fields = feature.fields()
+
+    def exact(title: str) -> str:
+        if title and fields.lookupField(title) < 0:
+            raise Failure(f"The point layer has no field {title!r}: it has {', '.join(fields.names())}.")
+        return title and str(fields.at(fields.lookupField(title)).name())
+
+    return replace(layer, name_field=exact(layer.name_field), height_field=exact(layer.height_field))
+
+
+def attributes_of(feature: QgsFeature) -> dict[str, Any]:
+    """A feature's values in Python's plain types."""
+    return dict(zip(feature.fields().names(), map(_plain, feature.attributes())))
+
+
+def _plain(value: Any) -> Any:
+    if value is None or value == NULL or value != value:
+        return None
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODate)
+    return value if isinstance(value, (str, int, float)) else str(value)
+
+
+def as_text(value: Any) -> str:
+    """A value as a command line would have it."""
+    if value is None:
         return ""
     return format_number(value) if isinstance(value, float) else str(value).strip()
 
 
-def format_number(value: float) -> str:
-    """A number as a command line would have it: no trailing zeros, whatever the locale."""
-    return f"{value:.12g}"
+def named(sites: Iterable[Site], titles: Sequence[str]) -> list[Site]:
+    """The sites, named from the first of the columns that they fill in, and no two alike.
+
+    The engine leaves such names as they are, so its results can be matched to the points.
+    """
+    result: dict[str, Site] = {}
+    repeats: dict[str, int] = {}
+    for site in sites:
+        text = (
+            next(filter(None, (as_text(site.attributes[title]) for title in titles)), site.name) + site.part
+        )
+        name = base = " ".join(re.sub("[\0-\x1f\x7f-\x9f]", " ", unicodedata.normalize("NFC", text)).split())
+        while name in result:
+            repeats[base] = repeats.get(base, 1) + 1
+            name = f"{base} ({repeats[base]})"
+        result[name] = replace(site, name=name)
+    return list(result.values())
 
 
-def write_sites(sites: Sequence[Site], path: Path) -> list[str]:
-    """Write the table for ``--sites``, and return that option."""
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        table = csv.writer(stream)
-        # A row that began with a name such as "# 2" or "Total" would be passed over.
-        table.writerow(["lat", "lon", "name", "height"])
-        table.writerows([*site.position.split(","), site.name, site.height] for site in sites)
-    return ["--sites", str(path)]
+def write_sites(sites: Iterable[Site], titles: Mapping[str, str], folder: str, path: Path) -> None:
+    """Write the file for ``--sites``. `titles` has the layer's columns, each with the title that it gets.
+
+    In GeoJSON a number cannot be misread, nor a column of stale coordinates be taken for the position.
+    """
+
+    @cache
+    def from_folder(text: str) -> str:
+        file = Path(folder, text)
+        return str(file) if file.suffix and os.path.isfile(file) else text  # noqa: PTH113 (it never raises)
+
+    def feature(site: Site) -> dict[str, Any]:
+        lat, lon = map(float, site.position.split(","))
+        values = {title: site.attributes[column] for column, title in titles.items()}
+        values = {key: from_folder(each) if isinstance(each, str) else each for key, each in values.items()}
+        geometry = {"type": "Point", "coordinates": [lon, lat]}
+        return {"type": "Feature", "geometry": geometry, "properties": {**values, "name": site.name}}
+
+    features = {"type": "FeatureCollection", "features": list(map(feature, sites))}
+    path.write_text(json.dumps(features), encoding="utf-8")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from qgis.core import (
@@ -10,7 +10,6 @@ from qgis.core import (
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsExpression,
-    QgsFeatureRequest,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -32,12 +31,17 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from .sites import field_text
+from .ratings import color_of, rating
+from .sites import as_text
 
 _STYLE_FIELDS = ("stroke", "stroke-width", "fill", "fill-opacity", "marker-color", "marker-symbol")
 _MARKERS = {"triangle": ("triangle", 4.2), "cross": ("cross_fill", 4.4), "dot": ("circle", 1.4)}
 _MILLIMETRES_PER_POINT = 25.4 / 72
 _MOST_LABELS = 30
+# Steps of the golden angle keep any number of hues apart.
+_HUE_STEP = 0.382
+_PLAIN = {"stroke": "#555555", "stroke-width": "1", "fill": "#555555", "fill-opacity": "0.2"}
+_PLAIN |= {"marker-color": "#555555", "marker-symbol": ""}
 
 
 def _color(name: str, opacity: float = 1.0) -> QColor:
@@ -46,12 +50,22 @@ def _color(name: str, opacity: float = 1.0) -> QColor:
     return color
 
 
-def style_raster(layer: QgsRasterLayer, legend: Mapping[str, Any]) -> None:
-    """Give a raster the classes or the colour scale of the engine's `legend`."""
+def _turned(color: str, turn: int, label: str) -> str:
+    """The colour for a later run. What is unknown looks the same in all."""
+    hue, saturation, value, _ = QColor(color).getHsvF()
+    if not turn or hue < 0 or label.startswith("Unknown"):
+        return color
+    return str(QColor.fromHsvF((hue + turn * _HUE_STEP) % 1, saturation, 0.85 * value).name())
+
+
+def style_raster(layer: QgsRasterLayer, legend: Mapping[str, Any], turn: int = 0) -> None:
+    """Give a raster the classes of the engine's `legend`, or its scale, which is the same at any `turn`."""
     if "categories" in legend:
         classes = [
             QgsPalettedRasterRenderer.Class(
-                each["value"], _color(each["color"], each["opacity"]), each["label"]
+                each["value"],
+                _color(_turned(each["color"], turn, each["label"]), each["opacity"]),
+                each["label"],
             )
             for each in legend["categories"]
         ]
@@ -84,15 +98,27 @@ def _scale_renderer(layer: QgsRasterLayer, scale: Mapping[str, Any], unit: str) 
     return renderer
 
 
-def style_features(layer: QgsVectorLayer, label_field: str = "name") -> None:
-    """Draw features as their style columns say, with an entry in the legend for each different style."""
-    columns = [name for name in _STYLE_FIELDS if name in layer.fields().names()]
+def style_features(layer: QgsVectorLayer, rows: Iterable[Mapping[str, Any]], turn: int = 0) -> None:
+    """Draw features as their style columns say, with an entry in the legend for each different style.
+
+    `rows` are their attributes as they were written: a format may have cut the columns' names since.
+    """
+    shapes, kind = QgsWkbTypes.GeometryType, layer.geometryType()
+    if kind not in (shapes.PointGeometry, shapes.LineGeometry, shapes.PolygonGeometry):
+        return
+    label_field = "name"
     labels: dict[tuple[str, ...], list[str]] = {}
-    for feature in layer.getFeatures(QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)):
-        style = tuple(field_text(feature, column) for column in columns)
-        labels.setdefault(style, []).append(field_text(feature, label_field))
-    symbols = [_symbol(layer, dict(zip(columns, style))) for style in labels]
-    if len(symbols) == 1 and label_field == "name":
+    for row in rows:
+        label_field = "rating" if "rating" in row else "name"
+        label = as_text(row.get(label_field))
+        style = {key: as_text(row.get(key)) or _PLAIN[key] for key in _STYLE_FIELDS}
+        if kind == shapes.LineGeometry and "rating" not in row and {"verdict", "margin_db"} <= row.keys():
+            style["stroke"] = color_of(rating(row))
+        style |= {key: _turned(style[key], turn, label) for key in ("stroke", "fill")}
+        labels.setdefault(tuple(style.values()), []).append(label)
+    symbols = [_symbol(layer, dict(zip(_STYLE_FIELDS, style))) for style in labels]
+    has_labels = layer.fields().lookupField(label_field) >= 0
+    if symbols and (not has_labels or (len(symbols) == 1 and label_field == "name")):
         layer.setRenderer(QgsSingleSymbolRenderer(symbols[0]))
     elif symbols:
         categories = [
@@ -102,10 +128,7 @@ def style_features(layer: QgsVectorLayer, label_field: str = "name") -> None:
         layer.setRenderer(
             QgsCategorizedSymbolRenderer(QgsExpression.quotedColumnRef(label_field), categories)
         )
-    if (
-        layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-        and layer.featureCount() <= _MOST_LABELS
-    ):
+    if kind == shapes.PointGeometry and has_labels and layer.featureCount() <= _MOST_LABELS:
         _label_points(layer)
 
 

@@ -108,6 +108,12 @@ class Runner(QObject):
         elif supersede and self._task.work.disposable:
             self._task.is_stale = True
 
+    def drop_disposable(self) -> None:
+        """Discard disposable work, whether it waits or is running."""
+        self._waiting = [each for each in self._waiting if not each.disposable]
+        if self._task and self._task.work.disposable:
+            self._task.is_stale = True
+
     def cancel(self) -> None:
         """Stop the work under way, by force if need be, and forget what waits."""
         self.abandon()

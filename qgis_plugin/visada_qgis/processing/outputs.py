@@ -2,29 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import traceback
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 from qgis.core import (
-    NULL,
+    Qgis,
     QgsFeature,
     QgsFeatureSink,
     QgsField,
     QgsFields,
     QgsGeometry,
     QgsMapLayer,
+    QgsMessageLog,
     QgsProcessingAlgorithm,
     QgsProcessingLayerPostProcessorInterface,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QVariant
 
+from ..core.analysis import Sink
 from ..core.errors import Failure
 from ..core.layers import IS_RESULT, open_tables
-from ..core.sites import WGS84
+from ..core.runs import describe, new_run
+from ..core.session import Session
+from ..core.sites import Site, attributes_of
+from ..core.styles import style_features
+from ..core.terrain import WGS84
 from .base import Call
 from .parameters import Values
+
+SHAPES = {
+    "polygon": (QgsWkbTypes.GeometryType.PolygonGeometry, QgsWkbTypes.Type.MultiPolygon),
+    "line": (QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.Type.MultiLineString),
+    "point": (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.Type.Point),
+}
+#: Styles a layer, in the colours of its turn.
+Style = Callable[[QgsMapLayer, int], None]
 
 
 class Row(NamedTuple):
@@ -34,25 +49,39 @@ class Row(NamedTuple):
     attributes: Mapping[str, Any]
 
 
-def read_rows(geopackage: Path, kind: QgsWkbTypes.GeometryType, **shared: str) -> Iterator[Row]:
-    """The features of one kind from every table that the engine wrote, with the `shared` attributes first."""
+def read_rows(session: Session, geopackage: Path) -> list[Row]:
+    """The features of every table that the engine wrote, where QGIS has their ground."""
+    terrain, rows = session.terrain, []
+    if terrain.has_own_datum:
+        session.reproject(geopackage)
+    transform = terrain.to_wgs84()
     for table in open_tables(geopackage):
-        if table.geometryType() == kind:
-            for feature in table.getFeatures():
-                pairs = zip(table.fields().names(), feature.attributes())
-                own = {name: None if value == NULL else value for name, value in pairs if name != "fid"}
-                yield Row(feature.geometry(), {**shared, **own})
+        for feature in table.getFeatures():
+            geometry, values = feature.geometry(), attributes_of(feature)
+            if terrain.has_own_datum:
+                geometry.transform(transform)
+            values.pop("fid", None)
+            rows.append(Row(geometry, values))
+    return rows
 
 
-def write_rows(
-    algorithm: QgsProcessingAlgorithm,
-    call: Call,
-    name: str,
-    rows: Sequence[Row],
-    kind: QgsWkbTypes.Type,
-    style: Callable[[QgsMapLayer], None],
-) -> Values:
-    """Fill the sink `name` unless the user skipped it, and return it as an output."""
+def with_columns(values: Mapping[str, Any], site: Site | None, prefix: str = "") -> dict[str, Any]:
+    """`values` and the site's own columns. One whose title is taken already begins with "input_"."""
+    joined = dict(values)
+    # Most formats ignore case, and keep some titles for themselves.
+    taken = {"fid", "geom", "geometry", "error", *map(str.lower, values)}
+    for title, value in site.attributes.items() if site else ():
+        title = prefix + title
+        while title.lower() in taken:
+            title = f"input_{title}"
+        taken.add(title.lower())
+        joined[title] = value
+    return joined
+
+
+def write_rows(algorithm: QgsProcessingAlgorithm, call: Call, output: Sink, rows: Sequence[Row]) -> Values:
+    """Fill the sink unless the user skipped it, and return it as an output."""
+    name, kind = output.name, SHAPES[output.shape][1]
     fields = QgsFields()
     for column in dict.fromkeys(["name", *(column for row in rows for column in row.attributes)]):
         fields.append(QgsField(column, _field_type([row.attributes.get(column) for row in rows], column)))
@@ -67,7 +96,8 @@ def write_rows(
         feature.setAttributes([attributes.get(column) for column in fields.names()])
         if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
             raise Failure(f"Cannot write {destination}: {sink.lastError()}")
-    style_when_loaded(call, destination, style)
+    written = [row.attributes for row in rows]
+    style_when_loaded(call, name, destination, lambda layer, turn: style_features(layer, written, turn))
     return {name: destination}
 
 
@@ -86,19 +116,33 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     # QGIS owns each one, but would lose its Python half if nothing here held on to that.
     waiting: ClassVar[list[_Styler]] = []
 
-    def __init__(self, style: Callable[[QgsMapLayer], None]) -> None:
+    def __init__(self, session: Session, output: str, style: Style) -> None:
         super().__init__()
-        self._style = style
+        self._session, self._output, self._style = session, output, style
         self.waiting.append(self)
 
     def postProcessLayer(self, layer: QgsMapLayer, *_: object) -> None:
-        layer.setCustomProperty(IS_RESULT, "yes")
-        self._style(layer)
-        layer.triggerRepaint()
+        try:
+            self._dress(layer)
+        except Exception:  # QGIS would never repaint its Layers panel again
+            message = f"{layer.name()} keeps QGIS's own style:\n{traceback.format_exc()}"
+            QgsMessageLog.logMessage(message, "Visada", Qgis.MessageLevel.Warning)
         self.waiting.remove(self)
 
+    def _dress(self, layer: QgsMapLayer) -> None:
+        analysis, texts, terrain = self._session.analysis, self._session.texts, self._session.terrain
+        layer.setCustomProperty(IS_RESULT, "yes")
+        run = new_run(
+            f"{analysis.command}/{self._output}", layer.name(), describe(analysis, texts, terrain.name)
+        )
+        run.mark(layer)
+        layer.setName(run.title)
+        self._style(layer, 0 if analysis.has_target else run.turn)
+        layer.triggerRepaint()
 
-def style_when_loaded(call: Call, destination: str, style: Callable[[QgsMapLayer], None]) -> None:
+
+def style_when_loaded(call: Call, output: str, destination: str, style: Style) -> None:
     """Have `style` applied if QGIS adds this output to the project."""
     if call.context.willLoadLayerOnCompletion(destination):
-        call.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_Styler(style))
+        styler = _Styler(call.session, output, style)
+        call.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)

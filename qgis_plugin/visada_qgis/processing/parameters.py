@@ -6,18 +6,21 @@ from typing import Any
 
 from qgis.core import (
     NULL,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
 )
+from qgis.PyQt.QtCore import QLocale
 
-from ..core.fields import Field
-from ..core.sites import format_number
+from ..core.analysis import Sink
+from ..core.fields import Field, format_number
 
 Values = dict[str, Any]
 
@@ -56,6 +59,16 @@ def make_parameter(field: Field) -> QgsProcessingParameterDefinition:
     return parameter
 
 
+def make_sink(sink: Sink, *, by_default: bool) -> QgsProcessingParameterFeatureSink:
+    """A vector output. An optional one is skipped unless it is made `by_default`."""
+    types = QgsProcessing.SourceType
+    kind = {"polygon": types.TypeVectorPolygon, "line": types.TypeVectorLine, "point": types.TypeVectorPoint}
+    wanted = by_default or not sink.optional
+    return QgsProcessingParameterFeatureSink(
+        sink.name, sink.label, kind[sink.shape], optional=sink.optional, createByDefault=wanted
+    )
+
+
 def read_text(
     algorithm: QgsProcessingAlgorithm, field: Field, values: Values, context: QgsProcessingContext
 ) -> str:
@@ -71,4 +84,5 @@ def read_text(
         return "yes" if algorithm.parameterAsBoolean(values, name, context) else ""
     if isinstance(values[name], list):  # a script's natural way to give several numbers
         return "; ".join(map(str, values[name]))
-    return str(algorithm.parameterAsString(values, name, context))
+    text = str(algorithm.parameterAsString(values, name, context))
+    return field.read(text, QLocale().decimalPoint()) if isinstance(values[name], str) else text

@@ -4,182 +4,129 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from qgis.core import (
-    QgsDistanceArea,
-    QgsGeometry,
-    QgsPointXY,
-    QgsProcessing,
-    QgsProcessingParameterFeatureSink,
-    QgsWkbTypes,
-)
+from qgis.core import QgsGeometry, QgsPointXY
 
-from ..core import analyses
+from ..core import ratings
 from ..core.engine import Answer
 from ..core.errors import Failure
-from ..core.sites import WGS84, Site
-from ..core.styles import style_features
+from ..core.geodesics import geodesic
+from ..core.sites import Site
 from .base import Algorithm, Call
-from .outputs import Row, write_rows
+from .outputs import Row, with_columns, write_rows
 from .parameters import Values, is_given
 
 Record = dict[str, Any]
 
 _MOST_PATHS = 100_000
-_METRES_BETWEEN_VERTICES = 5000
-_GOOD, _MIDDLING, _BAD, _UNKNOWN = "#1a9641", "#e69500", "#b2182b", "#777777"
-_STATUS_COLORS = {
-    "Fully visible": _GOOD,
-    "Partly visible": _MIDDLING,
-    "Hidden": _BAD,
-    "Enough signal": _GOOD,
-    "Too weak": _BAD,
-    "Line of sight": _GOOD,
-    "Blocked": _BAD,
-}
 
 
-class _PathAlgorithm(Algorithm):
-    def add_outputs(self) -> None:
-        types = QgsProcessing.SourceType
-        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", "Paths", types.TypeVectorLine))
-        self.addParameter(
-            QgsProcessingParameterFeatureSink("OBSTACLES", "Obstacles", types.TypeVectorPoint, optional=True)
-        )
+class _Path(NamedTuple):
+    record: Record
+    site: Site | None
+    target: Site | None
 
-    def describe(self, answer: Answer) -> Record:
-        """The attributes of one path, with its `status` and its `obstacle`."""
-        raise NotImplementedError
 
-    def records(self, call: Call) -> list[Record]:
-        """A record for the path from each site to each target."""
-        sites, targets = self.places(call), self.places(call, "TARGET")
-        if len(sites) * len(targets) > _MOST_PATHS:
-            raise Failure(
-                f"{len(sites)} sites and {len(targets)} targets make over {_MOST_PATHS} paths: use fewer."
-            )
-        # One layer may serve as both.
-        pairs = [pair for pair in itertools.product(sites, targets) if pair[0].position != pair[1].position]
-        if not pairs:
-            raise Failure("The site and the target are in the same place: move one.")
-        lines = [
-            (f"{site.label} to {target.label}", self.arguments(call, site, target)) for site, target in pairs
-        ]
-        return [
-            _ends(name, *pair)
-            | ({"error": str(answer)} if isinstance(answer, Failure) else self._moved(answer))
-            for (name, _), pair, answer in zip(lines, pairs, self.ask_each(call, lines))
-        ]
-
-    def _moved(self, answer: Answer) -> Record:
-        record = self.describe(answer)
-        for key, prefix in (("snap", ""), ("target_snap", "target_")):
-            if moved := answer.record.get(key):
-                record |= {f"{prefix}lat": moved["lat"], f"{prefix}lon": moved["lon"]}
-        return record
+class PathAlgorithm(Algorithm):
+    """Each path is a line, and what is most in its way is a point."""
 
     def work(self, call: Call) -> Values:
-        records = self.records(call)
-        ellipsoid = QgsDistanceArea()
-        ellipsoid.setSourceCrs(WGS84, call.context.transformContext())
-        ellipsoid.setEllipsoid("EPSG:7030")
-        paths = [_path(record, ellipsoid) for record in records]
-        obstacles = [_obstacle(record) for record in records if record.get("obstacle")]
-        by_status = partial(style_features, label_field="status")
+        has_ends = any(is_given(call.values, name) for name in ("SITE", "TARGET", "TARGETS"))
+        paths = self._to_targets(call) if has_ends or not self.analysis.takes_sites else self._pairs(call)
+        positions = list({position for path in paths for position in _positions(path.record)})
+        places = dict(zip(positions, call.session.on_the_map(positions)))
+        obstacles = [_obstacle(path.record, places) for path in paths if path.record.get("obstacle")]
+        lines, points = self.tool.sinks
         return {
-            **write_rows(self, call, "OUTPUT", paths, QgsWkbTypes.Type.MultiLineString, by_status),
-            **write_rows(self, call, "OBSTACLES", obstacles, QgsWkbTypes.Type.Point, style_features),
-            "FAILED": sum(bool(record.get("error")) for record in records),
+            **write_rows(self, call, lines, [_line(path, places) for path in paths]),
+            **write_rows(self, call, points, obstacles),
+            "FAILED": sum(bool(path.record.get("error")) for path in paths),
         }
 
+    def _to_targets(self, call: Call) -> list[_Path]:
+        session, near, far = call.session, self.places(call), self.places(call, "TARGET")
+        if len(near.sites) * len(far.sites) > _MOST_PATHS:
+            counts = f"{len(near.sites)} sites and {len(far.sites)} targets"
+            raise Failure(f"{counts} make over {_MOST_PATHS} paths: use fewer.")
+        every = itertools.product(session.each(near), session.each(far, "target"))
+        # One layer may serve as both.
+        pairs = [(site, target) for site, target in every if site.position != target.position]
+        if not pairs:
+            raise Failure("The site and the target are in the same place: move one.")
+        names = [f"{site.label} to {target.label}" for site, target in pairs]
+        answers, paths = self.ask_each(call, names, lambda at: session.arguments(*pairs[at])), []
+        for name, pair, answer in zip(names, pairs, answers):
+            record: Record = {"path": name}
+            ends = session.ends(*pair, answer if isinstance(answer, Answer) else None)
+            for prefix, end, (lat, lon) in zip(("", "target_"), pair, ends):
+                record |= {f"{prefix}name": end.name or None, f"{prefix}lat": lat, f"{prefix}lon": lon}
+            record |= _describe(answer) if isinstance(answer, Answer) else {"error": str(answer)}
+            paths.append(_Path(record, *pair))
+        return paths
 
-def _ends(name: str, site: Site, target: Site) -> Record:
-    record: Record = {"path": name}
-    for prefix, end in (("", site), ("target_", target)):
-        lat, lon = map(float, end.position.split(","))
-        record |= {f"{prefix}name": end.name or None, f"{prefix}lat": lat, f"{prefix}lon": lon}
-    return record
+    def _pairs(self, call: Call) -> list[_Path]:
+        sites, listing = call.session.together(self.places(call))
+        record = self.ask(call, [*call.session.arguments(None), *listing]).record
+        links = [link if link["error"] else _rated(link) for link in record["links"]]
+        links += [
+            {"link": bad["name"], "name": bad["name"], "error": call.session.reword(bad["reason"])}
+            for bad in record["bad_sites"]
+        ]
+        named = {site.name: site for site in sites}
+        return [
+            _Path(
+                {"path": link.pop("link"), **link},
+                named.get(link["name"]),
+                named.get(link.get("target_name", "")),
+            )
+            for link in links
+        ]
+
+
+def _rated(path: Record) -> Record:
+    return {"status": ratings.status(path), "rating": ratings.rating(path), **path}
+
+
+def _describe(answer: Answer) -> Record:
+    """The attributes of one path, with its `obstacle`."""
+    if "results" not in answer.record:
+        return _rated(answer.record)
+    result, *others = answer.record["results"]
+    if others:
+        raise Failure("A path has room for one model: give one Earth and one air, and compare two runs.")
+    obstacle = None if result["visibility"] == "full" else result["obstacle"]
+    return _rated(
+        {"verdict": answer.summary[0], **_scalars(result), **_scalars(answer.record), "obstacle": obstacle}
+    )
 
 
 def _scalars(record: Mapping[str, Any]) -> Record:
     return {key: value for key, value in record.items() if not isinstance(value, (list, dict))}
 
 
-def _path(record: Record, ellipsoid: QgsDistanceArea) -> Row:
-    geometry = QgsGeometry()
-    if record.get("lat") is not None and record.get("target_lat") is not None:
-        start, end = (
-            QgsPointXY(record[f"{prefix}lon"], record[f"{prefix}lat"]) for prefix in ("", "target_")
-        )
-        geometry = QgsGeometry.fromMultiPolylineXY(
-            ellipsoid.geodesicLine(start, end, _METRES_BETWEEN_VERTICES, True)
-        )
-    status = record.get("status", "Failed")
-    first = {"name": record["path"], "site_name": record.get("name"), "status": status}
+def _positions(record: Record) -> list[tuple[float, float]]:
+    """Of the two ends, and of the obstacle if there is one."""
+    if record.get("lat") is None or record.get("target_lat") is None:
+        return []
+    ends = [(record[f"{prefix}lat"], record[f"{prefix}lon"]) for prefix in ("", "target_")]
+    return ends + ([(obstacle["lat"], obstacle["lon"])] if (obstacle := record.get("obstacle")) else [])
+
+
+def _line(path: _Path, places: Mapping[tuple[float, float], QgsPointXY]) -> Row:
+    record = path.record
+    ends = [places[position] for position in _positions(record)[:2]]
+    rating = record.get("rating", "Failed")
+    first = {"name": record["path"], "site_name": record.get("name"), "status": "Failed", "rating": rating}
     rest = {key: value for key, value in _scalars(record).items() if key not in ("name", "path", "obstacle")}
-    style = {"stroke": _STATUS_COLORS.get(status, _UNKNOWN), "stroke-width": 2.0}
-    return Row(geometry, {**first, **rest, "error": record.get("error") or None, **style})
+    style = {"stroke": ratings.color_of(rating), "stroke-width": 2.0}
+    values = {**first, **rest, "error": record.get("error") or None, **style}
+    values = with_columns(with_columns(values, path.site, "site_"), path.target, "target_")
+    return Row(geodesic(*ends) if ends else QgsGeometry(), values)
 
 
-def _obstacle(record: Record) -> Row:
+def _obstacle(record: Record, places: Mapping[tuple[float, float], QgsPointXY]) -> Row:
     obstacle = record["obstacle"]
-    point = QgsGeometry.fromPointXY(QgsPointXY(obstacle["lon"], obstacle["lat"]))
+    point = QgsGeometry.fromPointXY(places[obstacle["lat"], obstacle["lon"]])
     name = {"name": f"{obstacle['altitude_m']:.0f} m", "path": record["path"]}
-    return Row(point, {**name, **obstacle, "marker-color": _BAD, "marker-symbol": "cross"})
-
-
-class Sight(_PathAlgorithm):
-    analysis = analyses.SIGHT
-    summary = "Works out how much of each target can be seen from each site."
-    help_text = (
-        "Each path is a line that holds the verdict, the visible fraction of the target and the height "
-        "that it would need. The ridge that hides a target, wholly or in part, is a point."
-    )
-
-    def describe(self, answer: Answer) -> Record:
-        result, *others = answer.record["results"]
-        if others:
-            raise Failure("A path has room for one model: give one Earth and one air, and compare two runs.")
-        words = {"full": "Fully visible", "partial": "Partly visible", "hidden": "Hidden"}
-        status = words.get(result["visibility"], "Unknown")
-        obstacle = None if result["visibility"] == "full" else result["obstacle"]
-        verdict = {"status": status, "verdict": answer.summary[0]}
-        return {**verdict, **_scalars(result), **_scalars(answer.record), "obstacle": obstacle}
-
-
-class Link(_PathAlgorithm):
-    analysis = analyses.LINK
-    summary = "Works out the clearance, path loss and margin of radio links."
-    help_text = (
-        "Choose a preset, or give a frequency and a power. Each link from a site to a target is a line that "
-        "holds the verdict and the figures, and its worst obstacle is a point. With a layer of sites and no "
-        "target, every pair of the sites is tested, and no obstacles are written."
-    )
-
-    def describe(self, answer: Answer) -> Record:
-        return _with_status(answer.record)
-
-    def records(self, call: Call) -> list[Record]:
-        if (
-            is_given(call.values, "SITE")
-            or is_given(call.values, "TARGET")
-            or is_given(call.values, "TARGETS")
-        ):
-            return super().records(call)
-        record = self.ask(call, self.arguments_for_all(call)).record
-        links = [link if link["error"] else _with_status(link) for link in record["links"]]
-        bad_sites = [
-            {"link": bad["name"], "name": bad["name"], "error": bad["reason"]} for bad in record["bad_sites"]
-        ]
-        return [{"path": link.pop("link"), **link} for link in links + bad_sites]
-
-
-def _with_status(link: Record) -> Record:
-    if link["margin_db"] is not None:
-        return {"status": "Enough signal" if link["margin_db"] >= 0 else "Too weak", **link}
-    return {
-        "status": {True: "Line of sight", False: "Blocked", None: "Unknown"}[link["line_of_sight"]],
-        **link,
-    }
+    return Row(point, {**name, **obstacle, "marker-color": ratings.BAD, "marker-symbol": "cross"})

@@ -5,10 +5,11 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from ..core import analyses
 from ..core.engine import Engine
 from ..core.installation import PLUGIN_FOLDER
-from .maps import Contours, Coverage, Viewshed
-from .paths import Link, Sight
+from .maps import MapAlgorithm
+from .paths import PathAlgorithm
 
 _ICON = str(PLUGIN_FOLDER / "icon.svg")
 
@@ -36,5 +37,7 @@ class Provider(QgsProcessingProvider):
         return ["tif"]
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Viewshed, Sight, Contours, Link, Coverage):
-            self.addAlgorithm(algorithm(self._engine))
+        for analysis in analyses.ALL:
+            if analysis.tool:
+                kind = PathAlgorithm if analysis.has_target else MapAlgorithm
+                self.addAlgorithm(kind(self._engine, analysis))

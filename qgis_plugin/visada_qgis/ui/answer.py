@@ -5,71 +5,67 @@ from __future__ import annotations
 import html
 from collections.abc import Sequence
 
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QPainter, QPixmap
-from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from ..core.jobs import Result
 from ..core.summary import split_summary
-
-
-class Plot(QWidget):
-    """A picture as wide as the panel."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.picture = QPixmap()
-        policy = QSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        policy.setHeightForWidth(True)
-        self.setSizePolicy(policy)
-
-    def heightForWidth(self, width: int) -> int:
-        return int(width * self.picture.height() / max(self.picture.width(), 1))
-
-    def paintEvent(self, _: object) -> None:
-        if self.picture.isNull():
-            return
-        ratio = self.devicePixelRatioF()
-        # Scaling the picture first averages its pixels, where the painter would skip some.
-        scaled = self.picture.scaledToWidth(
-            int(self.width() * ratio), Qt.TransformationMode.SmoothTransformation
-        )
-        scaled.setDevicePixelRatio(ratio)
-        painter = QPainter(self)
-        painter.drawPixmap(0, 0, scaled)
-        painter.end()
+from .plot import Plot
 
 
 class AnswerView(QWidget):
     """Empty until there is a result."""
 
+    changed = pyqtSignal()
+
     def __init__(self) -> None:
         super().__init__()
-        self.verdict, self.plot, self.details = _text_label(), Plot(), _text_label()
+        self.verdict, self.plot, self.details = _text_label(), Plot(as_tall_as_needed=True), _text_label()
+        self.plot.setToolTip("Point to mark the place on the map. Double-click to enlarge.")
         self.remarks = _text_label()
         self.remarks.setStyleSheet("QLabel { background: rgba(255, 170, 0, 50); padding: 5px }")
+        self.enlarge_button = icon_button("Enlarge the plot", "mActionZoomIn")
+        self.save_button = icon_button("Save the plot", "mActionFileSave")
+        buttons, headline = QVBoxLayout(spacing=0), QHBoxLayout()
+        buttons.addWidget(self.enlarge_button)
+        buttons.addWidget(self.save_button)
+        headline.addWidget(self.verdict, 1)
+        headline.addLayout(buttons)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.remarks, self.verdict, self.plot, self.details):
+        layout.addLayout(headline)
+        for widget in (self.remarks, self.plot, self.details):
             layout.addWidget(widget)
+        layout.addStretch(1)
         self.show_result(None)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether there is neither a result nor an error."""
+        return not (self.verdict.text() or self.remarks.text())
 
     def show_remarks(self, remarks: Sequence[str]) -> None:
         """Show messages in full. The message bar has room for one line, and the fix comes at the end."""
         self.remarks.setText("<br>".join(map(html.escape, remarks)))
         self.remarks.setVisible(bool(remarks))
+        self.changed.emit()
 
     def show_result(self, result: Result | None) -> None:
         """Show a result with its warnings, or nothing."""
-        self.show_remarks(result.answer.record["warnings"] if result else [])
-        verdict, details = split_summary(result.answer.summary if result else [])
+        verdict, details = split_summary(result.summary if result else [])
         self.verdict.setText(verdict)
+        self.verdict.setVisible(bool(verdict))
         self.details.setText(details)
         picture = result.files.get(".png") if result else None
-        self.plot.picture = QPixmap(str(picture)) if picture else QPixmap()
-        self.plot.setVisible(bool(picture))
-        self.plot.updateGeometry()
-        self.plot.update()
+        self.plot.show_file(picture)
+        for widget in (self.plot, self.enlarge_button, self.save_button):
+            widget.setVisible(bool(picture))
+        self.show_remarks(result.warnings if result else [])
+
+
+def icon_button(words: str, icon: str) -> QToolButton:
+    """A button with one of QGIS's icons."""
+    return QToolButton(toolTip=words, accessibleName=words, icon=QgsApplication.getThemeIcon(f"/{icon}.svg"))
 
 
 def _text_label() -> QLabel:

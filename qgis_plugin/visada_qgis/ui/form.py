@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Mapping
+from typing import Any
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from ..core import settings
-from ..core.analyses import Analysis
+from ..core.analysis import Analysis
+from ..core.errors import Failure
 from ..core.fields import Field
 
 _OTHER_UNITS = {
@@ -41,6 +44,7 @@ class Form(QWidget):
         super().__init__()
         self.analysis = analysis
         self.editors: dict[str, QWidget] = {}
+        self._presets: Mapping[str, Any] = {}
         self.more = QgsCollapsibleGroupBoxBasic("More options")
         usual, rest = QGridLayout(), QGridLayout(self.more)
         for field in analysis.fields:
@@ -57,6 +61,42 @@ class Form(QWidget):
     def texts(self) -> dict[str, str]:
         """What each field holds, by flag."""
         return {flag: _read(editor) for flag, editor in self.editors.items()}
+
+    def checked_texts(self) -> dict[str, str]:
+        """The same for the engine. Raises Failure for a number that could be meant in two ways."""
+        typed, texts = self.texts(), {}
+        for field in self.analysis.fields:
+            text = texts[field.flag] = field.read(typed[field.flag], QLocale().decimalPoint()).strip()
+            if doubt := field.doubt(text):
+                raise Failure(f"{doubt} Write {text}m, or {text}km if you do mean that.")
+        return texts
+
+    def learn_presets(self, presets: Mapping[str, Any]) -> None:
+        """Take the engine's word on each preset's `values`, and on the fields that each field `displaces`."""
+        self._presets = presets
+        self._show_preset()
+
+    def _show_preset(self) -> None:
+        texts, fields = self.texts(), {field.flag: field for field in self.analysis.fields}
+        if "preset" not in texts or not self._presets:
+            return
+        displaced = {
+            other for flag in texts if texts[flag] for other in self._presets["displaces"].get(flag, ())
+        }
+        hints = {
+            flag: fields[flag].show(value, QLocale().decimalPoint())
+            for flag, value in self._presets["values"].get(texts["preset"], {}).items()
+            if flag in fields and flag not in displaced
+        }
+        if "erp" in hints:  # whose own field is folded away
+            hints["power"] = f"ERP {hints['erp']}"
+        for flag, editor in self.editors.items():
+            field = fields[flag]
+            if isinstance(editor, QLineEdit):
+                editor.setPlaceholderText(hints.get(flag, field.hint))
+            elif field.kind == "choice" and not field.choices[0][0]:
+                chosen = dict(field.choices).get(hints[flag]) if flag in hints else None
+                editor.setItemText(0, f"{chosen} (preset)" if chosen else field.choices[0][1])
 
     def remember(self) -> None:
         """Keep every field's text for later sessions."""
@@ -100,6 +140,7 @@ class Form(QWidget):
         if self.texts() != self._committed:
             self._committed = self.texts()
             self.remember()
+            self._show_preset()
             self.changed.emit()
 
 

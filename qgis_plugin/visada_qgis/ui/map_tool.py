@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsPointXY, QgsProject
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsPointXY,
+    QgsProject,
+)
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsVertexMarker
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
-
-from ..core.sites import WGS84
 
 
 class PickTool(QgsMapTool):
@@ -40,7 +44,7 @@ class PickTool(QgsMapTool):
 
 
 class Marker:
-    """A mark on the canvas at a position on WGS 84."""
+    """A mark on the canvas."""
 
     def __init__(self, canvas: QgsMapCanvas, icon: QgsVertexMarker.IconType, color: str) -> None:
         self._canvas = canvas
@@ -52,17 +56,19 @@ class Marker:
         self._item.setFillColor(QColor(color))
         self._item.hide()
 
-    def show(self, position: str) -> None:
-        """Mark a decimal ``LAT,LON``. Other text hides the mark: only the engine reads other spellings."""
-        crs = self._canvas.mapSettings().destinationCrs()
+    def show(self, point: QgsPointXY, crs: QgsCoordinateReferenceSystem) -> None:
+        """Mark a point, if the map has a place for it."""
+        of_map = self._canvas.mapSettings().destinationCrs()
         try:
-            lat, lon = map(float, position.split(","))
-            transform = QgsCoordinateTransform(WGS84, crs, QgsProject.instance())
-            self._item.setCenter(transform.transform(QgsPointXY(lon, lat)))
-        except (ValueError, QgsCsException):
+            self._item.setCenter(QgsCoordinateTransform(crs, of_map, QgsProject.instance()).transform(point))
+        except QgsCsException:
             self._item.hide()
         else:
-            self._item.setVisible(crs.isValid())
+            self._item.setVisible(of_map.isValid())
+
+    def hide(self) -> None:
+        """Mark nothing."""
+        self._item.hide()
 
     def remove(self) -> None:
         """Take it off the canvas for good."""

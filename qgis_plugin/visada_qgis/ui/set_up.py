@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QLabel, QPlainTextEdit, QPushButton
 
 from ..core import installation, settings
 from ..core.engine import Engine
+from ..core.proxy import proxy_variables
 from ..core.tasks import Outcome, Runner, Work
 from ..core.watcher import Watcher
 from .messages import Messages
@@ -62,7 +63,9 @@ class SetUpPage(QWidget):
             button.setEnabled(not busy)
 
     def _install(self) -> None:
-        self._start(settings.profile_folder() / "engine", installation.install)
+        self._start(
+            settings.profile_folder() / "engine", partial(installation.install, variables=proxy_variables())
+        )
 
     def _choose_existing(self) -> None:
         location, _ = QFileDialog.getOpenFileName(

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import json
+from contextlib import suppress
+
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsMapLayerProxyModel,
     QgsPointXY,
@@ -25,7 +29,8 @@ from qgis.PyQt.QtWidgets import (
 from ..core import settings
 from ..core.errors import Failure
 from ..core.jobs import SiteReader
-from ..core.sites import Locator, Site, read_sites
+from ..core.sites import Places, PointLayer, Site, folder_of, read_places
+from ..core.terrain import WGS84, Locator, Terrain, no_terrain
 from .map_tool import Marker, PickTool
 from .messages import Messages
 
@@ -36,7 +41,7 @@ _MARKS = {
 
 
 class SiteInput(QWidget):
-    """`role` is "site" or "target"."""
+    """`role` is "site" or "target". The position is saved with the project."""
 
     #: The position has changed. The argument is False while it is still being dragged.
     moved = pyqtSignal(bool)
@@ -44,7 +49,9 @@ class SiteInput(QWidget):
     def __init__(self, role: str, canvas: QgsMapCanvas, messages: Messages) -> None:
         super().__init__()
         self._role, self._canvas, self._messages = role, canvas, messages
-        self.position = QLineEdit(settings.recall(role), placeholderText="latitude, longitude")
+        self.position = QLineEdit(placeholderText="latitude, longitude")
+        #: A click is kept in the map's own coordinates, since the text depends on a choice of datum shift.
+        self._click: tuple[QgsPointXY, QgsCoordinateReferenceSystem] | None = None
         self.position.setToolTip("<p>On WGS 84: 36.485, -84.2308 or 36°29'06\"N 84°13'51\"W.</p>")
         self.pick_button = QToolButton(
             text="Map", toolTip=f"Click or drag the {role} on the map", checkable=True
@@ -54,7 +61,10 @@ class SiteInput(QWidget):
         )
         self.layer = QgsMapLayerComboBox()
         self.layer.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
-        self.layer.setToolTip("Points or multipoints, in any CRS.")
+        self.layer.setToolTip(
+            "<p>Points or multipoints, in any CRS. Columns such as height, radius, power and bearing take "
+            "the place of the fields below.</p>"
+        )
         self.selected_only = QCheckBox("Selected only")
         self.height_field, self.name_field = QgsFieldComboBox(), QgsFieldComboBox()
         self.height_field.setToolTip("Metres above the ground. Where it is empty, the form's height holds.")
@@ -64,6 +74,7 @@ class SiteInput(QWidget):
         self._tool, self._marker = PickTool(canvas), Marker(canvas, *_MARKS[role])
         self._tool.setButton(self.pick_button)
         self._connect()
+        self._restore(settings.recall(role))
         self._show_mode()
 
     def _lay_out(self) -> None:
@@ -88,6 +99,8 @@ class SiteInput(QWidget):
             combo.setAllowEmptyFieldName(True)
             combo.setLayer(self.layer.currentLayer())
             self.layer.layerChanged.connect(combo.setLayer)
+        QgsProject.instance().cleared.connect(self._follow_project)
+        QgsProject.instance().readProject.connect(self._follow_project)
         self.position.editingFinished.connect(self._typed)
         self.pick_button.clicked.connect(self.pick)
         self.layer_button.toggled.connect(self._show_mode)
@@ -96,6 +109,8 @@ class SiteInput(QWidget):
 
     def release(self) -> None:
         """Take the tool and the mark off the canvas."""
+        QgsProject.instance().cleared.disconnect(self._follow_project)
+        QgsProject.instance().readProject.disconnect(self._follow_project)
         self._canvas.destinationCrsChanged.disconnect(self._mark)
         self._canvas.unsetMapTool(self._tool)
         self._tool.deleteLater()
@@ -114,22 +129,57 @@ class SiteInput(QWidget):
         """Whether it holds a position that was clicked or typed."""
         return bool(self.position.text().strip()) and not self.layer_button.isChecked()
 
-    def reader(self) -> SiteReader:
+    def reader(self, terrain: Terrain) -> SiteReader:
         """What reads the sites, on any thread, as they are now. None if the input is empty."""
         if not self.layer_button.isChecked():
-            site = Site(self.position.text().strip())
-            return (lambda _: [site]) if site.position else None
+            site = self._site(terrain)
+            self._remember()
+            return (lambda _: Places([site])) if site.position else None
         layer = self.layer.currentLayer()
         if not layer:
             raise Failure(f"The project has no point layer to take the {self._role} from.")
-        locator = Locator(
-            layer.crs(), QgsProject.instance().transformContext(), f"The layer {layer.name()!r}"
-        )
+        locator = Locator(layer.crs(), terrain, f"The layer {layer.name()!r}")
         source, request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
         if self.selected_only.isChecked():
             request.setFilterFids(layer.selectedFeatureIds())
         fields = self.name_field.currentField(), self.height_field.currentField()
-        return lambda watcher: read_sites(source.getFeatures(request), locator, *fields, watcher)
+        about = PointLayer(layer.name(), *fields, folder_of(layer, QgsProject.instance().absolutePath()))
+        return lambda watcher: read_places(source.getFeatures(request), locator, about, watcher)
+
+    def show_as_used(self, site: Site | None, terrain: Terrain) -> None:
+        """Put the engine's position in the box if `site` is still the click, so that a copy is right."""
+        if site and site.point and self._click and self.is_single and not self.position.isModified():
+            with suppress(Failure):
+                if self._site(terrain).point == site.point:
+                    self.position.setText(site.position)
+                    self._remember()
+
+    def _site(self, terrain: Terrain) -> Site:
+        if self._click is None or self.position.isModified():
+            return Site(self.position.text().strip())
+        point, crs = self._click
+        return Site(*Locator(crs, terrain, "The project").locate(point.x(), point.y()))
+
+    def _follow_project(self, *_: object) -> None:
+        # Earlier versions kept only the last site and terrain, in the profile.
+        is_theirs = QgsProject.instance().mapLayer(settings.recall("terrain")) is not None
+        self._restore(settings.recall(self._role) if is_theirs else "")
+
+    def _restore(self, otherwise: str) -> None:
+        kept = json.loads(settings.recall_in_project(self._role) or "{}")
+        self.position.setText(kept.get("text", otherwise))
+        self._click = None
+        if "crs" in kept:
+            self._click = QgsPointXY(kept["x"], kept["y"]), QgsCoordinateReferenceSystem(kept["crs"])
+        self._mark()
+
+    def _remember(self) -> None:
+        kept: dict[str, object] = {"text": self.position.text()}
+        if self._click and not self.position.isModified():
+            point, crs = self._click
+            wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+            kept |= {"x": point.x(), "y": point.y(), "crs": wkt}
+        settings.remember_in_project(self._role, json.dumps(kept))
 
     def showEvent(self, _: object) -> None:
         self._mark()
@@ -148,26 +198,34 @@ class SiteInput(QWidget):
         self._mark()
 
     def _mark(self) -> None:
-        self._marker.show(self.position.text() if self.position.isVisible() else "")
+        self._marker.hide()
+        if self.position.isVisible():
+            with suppress(ValueError):  # only the engine reads other spellings
+                lat, lon = map(float, self.position.text().split(","))
+                self._marker.show(*self._click or (QgsPointXY(lon, lat), WGS84))
 
     def _typed(self) -> None:
         if self.position.isModified():
             self.position.setModified(False)
+            self._click = None
             self._announce(at_rest=True)
 
     def _picked(self, point: QgsPointXY, at_rest: bool) -> None:
+        crs, anywhere = (
+            self._canvas.mapSettings().destinationCrs(),
+            no_terrain(QgsProject.instance().transformContext()),
+        )
         try:
-            crs = self._canvas.mapSettings().destinationCrs()
-            locator = Locator(crs, QgsProject.instance().transformContext(), "The project")
-            self.position.setText(locator.position(point.x(), point.y()))
+            self.position.setText(Locator(crs, anywhere, "The project").locate(point.x(), point.y())[0])
         except Failure as failure:
             self._messages.clear()
             self._messages.failure(failure)
         else:
+            self._click = QgsPointXY(point), crs
             self._announce(at_rest)
 
     def _announce(self, at_rest: bool) -> None:
         self._mark()
         self.moved.emit(at_rest)
         if at_rest:
-            settings.remember(self._role, self.position.text())
+            self._remember()

@@ -1,6 +1,9 @@
-"""The choice of terrain: a raster layer of the project, or Copernicus."""
+"""The choice of terrain: a raster layer of the project, or Copernicus. It is saved with the project."""
 
 from __future__ import annotations
+
+import re
+from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsMapLayerProxyModel, QgsProject, QgsRasterLayer
 from qgis.gui import QgsMapLayerComboBox
@@ -9,9 +12,13 @@ from qgis.PyQt.QtWidgets import QComboBox
 from ..core import settings
 from ..core.errors import Failure
 from ..core.layers import IS_RESULT
-from ..core.terrain import COPERNICUS, dem_arguments
+from ..core.terrain import Terrain, copernicus, terrain_of
 
 _COPERNICUS = "Copernicus GLO-30 (download)"
+_DERIVED = re.compile(r"shad(e|ow|ing)|sombre|ombra|schummer|slope|declivi|aspect|rugged|rough|ndvi", re.I)
+_SAMPLES = 32
+#: Level ground in a hillshade is at least this bright, and nothing is brighter than 255.
+_LIT = 127
 
 
 class TerrainInput(QgsMapLayerComboBox):
@@ -28,46 +35,77 @@ class TerrainInput(QgsMapLayerComboBox):
             "<p>A layer of elevations in any CRS. Or Copernicus: worldwide 30 m terrain, which is downloaded "
             "when first needed, at up to 50 MB a square degree, and kept.</p>"
         )
-        self._chosen = settings.recall("terrain")
+        self._likely: dict[str, bool] = {}
         self._refresh()
         self.activated.connect(self._remember)
-        QgsProject.instance().layersAdded.connect(self._refresh)
-        QgsProject.instance().layersRemoved.connect(self._refresh)
+        project = QgsProject.instance()
+        self._signals = project.layersAdded, project.layersRemoved, project.cleared, project.readProject
+        for signal in self._signals:
+            signal.connect(self._refresh)
 
     def release(self) -> None:
         """Stop following the project."""
-        QgsProject.instance().layersAdded.disconnect(self._refresh)
-        QgsProject.instance().layersRemoved.disconnect(self._refresh)
+        for signal in self._signals:
+            signal.disconnect(self._refresh)
 
-    def arguments(self) -> list[str]:
-        """The options for the chosen terrain."""
-        if layer := self.currentLayer():
-            return dem_arguments(layer)
-        if self._chosen == _COPERNICUS:
-            return COPERNICUS
-        raise Failure("Choose the terrain: add a DEM to the project, or pick Copernicus from the list.")
+    def terrain(self) -> Terrain:
+        """The one that is shown, which the project then keeps."""
+        context, layer = QgsProject.instance().transformContext(), self.currentLayer()
+        if not self._shown():
+            raise Failure("Choose the terrain: add a DEM to the project, or pick Copernicus from the list.")
+        settings.remember_in_project("terrain", self._shown())
+        return terrain_of(layer, context) if layer else copernicus(context)
+
+    def showEvent(self, _: object) -> None:
+        self._refresh()
+
+    def _shown(self) -> str:
+        layer = self.currentLayer()
+        return str(layer.id()) if layer else _COPERNICUS * (self.currentText() == _COPERNICUS)
 
     def _remember(self, _: int) -> None:
-        layer = self.currentLayer()
-        self._chosen = layer.id() if layer else self.currentText()
-        settings.remember("terrain", self._chosen)
+        settings.remember_in_project("terrain", self._shown())
+        if _COPERNICUS in (self._shown(), settings.recall("terrain")):  # new projects start with it too
+            settings.remember("terrain", self._shown())
 
     def _refresh(self, *_: object) -> None:
         layers = QgsProject.instance().mapLayers()
         self.setExceptedLayerList([layer for layer in layers.values() if layer.customProperty(IS_RESULT)])
-        if self._chosen == _COPERNICUS:
-            self.setCurrentIndex(self.findText(_COPERNICUS))
-            return
-        layer = layers.get(self._chosen) or next(filter(_could_be_dem, layers.values()), None)
-        if layer:
-            self._chosen = layer.id()
-        self.setLayer(layer)
+        # Earlier versions kept the last choice in the profile.
+        choices = settings.recall_in_project("terrain"), settings.recall("terrain")
+        chosen = next((each for each in choices if each == _COPERNICUS or each in layers), "")
+        if not chosen and self.isVisible():  # a closed panel reads no rasters
+            self._likely = {key: self._likely[key] for key in self._likely if key in layers}
+            known = [key for key in self._likely if self._likely[key]]
+            chosen = next(iter(known), "") or next(
+                (key for key in layers if self._is_likely(layers[key])), ""
+            )
+        if chosen in layers:
+            self.setLayer(layers[chosen])
+        else:
+            self.setCurrentIndex(self.findText(_COPERNICUS) if chosen else 0)
+
+    def _is_likely(self, layer: QgsMapLayer) -> bool:
+        if layer.id() not in self._likely:
+            self._likely[layer.id()] = _could_be_dem(layer)
+        return self._likely[layer.id()]
 
 
 def _could_be_dem(layer: QgsMapLayer) -> bool:
-    if not isinstance(layer, QgsRasterLayer) or layer.customProperty(IS_RESULT):
+    if not isinstance(layer, QgsRasterLayer) or layer.customProperty(IS_RESULT) or not layer.isValid():
         return False
-    # Pictures, hillshades and masks come in bytes.
-    return bool(
-        layer.providerType() == "gdal" and layer.bandCount() == 1 and layer.dataProvider().dataTypeSize(1) > 1
-    )
+    # Pictures, masks and most hillshades come in bytes.
+    if layer.providerType() != "gdal" or layer.bandCount() != 1 or layer.dataProvider().dataTypeSize(1) < 2:
+        return False
+    names = f"{layer.name()} {Path(layer.source()).name}"
+    if _DERIVED.search(names):
+        return False
+    is_named = re.search(r"(?<![a-z])(d[etsg]m|md[ets]|mn[ts]|srtm|elev)", names, re.I)
+    return bool(is_named) or "/vsicurl" in layer.source() or not _looks_shaded(layer)
+
+
+def _looks_shaded(layer: QgsRasterLayer) -> bool:
+    """Low hills may look so too, and the user then picks them."""
+    block = layer.dataProvider().block(1, layer.extent(), _SAMPLES, _SAMPLES)
+    values = [block.value(cell) for cell in range(_SAMPLES**2) if not block.isNoData(cell)]
+    return bool(values) and min(values) >= 0 and _LIT <= max(values) <= 255

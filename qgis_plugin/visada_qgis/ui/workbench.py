@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication
+from qgis.core import QgsProject
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtGui import QPalette
 from qgis.PyQt.QtWidgets import (
-    QCheckBox,
     QFormLayout,
     QHBoxLayout,
+    QLineEdit,
     QPushButton,
     QTabWidget,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -20,13 +20,18 @@ from ..core.errors import Failure
 from ..core.jobs import Job
 from ..core.layers import new_folder
 from ..core.tasks import Runner
+from ..core.terrain import no_terrain
+from .answer import icon_button
+from .help import HelpWindow
 from .messages import Messages
+from .path_marks import PathMarks
 from .progress import ProgressRow
 from .site_input import SiteInput
 from .tab import Tab
 from .terrain_input import TerrainInput
 
 _PIXELS_PER_INCH = 96
+_HINT_OPACITY = 0.62
 
 
 class Workbench(QWidget):
@@ -37,24 +42,20 @@ class Workbench(QWidget):
         self.runner = Runner(self)
         self.terrain = TerrainInput()
         self.site, self.target = SiteInput("site", canvas, messages), SiteInput("target", canvas, messages)
-        self.live = QCheckBox(
-            "Live: follow the site as it moves", checked=settings.recall("live", "on") == "on"
-        )
-        self.live.setToolTip(
-            "<p>Each click or drag replaces one layer. Run keeps the view, with its outlines.</p>"
-        )
+        self.path = PathMarks(canvas)
         self.tabs = self._make_tabs()
         self.progress = ProgressRow(self.runner)
         self.run_button = QPushButton("Run", toolTip="Work it out, and add the result to the project.")
         self.export_button = QPushButton("Export KMZ…", toolTip="Save the last result for Google Earth.")
         self.copy_button = QPushButton("Copy command", toolTip="Copy the command line of the last result.")
-        self.engine_button = QToolButton(toolTip="Set up the engine", accessibleName="Set up the engine")
-        self.engine_button.setIcon(QgsApplication.getThemeIcon("/mActionOptions.svg"))
+        self.engine_button = icon_button("Set up the engine", "mActionOptions")
+        self.help_button = icon_button("Help", "mActionHelpContents")
         self._lay_out()
-        self.live.toggled.connect(lambda on: settings.remember("live", "on" if on else "off"))
-        self.site.layer_button.toggled.connect(self.live.setDisabled)
+        self.help_button.clicked.connect(lambda: HelpWindow(self).show())
         self.tabs.currentChanged.connect(self._show_state)
         for tab in self.all_tabs:
+            self.site.layer_button.toggled.connect(tab.live.setDisabled)
+            tab.answer.plot.pointed.connect(self.path.point_at)
             tab.changed.connect(self._show_state)
         self._show_state()
 
@@ -65,10 +66,9 @@ class Workbench(QWidget):
         layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         layout.addRow("Target", self.target)
         tabs = QTabWidget(usesScrollButtons=False)
-        tabs.addTab(Tab([analyses.VIEWSHED], self.live), "Viewshed")
-        tabs.addTab(Tab([analyses.SIGHT, analyses.LINK], target_row), "Sight and link")
-        tabs.addTab(Tab([analyses.COVERAGE]), "Coverage")
-        tabs.addTab(Tab([analyses.CONTOURS, analyses.TABLE_CONTOURS, analyses.TESTED_CONTOURS]), "Contours")
+        for title in dict.fromkeys(analysis.tab for analysis in analyses.ALL if analysis.tab):
+            members = [analysis for analysis in analyses.ALL if analysis.tab == title]
+            tabs.addTab(Tab(members, target_row if members[0].has_target else None), title)
         remembered = settings.recall("tab")
         tabs.setCurrentIndex(int(remembered) if remembered.isdecimal() else 0)
         return tabs
@@ -79,7 +79,13 @@ class Workbench(QWidget):
         inputs.addRow("Terrain", self.terrain)
         inputs.addRow("Site", self.site)
         buttons = QHBoxLayout()
-        for button in (self.run_button, self.export_button, self.copy_button, self.engine_button):
+        for button in (
+            self.run_button,
+            self.export_button,
+            self.copy_button,
+            self.engine_button,
+            self.help_button,
+        ):
             buttons.addWidget(button)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 6, 6, 4)
@@ -101,19 +107,20 @@ class Workbench(QWidget):
     def job(self, *, live: bool = False) -> Job:
         """The job of the tab in front. Raises Failure if something that it needs is missing."""
         form = self.tab.form
-        analysis, texts = form.analysis, form.texts()
+        analysis, texts = form.analysis, form.checked_texts()
         form.remember()
-        terrain = self.terrain.arguments() if analysis.needs_terrain else []
+        context = QgsProject.instance().transformContext()
+        terrain = self.terrain.terrain() if analysis.needs_terrain else no_terrain(context)
         if analysis.from_table and not texts["table"]:
             raise Failure("Choose the table of distances by azimuth.")
         needs_site = not analysis.from_table or self.tab.at_site.isChecked()
-        sites = self.site.reader() if needs_site else None
+        sites = self.site.reader(terrain) if needs_site else None
         if needs_site and not sites:
             raise Failure("Place the site: press Map and click on the map, or type its position.")
-        targets = self.target.reader() if analysis.has_target else None
-        extensions = [".tif"] if live else analysis.outputs
-        width = max(self.tab.answer.width() / _PIXELS_PER_INCH, 3.5)
-        plot_inches = width, min(0.62 * width, 3.5)
+        targets = self.target.reader(terrain) if analysis.has_target else None
+        extensions = analysis.live_outputs if live else analysis.outputs
+        width = max((self.tab.width() - 32) / _PIXELS_PER_INCH, 3.5)
+        plot_inches = width, min(0.5 * width, 3.5)
         return Job(
             analysis, terrain, texts, sites, targets, extensions, new_folder(analysis.command), plot_inches
         )
@@ -123,8 +130,25 @@ class Workbench(QWidget):
         self.runner.close()
         for part in (self.terrain, self.site, self.target):
             part.release()
+        self.hide()
+        self.path.remove()
+
+    def showEvent(self, _: object) -> None:
+        # QGIS's dark themes colour the text of a field, but leave its hint dark.
+        for line in self.findChildren(QLineEdit):
+            line.ensurePolished()
+            palette = line.palette()
+            color = palette.color(QPalette.ColorGroup.Active, QPalette.ColorRole.Text)
+            color.setAlphaF(_HINT_OPACITY)
+            palette.setColor(QPalette.ColorRole.PlaceholderText, color)
+            line.setPalette(palette)
+        self._show_state()
+
+    def hideEvent(self, _: object) -> None:
+        self.path.show(None)
 
     def _show_state(self, *_: object) -> None:
         settings.remember("tab", str(self.tabs.currentIndex()))
         for button in (self.export_button, self.copy_button):
             button.setEnabled(self.tab.result is not None)
+        self.path.show(self.tab.result if self.isVisible() else None)

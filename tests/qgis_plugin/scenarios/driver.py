@@ -7,11 +7,13 @@ import runpy
 import sys
 import time
 import traceback
+from functools import partial
 from pathlib import Path
 
 import pyplugin_installer
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import iface, plugins
 
 from tests.qgis_plugin.scenarios.user import PLUGIN, User, pause
@@ -29,8 +31,10 @@ def _run_all():
     plan = json.loads(Path(os.environ["VISADA_TEST_PLAN"]).read_text())
     escaped = []  # errors raised in slots, for which QGIS would open a dialog
     sys.excepthook = lambda *error: escaped.append("".join(traceback.format_exception(*error)))
+    watchdog = QTimer(interval=5000, timeout=partial(_close_stray_dialog, [], escaped))
+    watchdog.start()
     try:
-        iface.mainWindow().setGeometry(0, 0, 1440, 900)
+        iface.mainWindow().setGeometry(0, 0, 1366, 768)
         pyplugin_installer.instance().installFromZipFile(plan["zip"])
         assert PLUGIN in plugins, "installing the zip did not start the plugin"
         for number, scenario in enumerate(plan["scenarios"]):
@@ -46,10 +50,19 @@ def _run_all():
         iface.actionExit().trigger()
 
 
+def _close_stray_dialog(seen, escaped):
+    """A question that no scenario answers fails that scenario, and lets the others run."""
+    dialog = QApplication.activeModalWidget()
+    seen[:] = [*seen, dialog] if dialog else []
+    if seen[-3:] == [dialog] * 3:
+        escaped.append(f"nobody answered the dialog {dialog.windowTitle()!r}")
+        dialog.close()
+
+
 def _run_one(scenario, plan, folder, escaped):
     path, name = scenario.split("::")
     folder.mkdir()
-    # A dialog that nobody answers would wait for ever. This says where, and ends QGIS.
+    # If it hangs, this says where, and ends QGIS.
     faulthandler.dump_traceback_later(SECONDS_FOR_ONE, exit=True, file=sys.__stderr__)
     started, result = time.monotonic(), {}
     try:

@@ -57,7 +57,7 @@ def check_it_follows_the_fields_until_switched_off(user):
     user.wait()
     assert user.bench.tab.result.answer.record["visible_area_km2"] > 1.5 * low
     source = _live_layer(user).source()
-    user.bench.live.setChecked(False)
+    user.live.setChecked(False)
     user.click(VALLEY)
     user.wait()
     assert _live_layer(user).source() == source

@@ -23,7 +23,7 @@ VIEW = ("--height", "30", "--target-height", "2", "--radius", "6km")
 
 
 def _view_from(user, place):
-    user.bench.live.setChecked(False)
+    user.live.setChecked(False)
     user.fill(height="30", target_height="2", radius="6")
     user.place(place)
     return user.run()
@@ -65,6 +65,8 @@ def check_run_adds_a_group_of_named_and_styled_layers(user):
     result = _view_from(user, SUMMIT)
     layers = user.groups()["Viewshed: 36.485,-84.2308"]
     assert list(layers) == ["Site", "Reach contour", "Visible area", "Visibility"]
+    nodes = user.project.layerTreeRoot().findGroups()[0].findLayers()
+    assert [node.name() for node in nodes if node.isVisible()] == ["Site", "Visibility"]
     assert [label for label, _ in layers["Visibility"].legendSymbologyItems()] == ["Visible", "Hidden"]
     assert _painted(user, layers["Visibility"], SUMMIT) != "#ffffff"
     assert _painted(user, layers["Visibility"], VALLEY) == "#ffffff"
@@ -102,7 +104,7 @@ def check_a_dem_without_a_crs_takes_the_one_it_is_given_in_qgis(user):
         user, _only_group(user)["Visibility"], "viewshed", "--dem", placed, "--site", site, *VIEW
     )
     ((level, text),) = user.messages()
-    assert (level, "--z-unit" in text) == (Qgis.MessageLevel.Warning, True)
+    assert (level, "“DEM heights in" in text) == (Qgis.MessageLevel.Warning, True)
 
 
 def check_a_no_data_value_that_only_qgis_knows_is_refused(user):
@@ -197,7 +199,7 @@ def check_results_survive_saving_and_reopening(user):
     user.fill(radius="3")
     assert user.run().folder.parent == user.folder / "plan_visada"
     user.choose("Viewshed")
-    user.bench.live.setChecked(True)
+    user.live.setChecked(True)
     user.click(SLOPE)
     user.wait()
 
@@ -230,6 +232,7 @@ def check_sight_and_link_show_verdict_and_plot_and_mark_the_obstacle(user):
     ]
     for analysis, verdict, layer_name, obstacle in cases:
         user.choose("Sight and link", analysis)
+        user.live.setChecked(False)
         user.place(SUMMIT)
         user.place(VALLEY, "target")
         user.fill(height="30", target_height="20")

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 import processing
-from qgis.core import QgsHillshadeRenderer, QgsSettings
+from qgis.core import QgsApplication, QgsHillshadeRenderer, QgsSettings
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QDockWidget, QLabel, QTextBrowser
+from qgis.PyQt.QtWidgets import QDockWidget, QLabel, QTextBrowser, QWidget
 from qgis.utils import iface
 
 from tests.qgis_plugin.scenarios.user import SUMMIT, VALLEY, pause, wait_until
@@ -43,9 +43,13 @@ def _photograph(user, name, widget=None):
     assert user.panel.width() <= 420
     view = iface.layerTreeView()
     assert all(view.isExpanded(view.node2index(group)) for group in user.project.layerTreeRoot().findGroups())
+    assert (iface.mainWindow().width(), iface.mainWindow().height()) == (1366, 768)
     tab = user.bench.tab
     if tab.isVisible():
-        assert tab.widget().width() <= tab.viewport().width()
+        for area in filter(QWidget.isVisible, (tab.form_area, tab.answer_area)):
+            assert area.widget().width() <= area.viewport().width()
+        if tab.result:
+            assert tab.answer.verdict.visibleRegion().boundingRect() == tab.answer.verdict.rect()
         for label in tab.form.findChildren(QLabel):
             assert not label.isVisible() or label.width() >= label.sizeHint().width(), label.text()
 
@@ -83,6 +87,9 @@ def check_sight_and_link_tab(user):
     user.fill(height="30", target_height="20")
     user.run()
     _photograph(user, "link")
+    user.press(user.bench.tab.answer.enlarge_button)
+    user.wait()
+    _photograph(user, "profile", user.panel._actions.exports.window)
 
 
 def check_coverage_tab(user):
@@ -136,6 +143,37 @@ def check_algorithm_dialog(user):
     _photograph(user, "algorithm", dialog)
     assert "Maps what can be seen" in dialog.findChild(QTextBrowser, "textShortHelp").toPlainText()
     dialog.close()
+
+
+def check_help_window(user):
+    user.press(user.bench.help_button)
+    window = user.bench.findChild(QTextBrowser).window()
+    _photograph(user, "help", window)
+    window.close()
+
+
+def check_defaults_are_legible_in_the_dark_theme(user):
+    palette = QgsApplication.palette()
+    QgsApplication.setUITheme("Night Mapping")
+    try:
+        user.reopen_panel()
+        _shade_relief(user)
+        user.choose("Sight and link", "Radio link")
+        user.click(SUMMIT)
+        user.click(RIDGE, "target")
+        user.wait()
+        _photograph(user, "dark")
+        for flag in ("height", "air"):
+            editor = user.bench.tab.form.editors[flag]
+            user.bench.tab.form.more.setCollapsed(False)
+            pause(0.05)
+            image = editor.grab().toImage()
+            inside = [(x, y) for x in range(4, 50) for y in range(4, image.height() - 4)]
+            shades = sorted(image.pixelColor(x, y).lightness() for x, y in inside)
+            assert shades[-1] - shades[len(shades) // 2] > 70, flag
+    finally:
+        QgsApplication.setUITheme("default")
+        QgsApplication.setPalette(palette)
 
 
 def check_set_up_page(user):

@@ -1,7 +1,7 @@
-"""A point layer of several sites goes to the engine as one ``--sites`` job."""
+"""A point layer gives what a table of the same sites gives on the command line."""
 
 import processing
-from qgis.core import Qgis, QgsCoordinateReferenceSystem
+from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
 from tests.qgis_plugin.scenarios.user import SLOPE, SUMMIT, VALLEY, cells
 
@@ -54,18 +54,24 @@ def check_the_panel_links_every_pair(user):
 
 
 def check_the_viewshed_algorithm(user):
-    outputs = _run(user, "viewshed", [*ROWS, LOST], RADIUS=5, AREAS=NEW)
+    outputs = _run(user, "viewshed", [*ROWS, LOST], RADIUS=5, AREAS=NEW, UNION=NEW)
     record = _expected(user, "viewshed", "--radius", "5km", "-o", "expected.tif", lost=True)
     assert cells(outputs["OUTPUT"]) == cells(user.folder / "expected.tif")
     assert (outputs["VISIBLE_AREA_KM2"], outputs["FAILED"]) == (record["visible_area_km2"], 1)
-    assert set(NAMES) <= {area["name"] for area in outputs["AREAS"].getFeatures()}
+    areas, (union,) = list(outputs["AREAS"].getFeatures()), outputs["UNION"].getFeatures()
+    assert [(area["name"], area["mast"] or None) for area in areas] == list(
+        zip(NAMES, [45, None, None], strict=True)
+    )
+    own = sum(site["visible_area_km2"] for site in record["sites"])
+    assert abs(sum(area["visible_area_km2"] for area in areas) - own) < 1e-6
+    assert abs(union["area_km2"] - record["visible_area_km2"]) < 1e-6
 
 
 def check_the_coverage_algorithm(user):
     outputs = _run(user, "coverage", ROWS, RADIUS=3, PRESET=3, AREAS=NEW)
     _expected(user, "coverage", "--radius", "3km", "--preset", "lora868", "-o", "expected.tif")
     assert cells(outputs["OUTPUT"]) == cells(user.folder / "expected.tif")
-    assert set(NAMES) <= {area["name"] for area in outputs["AREAS"].getFeatures()}
+    assert [area["name"] for area in outputs["AREAS"].getFeatures()] == NAMES
 
 
 def check_the_link_algorithm(user):
@@ -76,3 +82,59 @@ def check_the_link_algorithm(user):
     assert len(paths) == 3
     assert all(path.geometry().length() > 0.05 for path in paths)
     assert outputs["FAILED"] == 1
+
+
+TITLES = ["name", "height", "azimuth", "beamwidth", "ERP (W)", "radius", "owner", "lat"]
+SECTORS = [
+    (SLOPE, "North", 30.125, 0, 60, 0.002, 3000, "Ana", 1.5),
+    (SLOPE, "West", 25, 270, 45, 0.001, 2000, "Bo", 1.5),
+]
+
+
+def _sectors_on_the_command_line(user, rows):
+    lines = ["{},{},{},{},{},{},{},{}".format(*place, *values[:6]) for place, *values in rows]
+    (user.folder / "sectors.csv").write_text("\n".join([",".join(["lat", "lon", *TITLES[:6]]), *lines]))
+    return user.visada("coverage", "--sites", "sectors.csv", "--preset", "fm", "-o", "expected.tif")
+
+
+def check_every_column_reaches_the_engine_and_the_recognised_ones_are_shown(user):
+    user.table(TITLES, *SECTORS)
+    user.press(user.bench.site.layer_button)
+    user.choose("Coverage")
+    result = user.run()
+    expected = _sectors_on_the_command_line(user, SECTORS)
+    assert cells(result.files[".tif"]) == cells(user.folder / "expected.tif")
+    assert result.answer.record["sites"] == expected["sites"]
+    details = user.bench.tab.answer.details.text()
+    assert "azimuth as Bearing" in details
+    assert "Not read: owner, lat." in details
+
+
+def check_one_selected_point_keeps_its_columns(user):
+    user.table(TITLES, *SECTORS).selectByExpression("name = 'West'")
+    user.press(user.bench.site.layer_button)
+    user.bench.site.selected_only.setChecked(True)
+    user.choose("Coverage")
+    user.fill(power="500")
+    result = user.run()
+    options = (
+        "--site 36.56,-84.19 --height 25 --bearing 270 --beamwidth 45 --erp 0.001W --radius 2km --preset fm"
+    )
+    expected = user.visada("coverage", *options.split(), "-o", "expected.tif")
+    assert (result.title, result.answer.record["levels"]) == ("Coverage: West", expected["levels"])
+    assert cells(result.files[".tif"]) == cells(user.folder / "expected.tif")
+
+
+def check_a_pattern_is_found_beside_the_layer_and_a_chosen_height_wins(user):
+    gains = [0 if 80 <= azimuth <= 100 else -30 for azimuth in range(360)]
+    (user.folder / "east.ant").write_text("\n".join(map(str, gains + [0] * 360)))
+    layer = user.table(["height", "hub", "antenna", "freq_mhz"], (SLOPE, 5, 80, "east.ant", 450))
+    values = {"DEM": user.dem, "SITES": layer, "HEIGHT_FIELD": "HUB", "BEARING": 0, "POWER": 1, "OUTPUT": NEW}
+    feedback = QgsProcessingFeedback()
+    outputs = processing.run(
+        "visada:link", {**values, "TARGET": "-84.19,36.6 [EPSG:4326]"}, feedback=feedback
+    )
+    (path,) = outputs["OUTPUT"].getFeatures()
+    assert (path["height_m"], path["frequency_hz"], round(abs(path["pattern_db"]))) == (80, 450e6, 30)
+    assert (path["site_height"], path["site_antenna"]) == (5, "east.ant")
+    assert "hub as height" in feedback.textLog()

@@ -1,11 +1,14 @@
 """Getting an engine: by the button, for real, or by pointing at one."""
 
 import importlib.util
+import os
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 from qgis.core import Qgis, QgsApplication, QgsSettings
 
+from tests.qgis_plugin.launch import recording_proxy
 from tests.qgis_plugin.scenarios.user import SLOPE, cells, wait_until
 
 
@@ -60,20 +63,41 @@ def check_an_engine_of_another_version_is_explained(user):
 
 def check_a_cancelled_set_up_leaves_nothing(user):
     page = _start_without_engine(user)
-    user.press(page.install_button)
-    wait_until(_environment().exists)
-    user.press(page.progress.cancel_button)
-    user.wait()
+    with patch.dict(os.environ, no_proxy="*"):
+        user.press(page.install_button)
+        wait_until(_environment().exists)
+        user.press(page.progress.cancel_button)
+        user.wait()
     assert not _environment().exists()
     assert page.status.text() == "The set-up was cancelled."
     assert page.install_button.isEnabled()
 
 
+def check_a_set_up_goes_through_qgiss_proxy_and_says_when_that_fails(user):
+    page, settings = _start_without_engine(user), QgsSettings()
+    port = settings.value("proxy/proxyPort")
+    # The index is a server of ours too, under a name that the plugin does not exempt from the proxy.
+    with recording_proxy() as (own, requests), patch.dict(os.environ, PIP_RETRIES="1", PIP_FIND_LINKS=""):
+        os.environ |= {"PIP_INDEX_URL": f"https://127.1:{own}/simple", "PIP_CONFIG_FILE": os.devnull}
+        for name in [name for name in os.environ if name.lower().endswith(("_proxy", "extra_index_url"))]:
+            del os.environ[name]
+        settings.setValue("proxy/proxyPort", own)
+        try:
+            user.press(page.install_button)
+            user.wait()
+        finally:
+            settings.setValue("proxy/proxyPort", port)
+    assert requests[0].startswith(f"CONNECT 127.1:{own}")
+    assert "Settings > Options > Network" in page.status.text(), page.log.toPlainText()
+    assert not _environment().exists()
+
+
 def check_the_button_installs_a_working_engine(user):
     page, stages = _start_without_engine(user), {}
     page.runner.advanced.connect(stages.__setitem__)
-    user.press(page.install_button)
-    user.wait()
+    with patch.dict(os.environ, no_proxy="*"):  # QGIS's proxy here only records, and pip must get through
+        user.press(page.install_button)
+        user.wait()
     log = page.log.toPlainText()
     assert user.bench.isVisible(), log
     assert "Successfully installed" in log

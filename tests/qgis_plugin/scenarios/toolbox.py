@@ -2,9 +2,10 @@
 
 import json
 import shutil
+from contextlib import suppress
+from pathlib import Path
 
 import processing
-from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import (
     QgsApplication,
@@ -14,11 +15,13 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
+    QgsProcessingOutputLayerDefinition,
     QgsSettings,
     QgsVectorLayer,
 )
+from qgis.utils import iface
 
-from tests.qgis_plugin.scenarios.user import SLOPE, SUMMIT, VALLEY, cells, pause, project_point, wait_until
+from tests.qgis_plugin.scenarios.user import SLOPE, SUMMIT, VALLEY, cells, project_point, wait_until
 
 NAMES = ["contours", "coverage", "link", "sight", "viewshed"]
 NEW = "TEMPORARY_OUTPUT"
@@ -56,6 +59,12 @@ def _algorithm(name):
 def check_the_provider_has_five_algorithms_with_help(user):
     algorithms = QgsApplication.processingRegistry().providerById("visada").algorithms()
     assert sorted(algorithm.name() for algorithm in algorithms) == NAMES
+    tagged = {
+        word: [each.name() for each in algorithms if word in each.tags()]
+        for word in ("intervisibility", "fresnel")
+    }
+    assert (sorted(tagged["intervisibility"]), tagged["fresnel"]) == (["link", "sight"], ["link"])
+    assert "visibility" in _algorithm("viewshed").tags()
     for algorithm in algorithms:
         assert algorithm.shortHelpString().startswith(algorithm.shortDescription() + "\n")
         assert algorithm.parameterDefinition("HEIGHT").description().endswith("(m)")
@@ -167,17 +176,46 @@ def check_the_dialog_runs_in_the_background_and_styles_its_layers(user):
         "sight": {"SITE": _utm(SUMMIT), "TARGET": _utm(VALLEY)},
     }
     for name, values in runs.items():
-        dialog = AlgorithmDialog(_algorithm(name))
-        dialog.setParameters({"DEM": user.dem.id(), **values})
-        dialog.show()
-        dialog.runAlgorithm()
-        wait_until(dialog.wasExecuted)
-        dialog.close()
+        user.run_dialog(name, **values)
     (view,), (paths,) = user.project.mapLayersByName("Viewshed"), user.project.mapLayersByName("Paths")
     assert cells(view.source()) == _expected_view(user, 30)[0]
     assert [label for label, _ in view.legendSymbologyItems()] == ["Visible", "Hidden"]
     assert [category.label() for category in paths.renderer().categories()] == ["Hidden"]
-    pause(0.05)
+    user.run_dialog("viewshed", **runs["viewshed"] | {"HEIGHT": 90})
+    (higher,) = user.project.mapLayersByName("Viewshed (Eye height 90 m)")
+    assert higher.legendSymbologyItems()[0][1] != view.legendSymbologyItems()[0][1]
+
+
+def check_vector_outputs_load_from_any_format(user):
+    said = []
+    QgsApplication.messageLog().messageReceived.connect(
+        listen := lambda text, tag, _: said.append((tag, text))
+    )
+    for extension in ("shp", "csv", "xlsx", "tab"):
+        files = {name: str(user.folder / f"{name}.{extension}") for name in ("OUTPUT", "OBSTACLES", "AREAS")}
+        areas = files.pop("AREAS")
+        user.run_dialog("link", SITE=_utm(SUMMIT), TARGET=_utm(VALLEY), PRESET=3, **files)
+        user.run_dialog("viewshed", SITE=_utm(SLOPE), RADIUS=1, AREAS=_loaded(user, areas))
+    QgsApplication.messageLog().messageReceived.disconnect(listen)
+    assert not [text for tag, text in said if tag == "Visada"]
+    layers = {Path(each.source().split("|")[0]).name: each for each in user.project.mapLayers().values()}
+    assert len([name for name in layers if name.startswith(("OBSTACLES", "AREAS"))]) == 8
+    assert iface.layerTreeView().updatesEnabled()
+    for extension in ("shp", "tab"):
+        (category,) = layers[f"OUTPUT.{extension}"].renderer().categories()
+        assert (category.label(), category.symbol().color().name()) == ("Too weak", "#b2182b")
+    assert layers["AREAS.shp"].renderer().symbol().color().name() == "#ff8410"
+
+
+def _loaded(user, path):
+    return QgsProcessingOutputLayerDefinition(path, user.project)
+
+
+def check_a_radius_that_looks_like_metres_is_warned_of(user):
+    feedback = QgsProcessingFeedback()
+    with suppress(QgsProcessingException):
+        _run(user, "viewshed", feedback, SITE=_utm(SLOPE), RADIUS=1200)
+    assert "Radius is in km, and 1200 km is very far" in feedback.textLog()
 
 
 def check_a_model_feeds_the_visible_area_to_another_algorithm(user):
@@ -215,7 +253,11 @@ def check_batch_mode_runs_each_row(user):
             panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, context)
         output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
         output.setValue(str(user.folder / f"row{row}.tif"))
+    dialog.show()
     dialog.runAlgorithm()
+    # Since QGIS 3.26 a batch runs in the background.
+    wait_until(lambda: (user.folder / "row1.tif").exists() and dialog.runButton().isEnabled())
+    wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
     dialog.close()
     for row, height in enumerate((30, 90)):
         assert cells(user.folder / f"row{row}.tif") == _expected_view(user, height)[0]

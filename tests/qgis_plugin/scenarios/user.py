@@ -7,6 +7,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import processing
 import qgis.utils
 from osgeo import gdal
 from qgis.core import (
@@ -122,6 +123,10 @@ class User:
     def bench(self):
         return self.panel.bench
 
+    @property
+    def live(self):
+        return self.bench.tab.live
+
     def look_at(self, layer):
         self.canvas.setExtent(self.canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()))
         self.canvas.refresh()
@@ -175,6 +180,10 @@ class User:
     def pixel(self, place):
         point = self.canvas.getCoordinateTransform().transform(project_point(place, self.project.crs()))
         return QPoint(round(point.x()), round(point.y()))
+
+    def point_at(self, widget, x):
+        free = Qt.MouseButton.NoButton, Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
+        QApplication.sendEvent(widget, QMouseEvent(QEvent.Type.MouseMove, QPointF(x, 40), *free))
 
     def click(self, place, end="site"):
         button = getattr(self.bench, end).pick_button
@@ -241,6 +250,37 @@ class User:
                 )
             layer.dataProvider().addFeature(feature)
         return self.project.addMapLayer(layer)
+
+    def table(self, titles, *rows):
+        """Add a point layer in a GeoPackage, from rows of a place and a value for each of the titles."""
+        features = [
+            {
+                "type": "Feature",
+                "geometry": {"type": "Point", "coordinates": place[::-1]},
+                "properties": dict(zip(titles, values, strict=True)),
+            }
+            for place, *values in rows
+        ]
+        text, path = self.folder / "masts.geojson", str(self.folder / "masts.gpkg")
+        text.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+        gdal.VectorTranslate(path, str(text))
+        return self.project.addMapLayer(QgsVectorLayer(path, "Masts"))
+
+    def reopen_project(self):
+        path = str(self.folder / "plan.qgz")
+        assert self.project.write(path)
+        iface.newProject(False)
+        assert self.project.read(path)
+        pause(0.05)
+
+    def run_dialog(self, name, **values):
+        """Run an algorithm from its dialog, which loads and styles the outputs."""
+        dialog = processing.createAlgorithmDialog(f"visada:{name}", {"DEM": self.dem.id(), **values})
+        dialog.show()
+        dialog.runAlgorithm()
+        wait_until(dialog.wasExecuted)
+        dialog.close()
+        pause(0.05)
 
     def fine_dem(self):
         """Add the sample DEM at some ten million cells, for runs that last long enough to be stopped."""

@@ -1,11 +1,13 @@
-"""Draw how far P.1812 and Longley-Rice disagree in a valley. Run it from the project's folder."""
+"""Draw how far P.1812 and Longley-Rice disagree in a valley."""
+
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 import visada
 
-dem = visada.open_dem("sample_dem/jacksboro.tif")
+dem = visada.open_dem(Path(__file__).parent.parent / "sample_dem" / "jacksboro.tif")
 site, target = visada.Site(36.485, -84.2308, height=30), visada.Site(36.57, -84.32)
 radio = {"frequency": 868e6, "target_height": 2, "radius": 13_000}
 models = {"itm": "Longley-Rice", "p1812": "P.1812", "free-space": "free space"}

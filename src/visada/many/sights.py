@@ -55,6 +55,7 @@ class SightsInternals(NamedTuple):
     options: SightOptions
     files: Sequence[Path]  #: of the lists
     left_out: int  #: the pairs beyond the radius or the sector, or at one place
+    has_targets: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +128,9 @@ def many_sights(
     warn_once_for_each_kind((sites[index].name, answer["warnings"]) for index, answer in answers.items())
     rows = [dict(zip(COLUMNS, row, strict=True)) for answer in answers.values() for row in answer["rows"]]
     left_out = sum(answer["left_out"] for answer in answers.values())
-    internal = SightsInternals(dem, options, [*sites.files, *(targets.files if targets else ())], left_out)
+    internal = SightsInternals(
+        dem, options, [*sites.files, *(targets.files if targets else ())], left_out, bool(targets)
+    )
     return Sights(rows, bad + bad_sites(sites, failures), internal)
 
 

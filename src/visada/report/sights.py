@@ -45,7 +45,7 @@ def record(result: Sights) -> dict[str, Any]:
 
 def summary(result: Sights) -> list[str]:
     """A count, and the first rows."""
-    records, (dem, options, _, left_out) = result.records, result.internal
+    records, (dem, options, _, left_out, _) = result.records, result.internal
     counts = Counter(row["visibility"] for row in records)
     kinds = [f"{counts[kind]} {name.lower()}" for kind, (name, _) in reversed(_LINES.items()) if counts[kind]]
     lines = [f"{len(records)} pair{'s' * (len(records) != 1)}{': ' * bool(kinds)}{', '.join(kinds)}."]
@@ -73,7 +73,7 @@ def _cells(row: Mapping[str, Any]) -> list[str]:
 
 def scene(result: Sights, *, value: str | None = None) -> Scene:
     """All that can be written of many sights."""
-    dem, options, files, _ = result.internal
+    dem, options, files, *_ = result.internal
     ends = {(row[f"{end}lat"], row[f"{end}lon"]) for row in result.records for end in ("", "target_")}
     models = {"earth": options.earth[0].name, "air": options.air[0].name}
     return Scene(
@@ -107,7 +107,8 @@ def _layers(result: Sights) -> list[Layer]:
     sites, targets = dict[tuple[float, float], str](), dict[tuple[float, float], str]()
     for row in result.records:
         near, far = (row["lon"], row["lat"]), (row["target_lon"], row["target_lat"])
-        sites[near], targets[far] = row["name"], row["target_name"]
+        sites[near] = row["name"]
+        (targets if result.internal.has_targets else sites)[far] = row["target_name"]
         line, _ = along_geodesics(np.array([near, far]), np.zeros(0, dtype=np.intp))
         # A feature has a name of its own.
         facts = {"site_name" if key == "name" else key: value for key, value in _rounded(row).items()}

@@ -56,7 +56,10 @@ def test_photographed_views_need_raised_refraction_where_the_observers_say_so(re
 def test_the_flank_of_lomnica_is_no_obstacle(carpathians):
     view = visada.sight(carpathians, Site(49.97322, 21.63659), Site(49.1951431, 20.2130329, altitude=2634))
     assert view.obstacle is None
-    assert view.clearance == pytest.approx(633, abs=25)
+    # From 390 m, the ray over a ridge of 517 m at 27.33 km, on 7/6 of the Earth's radius.
+    drop, near, far = 1 / (2 * 7_433_000), 27_330, 134_480
+    cut = 390 + (517 - 390 - drop * near**2) * far / near + drop * far**2
+    assert view.clearance == pytest.approx(2634 - cut, abs=6)
     assert verdict(view).startswith("Visible: the target is in sight; its top shows 6")
 
 

@@ -10,7 +10,6 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import AutoMinorLocator, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
 
 from visada.export.pictures.marks import FAINT_INK, Key
@@ -117,12 +116,13 @@ def _azimuth_text(azimuth: float, _: object) -> str:
 
 
 def _draw_structures(axes: Axes, marks: Sequence[Mark]) -> None:
-    rim = [withStroke(linewidth=2.4, foreground="#ffffffb0")]
-    for mark in marks:
-        for span in mark.spans:
-            line = Line2D([mark.azimuth] * 2, span, color=STRUCTURE, linewidth=1.4, path_effects=rim)
-            line.set(solid_capstyle="butt", marker="_", markersize=1.4, markeredgewidth=0.5, zorder=3)
-            axes.add_line(line)
+    points = [(mark.azimuth, angle) for mark in marks for span in mark.spans for angle in (*span, math.nan)]
+    azimuths, angles = np.reshape(points, (-1, 2)).T
+    axes.add_line(Line2D(azimuths, angles, color="#ffffffb0", linewidth=2.6, solid_capstyle="butt"))
+    # The markers keep the least tip from vanishing.
+    line = Line2D(azimuths, angles, color=STRUCTURE, linewidth=1.4, solid_capstyle="butt", zorder=3)
+    line.set(marker="_", markersize=1.4, markeredgewidth=0.7)
+    axes.add_line(line)
 
 
 def _draw_colors(axes: Axes, scale: LogNorm) -> None:

@@ -41,6 +41,11 @@ KINDS = {
         lambda dem: visada.sight(dem, TOWER, FAR, air=["none", "optical"]),
         lambda it: it.results[1].visibility,
     ),
+    "Sights": (lambda dem: visada.sights(dem, [TOWER, FAR]), lambda it: "1, of which"),
+    "Panorama": (
+        lambda dem: visada.panorama(dem, TOWER, angular_resolution=5),
+        lambda it: f"{it.angle.max():+.2f}°",
+    ),
     "Horizon": (lambda dem: visada.horizon(height=10, air="none"), lambda it: "11.29 km"),
 }
 

@@ -192,3 +192,4 @@ class Scene:
     cover: Callable[[], Raster] | None = None  #: what stands on the ground, as one category, for maps
     inputs: Sequence[str | PathLike[str]] = ()  #: the result's own files, never to be overwritten
     sheet: Callable[[], Sheet] | None = None
+    screen_legend: bool = True  #: whether a KMZ has its legend on the screen too, as well as in its balloon

@@ -6,14 +6,17 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from visada.export.paint import CLEAR, palette, scale_label, scale_range
+from visada.export.paint import CLEAR, palette, palette_entries, scale_label, scale_range
 from visada.export.scene import ColorScale, Raster
 from visada.export.text import printable
 
 _INK = "#222222"
 _MARGIN, _LINE, _SWATCH = 12, 22, 32
 _MAX_ENTRIES = 20
+#: Past this many classes, colours repeat.
+_MAX_ROWS = CLEAR
 _SCALE_LENGTH = 160
+_BEYOND_LATIN = "\u0250"
 
 
 def icon(marker: str) -> Image.Image:
@@ -31,6 +34,18 @@ def icon(marker: str) -> Image.Image:
     return image.reduce(4)
 
 
+def legend_rows(raster: Raster) -> list[tuple[str | None, str]]:
+    """Each colour of the legend, or None where cells are clear, and what it means."""
+    scale = raster.paint
+    if not isinstance(scale, ColorScale):
+        return [(each.color if each.opacity else None, each.label) for each in scale[:_MAX_ROWS]]
+    ticks = _ticks(raster, scale)[::-1]
+    colors = palette(raster)[palette_entries(raster, np.array(ticks)), :3]
+    rows: list[tuple[str | None, str]]
+    rows = [(f"#{bytes(color).hex()}", f"{tick + 0:g}") for color, tick in zip(colors, ticks, strict=True)]
+    return rows + [(None, scale.below_label or f"below {scale.low:g}")] * scale.clear_below
+
+
 def legend(raster: Raster) -> Image.Image:
     """A card with the raster's name and what its colours mean."""
     title = printable(scale_label(raster))
@@ -42,10 +57,16 @@ def legend(raster: Raster) -> Image.Image:
         labels = _draw_scale(image, raster, raster.paint, top + 6)
     else:
         labels = _draw_categories(draw, raster, top)
-    font = _font()
+    width, boxed = _font("-Bold").getlength(title), ""
     for y, label in labels:
+        if not (font := _font_for(label)):
+            font, boxed = _font(), boxed + label
         draw.text((_MARGIN + _SWATCH, y), label, _INK, font, anchor="lm")
-    width = max(_font("-Bold").getlength(title), *(_SWATCH + font.getlength(label) for _, label in labels))
+        width = max(width, _SWATCH + font.getlength(label))
+    if boxed:
+        from visada.export.fonts import lacking, warn_of_boxes
+
+        warn_of_boxes(lacking(boxed, ["DejaVu Sans"]), "the legend on Google Earth's screen")
     bottom = top + 6 + _SCALE_LENGTH if isinstance(raster.paint, ColorScale) else labels[-1][0]
     return image.crop((0, 0, min(600, round(width) + 2 * _MARGIN), bottom + _MARGIN + 8))
 
@@ -65,22 +86,33 @@ def _draw_categories(draw: ImageDraw.ImageDraw, raster: Raster, top: int) -> lis
 
 
 def _draw_scale(image: Image.Image, raster: Raster, scale: ColorScale, top: int) -> list[tuple[int, str]]:
-    from matplotlib.ticker import MaxNLocator
-
     colors = palette(raster)[np.linspace(CLEAR - 1, 0, _SCALE_LENGTH).round().astype(int), :3]
     image.paste(Image.fromarray(colors[:, None].repeat(22, axis=1)), (_MARGIN, top))
     low, high = scale_range(scale)
-    ticks = MaxNLocator(6, steps=[1, 2, 5, 10], integer=raster.values.dtype.kind != "f").tick_values(
-        low, high
-    )
     labels = [
         (top + round((high - tick) / (high - low) * (_SCALE_LENGTH - 1)), f"{tick + 0:g}")
-        for tick in ticks
-        if low <= tick <= high
+        for tick in _ticks(raster, scale)
     ]
     for y, _ in labels:
         ImageDraw.Draw(image).line([_MARGIN + 22, y, _MARGIN + 26, y], _INK)
     return labels
+
+
+def _ticks(raster: Raster, scale: ColorScale) -> list[float]:
+    from matplotlib.ticker import MaxNLocator
+
+    low, high = scale_range(scale)
+    locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=raster.values.dtype.kind != "f")
+    return [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
+
+
+def _font_for(label: str) -> ImageFont.FreeTypeFont | None:
+    """A font that has all of a label's letters. Pillow cannot mix fonts in a line."""
+    if max(label, default="") < _BEYOND_LATIN:
+        return _font()
+    from visada.export.fonts import font_with
+
+    return ImageFont.truetype(path, 14) if (path := font_with(label)) else None
 
 
 def _font(weight: str = "") -> ImageFont.FreeTypeFont:

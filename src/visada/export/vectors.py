@@ -19,7 +19,7 @@ from visada.export.wrapping import cut_at_antimeridian, valid
 _FEWEST_VERTICES = 1000
 #: A streamed layer has this many times the vertices, in batches of about a tenth of that.
 _STREAMED_FACTOR = 10
-#: Google Earth would crawl with more, and KML is put together in memory.
+#: With more, Google Earth's limit on vertices would leave each too few to keep its shape.
 _MOST_STREAMED_ON_A_GLOBE = 500
 
 
@@ -49,7 +49,8 @@ def _prepared(layer: Layer, max_vertices: int, globe: bool) -> Layer:
             )
             warnings.warn(message, VisadaWarning, stacklevel=2)
             return replace(layer, regions=())
-        max_vertices = _share(max_vertices, len(layer.regions))
+        most = 2 * max_vertices // max(1, len(layer.regions))
+        max_vertices = min(_share(max_vertices, len(layer.regions)), most)
     return replace(layer, features=_features(layer, max_vertices, globe), regions=())
 
 

@@ -12,8 +12,10 @@ from typing import Any, BinaryIO
 import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.text import Text
 from matplotlib.transforms import offset_copy
 
+from visada.export.fonts import families_for, lacking, warn_of_boxes
 from visada.export.pictures.marks import FAINT_INK, INK, Key
 from visada.export.scene import Scene, Sheet
 from visada.export.text import printable
@@ -64,8 +66,18 @@ def write_pdf(scene: Scene, file: BinaryIO) -> None:
 
 def _write(scene: Scene, file: BinaryIO, extension: str, metadata: dict[str, Any]) -> None:
     installed = set(fontManager.get_font_names())
-    fonts = ["DejaVu Sans", *(name for name in _MORE_FONTS if name in installed), "sans-serif"]
-    look = {**_LOOK, "font.family": fonts, "font.size": 8.5 if panel_size.get() else 10}
+    fonts = ["DejaVu Sans", *(name for name in _MORE_FONTS if name in installed)]
+    drawn, text = _render(scene, extension, metadata, fonts)
+    if extension != "svg":  # whose viewer brings the fonts
+        if more := families_for(lacking(text, fonts)):
+            drawn, text = _render(scene, extension, metadata, fonts := fonts + more)
+        warn_of_boxes(lacking(text, fonts), "the picture")
+    file.write(drawn.getbuffer())
+
+
+def _render(scene: Scene, extension: str, metadata: dict[str, Any], fonts: list[str]) -> tuple[BytesIO, str]:
+    """The picture's bytes, and all the text in it."""
+    look = {**_LOOK, "font.family": [*fonts, "sans-serif"], "font.size": 8.5 if panel_size.get() else 10}
     drawn = BytesIO()  # the PDF backend turns a full disk into an error of its own
     with _one_at_a_time, matplotlib.style.context(["default", look]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -85,7 +97,7 @@ def _write(scene: Scene, file: BinaryIO, extension: str, metadata: dict[str, Any
             pad_inches=pad,
             metadata={"Title": printable(scene.title), **metadata},
         )
-    file.write(drawn.getbuffer())
+    return drawn, "".join(each.get_text() for each in figure.findobj(Text) if each.get_visible())
 
 
 def _describe_axes(figure: Figure) -> str:

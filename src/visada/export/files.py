@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TypeAlias
 
 from visada.errors import InputError
-from visada.export.atomic import open_draft, replacing
+from visada.export import shapefile_parts
+from visada.export.atomic import draft_in, replacing
 from visada.export.scene import Scene
 
 FileName: TypeAlias = str | os.PathLike[str]
@@ -20,6 +21,7 @@ _WRITERS = {
     ".kmz": ("kml", "write_kmz"),
     ".geojson": ("geojson", "write_geojson"),
     ".gpkg": ("geopackage", "write_geopackage"),
+    ".shp": ("shapefile", "write_shapefile"),  # which is many files, and so takes the path
     ".csv": ("table", "write_csv"),
     ".hor": ("horizon_file", "write_hor"),
     ".png": ("pictures.page", "write_png"),
@@ -36,6 +38,9 @@ def write_scene(scene: Scene, path: Path) -> None:
     extension = _extension(path)
     module, function = _WRITERS[extension]
     write = getattr(import_module(f"visada.export.{module}"), function)
+    if extension == ".shp":
+        write(scene, path)
+        return
     with replacing(path) as file:
         write(scene, file)
     for suffix in _STALE_SIDECARS.get(extension, ()):
@@ -56,7 +61,20 @@ def check_paths(
     refuse_inputs(outputs, inputs)
     for path in outputs:
         _refuse_unwritable(path)
+        for part in filter(os.path.isfile, _touched(path)):
+            _refuse_open(part)
+        if _extension(path) == ".shp":
+            shapefile_parts.refuse_strangers(path)
+            for other in set(outputs).intersection(_touched(path)[1:]):
+                raise InputError(f"the output {other} would be a part of {path}: give it another name")
     return outputs
+
+
+def _touched(path: Path) -> list[Path]:
+    """An output, and all else that writing it may replace or remove."""
+    if _extension(path) == ".shp":
+        return shapefile_parts.all_parts(path)
+    return [path, *(Path(f"{path}{suffix}") for suffix in _STALE_SIDECARS.get(_extension(path), ()))]
 
 
 def _as_path(name: FileName) -> Path:
@@ -81,9 +99,7 @@ def _identity(name: FileName) -> tuple[int, int] | None:
 
 def refuse_inputs(outputs: Sequence[Path], inputs: Iterable[FileName | None]) -> None:
     """Refuse to replace or remove an input under any of its names, or any file that an input draws on."""
-    doomed = [
-        f"{path}{suffix}" for path in outputs for suffix in ("", *_STALE_SIDECARS.get(_extension(path), ()))
-    ]
+    doomed = [part for path in outputs for part in _touched(path)]
     if not (existing := {identity: path for path in doomed if (identity := _identity(path))}):
         return
     from visada.terrain.sources.dependencies import drawn_on
@@ -103,9 +119,20 @@ def _refuse_unwritable(path: Path) -> None:
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"cannot write {path}: it is read-only; give another name")
         # Only trying tells: permissions say nothing of access lists or read-only mounts.
-        with open_draft(target.parent) as probe:
+        with draft_in(target.parent):
             pass
-        Path(probe.name).unlink()
     except (OSError, RuntimeError) as error:  # RuntimeError is a loop of links
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot write {path}: {reason}; choose another folder or name") from None
+
+
+def _refuse_open(path: Path) -> None:
+    """Windows replaces no file that a program has open. Renaming one to itself tells, and changes nothing."""
+    try:
+        path.rename(path)
+    except PermissionError:
+        raise InputError(
+            f"cannot write {path}: it is open in another program; close it there, or give another name"
+        ) from None
+    except OSError:
+        pass

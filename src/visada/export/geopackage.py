@@ -4,13 +4,13 @@ import re
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO
 
 import geopandas
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from visada.export.atomic import scratch_folder
 from visada.export.scene import Feature, Scene, Value
 from visada.export.text import as_text, printable
 from visada.export.vectors import attributes, batches, vector_layers
@@ -27,13 +27,13 @@ def write_geopackage(scene: Scene, file: BinaryIO) -> None:
     about = {**scene.parameters, "title": scene.title, "credit": scene.credit}
     metadata = {key: text for key, value in about.items() if (text := as_text(value))}
     # SQLite needs a file of its own, with a journal beside it.
-    with TemporaryDirectory(prefix="visada-") as folder:
-        database = Path(folder, "draft.gpkg")
+    with scratch_folder() as folder:
+        database = folder / "draft.gpkg"
         try:
             for name, (_, parts) in zip(names, tables, strict=True):
                 _write_table(database, name, parts, metadata)
         except (DataSourceError, DataLayerError) as error:
-            raise OSError(f"{error} (is the disk of {Path(folder).parent} full?)") from error
+            raise OSError(f"{error} (is the disk of {folder.parent} full?)") from error
         with database.open("rb") as written:
             shutil.copyfileobj(written, file)
 
@@ -84,11 +84,11 @@ def _frame(features: Sequence[Feature]) -> Any:
     for key, name in zip(keys, _distinct(keys, ["fid", "geom", "geometry"]), strict=True):
         values = [record.get(key) for record in records]
         frame[name] = values
-        frame[name] = frame[name].astype(_column_type(values))
+        frame[name] = frame[name].astype(column_type(values))
     return frame
 
 
-def _column_type(values: Sequence[Value]) -> str:
+def column_type(values: Sequence[Value]) -> str:
     """A type of pandas that allows gaps, so that a gap does not turn whole numbers or flags into others."""
     types = {type(value) for value in values if value is not None}
     if types == {bool}:

@@ -24,7 +24,7 @@ _UNITS = {
     "dbm": "dBm",
     "dbuv_m": "dBµV/m",
 }
-_UNIT_KEY = re.compile(rf"(.+?)_({'|'.join(_UNITS)})")
+UNIT_KEY = re.compile(rf"(.+?)_({'|'.join(_UNITS)})")
 _ACRONYMS = re.compile(r"\b(dem|erp|eirp|haat)\b")
 
 
@@ -69,7 +69,7 @@ def readable_rows(values: Mapping[str, Value]) -> list[tuple[str, str]]:
     for key, value in plain_values(values).items():
         if value is None or value == "":
             continue
-        match = _UNIT_KEY.fullmatch(key)
+        match = UNIT_KEY.fullmatch(key)
         name, unit = (match[1], _UNITS[match[2]]) if match else (key, "")
         if isinstance(value, bool):
             value = "yes" if value else "no"

@@ -1,5 +1,7 @@
 """The ``visada`` command. It imports the library only once a command runs, so that help is instant."""
 
+import sys
+
 import click
 
 from visada import __version__
@@ -15,6 +17,7 @@ from visada.cli.engine import engine
 from visada.cli.group import Commands
 from visada.cli.interrupt import stopping_promptly
 from visada.cli.process import quick_process
+from visada.cli.streams import lost_answer, secure_streams
 from visada.cli.terminal import run
 
 
@@ -33,6 +36,10 @@ def visada() -> None:
 
 def main() -> None:
     """Run the command line and exit."""
+    secure_streams()
     with stopping_promptly(), quick_process():
         code = run(visada)
+        if reason := lost_answer():
+            print(f"error: cannot print the answer: {reason}", file=sys.stderr)
+            code = 1
     raise SystemExit(code)

@@ -68,7 +68,10 @@ def invoke(group: click.Group, arguments: Sequence[str] | None, listener: Listen
         with warnings.catch_warnings():
             warnings.simplefilter("always", VisadaWarning)
             warnings.showwarning = show  # type: ignore[assignment]
-            reply = group.main(arguments, "visada", standalone_mode=False, obj=listener)
+            # On Windows click would expand a glob, quoted or not, into arguments that no command takes.
+            reply = group.main(
+                arguments, "visada", standalone_mode=False, windows_expand_args=False, obj=listener
+            )
     finally:
         logger.removeHandler(notices)
     if not isinstance(reply, Reply):

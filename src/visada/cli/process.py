@@ -20,9 +20,5 @@ def quick_process() -> Iterator[None]:
     gc.callbacks.append(lambda *_: gc.set_threshold(*usual))
     try:
         yield
-        sys.stdout.flush()
-    except BrokenPipeError:  # as after `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise SystemExit(1) from None
     finally:
         gc.freeze()  # or the interpreter would search them all once more on leaving

@@ -1,6 +1,5 @@
 """The terminal as a command's front end: answers on stdout, all else on stderr."""
 
-import io
 import json
 import os
 import sys
@@ -50,8 +49,6 @@ class Terminal(Listener):
 
 def run(group: click.Group, arguments: Sequence[str] | None = None) -> int:
     """Run one command line, print its answer, and return the exit code."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a legacy code page has no "µ" or "²"
     terminal = Terminal()
     try:
         try:

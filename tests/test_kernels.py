@@ -1,5 +1,7 @@
 import os
 import runpy
+import subprocess
+import sys
 
 import numba
 import pytest
@@ -41,3 +43,49 @@ def test_a_change_in_a_neighbouring_module_renews_the_cache(fresh, tmp_path):
     assert [is_cached(fresh()), is_cached(fresh())] == [False, True]
     os.utime(parts, (0, 0))
     assert not is_cached(fresh())
+
+
+KERNELS = """
+import math
+import numba.core.caching, numba.core.cpu, numba.core.event
+from numba import core
+
+{change}
+from visada import kernels
+
+@kernels.part
+def half(x):
+    return 1 / x
+
+@kernels.lean_kernel
+def total(x):
+    return half(x) + half(x)
+
+print(total(2.0), total(0.0), math.isnan(total(math.nan)), sum(total.stats.cache_hits.values()))
+print(type(total._cache).__module__, "_nrt" in total.targetoptions)
+"""
+CHANGES = {
+    "names gone": (
+        "del core.caching.FunctionCache\n"
+        "core.event._builtin_kinds -= {'numba:compile'}\n"
+        "core.event.trigger_event = lambda *_, **__: __import__('contextlib').nullcontext()\n"
+        "delattr(next(each for each in core.cpu.CPUTargetOptions.__mro__ if '_nrt' in vars(each)), '_nrt')",
+        "numba.core.caching False",
+    ),
+    "other arguments": (
+        "class Changed(core.caching.FunctionCache):\n    def __init__(self, function, more): ...\n"
+        "core.caching.FunctionCache = Changed",
+        "numba.core.caching True",
+    ),
+    # If this one fails, the installed numba has changed, and kernels run without what its internals give.
+    "none": ("", "visada.kernels True"),
+}
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_kernels_run_and_are_cached_when_numba_changes_its_internals(name, tmp_path):
+    change, used = CHANGES[name]
+    (script := tmp_path / "script.py").write_text(KERNELS.format(change=change))
+    for hits in (0, 1):
+        done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+        assert done.stdout.splitlines() == [f"1.0 inf True {hits}", used], done.stderr

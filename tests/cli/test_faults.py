@@ -15,7 +15,7 @@ from tests.full_disk import full_disk
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 
-FORMATS = (".tif", ".kml", ".kmz", ".geojson", ".gpkg", ".csv", ".png", ".svg", ".pdf")
+FORMATS = (".tif", ".kml", ".kmz", ".geojson", ".gpkg", ".shp", ".csv", ".png", ".svg", ".pdf")
 HORIZON = ["horizon", "--altitude", "100", "--json"]
 #: A command that compiles the smallest of the kernels.
 TRACED = [*HORIZON, "--air", "standard"]

@@ -46,12 +46,14 @@ def test_a_change_in_a_neighbouring_module_renews_the_cache(fresh, tmp_path):
 
 
 KERNELS = """
-import math
+import math, sys
 import numba.core.caching, numba.core.cpu, numba.core.event
 from numba import core
 
+modules = {{module.__name__: module for module in (core.caching, core.event)}}
 {change}
 from visada import kernels
+sys.modules.update(modules)  # numba itself would know where they went
 
 @kernels.part
 def half(x):
@@ -66,9 +68,7 @@ print(type(total._cache).__module__, "_nrt" in total.targetoptions)
 """
 CHANGES = {
     "names gone": (
-        "del core.caching.FunctionCache\n"
-        "core.event._builtin_kinds -= {'numba:compile'}\n"
-        "core.event.trigger_event = lambda *_, **__: __import__('contextlib').nullcontext()\n"
+        "sys.modules.update(dict.fromkeys(modules))\n"
         "delattr(next(each for each in core.cpu.CPUTargetOptions.__mro__ if '_nrt' in vars(each)), '_nrt')",
         "numba.core.caching False",
     ),

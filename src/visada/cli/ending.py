@@ -39,7 +39,8 @@ def finish(
     """
     from visada.report.save import save_all
 
-    save_all(result, outputs, progress=progress("Writing"), **display)
+    screen_legend = not click.get_current_context().meta.get("no_screen_legend")
+    save_all(result, outputs, screen_legend=screen_legend, progress=progress("Writing"), **display)
     record, summary = reporter(result, "record")(result), reporter(result, "summary")(result, **wording or {})
     for end in ends:
         record, summary = record | end.record, summary + end.summary

@@ -16,9 +16,10 @@ class _Outlet(io.FileIO):
     failure: OSError | None = None
 
     def write(self, data: Any) -> int:
-        if not self.failure:
+        rest = memoryview(data)
+        while rest and not self.failure:
             try:
-                return super().write(data)
+                rest = rest[super().write(rest) or 0 :]
             except OSError as error:
                 self.failure = error
         return len(data)
@@ -41,12 +42,12 @@ def _secured(stream: TextIO | None, descriptor: int, errors: str) -> TextIO:
         return stream
     # Windows would write to a file or a pipe in a legacy code page, which lacks "Δ" and most names.
     encoding = stream.encoding if stream and os.environ.get("PYTHONIOENCODING") else "utf-8"
-    outlet = io.BufferedWriter(_Outlet(descriptor, "w", closefd=False))
+    outlet = _Outlet(descriptor, "w", closefd=False)  # unbuffered, or Ctrl-C could repeat a line
     return io.TextIOWrapper(outlet, encoding, errors, line_buffering=True)
 
 
 def lost_answer() -> str | None:
     """Why stdout did not take all that was printed, unless that is because nobody was listening."""
     sys.stdout.flush()
-    failure = getattr(getattr(getattr(sys.stdout, "buffer", None), "raw", None), "failure", None)
+    failure = getattr(getattr(sys.stdout, "buffer", None), "failure", None)
     return failure.strerror if failure and failure.errno not in _NOBODY_LISTENS else None

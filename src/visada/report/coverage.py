@@ -132,7 +132,7 @@ def check_display(scale: Any, colormap: Any, outputs: Sequence[Path] = (), has_l
         if low >= high:
             raise InputError(f"the scale is {low:g}:{high:g}: give the lower end first")
     for path in () if has_levels else outputs:
-        if path.suffix.lower() in (".csv", ".kml", ".geojson", ".gpkg"):
+        if path.suffix.lower() in (".csv", ".kml", ".geojson", ".gpkg", ".shp"):
             raise InputError(f"{path} would hold {_NO_LEVELS}")
 
 

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
 PICTURES = (".png", ".svg", ".pdf")
-VECTORS = (".kml", ".kmz", ".geojson", ".gpkg")
+VECTORS = (".kml", ".kmz", ".geojson", ".gpkg", ".shp")
 
 
 class Kind(NamedTuple):

@@ -15,7 +15,9 @@ from visada.report.kinds import KINDS, reporter
 from visada.workers import Progress
 
 
-def save(result: object, path: FileName, *, value: str | None = None, **display: Any) -> None:
+def save(
+    result: object, path: FileName, *, value: str | None = None, screen_legend: bool = True, **display: Any
+) -> None:
     """Write a result to a file, in the format that its extension names.
 
     Parameters
@@ -23,12 +25,14 @@ def save(result: object, path: FileName, *, value: str | None = None, **display:
     result
         What an analysis returned.
     path
-        Ends in ``.tif``, ``.kml``, ``.kmz``, ``.geojson``, ``.gpkg``, ``.csv``, ``.png``, ``.svg`` or
-        ``.pdf``. An earlier file is replaced all at once, and stays intact if writing fails.
+        Ends in ``.tif``, ``.kml``, ``.kmz``, ``.geojson``, ``.gpkg``, ``.shp``, ``.csv``, ``.png``,
+        ``.svg`` or ``.pdf``. An earlier file is replaced all at once, and stays intact if writing fails.
     value
         What the raster holds, in a GeoTIFF, a KMZ or a map: ``"visible"`` (default), ``"needed-height"``,
         ``"exposed"`` or ``"angle"`` for a viewshed;
         ``"field"`` (default), ``"power"`` or ``"loss"`` for a coverage.
+    screen_legend
+        False keeps a KMZ's legend only in its balloon, for Google Earth on the web.
     **display
         Options that change only how this kind of result is drawn, named as on the command line.
 
@@ -39,7 +43,7 @@ def save(result: object, path: FileName, *, value: str | None = None, **display:
     OutputError
         If writing fails, as on a full disk.
     """
-    save_all(result, [path], value=value, **display)
+    save_all(result, [path], value=value, screen_legend=screen_legend, **display)
 
 
 def save_all(
@@ -47,6 +51,7 @@ def save_all(
     paths: Sequence[FileName],
     *,
     value: str | None = None,
+    screen_legend: bool = True,
     progress: Progress | None = None,
     **display: Any,
 ) -> None:
@@ -58,6 +63,7 @@ def save_all(
         raise InputError(f"cannot save a {kind}: give the result of an analysis, and then the file's name")
     outputs = check_outputs(paths, kind, value=value)
     scene = _make_scene(result, value, display)
+    scene = replace(scene, screen_legend=screen_legend)
     refuse_inputs(outputs, scene.inputs)
     for done, path in enumerate(outputs, 1):
         write_scene(scene, path)

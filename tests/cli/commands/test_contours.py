@@ -72,7 +72,7 @@ def test_a_table_needs_none_of_the_slow_imports(tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "visada", "contours", "--table", STATION]
     done = subprocess.run([*command, "-o", tmp_path / "a.kml"], capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "simplekml" in imported
+    assert "shapely" in imported
     assert not imported & {"numba", "geopandas", "matplotlib", "rasterio", "python_calamine"}
 
 

@@ -64,7 +64,7 @@ from visada.units import METRES_PER
 @options.earth
 @air_options()
 @curve_options
-@options.outputs(".kml .kmz .geojson .gpkg .csv .png .svg .pdf")
+@options.outputs(".kml .kmz .geojson .gpkg .shp .csv .png .svg .pdf")
 def contours(
     table: Path | None,
     unit: str | None,

@@ -45,7 +45,7 @@ _SCALE = pair(
 )
 @flag("--scale", _SCALE, "The ends of the colour scale.")
 @flag("--colormap", "NAME", "viridis, plasma, inferno, magma or cividis.  [default: viridis]")
-@options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
+@options.outputs(".tif .kml .kmz .geojson .gpkg .shp .csv .png .svg .pdf")
 def coverage(
     dem: visada.Dem | None,
     site: SiteOptions,

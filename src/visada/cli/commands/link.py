@@ -61,7 +61,7 @@ def _parse_k(text: str) -> float:
 @flag("--latitude", NUMBER, "Of the middle of a --profile, for p1812.  [default: 45]")
 @flag("--coast-distance", LENGTH, "From the site, for p1812.  [default: to any sea on the path]")
 @flag("--target-coast-distance", LENGTH, "From the target likewise.")
-@options.outputs(".png .svg .pdf .kml .kmz .geojson .gpkg .csv")
+@options.outputs(".png .svg .pdf .kml .kmz .geojson .gpkg .shp .csv")
 def link(
     dem: visada.Dem | None,
     profile: Path | None,

@@ -37,7 +37,7 @@ from visada.report.kinds import VECTORS
 @air_options(multiple=True)
 @flag("--angular-resolution", NUMBER, "Degrees between the first rays.  [default: to suit]")
 @flag("--vertical-resolution", LENGTH, "The least detail on the target.  [default: 0.05]")
-@options.outputs(".png .svg .pdf .csv .kml .kmz .geojson .gpkg")
+@options.outputs(".png .svg .pdf .csv .kml .kmz .geojson .gpkg .shp")
 def sight(
     dem: visada.Dem | None,
     profile: Path | None,

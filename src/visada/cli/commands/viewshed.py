@@ -41,7 +41,7 @@ from visada.errors import InputError
     "exposed or angle.",
 )
 @flag("--reach", bool, "Draw the reach contour on pictures, and switch it on in KML.", is_flag=True)
-@options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
+@options.outputs(".tif .kml .kmz .geojson .gpkg .shp .csv .png .svg .pdf")
 def viewshed(
     dem: visada.Dem | None,
     site: SiteOptions,

@@ -138,6 +138,20 @@ def _ask_for_json(context: click.Context, _: click.Parameter, wanted: bool) -> N
         context.obj.wants_json = wanted
 
 
+def _note_for_writers(context: click.Context, param: click.Parameter, value: object) -> None:
+    context.meta[str(param.name)] = value
+
+
+_no_screen_legend = flag(
+    "--no-screen-legend",
+    bool,
+    "Keep a KMZ's legend only in its balloon, since Google Earth on the web takes no screen overlay.",
+    is_flag=True,
+    expose_value=False,
+    callback=_note_for_writers,
+)
+
+
 def outputs(extensions: str) -> Decorator:
     """``-o`` (as `outputs`) and ``--json``."""
     writes = f"Write a file; repeatable. The extension picks the format: {extensions}."
@@ -145,6 +159,7 @@ def outputs(extensions: str) -> Decorator:
     return together(
         flag("-o --output outputs", FILE, writes, multiple=True, metavar="FILE"),
         flag("--json", bool, prints, is_flag=True, expose_value=False, callback=_ask_for_json),
+        *[_no_screen_legend] * (".kmz" in extensions and ".tif" in extensions),  # a legend is a raster's
     )
 
 

@@ -13,8 +13,10 @@ from visada.visibility.sweep.rows import rows_of
 from visada.visibility.sweep.wedges import Wedge
 from visada.workers import Progress, run_chunks
 
-# There is a radial to each cell at the rim, and a small map can afford more.
-_RADIALS_FOR_SMALL_MAPS, _MOST_FOR_SMALL_MAPS = 8192, 4.0
+# Radials are this many metres apart at the rim, within limits on their number to a cell. Clutter is rougher
+# than the ground, and a small map can afford more.
+_RADIAL_SPACING, _FEWEST, _FEWEST_IN_CLUTTER, _MOST = 60.0, 0.5, 1.5, 2.0
+_RADIALS_FOR_SMALL_MAPS = 4096
 
 
 def hidden_heights(
@@ -37,7 +39,8 @@ def hidden_heights(
         rows = rows_of(wedge, shape, question.radius)
         if not len(rows):
             return
-        density = np.clip(_RADIALS_FOR_SMALL_MAPS / (8 * len(rows)), 1, _MOST_FOR_SMALL_MAPS)
+        density = max(wedge.row_spacing / _RADIAL_SPACING, _RADIALS_FOR_SMALL_MAPS / (8 * len(rows)))
+        density = min(max(density, _FEWEST if terrain.clutter is None else _FEWEST_IN_CLUTTER), _MOST)
         count = max(round(density * rows["width"].max()), 16) + 1
         work = Scratch(
             np.empty(count, hulls.RADIAL),

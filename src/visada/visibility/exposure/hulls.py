@@ -10,10 +10,21 @@ import numpy as np
 
 from visada.arrays import Floats
 from visada.kernels import part
-from visada.visibility.exposure.lines import Ground, Line, crossing, edge, in_plane, piece
+from visada.visibility.exposure.lines import (
+    Ground,
+    Line,
+    crossing,
+    edge,
+    in_plane,
+    piece,
+    point_on,
+    row_start,
+    way_over,
+)
 
 RADIAL = np.dtype(
     [
+        ("metres", np.float64),  # in one unit of its run
         ("row", np.int64),  # the last that it has reached
         ("count", np.int64),  # of the hull's vertices
         ("tangent", np.int64),  # the vertex that the last eye grazed
@@ -24,13 +35,15 @@ RADIAL = np.dtype(
 )
 #: The vertices of one hull. A smooth sea would make more, and loses nothing by thinning.
 ROOM = 128
+#: What a vertex holds. The foot's strip is 0.
 X, Y, STRIP = range(3)
 
 
 @part
-def begin(radial: Any, hull: Floats, foot: float) -> None:
+def begin(radial: Any, hull: Floats, line: Line, foot: float) -> None:
+    radial.metres = line.metres
     radial.row, radial.count, radial.tangent, radial.horizon, radial.was_near = 0, 1, 0, -1e30, True
-    hull[0, X], hull[0, Y], hull[0, STRIP] = 0.0, foot, 1
+    hull[0, X], hull[0, Y], hull[0, STRIP] = 0.0, foot, 0
 
 
 @part
@@ -40,18 +53,19 @@ def advance(ground: Ground, rows: Any, line: Line, top: float, radial: Any, hull
     for strip in range(radial.row + 1, to + 1):
         row = rows[strip]
         column, distance = crossing(row, line)
-        left, right = edge(ground, row, math.floor(column))
+        left, right = edge(ground, row_start(ground, row), math.floor(column))
         x, y = in_plane(ground, row.curvature - ground.ray_curvature, distance, max(left, right))
         is_near = y - top >= radial.horizon * x
         if is_near or was_near:
-            done = ground.start if strip == 1 else 0.0
+            way, done = way_over(ground, rows, strip, line), ground.start if strip == 1 else 0.0
             while done < 1:
-                done, _, (x, y), _ = piece(ground, rows, strip, line, done)
+                done, _, altitude, _ = piece(ground, way, done)
+                x, y = point_on(ground, way, done, altitude)
                 if y - top >= radial.horizon * x and x > 0:
                     radial.horizon = (y - top) / x
                     _push(radial, hull, x, y, strip)
         was_near = is_near
-    radial.row, radial.was_near = max(to, radial.row), was_near
+    radial.row, radial.was_near = to, was_near
 
 
 @part
@@ -80,15 +94,14 @@ def _thin(hull: Floats) -> int:
 
 
 @part
-def grazed(radial: Any, hull: Floats, eye: Any) -> int:
-    """The strip at which the view back from an `eye` beyond the hull touches it."""
+def graze(radial: Any, hull: Floats, eye: Any) -> None:
+    """Find the vertex at which the view back from an `eye` beyond the hull touches it."""
     at = min(radial.tangent, radial.count - 1)
     while at + 1 < radial.count and _is_over(hull, at + 1, at, eye):
         at += 1
     while at and _is_over(hull, at - 1, at, eye):
         at -= 1
     radial.tangent = at
-    return int(hull[at, STRIP])
 
 
 @part

@@ -8,12 +8,20 @@ import numpy as np
 from visada.arrays import Bools, Floats, Floats32, Ints
 from visada.kernels import lean_kernel, part
 from visada.visibility.exposure import hulls
-from visada.visibility.exposure.lines import Ground, Line, crest, crossing, edge, in_plane, line_at
+from visada.visibility.exposure.lines import (
+    Ground,
+    Line,
+    crest,
+    crossing,
+    edge,
+    in_plane,
+    line_at,
+    row_start,
+    way_over,
+)
 
-#: The strips before a cell that it always measures itself: there the radials are too far to the side.
-_NEAR = 2
-#: Those, what the two radials name, and the crest of the cell before.
-SUSPECTS = _NEAR + 3
+#: The strips that a cell measures: what two radials name, the crest of the cell before, and its own last.
+SUSPECTS = 4
 #: Metres on the structure. A smaller gain is not worth the next strip.
 _WORTH = 0.01
 
@@ -45,9 +53,9 @@ def find_hidden(
     curvature = rows[0].curvature - ground.ray_curvature
     foot, top = asked.foot / (1 + curvature * asked.foot), asked.top / (1 + curvature * asked.top)
     for number in range(gaps + 1):
-        hulls.begin(work.radials[number], work.hulls[number], foot)
+        hulls.begin(work.radials[number], work.hulls[number], line_at(pace, number / gaps), foot)
 
-    worst = 1
+    worst = 0
     for number in range(1, len(rows)):
         row = rows[number]
         curvature = row.curvature - ground.ray_curvature
@@ -60,17 +68,16 @@ def find_hidden(
             eye = in_plane(ground, curvature, crossing(row, line)[1], altitude)
             for side in range(2):
                 beside = min(max(int(line.across * gaps), 0), gaps - 1) + side
-                radial, hull, own = work.radials[beside], work.hulls[beside], line_at(pace, beside / gaps)
-                hulls.advance(ground, rows, own, top, radial, hull, number - _NEAR)
-                suspects[side] = hulls.grazed(
-                    radial, hull, (eye[0], eye[1] + _step(ground, row, own, column))
-                )
-            suspects[2] = min(worst, number)
-            for back in range(_NEAR):
-                suspects[3 + back] = max(number - back, 1)
-            slope, worst = _steepest(ground, rows, number, line, eye, cell, work)
+                radial, hull = work.radials[beside], work.hulls[beside]
+                if radial.row < number - 1:
+                    own = Line(beside / gaps, radial.metres)
+                    hulls.advance(ground, rows, own, top, radial, hull, number - 1)
+                    hulls.graze(radial, hull, (eye[0], eye[1] + _step(ground, row, own, column)))
+                suspects[side] = int(hull[radial.tangent, hulls.STRIP])
+            suspects[2], suspects[3] = worst, number
+            slope, worst = _steepest(ground, rows, number, line, eye, foot, cell, work)
             cut = eye[1] + slope * eye[0]
-            cut = min(max(cut, foot), top)
+            cut = min(cut, top) if worst else foot
             hidden[cell] = (cut - foot) / (top - foot) * (asked.top - asked.foot)
 
 
@@ -78,25 +85,25 @@ def find_hidden(
 def _step(ground: Ground, row: Any, radial: Line, column: int) -> float:
     """How much higher a radial runs than a cell beside it: on a hillside its hull is higher by that too."""
     place = crossing(row, radial)[0]
-    left, right = edge(ground, row, math.floor(place))
-    step = left + (place - math.floor(place)) * (right - left) - edge(ground, row, column)[0]
+    left, right = edge(ground, row_start(ground, row), math.floor(place))
+    step = (
+        left + (place - math.floor(place)) * (right - left) - edge(ground, row_start(ground, row), column)[0]
+    )
     return step if step == step else 0.0
 
 
 @part
 def _steepest(
-    ground: Ground, rows: Any, number: int, line: Line, eye: Any, cell: int, work: Scratch
+    ground: Ground, rows: Any, number: int, line: Line, eye: Any, foot: float, cell: int, work: Scratch
 ) -> tuple[float, int]:
-    """Climb from each suspect strip to its crest. Returns the steepest slope of all, and its strip."""
-    steepest, worst = -np.inf, 1
+    """Climb from each suspect strip to its crest. Returns the steepest slope, and its strip or else 0."""
+    steepest, worst = (foot - eye[1]) / eye[0], 0
     for suspect in range(SUSPECTS):
-        strip, before = work.suspects[suspect], -np.inf
+        strip = work.suspects[suspect]
         while 1 <= strip <= number and work.measured[strip] != cell:
-            work.measured[strip] = cell
-            slope, place = crest(ground, rows, strip, line, eye)
-            if slope > steepest:
-                steepest, worst = slope, strip
-            if not (slope - before) * eye[0] > _WORTH:
-                break
-            strip, before = strip + place, slope
+            work.measured[strip], before = cell, steepest
+            way = way_over(ground, rows, strip, line)
+            steepest, place = crest(ground, way, ground.start if strip == 1 else 0.0, eye, steepest)
+            worst = strip if steepest > before else worst
+            strip += place if (steepest - before) * eye[0] > _WORTH else 0
     return steepest, worst

@@ -46,9 +46,13 @@ def crossing(row: Any, line: Line) -> tuple[float, float]:
 
 
 @part
-def edge(ground: Ground, row: Any, column: int) -> tuple[float, float]:
-    """The altitudes at a column of a row, and at the next. The DEM's rim is carried on."""
-    start = min(max(row.index, 0), ground.last_row) * ground.row_stride
+def row_start(ground: Ground, row: Any) -> int:
+    return int(min(max(row.index, 0), ground.last_row) * ground.row_stride)
+
+
+@part
+def edge(ground: Ground, start: int, column: int) -> tuple[float, float]:
+    """The altitudes at a column of the row that begins at `start`, and at the next. The rim is carried on."""
     left, right = min(max(column, 0), ground.last_column), min(max(column + 1, 0), ground.last_column)
     return (
         float(ground.top[np.uint64(start + left * ground.column_stride)]),
@@ -83,50 +87,80 @@ def in_plane(ground: Ground, curvature: float, distance: float, altitude: float)
     return x, altitude / (1 + curvature * altitude) * (1 + curvature * drop) - drop
 
 
-@part
-def piece(ground: Ground, rows: Any, strip: int, line: Line, begin: float) -> tuple[float, Any, Any, float]:
-    """A line's way over one patch, from the fraction `begin` of a strip.
+class Way(NamedTuple):
+    """A line's way over a strip: where it enters, and by how much that changes up to the far row."""
 
-    Returns the fraction at which it ends, both ends in the plane, and four times its height over their chord.
-    """
+    near: int  # where the two rows begin in the flattened ground
+    far: int
+    column: float
+    drift: float
+    distance: float
+    length: float
+    curvature: float
+
+
+@part
+def way_over(ground: Ground, rows: Any, strip: int, line: Line) -> Way:
     near, far = rows[strip - 1], rows[strip]
     (column, distance), (far_column, far_distance) = crossing(near, line), crossing(far, line)
-    drift, length = far_column - column, far_distance - distance
-    left = math.floor(column + begin * drift + math.copysign(1e-7, drift))
-    end = (left + (drift > 0) - column) / drift
-    end = end if begin < end < 1 - 1e-7 else 1.0
-    (corner, beside), (ahead, opposite) = edge(ground, near, left), edge(ground, far, left)
-    tilt, climb, twist = beside - corner, ahead - corner, opposite - ahead - beside + corner
-    curvature = far.curvature - ground.ray_curvature
-    first = corner + begin * climb + (column - left + begin * drift) * (tilt + begin * twist)
-    last = corner + end * climb + (column - left + end * drift) * (tilt + end * twist)
-    return (
-        end,
-        in_plane(ground, curvature, distance + begin * length, first),
-        in_plane(ground, curvature, distance + end * length, last),
-        (curvature * length * length / 2 - twist * drift) * (end - begin) ** 2,
+    return Way(
+        row_start(ground, near),
+        row_start(ground, far),
+        column,
+        far_column - column,
+        distance,
+        far_distance - distance,
+        far.curvature - ground.ray_curvature,
     )
 
 
 @part
-def crest(ground: Ground, rows: Any, strip: int, line: Line, eye: Any) -> tuple[float, int]:
-    """The steepest slope from an `eye` on the line back to a strip, and where that is.
+def piece(ground: Ground, way: Way, begin: float) -> tuple[float, float, float, float]:
+    """The way over one patch, from the fraction `begin` of its strip.
 
-    The place is -1 at the end towards the site, 1 at the other, and else 0. Missing patches are passed over.
+    Returns the fraction at which it ends, the altitudes of both ends, and four times its arch over them.
     """
-    begin, steepest, place, heading = ground.start if strip == 1 else 0.0, -np.inf, 0, -1
+    left = math.floor(way.column + begin * way.drift + math.copysign(1e-7, way.drift))
+    end = (left + (way.drift > 0) - way.column) / way.drift
+    end = end if begin < end < 1 - 1e-7 else 1.0
+    (corner, beside), (ahead, opposite) = edge(ground, way.near, left), edge(ground, way.far, left)
+    tilt, climb, twist = beside - corner, ahead - corner, opposite - ahead - beside + corner
+    return (
+        end,
+        corner + begin * climb + (way.column - left + begin * way.drift) * (tilt + begin * twist),
+        corner + end * climb + (way.column - left + end * way.drift) * (tilt + end * twist),
+        (way.curvature * way.length * way.length / 2 - twist * way.drift) * (end - begin) ** 2,
+    )
+
+
+@part
+def point_on(ground: Ground, way: Way, fraction: float, altitude: float) -> tuple[float, float]:
+    return in_plane(ground, way.curvature, way.distance + fraction * way.length, altitude)
+
+
+@part
+def crest(ground: Ground, way: Way, begin: float, eye: Any, steepest: float) -> tuple[float, int]:
+    """Raise `steepest`, a slope from an `eye` on the line back towards the site, to clear a strip.
+
+    Also says where it touches: -1 at the end towards the site, 1 at the other, and 0 between or not at all.
+    Missing patches are passed over.
+    """
+    place, heading = 0, -1
     while begin < 1:
-        begin, first, last, arch = piece(ground, rows, strip, line, begin)
+        end, entering, leaving, arch = piece(ground, way, begin)
+        first, last = point_on(ground, way, begin, entering), point_on(ground, way, end, leaving)
         gap, length, over = max(eye[0] - last[0], 0.0), last[0] - first[0], last[1] - eye[1]
-        # The ground is a parabola, so the slope peaks at the root of a quadratic, if it peaks at all.
-        climb = first[1] - last[1] + arch
-        lead = climb * gap - length * over
-        back = 1.0 if (first[1] - eye[1]) * gap > over * (gap + length) else 0.0
-        if lead > 0 and arch > 0:
-            back = min(lead / (arch * gap + math.sqrt(arch * (arch * gap * gap + length * lead))), 1.0)
-        run = gap + back * length
-        slope = (over + back * (climb - arch * back)) / run
-        if slope > steepest and run > 1e-5:
-            steepest, place = slope, heading if back == 1 else int(back == 0 and begin == 1)
-        heading = 0
+        above = first[1] - eye[1] - steepest * (gap + length), over - steepest * gap
+        if max(above[0], above[1]) + max(arch, 0.0) / 4 > 0:
+            # The ground is a parabola, so the slope peaks at the root of a quadratic, if it peaks at all.
+            climb = first[1] - last[1] + arch
+            lead = climb * gap - length * over
+            back = 1.0 if (first[1] - eye[1]) * gap > over * (gap + length) else 0.0
+            if lead > 0 and arch > 0:
+                back = min(lead / (arch * gap + math.sqrt(arch * (arch * gap * gap + length * lead))), 1.0)
+            run = gap + back * length
+            slope = (over + back * (climb - arch * back)) / run
+            if slope > steepest and run > 1e-5:
+                steepest, place = slope, heading if back == 1 else int(back == 0 and end == 1)
+        begin, heading = end, 0
     return steepest, place

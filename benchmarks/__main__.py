@@ -12,6 +12,7 @@ from benchmarks.harness import Bench
 
 TOPICS = [
     "viewshed",
+    "exposure",
     "clutter",
     "exports",
     "terrain",

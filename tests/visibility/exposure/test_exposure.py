@@ -49,14 +49,16 @@ def test_a_lighthouse_sinks_behind_the_sea(tmp_path):
 def test_real_terrain_agrees_with_a_brute_force_from_the_cell(sample_dem):
     mast, slow = visada.Site(36.485, -84.2308, height=150), BruteForce(sample_dem)
     view = visada.viewshed(sample_dem, mast, radius=8000, target_height=1.75, value="exposed")
-    cells, places = some_cells(view, view.visible == 1, 100)
-    hidden = [
-        slow.needed_height(
-            visada.Site(*place), slow.ground(*place)[0] + 1.75, mast.lat, mast.lon, samples=256
-        )
-        for place in places
-    ]
-    assert np.mean(abs(view.exposed_height[cells] - np.maximum(150 - np.array(hidden), 0)) <= 0.5) >= 0.99
+    cells, places = some_cells(view, view.visible == 1, 300)
+
+    def agrees(exposed, place, samples):
+        eye = slow.ground(*place)[0] + 1.75
+        hidden = slow.needed_height(visada.Site(*place), eye, mast.lat, mast.lon, samples=samples)
+        return abs(exposed - max(150 - hidden, 0)) <= 0.5
+
+    # Few samples step over a sharp crest near the eye, so a doubt is settled with many.
+    found = zip(view.exposed_height[cells], places, strict=True)
+    assert np.mean([agrees(*each, 32) or agrees(*each, 4096) for each in found]) >= 0.99
     assert (view.exposed_height[view.visible == 0] == 0).all()
     assert np.array_equal(pickle.loads(pickle.dumps(view)).exposed_angle, view.exposed_angle, equal_nan=True)
 

@@ -3,8 +3,6 @@
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from visada.arrays import Bools, Floats, Floats32, Ints
 from visada.kernels import lean_kernel, part
 from visada.visibility.exposure import hulls

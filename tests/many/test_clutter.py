@@ -72,7 +72,8 @@ def test_a_coverage_that_was_begun_on_the_dems_grid_goes_on_there(ground, tmp_pa
 
 @pytest.mark.filterwarnings("ignore::visada.errors.ModelWarning")
 def test_radio_takes_every_source_alike(ground, sources):
-    ends, radio = (SITES[0], place(135, 5, height=2)), {"frequency": 868e6, "model": "diffraction"}
+    ends = SITES[0], place(135, 5, height=2)
+    radio = {"frequency": 868e6, "model": "diffraction", "clearing": 0}
     bare, *losses = (visada.link(ground, *ends, **radio, **each).path_loss_db for each in ({}, *sources))
     assert losses == pytest.approx([losses[0]] * 4, abs=0.01)
     assert losses[0] > bare + 15
@@ -80,7 +81,9 @@ def test_radio_takes_every_source_alike(ground, sources):
         found = visada.coverage(ground, ends[0], radius=150, target_height=2, **radio, **source)
         cell = np.rint(found.internal.terrain.grid.to_cell(ends[1].lat, ends[1].lon)).astype(int)
         assert found.loss_db[tuple(cell)] == pytest.approx(losses[0], abs=1)
-    assert visada.link(ground, *ends, **radio, **sources[0], clearing=70).path_loss_db == pytest.approx(bare)
+    assert visada.link(ground, *ends, **radio | {"clearing": 70}, **sources[0]).path_loss_db == pytest.approx(
+        bare
+    )
     with pytest.warns(SiteWarning, match="inside clutter.*--height 10m"):
         visada.link(ground, place(60, 0, height=3), ends[0], **radio, **sources[0])
 

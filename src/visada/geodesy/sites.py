@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, TypeGuard, overload
 
 import numpy as np
 
-from visada.errors import InputError, TooLargeError
+from visada.errors import InputError, TableWarning, TooLargeError
 from visada.geodesy.site import Site, as_site
 
 MAX_SITES = 500_000
@@ -95,8 +96,17 @@ def _is_file_name(given: object) -> bool:
 
 
 def keeping(sites: Sites, is_used: Callable[[str], bool]) -> Sites:
-    """The sites with only those overrides that an analysis has a use for."""
-    own = ({key: each[key] for key in filter(is_used, each)} if each else each for each in sites.overrides)
+    """The sites with only those overrides that an analysis has a use for. A warning names the others."""
+    if not (idle := sorted(key for key in set().union(*sites.overrides) if not is_used(key))):
+        return sites
+    message = f"the sites' own {', '.join(idle)} {'were' if idle[1:] else 'was'} not used by this analysis"
+    warnings.warn(message, TableWarning, stacklevel=4)
+    return without(sites, idle)
+
+
+def without(sites: Sites, keys: Collection[str]) -> Sites:
+    """The sites without some of their overrides."""
+    own = ({key: each[key] for key in each if key not in keys} if each else each for each in sites.overrides)
     return replace(sites, overrides=tuple(own))
 
 

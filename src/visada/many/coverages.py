@@ -16,13 +16,13 @@ from visada.many.maps.common_grid import Patch, Planes
 from visada.many.maps.common_map import CommonMap
 from visada.many.maps.result import Lazy, ManyInternals, ManyMaps
 from visada.many.maps.run import Analysis, Finding, MapRun, run_maps, site_record
-from visada.many.radio import in_common, parameters_of
+from visada.many.radio import in_common, parameters_of, warn_of_old_clearing
 from visada.many.running.checkpoint import Checkpoint
 from visada.many.running.job import Task
 from visada.many.running.notes import collected
 from visada.many.running.options import Running
 from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN
-from visada.radio.coverage.analysis import BYTES_PER_CELL, coverage, settings_and_levels
+from visada.radio.coverage.analysis import bytes_per_cell, coverage, settings_and_levels
 from visada.radio.coverage.levels import BOTH_WAYS, Level, deciding_rank, describe_service
 from visada.radio.coverage.options import CoverageOptions
 from visada.radio.equipment.budget import POWERS
@@ -246,7 +246,7 @@ def many_coverages(dem: Dem, sites: Sites, options: CoverageOptions, running: Ru
         parameters_of("coverage", options),
     )
     analysis = Analysis(
-        find, _merge, _BLANKS, BYTES_PER_CELL + 28, options.radius, parameters, options.clutter
+        find, _merge, _BLANKS, bytes_per_cell(options) + 28, options.radius, parameters, options.clutter
     )
     try:
         run = run_maps(analysis, dem, sites, running)
@@ -258,6 +258,8 @@ def many_coverages(dem: Dem, sites: Sites, options: CoverageOptions, running: Ru
         # Checkpoints of the first release are on the DEM's grid, however fine their clutter is.
         as_begun = options.but(clutter=replace(layers[0], may_set_grid=False))  # type: ignore[type-var]
         return many_coverages(dem, sites, as_begun, running)
+    if any("optimism" not in run.record(place) for place in run.mapped):
+        warn_of_old_clearing(settings)
     return Coverages(CoveragesInternals(run, options, settings, levels))
 
 
@@ -286,6 +288,7 @@ def _find(
         "field_over_received_db": settings.field_over_received_db,
         "computed_area_km2": found.computed_area_km2,
         "unknown_area_km2": found.unknown_area_km2,
+        "optimism": found.internal.optimism,
     }
     planes = {
         "field": strength,

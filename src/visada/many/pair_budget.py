@@ -9,11 +9,13 @@ from visada.radio.decibels import format_frequency
 from visada.radio.equipment.budget import POWERS
 from visada.radio.equipment.presets import PRESETS
 from visada.radio.link.options import LinkOptions
+from visada.radio.settings import left_out_of_preset
 
 #: What a site has as a transmitter, and keeps as a receiver.
-_EQUIPMENT = ("gain_dbi", "losses_db", "antenna", "bearing", "downtilt", "beamwidth", "vertical_beamwidth")
+_PATTERN = ("antenna", "beamwidth", "vertical_beamwidth")
+_EQUIPMENT = ("gain_dbi", "losses_db", *_PATTERN, "bearing", "downtilt", "surroundings")
 #: What describes the path. Where the sites differ, the worse counts.
-_CLIMATE = {"rain": max, "dn1": min, "roughness": min}
+_CLIMATE = {"rain": max, "dn1": min, "roughness": min, "extra_loss_db": max, "clearing": min}
 
 
 def pair_overrides(near: Mapping[str, Any], far: Mapping[str, Any], options: LinkOptions) -> dict[str, Any]:
@@ -28,6 +30,39 @@ def pair_overrides(near: Mapping[str, Any], far: Mapping[str, Any], options: Lin
         own |= _way_back(near, far, options)
     own |= {name: near[name] for name in ("return_power_dbm", "return_sensitivity_dbm") if name in near}
     return own
+
+
+def warn_if_order_matters(near: Mapping[str, Any], far: Mapping[str, Any], options: LinkOptions) -> None:
+    """An option stands in for what the first site of a pair lacks, and its target's twin for the second."""
+    preset = PRESETS[options.preset] if options.preset else {}
+    common = {name: preset[name] for name in preset.keys() - left_out_of_preset(options.given)}
+    common |= {name: getattr(options, name) for name in options.given}
+    if options.erp_dbm is not None or options.eirp_dbm is not None:  # the losses are then the receiver's
+        common["losses_db"] = common.get("target_losses_db")
+
+    def stand_in(name: str) -> Any:
+        return common.get(name, 0.0 if name.endswith(("_db", "_dbi")) else None) or None
+
+    def lacks(row: Mapping[str, Any], name: str) -> bool:
+        if name in _PATTERN and "antenna" in row:
+            return False
+        if name == "antenna":
+            return not row.keys() & _PATTERN
+        return name not in row and not (name == "gain_dbi" and getattr(row.get("antenna"), "gain_dbi", None))
+
+    uneven = []
+    for name in _EQUIPMENT:
+        lacking = lacks(near, name) + lacks(far, name)
+        # Two gains, or two losses, add up to the same in either order.
+        matters = lacking == 1 if name.endswith(("_db", "_dbi")) else lacking > 0
+        if matters and stand_in(name) != stand_in(f"target_{name}"):
+            uneven.append(name.removesuffix("_dbi").removesuffix("_db").replace("_", "-"))
+    if uneven:
+        first, second = (" and ".join(f"--{end}{name}" for name in uneven) for end in ("", "target-"))
+        _warn(
+            f"the order of the rows matters, since the first site of a pair has {first} for what it lacks, "
+            f"and the second {second}: give the two alike, or every row its own"
+        )
 
 
 def _way_back(near: Mapping[str, Any], far: Mapping[str, Any], options: LinkOptions) -> dict[str, Any]:

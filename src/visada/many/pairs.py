@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from visada.errors import InputError, SiteWarning, TooLargeError
 from visada.geodesy.site import Site, as_site
-from visada.geodesy.sites import Sites, keeping, standing
+from visada.geodesy.sites import Sites, keeping, standing, without
 from visada.many.links import MAX_LINKS, LinkRequest, Links, LinksInternals, link_row, sum_up_warnings
-from visada.many.pair_budget import pair_overrides
-from visada.many.radio import in_common, parameters_of
+from visada.many.pair_budget import pair_overrides, warn_if_order_matters
+from visada.many.radio import in_common, parameters_of, warn_of_old_clearing
 from visada.many.running.checkpoint import Checkpoint
 from visada.many.running.cluster import connected
 from visada.many.running.fingerprint import digest, fingerprint
@@ -20,12 +20,13 @@ from visada.many.running.run import Crew, bad_sites, run_tasks
 from visada.radio.link.analysis import link_settings
 from visada.radio.link.options import LinkOptions
 from visada.radio.options import DEFAULT_HEIGHT
+from visada.radio.settings import Settings
 from visada.terrain.dem import Dem
 from visada.terrain.sampling.placement import place
 from visada.workers import Progress
 
 # A map's columns mean nothing to a link, and both ends have heights of their own.
-NOT_OF_LINKS = ("radius", "sector", "target_height")
+NOT_OF_LINKS = ("radius", "sector", "target_height", "target_surroundings")
 _OF_ONE_PATH = ("latitude", "coast_distance", "target_coast_distance")
 # Checkpoints of format 1 were first made without these, so they are checked apart from the fingerprint.
 _ADDED_COLUMNS = ("sensitivity_dbm", "rain", "dn1", "roughness")
@@ -54,13 +55,15 @@ def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions
         reasons = [*failures.values(), *(bad.reason for bad in listed.bad), "give at least two sites"]
         raise InputError(f"there is no pair to link: {reasons[0]}")
 
-    work = _Work(() if target else ends, target, options, digest(listed.overrides))
-    released = keeping(listed, lambda key: key not in _ADDED_COLUMNS)
+    is_alike = target is None and options.target_surroundings is None
+    of_pairs = options.but(target_surroundings=options.surroundings) if is_alike else options
+    work = _Work(() if target else ends, target, of_pairs, digest(listed.overrides))
+    released = without(listed, _ADDED_COLUMNS)
     with connected(running.scheduler) as client:
         store = Checkpoint(
             running.checkpoint, fingerprint(dem, released, target=target, **parameters_of("link", options))
         )
-        _check_resumable(store, work.columns, listed)
+        _check_resumable(store, work.columns, listed, settings)
         # A link is too short a job for threads to share.
         run_tasks(
             Job(dem, work, 0), ends if target else ends[:-1], Crew(client, 1), store, None, running.progress
@@ -75,7 +78,7 @@ def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions
     )
 
 
-def _check_resumable(store: Checkpoint, columns: str, sites: Sites) -> None:
+def _check_resumable(store: Checkpoint, columns: str, sites: Sites, settings: Settings) -> None:
     stored = {store.record(index).get("columns") for index in store.done()}
     if stored - {None, columns}:
         store.abandon()
@@ -83,6 +86,8 @@ def _check_resumable(store: Checkpoint, columns: str, sites: Sites) -> None:
             f"the checkpoint {store.path} is of a run with other parameters (the list of sites has changed): "
             "put that back to resume, or delete it to start afresh"
         )
+    if None in stored:
+        warn_of_old_clearing(settings)
     if None in stored and any(sites.overrides):
         message = (
             f"the links in {store.path} were worked out by an earlier Visada, which took only the gain from "
@@ -129,6 +134,8 @@ class _Work:
             name = f"{task.site.name} – {end.site.name or end.site.position}"
             with collected() as notes:
                 overrides = pair_overrides(task.overrides, end.overrides, self.options)
+                if not self.target:
+                    warn_if_order_matters(task.overrides, end.overrides, self.options)
             rows.append(link_row(dem, LinkRequest(name, task.site, end.site, overrides), self.options))
             rows[-1]["warnings"] += notes
             if progress:

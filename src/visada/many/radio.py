@@ -1,13 +1,16 @@
 """What the links and the coverages of many sites share."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from visada.errors import InputError
+from visada.errors import InputError, ModelWarning
 from visada.geodesy.sites import Sites
 from visada.many.running.notes import collected
 from visada.radio.options import RadioOptions
+from visada.radio.settings import Settings
+from visada.units import format_length
 
 _Options = TypeVar("_Options", bound=RadioOptions)
 _Made = TypeVar("_Made")
@@ -33,3 +36,13 @@ def in_common(
 def parameters_of(analysis: str, options: RadioOptions) -> dict[str, Any]:
     """What identifies a run: its options as they were given, a clutter raster by its files."""
     return {"analysis": analysis, **options.given, **options.clutter_parameters()}
+
+
+def warn_of_old_clearing(settings: Settings) -> None:
+    """For a run that resumed a checkpoint of the first release."""
+    if settings.clearing:
+        message = (
+            "the checkpoint holds results of an earlier Visada, whose clearing was one cell wide "
+            f"and not {format_length(settings.clearing)}: delete it to work them out again"
+        )
+        warnings.warn(message, ModelWarning, stacklevel=4)

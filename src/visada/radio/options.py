@@ -16,6 +16,8 @@ from visada.radio.equipment.presets import PRESETS
 from visada.radio.lrp import Lrp
 from visada.radio.propagation.itm.options import GROUNDS, Ground, as_climate, as_ground, as_mode
 from visada.radio.propagation.models import MODELS
+from visada.radio.surroundings import as_surroundings
+from visada.terrain.clutter.land_cover import SURROUNDINGS
 from visada.terrain.clutter.options import ClutterOptions
 from visada.visibility.options import EARTH_DOC
 
@@ -77,6 +79,16 @@ class RadioOptions(ClutterOptions):
         within(-360, 360, "degrees"), "The azimuth that the pattern faces. By default the target, or north."
     )
     downtilt: float | None = option(within(-90, 90, "degrees"), "Its tilt below the level.")
+
+    surroundings: str | None = option(
+        as_surroundings,
+        f"What stands round the site's antenna, for a low one: {', '.join(SURROUNDINGS)}.\n"
+        "By default what any land cover says.",
+    )
+    target_surroundings: str | None = option(as_surroundings, "And round the receiver's.")
+    extra_loss_db: float = option(
+        within(-100, 200, "dB"), "Added to every path loss. It may be negative.", 0.0
+    )
 
     model: str = option(one_of(MODELS), f"Of path loss: {', '.join(MODELS)}.", "p1812")
     time_percent: float = option(

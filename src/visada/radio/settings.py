@@ -20,6 +20,9 @@ from visada.radio.propagation.model import Model
 from visada.radio.propagation.models import MODEL_OPTIONS, MODELS
 from visada.terrain.clutter.model import Clutter
 
+#: Heights that are only typical of an area do not say how near the first tree or building stands.
+USUAL_CLEARING = 100.0
+
 _USUAL = RadioOptions()
 # A pattern changes little over this much of a band.
 _FREQUENCY_TOLERANCE = 0.25
@@ -41,6 +44,14 @@ class Settings:
     power_assumed: bool = False
     target_antenna: Antenna | None = None
     lrp: Lrp | None = None
+    surroundings: str | None = None
+    target_surroundings: str | None = None
+    extra_loss_db: float = 0.0
+
+    @property
+    def clearing(self) -> float:
+        """The length round each end that is free of `clutter`."""
+        return (self.clutter and self.clutter.clearing) or 0.0
 
     @property
     def frequency(self) -> float:
@@ -90,16 +101,25 @@ def make_settings(options: RadioOptions, *, has_target_height: bool = False) -> 
         model,
         budget,
         antenna,
-        filled.clutter,
+        _cleared(filled.clutter),
         filled.sea,
         filled.earth,
         filled.air,
         filled.preset,
         from_preset,
         lrp=options.lrp,
+        surroundings=options.surroundings,
+        target_surroundings=options.target_surroundings,
+        extra_loss_db=options.extra_loss_db,
     )
     _warn_of_doubts(settings)
     return settings
+
+
+def _cleared(clutter: Clutter | None) -> Clutter | None:
+    if clutter and clutter.is_typical and clutter.clearing is None:
+        return replace(clutter, clearing=USUAL_CLEARING)
+    return clutter
 
 
 def _with_lrp(options: RadioOptions) -> RadioOptions:

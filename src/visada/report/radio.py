@@ -41,6 +41,8 @@ def settings_record(settings: Settings) -> dict[str, Any]:
         "delta_n": round(settings.air.lapse, 6),
     }
     record |= clutter_record(settings.clutter)
+    record |= {"surroundings": settings.surroundings, "target_surroundings": settings.target_surroundings}
+    record["extra_loss_db"] = settings.extra_loss_db or None
     record |= {name: value for name, value in vars(budget).items() if name != "eirp_dbm"}
     record["peak_eirp_dbm"] = budget.radiated_dbm
     if antenna:
@@ -131,4 +133,9 @@ def _model(settings: Settings) -> list[str]:
         parts.append(f"clutter {settings.clutter.name}")
         if settings.clutter.clearing:
             parts.append(f"cleared for {format_length(settings.clutter.clearing)}")
+    ends = {"site": settings.surroundings, "target": settings.target_surroundings}
+    parts += [f"{kind} surroundings at the {role}" for role, kind in ends.items() if kind]
+    if settings.clutter and settings.clutter.land_cover and not all(ends.values()):
+        parts.append(f"{'other ' * any(ends.values())}surroundings by the land cover")
+    parts += [f"extra loss {settings.extra_loss_db:+g} dB"] * bool(settings.extra_loss_db)
     return parts + ["sea level taken for sea"] * settings.sea

@@ -259,7 +259,7 @@ def test_a_gap_is_filled_on_the_map_too():
         ("gain_dbd", "give gain_dbi"),
         ("time", "give time_percent"),
         ("frequncy", "did you mean 'frequency'"),
-        ("colour", "the radio options are frequency, preset"),
+        ("colour", "the radio options are .*frequency, preset"),
     ],
 )
 def test_a_wrong_keyword_is_told_the_right_one(dem, keyword, hint):

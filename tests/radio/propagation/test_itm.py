@@ -76,7 +76,7 @@ def test_uneven_steps_are_made_even():
 
 
 def test_clutter_is_higher_ground_between_the_antennas_and_the_summary_says_so():
-    wooded = link(clutter=15)
+    wooded = link(clutter=15, clearing=0)
     assert wooded.path_loss_db == link([HILLS[0], *np.add(HILLS[1:-1], 15), HILLS[-1]]).path_loss_db
     assert "".join(summary(wooded)).count("clutter counted as higher ground") == 1
 

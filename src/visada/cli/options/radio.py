@@ -16,6 +16,7 @@ from visada.radio.equipment.presets import PRESETS
 _GAIN, _DECIBELS = Parsed("gain", parse_gain), Parsed("db", parse_decibels)
 _PERCENT = quantity("percent", "%", "write a percentage, as 50")
 DEGREES = quantity("degrees", "°", "write an angle in degrees, as 120")
+_SURROUNDINGS = choice("open", "suburban", "urban", "dense-urban", "forest")
 _SENSITIVITY = Parsed("power", parse_sensitivity)
 
 
@@ -70,6 +71,14 @@ _own_options = group(
     flag("--vertical-beamwidth", DEGREES, "And this high."),
     flag("--bearing", DEGREES, "The azimuth that the pattern faces.  [default: the target, or north]"),
     flag("--downtilt", DEGREES, "Its tilt below the level."),
+    flag(
+        "--surroundings",
+        _SURROUNDINGS,
+        "What stands round the site's antenna; a lower one loses more, by ITU-R P.2108.  "
+        "[default: by --land-cover, or none]",
+    ),
+    flag("--target-surroundings", _SURROUNDINGS, "And round the receiver's. Give it for one under 10 m."),
+    flag("--extra-loss extra_loss_db", _DECIBELS, "Added to every path loss; may be negative.  [default: 0]"),
     flag(
         "--model",
         choice("p1812", "itm", "diffraction", "free-space"),

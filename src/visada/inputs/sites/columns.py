@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -14,6 +15,7 @@ from visada.inputs.table.numbers import read_number
 from visada.inputs.table.reader import Row, Table, fold
 from visada.radio.decibels import DIPOLE_DBI, parse_sensitivity
 from visada.radio.microwave.rain import as_rain_rate
+from visada.radio.surroundings import as_surroundings
 from visada.visibility.field_of_view import as_vertical_sector, least_distance
 
 #: Gives the value of a key in a row, or None for a blank.
@@ -166,6 +168,14 @@ OVERRIDES = {
     "downtilt": Override(_number(-90, 90), "tilt, inclinação"),
     "beamwidth": Override(_number(0.1, 360), "horizontal beamwidth, abertura"),
     "vertical_beamwidth": Override(_number(0.1, 180)),
+    "surroundings": Override(
+        _text(partial(as_surroundings, "surroundings")), "tx surroundings", is_ambiguous=True
+    ),
+    "target_surroundings": Override(
+        _text(partial(as_surroundings, "target surroundings")), "rx surroundings"
+    ),
+    "extra_loss_db": Override(_number(-100, 200), "extra loss, extra losses"),
+    "clearing": Override(_length(checks.within(0, 100_000, "m")), is_ambiguous=True),
     # These differ from link to link, but one map has one kind of receiver.
     "target_gain_dbi": Override(_gain, "target gain, rx gain, receiver gain", sites=False),
     "target_losses_db": Override(_number(0, 200), "target losses, rx losses, rx loss", sites=False),

@@ -183,7 +183,9 @@ def _warn_of_unused(table: Table, keys: list[str]) -> None:
         for column in table.columns
         if column.picked and column.key in idle
     ]
-    plainly_idle = {"radius", "sector", *(key for key in OVERRIDE_NAMES if OVERRIDES[key].links)}
+    plainly_idle = {"radius", "sector", *(key for key in OVERRIDE_NAMES if OVERRIDES[key].links)} - {
+        "clearing"
+    }
     unread = [key + end for key in idle - plainly_idle for end in ("", "_from", "_to")]
     warn_of_unused(
         table, unused_columns(table, unread), [key for key in ("height", *keys) if key not in table]

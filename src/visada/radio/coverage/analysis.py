@@ -8,6 +8,7 @@ import numpy as np
 
 from visada.errors import InputError, MissingTerrainWarning
 from visada.geodesy.site import Site
+from visada.radio.coverage.ends import ends_of
 from visada.radio.coverage.levels import Level, as_levels, typical_span, with_both_ways
 from visada.radio.coverage.options import CoverageOptions
 from visada.radio.coverage.result import Coverage, CoverageInternals
@@ -26,7 +27,9 @@ from visada.visibility.viewpoint import mending
 from visada.workers import Progress, stage
 
 #: Elevation, azimuth, distance, the sort key twice over, loss, pattern, flags, and the mask of the range.
-BYTES_PER_CELL = 39
+_BYTES_PER_CELL = 39
+#: The surroundings, and the height and the loss that they give the receiver.
+_BYTES_OF_LAND_COVER = 9
 #: The reference power of broadcast planning, 1 kW, for when none is given.
 DEFAULT_ERP_DBM = 60.0
 
@@ -42,7 +45,7 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
     placed = place(dem, site, default_height=DEFAULT_HEIGHT)
     _check_mast(placed, settings)
     terrain, placed = read_and_stand(
-        dem, placed, radius, BYTES_PER_CELL, stage(progress, 0, 0.1), settings.clutter
+        dem, placed, radius, bytes_per_cell(options), stage(progress, 0, 0.1), settings.clutter
     )
     settings.model.check_length(terrain.radius)
     _warn_of_gaps(settings, terrain, placed, target_height)
@@ -51,9 +54,10 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
     from visada.radio.coverage.loss_map import Transmitter, loss_map
 
     step, clutter = profile_step(dem, site, settings.clutter), _clutter_of(terrain, placed)
-    found = loss_map(
-        Transmitter(terrain, clutter, placed, target_height, step, sector, settings), stage(progress, 0.1, 1)
-    )
+    ends = ends_of(terrain, placed, target_height, settings)
+    transmitter = Transmitter(terrain, clutter, ends.placed, ends.target_height, step, sector, settings)
+    found = loss_map(transmitter, stage(progress, 0.1, 1))
+    np.add(found.loss_db, ends.loss_db, out=found.loss_db)
     strength = (
         np.float32((settings.budget.radiated_dbm or 0.0) + field_over_power_db(settings.frequency))
         - found.loss_db
@@ -75,7 +79,7 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
         target_height=target_height,
         sector=sector,
         internal=CoverageInternals(
-            terrain, settings, step, found.in_range, found.cautions, area(found.unanswered)
+            terrain, settings, step, found.in_range, found.cautions, area(found.unanswered), ends.optimism
         ),
     )
     if missing_km2 := result.unknown_area_km2 - result.internal.unanswered_km2:
@@ -83,6 +87,11 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
         message = f"the signal is unknown on {unknown_area}, on or behind missing terrain: {mending(dem)}"
         warnings.warn(message, MissingTerrainWarning, stacklevel=2)
     return result
+
+
+def bytes_per_cell(options: CoverageOptions) -> int:
+    """The memory that a map needs."""
+    return _BYTES_PER_CELL + _BYTES_OF_LAND_COVER * bool(options.land_cover)
 
 
 def settings_and_levels(options: CoverageOptions) -> tuple[Settings, list[Level]]:

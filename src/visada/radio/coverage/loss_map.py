@@ -20,6 +20,7 @@ from visada.radio.propagation.paths import PerPath
 from visada.radio.propagation.wedge import UNANSWERED, Wedge
 from visada.radio.settings import Settings
 from visada.terrain.sampling.placement import Placement
+from visada.terrain.sampling.profile import ON_EDGE
 from visada.terrain.sampling.radials import polar_coordinates, sample_radials
 from visada.terrain.sampling.window import Terrain
 from visada.terrain.spans import row_bands
@@ -34,6 +35,8 @@ _SAMPLES_PER_CHUNK = 1_000_000
 _CELLS_PER_STRIP = 60_000
 # Radials only choose where each path is sampled, so at the rim they may be more than a step apart.
 _STEPS_APART = 1.5
+# Unlike the ground, clutter can be wholly different one cell aside.
+_STEPS_APART_IN_CLUTTER = 0.5
 _FEWEST_RADIALS = 720
 # The site's own cell, which may be at no distance at all.
 _SHORTEST_PATH = 1.0
@@ -68,9 +71,8 @@ class Transmitter:
     @cached_property
     def radials(self) -> int:
         """How many there are round the whole circle. Each octant has the same."""
-        return 8 * math.ceil(
-            max(2 * math.pi * self.terrain.radius / (_STEPS_APART * self.step), _FEWEST_RADIALS) / 8
-        )
+        apart = self.step * (_STEPS_APART if self.clutter is None else _STEPS_APART_IN_CLUTTER)
+        return 8 * math.ceil(max(2 * math.pi * self.terrain.radius / apart, _FEWEST_RADIALS) / 8)
 
     @cached_property
     def distances(self) -> Floats:
@@ -92,7 +94,7 @@ class Transmitter:
             if self.settings.sea:  # one height for all is for the land alone
                 heights[at_sea_level(layers[0]) & (heights <= clutter.height + 1e-4)] = 0
             if clutter.clearing:
-                heights *= distances > clutter.clearing
+                heights *= distances > clutter.clearing - ON_EDGE
             layers.append(heights)
         return layers
 
@@ -201,6 +203,8 @@ class _Cells:
             radius=transmitter.terrain.radius,
             step=transmitter.step,
             sea=transmitter.settings.sea,
+            clearing=transmitter.settings.clearing,
+            is_patchy=transmitter.clutter is not None,
             sample=transmitter.sample,
             radial_spacing=360 / transmitter.radials,
             radial_azimuths=np.array(radials) * (360 / transmitter.radials),

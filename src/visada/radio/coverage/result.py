@@ -27,6 +27,7 @@ class CoverageInternals(NamedTuple):
     in_range: Bools
     cautions: Mapping[str, float]  #: where the model is stretched, with the share of the cells
     unanswered_km2: float  #: the part of the unknown area that has all its terrain
+    optimism: str  #: the note on a low antenna whose surroundings are not known
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +37,9 @@ class Coverage(RasterResult):
     Attributes
     ----------
     field_dbuv_m, loss_db
-        The field strength, and the basic transmission loss, which leaves out the antenna's pattern. Float32;
-        NaN out of range, and wherever terrain is missing on the way.
+        The field strength, and the basic transmission loss, which has that of the surroundings and any extra
+        loss, but not the antenna's pattern. Float32; NaN out of range, and wherever terrain is missing on
+        the way.
     levels
         The thresholds from the strongest down, each with the area that it serves.
     computed_area_km2, unknown_area_km2

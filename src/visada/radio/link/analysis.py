@@ -25,6 +25,7 @@ from visada.radio.propagation.model import Losses, Model
 from visada.radio.propagation.p1812.losses import Conditions, diffraction_losses
 from visada.radio.propagation.paths import Paths, above_ray, elevation_angle
 from visada.radio.settings import Settings, antenna_of, doubt_pattern, k_of, make_settings
+from visada.radio.surroundings import KINDS, Terminal, terminal, warn_if_extrapolated
 from visada.terrain.dem import Dem
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.sampling.profile import Profile
@@ -39,13 +40,14 @@ def link(terrain: Dem | Profile, site: Site | None, target: Site | None, options
     ends = options.ends(site, target)
     settings = link_settings(options, has_target_height=(ends[1].height, ends[1].altitude) != (None, None))
     if isinstance(terrain, Profile):
-        dem, route = None, route_over_profile(terrain, ends, settings)
+        dem, route = None, route_over_profile(terrain, ends, settings, options.clearing)
     else:
         dem, route = terrain, route_over_dem(terrain, ends, settings)
     _check_route(route, settings, dem)
     coasts = {name: getattr(options, name) for name in options.given if name.endswith("coast_distance")}
-    paths = route.paths(_latitude(options, route, settings), coasts)
-    return _solve(route, paths, settings, options, dem)
+    terminals = _terminals(route, settings, dem)
+    paths = route.paths(_latitude(options, route, settings), coasts, [each.lift for each in terminals])
+    return _solve(route, paths, terminals, settings, options, dem)
 
 
 def link_settings(options: LinkOptions, *, has_target_height: bool = False) -> Settings:
@@ -75,6 +77,21 @@ def _check_route(route: Route, settings: Settings, dem: Dem | None) -> None:
         warnings.warn(message, MissingTerrainWarning, stacklevel=3)
 
 
+def _terminals(route: Route, settings: Settings, dem: Dem | None) -> tuple[Terminal, Terminal]:
+    """Each end among the surroundings that were given, or else those of the land cover."""
+    kinds, ground = [settings.surroundings, settings.target_surroundings], route.profile
+    if settings.clutter and None in kinds and ground.lat is not None and ground.lon is not None:
+        codes = settings.clutter.surroundings_at(dem, ground.lat, ground.lon)
+        if codes is not None:
+            kinds = [kind or KINDS[code] for kind, code in zip(kinds, codes[[0, -1]], strict=True)]
+    near, far = (
+        terminal(kind, mast.height, settings.frequency) for kind, mast in zip(kinds, route.masts, strict=True)
+    )
+    if near.lift or far.lift:
+        warn_if_extrapolated(settings.frequency)
+    return near, far
+
+
 def _latitude(options: LinkOptions, route: Route, settings: Settings) -> float:
     if options.latitude is not None:
         return options.latitude
@@ -86,7 +103,14 @@ def _latitude(options: LinkOptions, route: Route, settings: Settings) -> float:
     return DEFAULT_LATITUDE if math.isnan(route.latitude) else route.latitude
 
 
-def _solve(route: Route, paths: Paths, settings: Settings, options: LinkOptions, dem: Dem | None) -> Link:
+def _solve(
+    route: Route,
+    paths: Paths,
+    terminals: tuple[Terminal, Terminal],
+    settings: Settings,
+    options: LinkOptions,
+    dem: Dem | None,
+) -> Link:
     (near, far), length, frequency, budget = route.masts, route.length, settings.frequency, settings.budget
     earth = _earth_curvature(route, settings)
     curvature = earth - settings.air.lapse / TRAPPING_LAPSE / MEAN_RADIUS
@@ -103,7 +127,8 @@ def _solve(route: Route, paths: Paths, settings: Settings, options: LinkOptions,
     rise = far.altitude - near.altitude
     tilts = [math.degrees(elevation_angle(each, length, curvature)) for each in (rise, -rise)]
     losses, gas_db = _losses(paths, route, settings), _gas_db(span, settings)
-    loss_db = losses.total + (0 if math.isnan(gas_db) else gas_db)
+    around_db = sum(each.loss_db for each in terminals)
+    loss_db = losses.total + (0 if math.isnan(gas_db) else gas_db) + around_db + settings.extra_loss_db
     settings, patterns = _aimed(settings, options, route, _launch_angles(paths, settings, tilts))
     eirp_dbm = (math.nan if budget.radiated_dbm is None else budget.radiated_dbm) + patterns[0]
     received_dbm = eirp_dbm - loss_db + budget.receiving_db + patterns[1]
@@ -146,6 +171,7 @@ def _solve(route: Route, paths: Paths, settings: Settings, options: LinkOptions,
         margin_db=margin_db,
         profile=route.profile,
         gas_loss_db=gas_db,
+        surroundings_loss_db=around_db,
         return_received_dbm=returned_dbm,
         return_margin_db=return_margin_db,
         reflection=reflection,
@@ -158,6 +184,7 @@ def _solve(route: Route, paths: Paths, settings: Settings, options: LinkOptions,
             target_pattern_db=patterns[1],
             latitude=paths.latitude,
             losses=losses,
+            terminals=terminals,
             least_margin_db=least_margin_db,
             low_k_loss_db=_low_k_loss_db(paths, model, low.k)
             if in_sight and low.ratio < LOW_K_RATIO

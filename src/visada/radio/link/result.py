@@ -13,6 +13,7 @@ from visada.radio.link.route import Route
 from visada.radio.link.verdict import verdict
 from visada.radio.propagation.model import Losses
 from visada.radio.settings import Settings
+from visada.radio.surroundings import Terminal
 from visada.terrain.dem import Dem
 from visada.terrain.sampling.profile import Profile
 from visada.units import format_length
@@ -29,6 +30,7 @@ class LinkInternals(NamedTuple):
     target_pattern_db: float
     latitude: float
     losses: Losses  #: the model's own, without gases
+    terminals: tuple[Terminal, Terminal]
     least_margin_db: float  #: of the weaker direction
     low_k_loss_db: float  #: what the low k adds; NaN unless it leaves too little clearance on a path in sight
     fading: Fading | None
@@ -59,12 +61,14 @@ class Link:
     clearance, low_k_clearance
         The worst obstacle and the masts needed, in median air and at the low k.
     path_loss_db
-        The model's basic transmission loss, and the gases'.
+        The model's basic transmission loss, with the gases', the surroundings' and any `extra_loss_db`.
     free_space_db, diffraction_db, troposcatter_db, ducting_db
         Its parts. Diffraction is in median air, and adds to free space. The last two are whole losses by
         other ways, which P.1812 blends with that sum.
     gas_loss_db
         What oxygen and water vapour take of it, above 6 GHz.
+    surroundings_loss_db
+        What the surroundings of both ends add. The model's own loss is then for antennas raised above them.
     eirp_dbm
         Radiated along the path, the antenna's pattern included.
     field_dbuv_m, received_dbm, margin_db
@@ -105,6 +109,7 @@ class Link:
     margin_db: float
     profile: Profile
     gas_loss_db: float
+    surroundings_loss_db: float
     return_received_dbm: float
     return_margin_db: float
     reflection: Reflection | None

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -24,7 +25,14 @@ from visada.terrain.grid import Grid
 from visada.terrain.sampling.dressed import dressed, with_clearing
 from visada.terrain.sampling.ends import End, end_of
 from visada.terrain.sampling.placement import place, stand_on_ends, warn_of_inside
-from visada.terrain.sampling.profile import INLAND, SEA, Profile, filled_distances, profile_and_surface
+from visada.terrain.sampling.profile import (
+    INLAND,
+    SEA,
+    Profile,
+    filled_distances,
+    profile_and_surface,
+    with_edges,
+)
 from visada.units import format_length
 
 ROLES = ("site", "target")
@@ -64,6 +72,7 @@ class Route:
     surface: Ground
     azimuths: tuple[float, float]  #: from each end towards the other; NaN where the place is unknown
     latitude: float  #: of the middle; NaN likewise
+    clearing: float = 0.0
 
     @property
     def length(self) -> float:
@@ -82,10 +91,13 @@ class Route:
             return self.surface.elevation
         clutter = np.concatenate([[0], self.profile.clutter[1:-1], [0]])
         heights: Floats = np.interp(self.surface.distance, self.profile.distance, clutter)
-        return self.surface.elevation + heights
+        return self.surface.elevation + with_clearing(self.surface.distance, heights, self.clearing)
 
-    def paths(self, latitude: float, coasts: dict[str, float]) -> Paths:
-        """The route as the loss models take it. `coasts` replace the distances that the zones show."""
+    def paths(self, latitude: float, coasts: dict[str, float], lifts: Sequence[float] = (0, 0)) -> Paths:
+        """The route as the loss models take it, with the antennas raised by `lifts`.
+
+        `coasts` replace the distances that the zones show.
+        """
         x, ground, clutter, zone = (
             getattr(self.profile, name) for name in ("distance", "elevation", "clutter", "zone")
         )
@@ -96,9 +108,9 @@ class Route:
         return Paths(
             length=x[-1],
             elevation=site.elevation,
-            altitude=site.altitude,
+            altitude=site.altitude + lifts[0],
             target_elevation=target.elevation,
-            target_altitude=target.altitude,
+            target_altitude=target.altitude + lifts[1],
             latitude=latitude,
             x=x[1:-1],
             ground=ground[1:-1],
@@ -139,33 +151,43 @@ def route_over_dem(dem: Dem, ends: tuple[End, End], settings: Settings) -> Route
     site, target = (placement.site for placement in placed)
     step, clutter = profile_step(dem, site, settings.clutter), settings.clutter
     even, distance, elevation = profile_and_surface(dem, site, target, step, clutter)
-    ground = _with_sea_and_gaps(even, settings)
+    ground = _with_sea_and_gaps(even, settings, settings.clearing)
     near, far = (Mast(end.site, end.elevation, end.altitude) for end in stand_on_ends(ground, *placed))
     is_mapped = clutter and not clutter.is_typical and not clutter.clearing
     if is_mapped and even.clutter is not None and even.clutter[0] > near.height:
         warn_of_inside(site, near.height, even.clutter[0], even.distance[even.clutter <= near.height])
-    return Route((near, far), ground, Ground(distance, elevation), *_whereabouts(ground, site, target))
+    edged = with_edges(distance, settings.clearing)
+    surface = Ground(edged, np.interp(edged, distance, elevation) if settings.clearing else elevation)
+    return Route((near, far), ground, surface, *_whereabouts(ground, site, target), settings.clearing)
 
 
-def route_over_profile(ground: Profile, ends: tuple[End, End], settings: Settings) -> Route:
-    """The route along a profile. Sites, if there are any, place it on the Earth."""
+def route_over_profile(
+    ground: Profile, ends: tuple[End, End], settings: Settings, clearing: float | None = None
+) -> Route:
+    """The route along a profile. Sites, if there are any, place it on the Earth.
+
+    The profile's own clutter stays as it is, unless a `clearing` is given.
+    """
     as_it_is = settings.model.keeps_even_profiles and is_even(ground.distance)
     if not as_it_is and np.diff(ground.distance).max() > _WIDEST_GAP * ground.distance[-1]:
-        ground = _without_gaps(ground)
+        ground = _resampled(ground, filled_distances(ground.distance, _STRETCHES))
+    clearing = settings.clearing or (ground.clutter is not None and clearing) or 0.0
+    if clearing:
+        ground = _resampled(ground, with_edges(ground.distance, clearing))
     near = _mast(ends[0], ground, 0, DEFAULT_HEIGHT)
     far = _mast(ends[1], ground, -1, settings.target_height)
     if ground.lat is None and near.site and far.site:
         ground = _laid_out(ground, near.site, far.site)
     if settings.clutter:
         ground = dressed(ground, settings.clutter, near.site, far.site)
-    ground = _with_sea_and_gaps(ground, settings)
+    ground = _with_sea_and_gaps(ground, settings, clearing)
     distance = filled_distances(ground.distance)
     surface = Ground(distance, np.interp(distance, ground.distance, ground.elevation))
-    return Route((near, far), ground, surface, *_whereabouts(ground, near.site, far.site))
+    return Route((near, far), ground, surface, *_whereabouts(ground, near.site, far.site), clearing)
 
 
-def _without_gaps(ground: Profile) -> Profile:
-    x, distance = ground.distance, filled_distances(ground.distance, _STRETCHES)
+def _resampled(ground: Profile, distance: Floats) -> Profile:
+    x = ground.distance
     columns: dict[str, Any] = {"elevation": np.interp(distance, x, ground.elevation)}
     if ground.clutter is not None:
         columns["clutter"] = np.interp(distance, x, ground.clutter)
@@ -199,7 +221,7 @@ def _mast(end: End, ground: Profile, index: int, default_height: float) -> Mast:
     return Mast(end.site, elevation, end.altitude_over(elevation, default_height))
 
 
-def _with_sea_and_gaps(ground: Profile, settings: Settings) -> Profile:
+def _with_sea_and_gaps(ground: Profile, settings: Settings, clearing: float) -> Profile:
     """`ground` with the sea that the options ask for, and the clearings in the clutter that they gave."""
     if settings.sea:
         land = INLAND if ground.zone is None else ground.zone
@@ -207,9 +229,9 @@ def _with_sea_and_gaps(ground: Profile, settings: Settings) -> Profile:
     if (clutter := settings.clutter) and ground.clutter is not None:
         # One height for all is for the land alone.
         at_sea = (ground.zone == SEA) & (ground.clutter <= np.float32(clutter.height) + 1e-4)
-        ground = replace(
-            ground, clutter=with_clearing(ground.distance, ground.clutter * ~at_sea, clutter.clearing)
-        )
+        ground = replace(ground, clutter=ground.clutter * ~at_sea)
+    if clearing and ground.clutter is not None:
+        ground = replace(ground, clutter=with_clearing(ground.distance, ground.clutter, clearing))
     return ground
 
 

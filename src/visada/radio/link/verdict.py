@@ -8,6 +8,7 @@ import numpy as np
 from visada.radio.link.availability import AIMS, MINUTES_PER_PERCENT, Outage, rain_on
 from visada.radio.link.clearance import LOW_K_RATIO
 from visada.radio.microwave.multipath import SHORTEST_KM
+from visada.radio.surroundings import optimism
 from visada.units import format_length
 
 if TYPE_CHECKING:
@@ -26,7 +27,8 @@ def verdict(link: "Link") -> str:
     """Whether the link works, if the margin is known; what could stop it; and what the path is like."""
     sentences = _of_margin(link), _of_directions(link), _of_outage(link), _of_rain(link), _of_path(link)
     mirrored = link.reflection is not None and not link.reflection.screened
-    return " ".join(filter(None, [*sentences, "A reflection on the water may bring deep fades." * mirrored]))
+    fades = "A reflection on the water may bring deep fades." * mirrored
+    return " ".join(filter(None, [*sentences, fades, _of_surroundings(link)]))
 
 
 def format_ratio(ratio: float) -> str:
@@ -113,6 +115,13 @@ def _of_rain(link: "Link") -> str:
         f"For an hour a year, moderate rain ({_MODERATE_RAIN:g} mm/h) would take {rains[0]:.1f} dB, "
         f"and heavy rain ({_HEAVY_RAIN:g} mm/h) {rains[1]:.1f} dB: give --rain."
     )
+
+
+def _of_surroundings(link: "Link") -> str:
+    if link.internal.settings.extra_loss_db or math.isnan(link.path_loss_db):
+        return ""
+    ends = zip(link.internal.terminals, (link.height, link.target_height), strict=True)
+    return optimism(link.internal.settings.model, *(None if end.surroundings else h for end, h in ends))
 
 
 def _of_path(link: "Link") -> str:

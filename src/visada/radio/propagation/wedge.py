@@ -1,11 +1,15 @@
 """One part of a map, as the loss models see it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from visada.arrays import Floats, Floats32, Ints
 from visada.terrain.sampling.placement import Placement
+from visada.terrain.sampling.profile import ON_EDGE
 
 #: The flag of a cell that has all its terrain, but for which the model has no answer.
 UNANSWERED = 1 << 15
@@ -19,6 +23,8 @@ class Wedge:
     radius: float  #: of the whole map
     step: float  #: between the samples of a radial
     sea: bool  #: whether ground at sea level is sea
+    clearing: float  #: round both ends, in metres
+    is_patchy: bool  #: whether the clutter's height changes from place to place
     #: The ground, and any clutter, by azimuth and distance: one row of distances, or one for each azimuth.
     sample: Callable[[Floats | Floats32, Floats | Floats32], list[Floats32]]
 
@@ -32,6 +38,28 @@ class Wedge:
     intervals: Ints  #: how many steps a link would cut each cell's path into
     elevation: Floats32
     target_altitude: Floats32
+
+    @property
+    def cleared_steps(self) -> int:
+        """How many steps at the end of a path may lie in the clearing."""
+        return min(math.ceil(self.clearing / self.step), int(self.intervals.max()))
+
+    def edges(self) -> list[Floats32]:
+        """Where the two clearings end on each cell's path. Without them, there are no such points."""
+        if not self.clearing:
+            return []
+        first_step = (self.distance / self.intervals).astype(np.float32)
+        has_clutter = self.distance >= 2 * self.clearing
+        edges = np.float32(self.clearing), self.distance - np.float32(self.clearing)
+        return [np.where(has_clutter, edge, first_step) for edge in edges]
+
+    def sample_paths(self, x: Floats | Floats32) -> list[Floats32]:
+        """The ground, and any clutter, at a row of distances along each cell's own path."""
+        layers = self.sample(self.azimuth, x)
+        if self.clearing:
+            last_clutter = self.distance * np.float32(1 + 3e-7) - np.float32(self.clearing - ON_EDGE)
+            layers[1] *= x < last_clutter[:, None]
+        return layers
 
 
 class WedgeLosses(NamedTuple):

@@ -97,6 +97,8 @@ def _budget(link: Link) -> Listing:
         ("Free space", "{:+.1f} dB", [-link.free_space_db] * 2),
         ("Terrain", "{:+.1f} dB", [-round(terrain, 1)] * 2),
         ("Gases", "{:+.1f} dB", [-link.gas_loss_db] * 2),
+        ("Surroundings", "{:+.1f} dB", [-link.surroundings_loss_db or nan] * 2),
+        ("Extra loss", "{:+.1f} dB", [-settings.extra_loss_db or nan] * 2),
         ("Receiver's antenna", "{:+.1f} dBi", [target[1], site[1]]),
         ("Its pattern", "{:+.1f} dB", patterns[::-1]),
         ("Its cables", "{:+.1f} dB", [target[0] or nan, site[0] or nan]),

@@ -7,6 +7,7 @@ import numpy as np
 
 from visada.radio.link.clearance import Clearance, Masts
 from visada.radio.link.result import Link
+from visada.radio.link.route import ROLES
 from visada.radio.link.verdict import format_ratio
 from visada.report.link.fading import climate_lines, fading_lines
 from visada.report.link.record import profile_name
@@ -49,7 +50,9 @@ def _what_clutter_costs(link: Link) -> list[str]:
     model = link.internal.settings.model
     if link.internal.settings.clutter is None or not model.needs_terrain or math.isnan(link.path_loss_db):
         return []
-    paths = link.internal.route.paths(link.internal.latitude, {})
+    paths = link.internal.route.paths(
+        link.internal.latitude, {}, [end.lift for end in link.internal.terminals]
+    )
     with np.errstate(invalid="ignore", divide="ignore"):
         dressed, bare = (
             float(model.link_losses(each).total) for each in (paths, replace(paths, clutter=None))
@@ -81,6 +84,14 @@ def _signal(link: Link) -> list[str]:
         line += f"; {made_of}"
     if not math.isnan(link.gas_loss_db):
         line += f"; gases {link.gas_loss_db:.1f} dB"
+    for role, end, height in zip(
+        ROLES, link.internal.terminals, (link.height, link.target_height), strict=True
+    ):
+        if end.lift:
+            raised = format_length(height + end.lift)
+            line += f"; the {role}'s surroundings ({end.surroundings}, {raised}) {end.loss_db:.1f} dB"
+    if extra_db := link.internal.settings.extra_loss_db:
+        line += f"; extra loss {extra_db:+g} dB"
     if math.isnan(link.received_dbm):
         return [line, "Received: give --power, --erp or --eirp, and --sensitivity for the margin"]
     parts = [f"{link.received_dbm:.1f} dBm", f"field {link.field_dbuv_m:.1f} dBµV/m"]

@@ -13,7 +13,7 @@ from visada.terrain.clutter.model import Clutter
 from visada.terrain.clutter.rasters import Raster
 from visada.terrain.dem import Dem
 from visada.terrain.sampling.placement import Placement, warn_of_inside
-from visada.terrain.sampling.profile import Profile, exact_profile_of
+from visada.terrain.sampling.profile import ON_EDGE, Profile, exact_profile_of
 from visada.terrain.sampling.section import Section
 
 
@@ -47,8 +47,9 @@ def dressed(ground: Profile, clutter: Clutter, site: Site | None, target: Site |
 
 
 def with_clearing(distance: Floats, heights: Floats, clearing: float | None) -> Floats:
-    """The `heights` along a path, with none within `clearing` of either end."""
-    return heights * (np.minimum(distance, distance[-1] - distance) > clearing) if clearing else heights
+    """The `heights` along a path, with none nearer than `clearing` to either end."""
+    from_end = np.minimum(distance, distance[-1] - distance)
+    return heights * (from_end > clearing - ON_EDGE) if clearing else heights
 
 
 def _lender_of_grid(clutter: Clutter) -> Dem:

@@ -24,6 +24,8 @@ SEA, COASTAL, INLAND = 1, 3, 4
 ZONES = {"sea": SEA, "coastal": COASTAL, "inland": INLAND}
 
 MAX_POINTS = 5_000_000
+#: A point within this many metres of the edge of a clearing is on it, and has clutter.
+ON_EDGE = 0.02
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -179,13 +181,30 @@ def exact_profile_of(section: Section, gaps: Sequence[Gap] = (), eye: float | No
 def profile_and_surface(
     dem: Dem, site: Site, target: Site, step: float, clutter: Clutter | None = None
 ) -> tuple[Profile, Floats, Floats]:
-    """`profile`, with the distances and elevations of `exact_profile`, from one pass over the terrain."""
+    """`profile`, with the distances and elevations of `exact_profile`, from one pass over the terrain.
+
+    The profile also has a point at the edge of each of the clutter's clearings.
+    """
     section = Section(dem, site, target, clutter)
-    even, halves = _even_steps(section, step), _half_cells(section)
+    even, halves = with_edges(_even_steps(section, step), clutter and clutter.clearing), _half_cells(section)
     ground, changed = section.sample(np.concatenate([even, halves]))
     distance, elevation, _ = _with_crests(halves, ground[len(even) :])
     found = _profile(section, even, ground[: len(even)], changed[: len(even)])
     return replace(found, clutter=section.clutter(even)) if clutter else found, distance, elevation
+
+
+def with_edges(distance: Floats, clearing: float | None) -> Floats:
+    """The distances along a path, and those at which the clearings round its ends give way to clutter.
+
+    >>> with_edges(np.array([0.0, 100, 200, 250]), 100).tolist()
+    [0.0, 100.0, 150.0, 200.0, 250.0]
+    """
+    if not clearing or 2 * clearing > distance[-1]:
+        return distance
+    for edge in (clearing, distance[-1] - clearing):
+        if abs(distance - edge).min() > ON_EDGE / 2:
+            distance = np.insert(distance, np.searchsorted(distance, edge), edge)
+    return distance
 
 
 def _even_steps(section: Section, step: float | None) -> Floats:

@@ -20,8 +20,8 @@ from visada.radio.propagation.itm.geometry import Geometry, Terminal, angle_to
 compile_too(geometry)
 
 # The points sampled on a cell's own path: the last stretch, backward, and some round each horizon.
-_LAST, _AT_SITE_HORIZON, _AT_TARGET_HORIZON = 5, 2, 3
-POINTS = _LAST + _AT_SITE_HORIZON + _AT_TARGET_HORIZON
+_AT_SITE_HORIZON, _AT_TARGET_HORIZON = 2, 3
+AT_HORIZONS = _AT_SITE_HORIZON + _AT_TARGET_HORIZON
 # The irregularity is a pair of deciles. It is found anew once its stretch has moved by this share.
 _DRIFT = 0.04
 
@@ -55,6 +55,7 @@ def pick_points(
 ) -> None:
     """Fill `points` with the indices on each cell's own profile that can be its horizons."""
     y, hull = np.zeros(radials.shape[1]), np.zeros(radials.shape[1], np.int64)
+    last = points.shape[1] - AT_HORIZONS
     for radial in range(len(first) - 1):
         ground, top, added = radials[radial + 1], 0, 0
         # One Earth for the whole radial is close enough to choose by.
@@ -62,7 +63,7 @@ def pick_points(
         drop = step * step / (2 * geometry.effective_radius(surface))
         for cell in range(first[radial], first[radial + 1]):
             steps, reach = intervals[cell], cells[0, cell] / step
-            while added < steps - _LAST - 1:
+            while added < steps - last - 1:
                 added += 1
                 y[added] = ground[added] - altitude - added * added * drop
                 top = add_to_hull(hull, top, y, added)
@@ -72,13 +73,13 @@ def pick_points(
                 far = hull[seen_from(hull, top, y, reach, cells[2, cell] - altitude - reach * reach * drop)]
             # A cell's own steps are a little shorter than the radial's.
             near, far = int(near * steps / reach), int(far * steps / reach + 1 - _AT_TARGET_HORIZON / 2)
-            for point in range(POINTS):
-                if point < _LAST:
+            for point in range(points.shape[1]):
+                if point < last:
                     index = steps - 1 - point
-                elif point < _LAST + _AT_SITE_HORIZON:
-                    index = near + point - _LAST
+                elif point < last + _AT_SITE_HORIZON:
+                    index = near + point - last
                 else:
-                    index = far + point - _LAST - _AT_SITE_HORIZON
+                    index = far + point - last - _AT_SITE_HORIZON
                 points[cell, point] = min(max(index, 1), steps - 1)
 
 
@@ -87,7 +88,7 @@ def read_profiles(
     sums: Any, first: Ints, paths: Any, common: tuple[float, float, float, bool], room: Any, found: Any
 ) -> None:
     """Fill `found` with what is `SEEN`. The radials in `sums` have one more to either side."""
-    intervals, cells, aside, points, own = paths
+    intervals, cells, aside, last, places, own = paths
     step, altitude, given_refractivity, at_sea_level = common
     for radial in range(1, len(first)):
         ground = sums[0][radial]
@@ -96,7 +97,7 @@ def read_profiles(
             steps, length, elevation = intervals[cell], np.float64(cells[0, cell]), np.float64(cells[1, cell])
             spacing = length / steps
             profile = sums, radial, aside[cell], spacing / step, steps, own[cell], elevation
-            joint = max(steps - _LAST, 1)
+            joint = max(steps - last, 1)
             to_joint = _sums_to(profile, joint)
             if math.isnan(to_joint[0]):  # perhaps only the farther radial lacks terrain
                 profile = sums, radial, 0.0, spacing / step, steps, own[cell], elevation
@@ -111,7 +112,7 @@ def read_profiles(
                 refractivity = geometry.surface_refractivity(refractivity, area / (steps - steps // 10 * 2))
             radius = geometry.effective_radius(refractivity)
             ends = altitude, altitude - ground[0], np.float64(cells[2, cell]), cells[2, cell] - elevation
-            site, target = _terminals(points[cell], own[cell], spacing, length, ends, radius)
+            site, target = _terminals(places[cell], own[cell], length, ends, radius)
 
             seen = found[cell]
             seen.length, seen.refractivity, seen.radius = length, refractivity, radius
@@ -132,15 +133,13 @@ def read_profiles(
 
 
 @part
-def _terminals(
-    points: Any, own: Any, spacing: float, length: float, ends: Any, radius: float
-) -> tuple[Terminal, Terminal]:
+def _terminals(places: Any, own: Any, length: float, ends: Any, radius: float) -> tuple[Terminal, Terminal]:
     """Both antennas, with their horizons among the points of the cell's own path."""
     altitude, height, target_altitude, target_height = ends
     near, near_angle = length, angle_to(target_altitude - altitude, length, radius)
     far, far_angle = length, angle_to(altitude - target_altitude, length, radius)
-    for point in range(POINTS):
-        x = points[point] * spacing
+    for point in range(len(places)):
+        x = np.float64(places[point])
         angle = angle_to(own[point] - altitude, x, radius)
         near, near_angle = (x, angle) if angle > near_angle else (near, near_angle)
         angle = angle_to(own[point] - target_altitude, length - x, radius)

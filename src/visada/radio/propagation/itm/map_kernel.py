@@ -6,16 +6,26 @@ from typing import Any
 import numpy as np
 
 from visada.arrays import Floats, Floats32, Ints
+from visada.errors import TooLargeError
 from visada.kernels import compile_too, lean_kernel
 from visada.radio.propagation import elementary_kernels  # noqa: F401 (the formulas compile with these)
 from visada.radio.propagation.itm import cautions, diffraction, loss, troposcatter, two_rays, variability
 from visada.radio.propagation.itm.geometry import MOST_PLACES, angle_to
-from visada.radio.propagation.itm.map_geometry import POINTS, SEEN, geometry_from, pick_points, read_profiles
+from visada.radio.propagation.itm.map_geometry import (
+    AT_HORIZONS,
+    SEEN,
+    geometry_from,
+    pick_points,
+    read_profiles,
+)
 from visada.radio.propagation.itm.variability import Statistics
 from visada.radio.propagation.itm.wave import Wave
 from visada.radio.propagation.wedge import UNANSWERED, Wedge, WedgeLosses
+from visada.units import format_length
 
 compile_too(cautions, diffraction, loss, troposcatter, two_rays, variability)
+
+_LAST_STRETCH, _PATCHY_STRETCH, _MOST_CLEARED = 5, 16, 500
 
 
 def wedge_losses(
@@ -33,16 +43,20 @@ def wedge_losses(
     aside = (wedge.azimuth - azimuths.take(radial)) / turn
     aside[aside > 1] -= 360 / turn  # just west of north
 
-    points = np.empty((len(radial), POINTS), np.int32)
+    last = _last_stretch(wedge)
+    points = np.empty((len(radial), last + AT_HORIZONS), np.int32)
     pick_points(
         radials, wedge.first, wedge.intervals, cells, wedge.step, placed.altitude, *refractivity, points
     )
-    own, *clutter = wedge.sample(wedge.azimuth, points * (wedge.distance / wedge.intervals)[:, None])
+    places = points * (wedge.distance / wedge.intervals)[:, None]
+    if edges := wedge.edges():
+        places = np.column_stack([places, *edges])
+    own, *clutter = wedge.sample_paths(places)
     seen = np.empty(len(radial), SEEN)
     read_profiles(
         (radials, *_running_sums(radials)),
         wedge.first,
-        (wedge.intervals, cells, aside, points, sum(clutter, own)),
+        (wedge.intervals, cells, aside, last, places, sum(clutter, own)),
         (wedge.step, placed.altitude, *refractivity),
         (np.empty(MOST_PLACES), np.empty((2, 3))),
         seen,
@@ -50,6 +64,16 @@ def wedge_losses(
     losses, flags = np.empty(len(radial), np.float32), np.empty(len(radial), np.uint16)
     _solve(seen, wave, asked, losses, flags)
     return WedgeLosses(losses, _launch_angles(wedge, bare[1:-1], radial, curvature), flags)
+
+
+def _last_stretch(wedge: Wedge) -> int:
+    """How many steps before each cell are sampled on its own path. Radials lack its clearing."""
+    if wedge.cleared_steps > _MOST_CLEARED:
+        raise TooLargeError(
+            f"a clearing of {format_length(wedge.clearing)} is over {_MOST_CLEARED} cells long, the limit "
+            "for maps by itm: give a smaller --clearing or a coarser --resolution"
+        )
+    return wedge.cleared_steps + (_PATCHY_STRETCH if wedge.is_patchy else _LAST_STRETCH)
 
 
 def _running_sums(radials: Floats) -> tuple[Floats, Floats]:

@@ -116,7 +116,7 @@ class Itm(Model):
             return Losses(math.nan, free_space_loss(path.length, self.wave))
         heights = path.altitude - path.elevation, path.target_altitude - path.target_elevation
         near, far = (round(float(height), 9) for height in heights)
-        geometry = geometry_of(ground, spacing, (near, far), *self.refractivity)
+        geometry = geometry_of(path, ground, spacing, (near, far), *self.refractivity)
         loss = path_loss(geometry, self.wave, self.statistics)
         if math.isnan(loss.total):
             self.warn(f"has no answer for this path, since {_NO_ANSWER}")

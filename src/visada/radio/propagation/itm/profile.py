@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from visada.arrays import Floats
+from visada.arrays import Floats, Ints
 from visada.radio.propagation.itm.geometry import (
     MOST_PLACES,
     Geometry,
@@ -25,22 +25,43 @@ from visada.radio.propagation.paths import Paths, is_even
 _MOST_STEPS = 100_000
 
 
+def _points(path: Paths) -> tuple[Floats, Floats]:
+    """The distances, and the altitudes of the ground with its clutter."""
+    top = path.ground if path.clutter is None else path.ground + path.clutter
+    return np.r_[0, path.x, path.length], np.r_[path.elevation, top, path.target_elevation]
+
+
 def even_profile(path: Paths) -> tuple[Floats, float]:
     """The ground with its clutter at equal steps, and their length."""
-    x = np.concatenate([[0], path.x, [path.length]])
-    top = path.ground if path.clutter is None else path.ground + path.clutter
-    ground = np.concatenate([[path.elevation], top, [path.target_elevation]])
+    x, ground = _points(path)
     if not is_even(x):
-        steps = min(math.ceil(path.length / np.quantile(np.diff(x), 0.25)), _MOST_STEPS)
+        steps = round(path.length / np.diff(x).max())
+        if not _edges_among(x, steps).size:
+            steps = min(math.ceil(path.length / np.quantile(np.diff(x), 0.25)), _MOST_STEPS)
         ground = np.interp(np.linspace(0, path.length, steps + 1), x, ground)
     # Rounding gives back the step as it was written, whose last bit can matter: see `geometry`.
     return ground, float(f"{path.length / (len(ground) - 1):.12g}")
 
 
+def _edges_among(x: Floats, steps: int) -> Ints:
+    """The one or two points by which a profile differs from equal steps: the edges of its clearings."""
+    place = x * (steps / x[-1])
+    between = np.flatnonzero(abs(place - np.rint(place)) > 1e-4)
+    return between if len(between) <= 2 and 0 < len(x) - 1 - steps <= 2 else between[:0]
+
+
 def geometry_of(
-    ground: Floats, spacing: float, heights: tuple[float, float], refractivity: float, at_sea_level: bool
+    path: Paths,
+    ground: Floats,
+    spacing: float,
+    heights: tuple[float, float],
+    refractivity: float,
+    at_sea_level: bool,
 ) -> Geometry:
-    """For antennas at these `heights`, and a `refractivity` that is either at sea level or at the surface."""
+    """For antennas at these `heights`, and a `refractivity` that is either at sea level or at the surface.
+
+    `ground` and `spacing` are those of `even_profile`. The edge of a clearing may be a horizon too.
+    """
     steps = len(ground) - 1
     length = steps * spacing
     if at_sea_level:
@@ -53,8 +74,12 @@ def geometry_of(
     strides = np.full(steps - 1, spacing)
     from_site, from_target = np.cumsum(strides), np.cumsum(np.append(length, -strides))[1:]
     near, far = float(ground[0]) + heights[0], float(ground[-1]) + heights[1]
-    site = _terminal(heights[0], ground[1:-1] - near, from_site, far - near, length, radius)
-    target = _terminal(heights[1], ground[1:-1] - far, from_target, near - far, length, radius)
+    x, top = _points(path)
+    edges = _edges_among(x, steps)
+    from_site, from_target = np.append(from_site, x[edges]), np.append(from_target, length - x[edges])
+    top = np.append(ground[1:-1], top[edges])
+    site = _terminal(heights[0], top - near, from_site, far - near, length, radius)
+    target = _terminal(heights[1], top - far, from_target, near - far, length, radius)
 
     start, end = inner_ends(length, site, target)
     spread = interdecile_range(ground.tolist(), start / spacing, end / spacing, [0.0] * MOST_PLACES)

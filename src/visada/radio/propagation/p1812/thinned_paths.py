@@ -20,6 +20,8 @@ from visada.radio.propagation.wedge import Wedge
 
 #: The steps before each cell that are always sampled: a low receiver's loss is most often decided there.
 LAST_STRETCH = 2
+#: And so are this many before the clearing, where trees and buildings stand here and there.
+_PATCHY_STRETCH = 12
 
 
 def thinned_paths(wedge: Wedge, conditions: Conditions) -> Paths:
@@ -31,6 +33,7 @@ def thinned_paths(wedge: Wedge, conditions: Conditions) -> Paths:
     curvatures += [conditions.ducting_curvature] * (conditions.time_percent < 50)
     x = np.empty((len(length), 1 + POINTS_PER_SURFACE * (len(curvatures) - 1) + LAST_STRETCH), np.float32)
     moments = np.empty((2, len(length)), np.float32)
+    stretch = _PATCHY_STRETCH if wedge.is_patchy else LAST_STRETCH
     thin_profiles(
         along,
         wedge.first,
@@ -40,10 +43,13 @@ def thinned_paths(wedge: Wedge, conditions: Conditions) -> Paths:
         wedge.step,
         placed.altitude,
         HARMLESS**2 * wavelength(conditions.frequency) / 2,
+        max(wedge.cleared_steps, 1) + stretch - 1,
         x,
         moments,
     )
-    x, ground, *clutter = (np.ascontiguousarray(points.T) for points in (x, *wedge.sample(wedge.azimuth, x)))
+    if wedge.is_patchy or wedge.clearing:
+        x = np.column_stack([x, *wedge.edges(), _before_clearing(wedge, stretch)])
+    x, ground, *clutter = (np.ascontiguousarray(points.T) for points in (x, *wedge.sample_paths(x)))
 
     radial = np.repeat(np.arange(len(wedge.radial_azimuths)), np.diff(wedge.first))
     return Paths(
@@ -60,6 +66,14 @@ def thinned_paths(wedge: Wedge, conditions: Conditions) -> Paths:
         zones=_zones(wedge, along[0], radial) if wedge.sea else Zones.inland(length),
         spacing=length / wedge.intervals.astype(np.float32),
     )
+
+
+def _before_clearing(wedge: Wedge, count: int) -> Floats32:
+    """The last points of each cell's profile that may have clutter."""
+    intervals = wedge.intervals.astype(np.float32)[:, None]
+    spacing = wedge.distance[:, None] / intervals
+    last = intervals - np.maximum(np.ceil(wedge.clearing / spacing), 1)
+    return np.asarray(np.maximum(last - np.arange(count, dtype=np.float32), 1) * spacing)
 
 
 def _middle_latitudes(wedge: Wedge, radial: Ints) -> Floats32:

@@ -34,6 +34,7 @@ def thin_profiles(
     step: float,
     altitude: float,
     harmless: float,
+    cluttered_stretch: int,
     distances: Floats32,
     moments: Floats32,
 ) -> None:
@@ -51,6 +52,8 @@ def thin_profiles(
         [distance, elevation and antenna's altitude; cell].
     harmless
         The square of the diffraction parameter that costs nothing, times half the wavelength.
+    cluttered_stretch
+        How many steps before each cell are left out of the search for clutter.
     distances
         [cell, point]. The points that the surfaces leave over go to the last stretch before the cell.
     """
@@ -66,8 +69,9 @@ def thin_profiles(
         if start == stop:
             continue
         _sum_moments(ground, start, stop, intervals, targets, step, stretch, moments)
-        used = max(intervals[stop - 1] - stretch, 1)
         for surface in range(len(curvatures)):
+            left_out = cluttered_stretch if surface > BARE and len(radials) > 1 else stretch
+            used = max(intervals[stop - 1] - left_out, 1)
             for i in range(used):
                 y[i] = ground[i] - altitude - (i * step) ** 2 * (curvatures[surface] / 2)
             if surface > BARE and len(radials) > 1:
@@ -75,7 +79,7 @@ def thin_profiles(
                     y[i] += radials[1, radial, i]
             y[0], hull[0], top, added, deepest, has_tree = 0.0, 0, 0, 0, 1, False
             for cell in range(start, stop):
-                last, length = intervals[cell] - stretch - 1, np.float64(targets[0, cell])
+                last, length = intervals[cell] - left_out - 1, np.float64(targets[0, cell])
                 steps, near, far, highest = length / step, 1, 1, 1
                 if last >= 1 and not np.isnan(moments[0, cell]):
                     while added < last:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from visada import checks
 from visada.errors import VisadaWarning
-from visada.options import Options, option
+from visada.options import Options, Rule, option
 
 if TYPE_CHECKING:  # contours that are only drawn should not wait for a raster library
     from visada.terrain.clutter.land_cover import ClassTable
@@ -47,6 +48,14 @@ class ClutterOptions(Options):
         "Each class's height and surroundings: a file, or as {10: (15, 'forest')}. By default WorldCover's.",
     )
     clearing: float | None = option(checks.within(0, 100_000, "m"), "No clutter this near an end, in metres.")
+
+    @classmethod
+    @cache
+    def rules(cls) -> Mapping[str, Rule]:
+        """With these last, so that help and hints begin with an analysis's own options."""
+        return dict(
+            sorted(super().rules().items(), key=lambda rule: rule[0] in ClutterOptions.__annotations__)
+        )
 
     def settled(self) -> Mapping[str, Any]:
         sources = self.clutter, self.surface, self.land_cover, self.land_cover_table

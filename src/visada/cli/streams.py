@@ -36,7 +36,7 @@ def secure_streams() -> None:
 
 
 def _secured(stream: TextIO | None, descriptor: int, errors: str) -> TextIO:
-    if stream and (stream not in (sys.__stdout__, sys.__stderr__) or stream.isatty()):
+    if stream and (stream.isatty() or stream not in (sys.__stdout__, sys.__stderr__)):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=errors)
         return stream

@@ -138,8 +138,8 @@ def _pieces(area: BaseGeometry) -> Iterator[shapely.Polygon]:
         west, south, east, north = part.bounds
         x, y = round((west + east) / 2, 8), round((south + north) / 2, 8)
         if east - west > north - south:
-            halves = shapely.box([west, x], south, [x, east], north)
+            halves = shapely.box([west, x], [south], [x, east], [north])
         else:
-            halves = shapely.box(west, [south, y], east, [y, north])
+            halves = shapely.box([west], [south, y], [east], [y, north])
         for half in shapely.intersection(part, halves):
             yield from _pieces(half)

@@ -39,7 +39,8 @@ def write_shapefile(scene: Scene, path: Path) -> None:
     """Write `path`, its companions and their notes, and remove those of an earlier result."""
     tables = _tables(scene)
     with explained(path), scratch_folder() as folder:
-        sources, fields = {}, {}
+        sources: dict[Path, Path] = {}
+        fields = {}
         for number, (shape, table) in enumerate(tables.items()):
             target, draft = companion(path, SHAPES[shape]) if number else path, folder / f"{number}.shp"
             try:

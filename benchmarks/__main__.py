@@ -19,6 +19,7 @@ TOPICS = [
     "contours",
     "sight",
     "panorama",
+    "total_viewshed",
     "radio",
     "many",
     "plugin",

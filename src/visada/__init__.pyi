@@ -10,6 +10,7 @@ from .api.panorama import panorama as panorama
 from .api.sight import horizon as horizon
 from .api.sight import sight as sight
 from .api.sight import sights as sights
+from .api.total_viewshed import total_viewshed as total_viewshed
 from .api.viewshed import viewshed as viewshed
 from .errors import DownloadError as DownloadError
 from .errors import InputError as InputError
@@ -65,6 +66,8 @@ from .visibility.panorama.result import PanoramaTarget as PanoramaTarget
 from .visibility.sight.result import Ridge as Ridge
 from .visibility.sight.result import Sight as Sight
 from .visibility.sight.result import SightComparison as SightComparison
+from .visibility.total_viewshed.result import Lookout as Lookout
+from .visibility.total_viewshed.result import TotalViewshed as TotalViewshed
 from .visibility.viewshed.reach import Reach as Reach
 from .visibility.viewshed.result import Viewshed as Viewshed
 

@@ -12,7 +12,9 @@ from visada.workers import Progress
 
 
 @takes(TotalViewshedOptions)
-def total_viewshed(dem: Dem | DemSource, *, progress: Progress | None = None, **options: Any) -> TotalViewshed:
+def total_viewshed(
+    dem: Dem | DemSource, *, progress: Progress | None = None, **options: Any
+) -> TotalViewshed:
     """Find how much is seen from every cell within a `radius`, and the places that see the most.
 
     Rays are not traced: a profile of the air bends them all by its mean gradient, with a `ModelWarning`

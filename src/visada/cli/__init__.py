@@ -12,6 +12,7 @@ from visada.cli.commands.link import link
 from visada.cli.commands.panorama import panorama
 from visada.cli.commands.rehearse import rehearse
 from visada.cli.commands.sight import sight
+from visada.cli.commands.total_viewshed import total_viewshed
 from visada.cli.commands.viewshed import viewshed
 from visada.cli.engine import engine
 from visada.cli.group import Commands
@@ -23,7 +24,7 @@ from visada.cli.terminal import run
 
 @click.group(
     cls=Commands,
-    commands=[contours, coverage, engine, horizon, link, panorama, rehearse, sight, viewshed],
+    commands=[contours, coverage, engine, horizon, link, panorama, rehearse, sight, total_viewshed, viewshed],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="visada")

@@ -31,6 +31,7 @@ KINDS = {
     "Sight": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "SightComparison": Kind("sight", (*VECTORS, ".csv", *PICTURES)),
     "Sights": Kind("sights", (*VECTORS, ".csv", *PICTURES)),
+    "TotalViewshed": Kind("total_viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("area", "partial")),
     "Viewshed": Kind(
         "viewshed", (".tif", *VECTORS, ".csv", *PICTURES), ("visible", "needed-height", "exposed", "angle")
     ),

@@ -5,7 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from visada.export.scene import Category, ColorScale, Feature, Layer, Raster, Region, Scene, Style, Table, Value
+from visada.export.scene import (
+    Category,
+    ColorScale,
+    Feature,
+    Layer,
+    Raster,
+    Region,
+    Scene,
+    Style,
+    Table,
+    Value,
+)
 from visada.geodesy.earth import MEAN_RADIUS
 from visada.report import setting
 from visada.report.clutter import clutter_record, clutter_summary, cover_of, files_of
@@ -18,7 +29,7 @@ from visada.visibility.total_viewshed.result import Lookout, TotalViewshed
 _COLUMNS = ("name", "lat", "lon", "height_m", "elevation_m", "visible_area_km2", "partial")
 _PARTIAL = "Range leaves the DEM"
 _MARKS = Category(0, "All of the range is on the DEM", "#d0d0d0", 0.0), Category(1, _PARTIAL, "#8a5cd6", 0.55)
-_PARTIAL_STYLE = Style("#ffffff", width=1.1, fill=0.25, dashed=True)
+_PARTIAL_STYLE = Style("#ff8410", width=1.3, fill=0.25, dashed=True)
 
 
 def record(total: TotalViewshed) -> dict[str, Any]:
@@ -45,8 +56,8 @@ def summary(total: TotalViewshed) -> list[str]:
         fewer = f" (no room for {options.best})" * (len(total.best) < options.best)
         lines.append(f"Best places, at least {format_length(options.spacing)} apart{fewer}:")
     lines += [
-        f"  {rank}. {format_area(each.visible_area_km2)}{' or more' * each.partial} from {each.site.position}, "
-        f"at an elevation of {each.elevation:.0f} m"
+        f"  {rank}. {format_area(each.visible_area_km2)}{' or more' * each.partial} "
+        f"from {each.site.position}, at an elevation of {each.elevation:.0f} m"
         for rank, each in enumerate(total.best, 1)
     ]
     if share := figures["partial_fraction"]:

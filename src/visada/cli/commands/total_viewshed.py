@@ -48,7 +48,9 @@ def total_viewshed(
     visada total-viewshed --dem copernicus --around 49.546,18.447 --within 5km --radius 10km --height 30
     """
     if dem is None:
-        raise InputError("a total viewshed needs terrain: give --dem FILE, or --dem copernicus to download it")
+        raise InputError(
+            "a total viewshed needs terrain: give --dem FILE, or --dem copernicus to download it"
+        )
     place = _place(around, crs)
     check(outputs, "TotalViewshed", value)
     total = visada.total_viewshed(dem, around=place, **asked, progress=progress("Total viewshed"))

@@ -1,7 +1,5 @@
 """The area that every cell sees, and the places that see the most."""
 
-from visada.visibility.distances import Distances
-from visada.terrain.spans import row_bands, span_round
 import warnings
 from collections.abc import Iterator
 
@@ -13,7 +11,9 @@ from visada.geodesy.site import Site
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
 from visada.terrain.sampling.window import Terrain
+from visada.terrain.spans import row_bands, span_round
 from visada.units import format_length
+from visada.visibility.distances import Distances
 from visada.visibility.total_viewshed.cells import disc
 from visada.visibility.total_viewshed.drive import seen_from_each
 from visada.visibility.total_viewshed.options import TotalViewshedOptions
@@ -26,7 +26,9 @@ from visada.workers import Progress, stage
 _MOST_SHIFT, _MOST_TURN = 1.0, 1e-4
 
 
-def total_viewshed(dem: Dem, options: TotalViewshedOptions, progress: Progress | None = None) -> TotalViewshed:
+def total_viewshed(
+    dem: Dem, options: TotalViewshedOptions, progress: Progress | None = None
+) -> TotalViewshed:
     """Look out from the middle of every cell."""
     terrain = read_terrain(dem, options, stage(progress, 0, 0.03))
     window, wanted = _observers(terrain, options)
@@ -77,8 +79,9 @@ def _ray_curvature(terrain: Terrain, options: TotalViewshedOptions) -> float:
     shift = float(abs(bends - bends.mean()).max()) * options.radius**2 / 2
     has_duct = any(duct.floor < high and duct.top > low for duct in air.ducts)
     if has_duct or shift > max(_MOST_SHIFT, _MOST_TURN * options.radius):
+        what = "a duct, where rays cross" if has_duct else "layers"
         warnings.warn(
-            f"{air.name} has {'a duct, where rays cross' if has_duct else 'layers'}, but a total viewshed bends "
+            f"{air.name} has {what}, but a total viewshed bends "
             f"all rays by its mean from {low:.0f} to {high:.0f} m, so one may be {format_length(shift)} off "
             f"at {format_length(options.radius)}: check the best places with viewshed, which traces them",
             ModelWarning,

@@ -34,7 +34,9 @@ def read_terrain(dem: Dem, options: TotalViewshedOptions, progress: Progress | N
         planned, site = tiles, _middle(tiles)
         reach = MemoryPlan(tiles, site, 0, None).farthest()
     else:
-        raise InputError(f"{dem.name} has no end: give --around LAT,LON and --within LENGTH for the part to map")
+        raise InputError(
+            f"{dem.name} has no end: give --around LAT,LON and --within LENGTH for the part to map"
+        )
     dressing = None
     if clutter:
         sheets = clutter.sheets(Area(*outline(site, reach), True, dem.internal, planned=True))

@@ -120,7 +120,9 @@ def stencil_for(cell: Cell, radius: float, curvature: float, layout: Layout) -> 
     ends = np.column_stack([first - 1, last]).clip(-across, across)
     rows = layout.index(MISSING, row[:, None], ends)
     stops = np.cumsum(np.concatenate(counts), axis=0)
-    return Stencil(np.concatenate(samples), np.concatenate(targets), stops, rows, radials, layout.clearing is None)
+    return Stencil(
+        np.concatenate(samples), np.concatenate(targets), stops, rows, radials, layout.clearing is None
+    )
 
 
 class _Quarter:

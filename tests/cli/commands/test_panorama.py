@@ -57,6 +57,12 @@ def test_a_pixel_of_the_picture_leads_to_its_distance(look, tmp_path):
                 assert pixels[y - 4, x].min() > 200 > pixels[y + 3, x].min()
 
 
+def test_a_horizon_with_gaps_is_not_written_in_silence(cli, sample_dem, tmp_path):
+    off_the_dem = "--site", "36.6,-84.0", "--altitude", 1500, "--angular-resolution", 5
+    outcome = cli("panorama", "--dem", sample_dem, *off_the_dem, "-o", tmp_path / "roof.hor")
+    assert "of the horizon has no terrain" in outcome.err
+
+
 def test_targets_are_counted_and_listed(look, tmp_path):
     table = "name,lat,lon,height\nTall,36.61,-84.24,900\nLow,36.70,-84.10,1\nBehind,36.5,-84.3,9"
     asked = "--sector", "0:90", "--angular-resolution", 1, "--targets", write_text(tmp_path, table)

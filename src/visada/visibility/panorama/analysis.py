@@ -59,7 +59,7 @@ def panorama(
     parts = run_chunks(lambda part: _skyline(eye, spokes, some[part]), _chunks(some))
     angle, distance, *_ = map(np.concatenate, zip(*parts, strict=True))
     if np.isnan(angle).all():
-        raise InputError(f"there is no terrain in view: turn the --sector to the DEM, or {mending(dem)}")
+        raise InputError("there is no terrain in view: turn the --sector toward the DEM, or give --voids sea")
     wanted = _angles_of(found, float(np.nanmin(angle)))
     foreground = _foreground(eye, spokes, azimuths, _FOREGROUND * float(np.nanmedian(distance)))
     frame = frame_round(np.append(angle, wanted), foreground, swept.width, options)

@@ -45,7 +45,7 @@ def _case(name: str, source: Path, *, has_targets: bool = False, **options: obje
     each = float(np.median(times))
     ratio = each * len(mapped) / ours
     measured = f"median {median:.2f} %, 95 % within {most:.1f} %, bias {np.median(errors):+.2f} %"
-    target = ("median at most 2 %", median <= 2) if has_targets else ()
+    target = ("median at most 2 %", bool(median <= 2)) if has_targets else ()
     yield Row(f"{name}: error against `viewshed` at {_CELLS} cells", measured, *target)
     measured = f"{ratio:.0f} × ({duration(ours)} for {len(mapped)} cells, against {duration(each)} each)"
     target = ("at least 500 ×", ratio >= 500) if has_targets else ()

@@ -97,7 +97,7 @@ def _warn_of_voids(terrain: Terrain) -> None:
     for way in np.s_[:, :], np.s_[::-1, ::-1]:
         for axis in (0, 1) if voids.any() else ():
             voids[way] &= np.logical_or.accumulate(known[way], axis=axis)
-    if count := np.count_nonzero(voids):
+    if count := int(np.count_nonzero(voids)):
         message = (
             f"terrain is missing in {count} cell{'s' * (count > 1)}, and what that may hide is not counted: "
             + mending(terrain.dem)

@@ -76,7 +76,7 @@ def seen_from_each(
     def run(chunk: _Chunk) -> None:
         stencil, cells = stencil_of(chunk.cell), (chunk.rows, chunk.cols)
         row, col = np.ogrid[chunk.rows, chunk.cols.start : chunk.cols.stop : LANES]
-        starts = layout.index(GROUND, row + down, col + across)
+        starts = layout.offset(GROUND, row + down, col + across)
         seen, missing = np.empty((2, starts.size * LANES), np.float32)
         count_seen(planes, stencil, starts.ravel(), heights, _aligned(stencil.radials * LANES), seen, missing)
         seen, missing = (each.reshape(len(row), -1)[:, : area[cells].shape[1]] for each in (seen, missing))
@@ -97,8 +97,8 @@ def _aligned(count: int) -> Floats32:
 
 
 def _chunks(grid: Grid, wanted: Bools, radius: float) -> list[_Chunk]:
-    """Blocks of observers, each with the size of its cells."""
-    steps = radius / min(grid.spacing(*np.divmod(wanted.argmax(), grid.shape[1])))
+    """Blocks of observers, each with the size of its cells, and those of one size together."""
+    steps = radius / float(np.min(grid.spacing(*np.divmod(wanted.argmax(), grid.shape[1]))))
     runs = max(1, int(_STEPS_PER_CHUNK / (min(steps, max(grid.shape)) * radial_count(steps))))
     height, width = min(runs, 16), LANES * int(np.clip(runs // 16, 1, 4))
     blocks = [
@@ -111,10 +111,11 @@ def _chunks(grid: Grid, wanted: Bools, radius: float) -> list[_Chunk]:
     sizes = np.exp(np.rint(np.log(shapes[:, :2] / shapes[0, :2]) / _SIZE_STEP) * _SIZE_STEP) * shapes[0, :2]
     cells = np.column_stack([sizes, shapes[:, 2].round(3)])
     areas = sizes.prod(axis=1) * np.sqrt(1 - cells[:, 2] ** 2) / 1e6
-    return [
+    chunks = [
         _Chunk(*block, Cell(*cell), area)
         for block, cell, area in zip(blocks, cells.tolist(), areas.tolist(), strict=True)
     ]
+    return sorted(chunks, key=lambda chunk: chunk.cell)
 
 
 def _even_shapes(grid: Grid, row: Floats, col: Floats, radius: float) -> Floats:

@@ -20,7 +20,7 @@ _INDEX = ir.IntType(32)
 
 class _Lanes(types.Type):
     def __init__(self) -> None:
-        super().__init__(name="visada.Lanes")  # type: ignore[no-untyped-call]
+        super().__init__(name="visada.Lanes")
 
 
 _LANES = _Lanes()

@@ -76,7 +76,7 @@ class Layout(NamedTuple):
     #: No clutter is this near an observer. None if there is none at all.
     clearing: float | None
 
-    def index(self, plane: Any, row: Any, col: Any) -> Any:
+    def offset(self, plane: Any, row: Any, col: Any) -> Any:
         return (plane * self.shape[0] + row) * self.shape[1] + col
 
 
@@ -118,7 +118,7 @@ def stencil_for(cell: Cell, radius: float, curvature: float, layout: Layout) -> 
     row = np.arange(-reach, reach + 1)
     first, last = cell.span(row, radius)
     ends = np.column_stack([first - 1, last]).clip(-across, across)
-    rows = layout.index(MISSING, row[:, None], ends)
+    rows = layout.offset(MISSING, row[:, None], ends)
     stops = np.cumsum(np.concatenate(counts), axis=0)
     return Stencil(
         np.concatenate(samples), np.concatenate(targets), stops, rows, radials, layout.clearing is None
@@ -200,7 +200,7 @@ class _Quarter:
         targets, beside = np.zeros(len(step), TARGET), aside - np.sign(aside)
         corners = (step, aside), (step - 1, aside), (step, beside), (step - 1, beside)
         targets["corners"] = np.column_stack([self._top(*corner) for corner in corners])
-        targets["ground"] = self._index(GROUND, step, aside)
+        targets["ground"] = self._offset(GROUND, step, aside)
         targets["radial"], targets["cells"] = radial, weights[line, radial]
         targets["share"] = (aside / step - drifts[radial]) / np.diff(drifts)[radial]
         targets["drift"], targets["per_step"] = abs(aside) / step, 1 / step
@@ -213,10 +213,10 @@ class _Quarter:
 
     def _top(self, step: Any, aside: Any) -> Any:
         if (clearing := self._layout.clearing) is None:
-            return self._index(TOP, step, aside)
+            return self._offset(TOP, step, aside)
         is_near = self._cell.distance2(step, aside) <= clearing**2
-        return self._index(np.where(is_near, NEAR_TOP, TOP), step, aside)
+        return self._offset(np.where(is_near, NEAR_TOP, TOP), step, aside)
 
-    def _index(self, plane: Any, step: Any, aside: Any) -> Any:
+    def _offset(self, plane: Any, step: Any, aside: Any) -> Any:
         row, col = (aside, step) if self._is_turned else (step, aside)
-        return self._layout.index(plane, self._way * row, self._way * col)
+        return self._layout.offset(plane, self._way * row, self._way * col)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from visada.errors import InputError
 from visada.geodesy.site import Site
 from visada.inputs.land_cover import with_table_read
 from visada.many.running.options import Running
@@ -16,7 +17,7 @@ from visada.terrain.sampling.profile import Profile
 from visada.workers import Progress
 
 if TYPE_CHECKING:
-    from visada.many.links import Links
+    from visada.many.links import Links, LinkTable
 
 
 @takes(LinkOptions)
@@ -48,7 +49,7 @@ def link(
 @takes(LinkOptions)
 def links(
     dem: Dem | DemSource,
-    sites: Iterable[Site],
+    sites: "Iterable[Site] | LinkTable",
     target: Site | None = None,
     *,
     height: float | None = None,
@@ -69,6 +70,7 @@ def links(
         The terrain, from `open_dem`.
     sites
         A list of `Site`, or what `read_sites` returned. Those that cannot be used end up in ``bad``.
+        Or a table of links from `read_links`, whose rows have both their ends, and perhaps a measurement.
     target
         The one receiver, in place of the other sites.
     height, altitude, checkpoint, scheduler, progress
@@ -81,6 +83,7 @@ def links(
     >>> [row["link"] for row in links("sample_dem/jacksboro.tif", masts, preset="lora868").records]
     ['A – B', 'A – C', 'B – C']
     """
+    from visada.many.links import LinkTable, run_links, warn_of_failures
     from visada.many.pairs import pair_links
     from visada.many.standing import sites_on
 
@@ -89,4 +92,11 @@ def links(
         Running(None, checkpoint, scheduler, progress),
     )
     opened = as_dem(dem)
+    if isinstance(sites, LinkTable):
+        for name, value in {"target": target, "checkpoint": checkpoint, "scheduler": scheduler}.items():
+            if value is not None:
+                raise InputError(f"{name} is for a list of sites, not a table of links: leave it out")
+        found = run_links(opened, sites, checked.but(height=height, altitude=altitude), progress)
+        warn_of_failures(found)
+        return found
     return pair_links(opened, sites_on(opened, sites, height, altitude), target, checked, running)

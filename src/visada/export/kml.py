@@ -56,7 +56,7 @@ class _Document:
     def __init__(self, scene: Scene, *, packed: bool) -> None:
         self.images: dict[str, Image] = {}
         self._scene, self._packed = scene, packed
-        self._raster = scene.raster() if packed and scene.raster else None
+        self._raster = paint() if packed and (paint := scene.painted or scene.raster) else None
         self._layers = globe_layers(scene)
         looks = dict.fromkeys(_look(feature) for layer in self._layers for feature in layer.features)
         self._styles = {look: f"style{number}" for number, look in enumerate(looks, 1)}
@@ -73,7 +73,7 @@ class _Document:
         for look, identity in self._styles.items():
             yield f'<Style id="{identity}">{self._style(*look)}</Style>'
         for layer in self._layers:
-            shown = int(layer.role == "main" or (layer.role == "outline" and not raster))
+            shown = int(layer.role in ("main", "unpictured") or (layer.role == "outline" and not raster))
             yield f"<Folder>{_tags(name=_text(layer.name), visibility=shown)}"
             yield from (self._placemark(feature, shown) for feature in layer.features)
             yield "</Folder>"

@@ -12,6 +12,8 @@ from visada.export.scene import ColorScale, Raster
 CLEAR, NO_VALUE = 254, 255
 #: Enough for the colour to be read against its scale, while the terrain still shows through.
 SCALE_OPACITY = 0.72
+#: The share of a scale's colours that is skipped at one mark, and at all of them together.
+_JUMP, _ALL_JUMPS = 0.24, 0.6
 
 
 def rgb(color: str) -> tuple[int, int, int]:
@@ -30,6 +32,21 @@ def scale_range(scale: ColorScale) -> tuple[float, float]:
     return scale.low, scale.high if scale.high > scale.low else scale.low + 1
 
 
+def scale_ticks(raster: Raster, most: int) -> list[tuple[float, str, bool]]:
+    """The values to label on a scale, their words, and whether each is a mark. Marks come first."""
+    from matplotlib.ticker import MaxNLocator
+
+    assert isinstance(raster.paint, ColorScale)
+    low, high = scale_range(raster.paint)
+    marks = [(value, name, True) for value, name in raster.paint.marks if low <= value <= high]
+    locator = MaxNLocator(most, steps=[1, 2, 5, 10], integer=raster.values.dtype.kind != "f")
+    return marks + [
+        (tick, f"{tick + 0:g}", False)
+        for tick in np.asarray(locator.tick_values(low, high)).tolist()
+        if low <= tick <= high and all(abs(tick - value) > 0.4 * (high - low) / most for value, *_ in marks)
+    ]
+
+
 def palette(raster: Raster) -> Bytes:
     """256 rows of red, green, blue and opacity."""
     colors = np.zeros((256, 4), np.uint8)
@@ -37,6 +54,10 @@ def palette(raster: Raster) -> Bytes:
         from matplotlib import colormaps
 
         ramp = (np.arange(CLEAR) + 0.5) / CLEAR
+        low, high = scale_range(raster.paint)
+        if jumps := [(value - low) / (high - low) for value, _ in raster.paint.marks if low < value < high]:
+            share = min(_JUMP * len(jumps), _ALL_JUMPS)
+            ramp = (1 - share) * ramp + share * np.greater.outer(ramp, jumps).mean(axis=1)
         colors[:CLEAR] = colormaps[raster.paint.colormap](ramp, SCALE_OPACITY, bytes=True)
     else:
         for entry, category in enumerate(raster.paint):

@@ -40,6 +40,8 @@ class ColorScale:
     colormap: str = "viridis"
     clear_below: bool = False
     below_label: str = ""  #: for a map's key to those values, in place of "Below ..."
+    #: Thresholds with their names. The colour jumps at each, so that it shows as an edge on the map.
+    marks: Sequence[tuple[float, str]] = ()
 
 
 @dataclass(frozen=True)
@@ -97,12 +99,12 @@ class Layer:
 
     A `detail` layer (radials, vertex labels) goes to KML alone, switched off. An `outline` layer only
     traces the raster, so a picture that shows the raster leaves it out. An `extra` layer is in every vector
-    file, but in no picture, and starts switched off in KML.
+    file, but in no picture, and starts switched off in KML. An `unpictured` one starts switched on.
     """
 
     name: str
     features: Sequence[Feature]
-    role: Literal["main", "detail", "outline", "extra"] = "main"
+    role: Literal["main", "detail", "outline", "extra", "unpictured"] = "main"
     regions: Sequence[Region] = ()
     #: Whether the regions, which then stand alone in the layer, may be too many to hold traced all at once.
     streamed: bool = False
@@ -192,4 +194,6 @@ class Scene:
     cover: Callable[[], Raster] | None = None  #: what stands on the ground, as one category, for maps
     inputs: Sequence[str | PathLike[str]] = ()  #: the result's own files, never to be overwritten
     sheet: Callable[[], Sheet] | None = None
+    painted: Callable[[], Raster] | None = None  #: in place of the raster where it is only looked at
+    side_charts: Callable[[], Sequence[Chart]] | None = None  #: beside a map
     screen_legend: bool = True  #: whether a KMZ has its legend on the screen too, as well as in its balloon

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from visada.export.paint import CLEAR, palette, palette_entries, scale_label, scale_range
+from visada.export.paint import CLEAR, palette, palette_entries, scale_label, scale_range, scale_ticks
 from visada.export.scene import ColorScale, Raster
 from visada.export.text import printable
 
@@ -39,10 +39,10 @@ def legend_rows(raster: Raster) -> list[tuple[str | None, str]]:
     scale = raster.paint
     if not isinstance(scale, ColorScale):
         return [(each.color if each.opacity else None, each.label) for each in scale[:_MAX_ROWS]]
-    ticks = _ticks(raster, scale)[::-1]
-    colors = palette(raster)[palette_entries(raster, np.array(ticks)), :3]
+    ticks = sorted(scale_ticks(raster, 6), reverse=True)
+    colors = palette(raster)[palette_entries(raster, np.array([tick for tick, *_ in ticks])), :3]
     rows: list[tuple[str | None, str]]
-    rows = [(f"#{bytes(color).hex()}", f"{tick + 0:g}") for color, tick in zip(colors, ticks, strict=True)]
+    rows = [(f"#{bytes(color).hex()}", words) for color, (_, words, _) in zip(colors, ticks, strict=True)]
     return rows + [(None, scale.below_label or f"below {scale.low:g}")] * scale.clear_below
 
 
@@ -90,20 +90,12 @@ def _draw_scale(image: Image.Image, raster: Raster, scale: ColorScale, top: int)
     image.paste(Image.fromarray(colors[:, None].repeat(22, axis=1)), (_MARGIN, top))
     low, high = scale_range(scale)
     labels = [
-        (top + round((high - tick) / (high - low) * (_SCALE_LENGTH - 1)), f"{tick + 0:g}")
-        for tick in _ticks(raster, scale)
+        (top + round((high - tick) / (high - low) * (_SCALE_LENGTH - 1)), words)
+        for tick, words, _ in scale_ticks(raster, 6)
     ]
     for y, _ in labels:
         ImageDraw.Draw(image).line([_MARGIN + 22, y, _MARGIN + 26, y], _INK)
     return labels
-
-
-def _ticks(raster: Raster, scale: ColorScale) -> list[float]:
-    from matplotlib.ticker import MaxNLocator
-
-    low, high = scale_range(scale)
-    locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=raster.values.dtype.kind != "f")
-    return [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
 
 
 def _font_for(label: str) -> ImageFont.FreeTypeFont | None:

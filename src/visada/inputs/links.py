@@ -1,12 +1,11 @@
 """Tables of radio links."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
 
 from visada.errors import InputError, TooLargeError
 from visada.geodesy.coordinates import parse_position
 from visada.geodesy.site import Site
+from visada.inputs.measured import MEASURED_TITLES, read_measured
 from visada.inputs.sites.angles import Angles
 from visada.inputs.sites.columns import LINK_OVERRIDES, Overrides, override_titles
 from visada.inputs.sites.heights import Heights
@@ -16,7 +15,7 @@ from visada.inputs.table.columns import as_name
 from visada.inputs.table.reader import Picks, Row, Rows, Table, read_table, unused_columns, warn_of_unused
 from visada.inputs.table.unused import is_own
 from visada.inputs.text import FilePath
-from visada.many.links import MAX_LINKS, LinkRequest
+from visada.many.links import MAX_LINKS, LinkRequest, LinkTable
 
 _END_WORDS = {"": ("site", "tx", "from", "a", "1"), "target_": ("target", "rx", "receiver", "to", "b", "2")}
 _END_NAMES = {
@@ -29,17 +28,9 @@ _END_NAMES = {
 }
 
 
-@dataclass(frozen=True)
-class LinkTable:
-    """A request for each row, and the files that they came from."""
-
-    requests: list[LinkRequest]
-    files: list[Path]
-
-
 def _names() -> dict[str, list[str]]:
     """Each end's titles have its word before or after them, as in tx_lat and lat2; the site's need none."""
-    names = {"link": ["name", "link name", "id", "nome", "enlace"]}
+    names = {"link": ["name", "link name", "id", "nome", "enlace"], "measured": MEASURED_TITLES}
     for prefix, words in _END_WORDS.items():
         names[f"{prefix}label"] = [title for word in words[:-2] for title in (word, f"{word} name")]
         for key, titles in _END_NAMES.items():
@@ -59,7 +50,7 @@ def read_links(
 ) -> LinkTable:
     """Read a table with the two ends of a link on each row. A row that is bad carries its error.
 
-    `site` stands in where a row has no position for its first end.
+    `site` stands in where a row has no position for its first end. Give the table to `links`.
     """
     prefixes = ["target_"] if site else ["", "target_"]
     required = [(f"{end}latitude", f"{end}position", f"{end}label") for end in prefixes]
@@ -75,7 +66,7 @@ def read_links(
         if not key.endswith("elevation"):
             table.column(key)  # a doubled column is the file's fault, not each row's
     ends = _end_reader(table, "", site), _end_reader(table, "target_", None)
-    absent = [key for key in ("target_height", "height", *LINK_OVERRIDES) if key not in table]
+    absent = [key for key in ("target_height", "height", "measured", *LINK_OVERRIDES) if key not in table]
     warn_of_unused(table, unused_columns(table), absent)
     overrides = Overrides(table, LINK_OVERRIDES)
 
@@ -84,8 +75,10 @@ def read_links(
         try:
             with table.blame(row):
                 near, far = ends[0](row), ends[1](row)
+                measured = read_measured(table, row)
             between = f"{near.name} to {far.name}" if near.name and far.name else ""
-            return LinkRequest(name or between or f"Link {number}", near, far, overrides.of(row))
+            name = name or between or f"Link {number}"
+            return LinkRequest(name, near, far, overrides.of(row), measured=measured)
         except InputError as error:
             return LinkRequest(name or f"Link {number}", error=str(error))
 

@@ -11,6 +11,7 @@ from visada.geodesy.site import Site
 from visada.geodesy.sites import BadSite
 from visada.many.running.notes import collected, warn_once_for_each_kind
 from visada.radio.link.analysis import link
+from visada.radio.link.measured import Measured, compared, errors_of
 from visada.radio.link.options import LinkOptions
 from visada.radio.link.row import end_record, link_record
 from visada.terrain.clutter.model import Clutter
@@ -29,6 +30,15 @@ class LinkRequest:
     target: Site | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     error: str = ""
+    measured: Measured | None = None
+
+
+@dataclass(frozen=True)
+class LinkTable:
+    """What `read_links` returns: a request for each row, and the files that they came from."""
+
+    requests: list[LinkRequest] = field(repr=False)
+    files: list[Path]
 
 
 class LinksInternals(NamedTuple):
@@ -59,23 +69,30 @@ class Links:
         clear = sum(record.get("line_of_sight") is True for record in self.records)
         return f"<Links: {len(self.records)}, of which {clear} in line of sight>"
 
+    @property
+    def bias_db(self) -> float:
+        """The mean predicted less measured loss: negative is optimistic. NaN without measurements."""
+        return errors_of(self.records).bias_db
 
-def run_links(
-    dem: Dem, requests: Sequence[LinkRequest], options: LinkOptions, progress: Progress | None = None
-) -> Links:
+    @property
+    def rms_db(self) -> float:
+        """The root mean square of those errors."""
+        return errors_of(self.records).rms_db
+
+
+def run_links(dem: Dem, table: LinkTable, options: LinkOptions, progress: Progress | None = None) -> Links:
     """Work out each request, under `options` and its own, and its sites' heights.
 
     A link is too short a job for threads to share.
     """
     records = []
-    for request in requests:
+    for request in table.requests:
         records.append(link_row(dem, request, options))
         if progress:
-            progress(len(records) / len(requests))
+            progress(len(records) / len(table.requests))
     sum_up_warnings(records)
-    return Links(
-        records, (), LinksInternals(dem, options.clutter.files if options.clutter else (), options.clutter)
-    )
+    files = [*table.files, *(options.clutter.files if options.clutter else ())]
+    return Links(records, (), LinksInternals(dem, files, options.clutter))
 
 
 def link_row(dem: Dem, request: LinkRequest, options: LinkOptions) -> dict[str, Any]:
@@ -101,6 +118,7 @@ def _record(dem: Dem, request: LinkRequest, options: LinkOptions) -> dict[str, A
     heights = dict.fromkeys(prefix + name for prefix in own for name in ("height", "altitude"))
     try:
         result = link(dem, request.site, request.target, options.overridden(request.options).but(**heights))
+        against = compared(result, request.measured) if request.measured else {}
     except InputError as error:
         return record | {"error": str(error)}
     _, customary, _ = result.clearance.masts
@@ -114,6 +132,7 @@ def _record(dem: Dem, request: LinkRequest, options: LinkOptions) -> dict[str, A
             "low_k_height_for_30_percent_m": result.low_k_clearance.masts_for_30_percent.site,
             "low_k_target_height_for_30_percent_m": result.low_k_clearance.masts_for_30_percent.target,
         }
+        | against
     )
 
 

@@ -4,6 +4,7 @@ The path is worked out with the antenna raised to the height of its surroundings
 """
 
 import math
+import re
 import warnings
 from typing import Any, NamedTuple
 
@@ -29,6 +30,8 @@ _FREQUENCIES = (30e6, 3e9)
 _LOWEST = 0.01
 # Above this, a low antenna is a dish that is aimed along a clear line.
 _DISHES_ABOVE = 6e9
+#: Finds the sentence of `optimism` in a verdict, which it ends.
+OPTIMISM = re.compile(r"With the (?:site|target) .* optimistic.*")
 
 
 class Terminal(NamedTuple):

@@ -1,20 +1,23 @@
 """A radio coverage: the areas that it serves, and its map."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from visada import checks
+from visada.arrays import Bools
 from visada.errors import InputError
 from visada.export.scene import ColorScale, Layer, Raster, Region, Scene, Style, Table, Value
 from visada.geodesy.sector import sector_text
-from visada.radio.coverage.levels import served_at, typical_span
+from visada.radio.coverage.levels import BOTH_WAYS, Level, describe_service, served_at, typical_span
 from visada.radio.coverage.result import Coverage
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.link.row import end_record
+from visada.radio.settings import Settings
 from visada.report import setting
 from visada.report.clutter import cover_of
 from visada.report.paints import UNKNOWN_PAINT, site_layer
@@ -45,6 +48,7 @@ def record(result: Coverage) -> dict[str, Any]:
     return {
         "levels": _levels(result),
         **({"cautions": result.internal.cautions} if result.internal.cautions else {}),
+        **({"optimism": result.internal.optimism} if result.internal.optimism else {}),
         **_parameters(result),
         **setting.air_record(air),
         **setting.dem_record(terrain.dem, terrain.touched, terrain.source),
@@ -103,7 +107,9 @@ def summary(result: Coverage) -> list[str]:
     common = {words: share for words, share in result.internal.cautions.items() if share >= 0.01}
     if cautions := [f"{words} ({100 * share:.0f} % of cells)" for words, share in common.items()]:
         lines.append(f"The model is less sure where {'; '.join(cautions)}")
-    lines.append(NOT_OFFICIAL if result.levels else "Give --level for the area served and its contour.")
+    lines += [result.internal.optimism] * bool(result.internal.optimism)
+    lines += [NOT_OFFICIAL] * is_broadcast(result.levels, result.internal.settings)
+    lines += ["Give --level for the area served and its contour."] * (not result.levels)
     return [
         *lines,
         "",
@@ -117,8 +123,19 @@ def summary(result: Coverage) -> list[str]:
 def _spread(result: Coverage) -> str:
     if not result.computed_area_km2:
         return ""
-    low, high = typical_span(result.field_dbuv_m, 0.05, 0.95)
-    return f"; nine tenths of it get {low:.0f} to {high:.0f} dBµV/m"
+    attribute, _, unit = VALUES[usual_value(result.levels)]
+    low, high = typical_span(getattr(result, attribute), 0.05, 0.95)
+    return f"; nine tenths of it get {low:.0f} to {high:.0f} {unit}"
+
+
+def usual_value(levels: Sequence[Level]) -> str:
+    """Of `VALUES`, the one in whose unit the levels were given."""
+    return "power" if levels and not any(level.name.endswith("V/m") for level in levels) else "field"
+
+
+def is_broadcast(levels: Sequence[Level], settings: Settings) -> bool:
+    """Whether the levels could be taken for a regulator's."""
+    return bool(levels) and (usual_value(levels) == "field" or settings.preset in ("fm", "dtv"))
 
 
 def check_display(scale: Any, colormap: Any, outputs: Sequence[Path] = (), has_levels: bool = True) -> None:
@@ -152,6 +169,14 @@ def scene(
         parameters={**_parameters(result), "dem": terrain.dem.name, "voids": terrain.dem.voids},
         credit=terrain.credit,
         raster=lambda: signal_raster(result, terrain.grid, value or "field", scale, colormap or COLORMAPS[0]),
+        painted=lambda: service_raster(
+            result,
+            terrain.grid,
+            lambda: result.field_dbuv_m >= result.levels[-1].field_dbuv_m,
+            value,
+            scale,
+            colormap,
+        ),
         layers=lambda: _layers(result),
         table=lambda: _table(result),
         cover=cover_of(terrain),
@@ -165,8 +190,15 @@ def _subtitle(result: Coverage) -> str:
     erp = format_power((settings.budget.radiated_dbm or 0) - DIPOLE_DBI)
     mast = setting.describe_mast(result.site, result.altitude)
     radios = f"{format_frequency(result.frequency)}, {erp} ERP, antenna {mast}"
-    caveat = " The contours are predictions, not a regulator's." * bool(result.levels)
-    return f"{radios}, receiver {format_length(result.target_height)}; {settings.model.caption()}.{caveat}"
+    receiver = f"receiver {format_length(result.target_height)}{around(settings)}"
+    service = f"{describe_service(result.levels, 0)}. " if result.levels else ""
+    caveat = " A prediction, not a regulator's contour." * is_broadcast(result.levels, settings)
+    return f"{service}{radios}, {receiver}; {settings.model.caption()}.{caveat}"
+
+
+def around(settings: Settings) -> str:
+    """The words that follow a receiver in a subtitle."""
+    return f" in {settings.target_surroundings} surroundings" if settings.target_surroundings else ""
 
 
 def level_color(rank: int) -> str:
@@ -188,6 +220,38 @@ def signal_raster(
     return Raster(name, values, grid, math.nan, paint, unit)
 
 
+def service_raster(
+    result: Any,
+    grid: Grid,
+    served: Callable[[], Bools],
+    value: str | None,
+    scale: tuple[float, float] | None,
+    colormap: str | None,
+) -> Raster:
+    """`signal_raster` to look at: in the levels' unit, with those marked, and clear unless `served`."""
+    levels: Sequence[Level] = result.levels
+    value = value or ("field" if scale else usual_value(levels))
+    raster = signal_raster(result, grid, value, scale, colormap or COLORMAPS[0])
+    if not levels:
+        return raster
+    assert isinstance(raster.paint, ColorScale)
+    values, reached = raster.values, served()
+    marks = [] if value == "loss" else [_mark(level, VALUES[value][0]) for level in levels]
+    low, high = raster.paint.low, raster.paint.high
+    if marks and not scale:
+        low, top = marks[-1][0], typical_span(np.where(reached, values, np.nan), 0, 0.99)[1]
+        high = 5 * math.ceil(max(top if reached.any() else low, marks[0][0] + 5, low + 10) / 5)
+    shown = np.maximum(values, np.nextafter(np.float32(low), np.float32(np.inf)))
+    shown[~reached & ~np.isnan(values)] = -np.inf
+    paint = ColorScale(low, high, raster.paint.colormap, True, f"Not served {served_at(levels[-1])}", marks)
+    return replace(raster, values=shown, paint=paint)
+
+
+def _mark(level: Level, attribute: str) -> tuple[float, str]:
+    value = getattr(level, attribute)
+    return value, f"{round(value, 1):g}" + f", {BOTH_WAYS}" * (level.name == BOTH_WAYS)
+
+
 def _layers(result: Coverage) -> list[Layer]:
     from visada.report.contours.scene import contour_layers
 
@@ -203,7 +267,9 @@ def _layers(result: Coverage) -> list[Layer]:
     if result.unknown_area_km2:
         layers.append(_unknown(result))
     if result.levels:
-        layers += contour_layers(result.contours, colors)
+        # A contour takes in the shadows nearer the site, so on a picture it would pass for service.
+        contours = contour_layers(result.contours, colors)
+        layers += [replace(each, role="unpictured") if each.role == "main" else each for each in contours]
     about = {key: value for key, value in _parameters(result).items() if key != "name"}
     return [*layers, site_layer(site, about)]
 

@@ -1,15 +1,18 @@
 """Many radio coverages: what they serve together, and each on its own."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from visada.arrays import Bools
+from visada.export.paint import CLEAR
 from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Style
 from visada.many.coverages import Coverages, served
 from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN
-from visada.radio.coverage.levels import Level, deciding, describe_service, served_at
+from visada.radio.coverage.levels import Level, deciding, deciding_rank, describe_service, served_at
 from visada.radio.decibels import format_frequency
 from visada.radio.settings import Settings
 from visada.report import many
@@ -17,8 +20,11 @@ from visada.report.coverage import (
     COLORMAPS,
     NOT_OFFICIAL,
     UNKNOWN_COLOR,
+    around,
     check_display,
+    is_broadcast,
     level_color,
+    service_raster,
     signal_raster,
 )
 from visada.report.paints import UNKNOWN_PAINT
@@ -74,7 +80,7 @@ def _assumptions(result: Coverages) -> list[str]:
 
 
 def _served(result: Coverages) -> list[str]:
-    computed = result.computed_area_km2
+    run, computed = result.internal.run, result.computed_area_km2
     lines = [
         f"Served {served_at(level)}: {many.describe_share(level.area_km2, computed)}"
         for level in result.levels
@@ -85,8 +91,11 @@ def _served(result: Coverages) -> list[str]:
         lines.append(
             f"Unknown: some site's signal on {format_area(result.unknown_area_km2)}, for missing terrain"
         )
+    notes = {run.record(place).get("optimism"): run.sites[place].name for place in reversed(run.mapped)}
+    whose = [f"For {name}: " * (len(notes) > 1) + note for note, name in notes.items() if note]
+    lines += whose[-1:]
     if result.levels:
-        return [*lines, NOT_OFFICIAL]
+        return lines + [NOT_OFFICIAL] * is_broadcast(result.levels, result.internal.settings)
     return [f"Mapped {format_area(computed)} of terrain", *lines, "Give --level for the area served."]
 
 
@@ -123,6 +132,20 @@ def scene(
             return _count(result)
         return signal_raster(result, run.grid, value or "field", scale, colormap or COLORMAPS[0])
 
+    def reached(rank: int) -> Bools:
+        return run.array(partial(served, rank=rank))
+
+    def painted() -> Raster:
+        if value == "count" or not result.levels:
+            return raster()
+        if value == "site":
+            return _where_served(
+                _strongest(result), reached(deciding_rank([each.name for each in result.levels]))
+            )
+        return service_raster(
+            result, run.grid, partial(reached, len(result.levels) - 1), value, scale, colormap
+        )
+
     return many.scene_of(
         run,
         _rows(result),
@@ -137,6 +160,7 @@ def scene(
             result, "How many sites serve each place" if value == "count" else "The strongest signal"
         ),
         raster=raster,
+        painted=painted,
         inputs=result.internal.settings.files,
     )
 
@@ -148,13 +172,13 @@ def _subtitle(result: Coverages, shown: str) -> str:
     band = " to ".join(dict.fromkeys(map(format_frequency, (frequencies[0], frequencies[-1]))))
     areas = f"; {describe_service(result.levels, result.computed_area_km2)}" if result.levels else ""
     model = result.internal.settings.model.title
-    return f"{shown} at {band}{areas}; {model}. A prediction."
+    return f"{shown} at {band}{around(result.internal.settings)}{areas}; {model}. A prediction."
 
 
 def _strongest(result: Coverages) -> Raster:
     """Sites by their number, from 1, as in the table."""
     run = result.internal.run
-    numbers = (result.strongest + 1).astype(np.uint16 if len(run.sites) < 2**16 else np.int32)
+    numbers = (result.strongest + 1).astype(np.uint16 if len(run.sites) < 2**16 - 1 else np.int32)
     winners = set(np.flatnonzero(np.bincount(numbers.ravel())).tolist())
     paint = [
         Category(place + 1, run.sites[place].name, many.site_color(rank), 0.65)
@@ -162,6 +186,15 @@ def _strongest(result: Coverages) -> Raster:
         if place + 1 in winners or not rank
     ]
     return Raster("Strongest site", numbers, run.grid, 0, paint)
+
+
+def _where_served(sites: Raster, reached: Bools) -> Raster:
+    """A number that no site has is left clear."""
+    assert not isinstance(sites.paint, ColorScale)
+    nobody = max(each.value for each in sites.paint) + 1
+    key = [Category(nobody, "Not served", "#000000", 0)] * (len(sites.paint) < CLEAR)
+    numbers = np.where(reached | (sites.values == sites.nodata), sites.values, nobody)
+    return replace(sites, values=numbers.astype(sites.values.dtype), paint=[*sites.paint, *key])
 
 
 def _count(result: Coverages) -> Raster:

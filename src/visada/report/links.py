@@ -1,7 +1,7 @@
 """Many links: a row and a line for each."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,10 @@ from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.many.links import Links
 from visada.many.maps.relief import relief_round
 from visada.radio.link.availability import Outage
+from visada.radio.link.measured import errors_of, with_errors
 from visada.radio.link.verdict import format_availability, format_ratio
+from visada.radio.surroundings import OPTIMISM
+from visada.report.link import measured
 from visada.report.link.outcome import COLORS, least_margin, outcome
 from visada.report.setting import dem_record, dem_summary
 from visada.report.tables import aligned, bad_lines, bad_records
@@ -23,7 +26,7 @@ _STYLES = {
     name: Style(color, 1 if name in ("Too weak", "Blocked", "Unknown") else 2, dashed=name == "Unknown")
     for name, color in COLORS.items()
 }
-#: The figures of a summary's table. The last two are shown only if some link has them.
+#: The figures of a summary's table. The last three are shown only if some link has them.
 _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "clearance_ratio": ("clearance", format_ratio),
     "path_loss_db": ("loss", "{:.1f} dB".format),
@@ -31,13 +34,16 @@ _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "margin_db": ("margin", "{:+.1f} dB".format),
     "return_margin_db": ("way back", "{:+.1f} dB".format),
     "availability_percent": ("availability", lambda percent: format_availability(Outage(100 - percent))),
+    "error_db": ("error", "{:+.1f} dB".format),
 }
 _END = Style("#222222", marker="triangle")
 
 
 def record(result: Links) -> dict[str, Any]:
     """Each link's row, and what failed."""
+    errors = errors_of(result.records)
     return {
+        **(errors._asdict() if errors.compared else {}),
         "links": result.records,
         "failed": sum(bool(row["error"]) for row in result.records),
         "bad_sites": bad_records(result.bad),
@@ -63,6 +69,8 @@ def summary(result: Links, *, complete: bool = True) -> list[str]:
     more = [f"and {len(records) - len(shown)} more"] * (len(shown) < len(records))
     return [
         f"{len(records)} link{'s' * (len(records) != 1)}: {', '.join(counts)}",
+        *([measured.describe(errors)] if (errors := errors_of(records)).compared else []),
+        *_optimism(records),
         "",
         *lines,
         *more,
@@ -72,13 +80,23 @@ def summary(result: Links, *, complete: bool = True) -> list[str]:
     ]
 
 
+def _optimism(records: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The note on low antennas, from the first verdict that has it."""
+    noted = [(row["link"], found[0]) for row in records if (found := OPTIMISM.search(row.get("verdict", "")))]
+    if not noted:
+        return []
+    name, note = noted[0]
+    return [f"For {name}{f' and {len(noted) - 1} more' * (len(noted) > 1)}: w{note[1:]}"]
+
+
 def _cells(row: Mapping[str, Any], keys: list[str]) -> list[str]:
     if row["error"]:
         return [row["link"], "failed:"]
     sight = {True: "clear", False: "blocked", None: "unknown"}[row["line_of_sight"]]
     figures = ["-" if math.isnan(row.get(key, math.nan)) else _FIGURES[key][1](row[key]) for key in keys]
     if bound := row.get("availability_bound"):
-        figures[-1] = f"{bound} {figures[-1]}"
+        at = keys.index("availability_percent")
+        figures[at] = f"{bound} {figures[at]}"
     return [row["link"], format_length(row["distance_m"]), sight, *figures]
 
 
@@ -86,7 +104,11 @@ def scene(result: Links, *, value: str | None = None) -> Scene:
     """All that can be written of many links."""
     answered = (row for row in result.records if not row["error"])
     ends = {(row[f"{end}lat"], row[f"{end}lon"]) for row in answered for end in ("", "target_")}
+    errors = errors_of(result.records)
     return Scene(
+        subtitle=measured.describe(errors) if errors.compared else "",
+        parameters=errors._asdict() if errors.compared else {},
+        side_charts=partial(measured.charts, result.records, errors) if errors.compared else None,
         title=f"{len(result.records)} radio link{'s' * (len(result.records) != 1)}",
         credit=credit_of(result.internal.dem, result.internal.clutter),
         layers=lambda: _layers(result),
@@ -109,7 +131,8 @@ def _rounded(row: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _table(result: Links) -> Table:
-    columns = max((list(row) for row in result.records), key=len, default=[])
+    fullest = max(result.records, key=len, default={})
+    columns = list(dict.fromkeys(key for row in (fullest, *result.records) for key in row))
     return Table(columns, [[row.get(key) for key in columns] for row in map(_rounded, result.records)])
 
 
@@ -130,4 +153,13 @@ def _layers(result: Links) -> list[Layer]:
         kind = outcome(row)
         lines[kind].append(Feature(row["link"], LineString(line), _STYLES[kind], _rounded(row)))
     markers = [Feature(name, Point(place), _END) for place, name in ends.items()]
-    return [Layer(name, features) for name, features in (lines | {"Sites": markers}).items() if features]
+    if not (compared := with_errors(result.records)):
+        return [Layer(name, features) for name, features in (lines | {"Sites": markers}).items() if features]
+    end = measured.moving_end(compared)
+    visited = {(row[f"{end}lon"], row[f"{end}lat"]) for row in compared}
+    fixed = [marker for marker, place in zip(markers, ends, strict=True) if place not in visited]
+    return [
+        *measured.layers(compared, _rounded),
+        *(Layer(name, features, "extra") for name, features in lines.items() if features),
+        *[Layer("Sites", fixed)] * bool(fixed),
+    ]

@@ -93,6 +93,6 @@ def _make_scene(result: object, value: str | None, display: dict[str, Any]) -> S
         if name not in options:
             raise InputError(f"save has no option {name!r} for this result: it takes {', '.join(options)}")
     scene: Scene = make(result, value=value, **display)
-    parts = ("raster", "layers", "table", "charts", "backdrop", "view")
+    parts = ("raster", "layers", "table", "charts", "backdrop", "painted", "view")
     shared: dict[str, Any] = {name: cache(part) for name in parts if (part := getattr(scene, name))}
     return replace(scene, **shared)

@@ -37,7 +37,11 @@ def _parse_k(text: str) -> float:
 @site_options
 @target_options
 @sites_options(choose=False)
-@flag("--links", FILE, "A table of links, each with the positions of its two ends.")
+@flag(
+    "--links",
+    FILE,
+    "A table of links, each with the positions of its two ends. A column named measured is compared.",
+)
 @radio_options
 @flag("--target-antenna", FILE, "The receiver's pattern, in any format of --antenna.")
 @flag("--target-beamwidth", DEGREES, "Or a plain beam at the receiver, this wide.")
@@ -155,7 +159,7 @@ def _table(
     table = read_links(path, site.locate(dem).site if site.position else None, **picks("links"))
     reads(*table.files)
     check(outputs, "Links")
-    return _finish(run_links(dem, table.requests, LinkOptions.of(**asked), progress("Links")), outputs)
+    return _finish(run_links(dem, table, LinkOptions.of(**asked), progress("Links")), outputs)
 
 
 def _finish(result: visada.Links, outputs: Sequence[Path]) -> Reply:

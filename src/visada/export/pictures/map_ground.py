@@ -12,11 +12,11 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from visada.arrays import Bools, Bytes, Floats32
-from visada.export.paint import CLEAR, NO_VALUE, has_no_value, palette, scale_label, scale_range
+from visada.export.paint import CLEAR, NO_VALUE, has_no_value, palette, scale_label, scale_range, scale_ticks
 from visada.export.pictures.hillshade import LEVEL, Relief
 from visada.export.pictures.map_coast import COAST_INK, SEA
 from visada.export.pictures.map_frame import Frame
-from visada.export.pictures.marks import FAINT_INK, Key
+from visada.export.pictures.marks import FAINT_INK, INK, Key
 from visada.export.resample import painted
 from visada.export.scene import ColorScale, Raster
 from visada.export.text import printable
@@ -112,3 +112,10 @@ def draw_color_bar(axes: Axes, raster: Raster) -> None:
         extend=("neither", "min", "max", "both")[int(below) + 2 * int(above)],
         extendfrac=0.025,
     )
+    if raster.paint.marks:
+        marked = scale_ticks(raster, 8)
+        axes.set_yticks([tick for tick, *_ in marked], [words.replace("-", "−") for _, words, _ in marked])
+        for label, (tick, _, is_mark) in zip(axes.get_yticklabels(), marked, strict=True):
+            if is_mark:
+                label.set(color=INK, weight="bold")
+                axes.axhline(tick, color=INK, lw=1.4, clip_on=False)

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from visada.arrays import Bools, Bytes
 from visada.errors import InputError
 from visada.export.extent import vertices
+from visada.export.pictures.charts import draw_chart
 from visada.export.pictures.hillshade import Relief, hillshade
 from visada.export.pictures.map_coast import draw_coast
 from visada.export.pictures.map_cover import with_cover
@@ -19,18 +20,21 @@ from visada.export.pictures.map_frame import Frame, furnish
 from visada.export.pictures.map_ground import draw_color_bar, ground_image
 from visada.export.pictures.marks import Key, place_labels
 from visada.export.resample import footprint
-from visada.export.scene import ColorScale, Feature, Layer, Raster, Scene
+from visada.export.scene import Chart, ColorScale, Feature, Layer, Raster, Scene
+from visada.export.text import printable
 from visada.export.vectors import traced
 
 _WIDEST, _TALLEST = 8.5, 7.0  # inches
 #: Room round the map for its ticks, and beside it for a colour bar.
 _LEFT, _BELOW, _ABOVE, _BAR = 0.3, 0.36, 0.06, 0.85
+#: Of the charts beside a map: the room for their axis, their width, their least height and the gap between.
+_CHART_LEFT, _CHART_WIDTH, _LEAST_CHART, _CHART_GAP = 0.9, 4.6, 2.6, 0.4
 _MAX_VERTICES = 50_000
 
 
 def draw_map(figure: Figure, scene: Scene) -> list[Key]:
     """Fill `figure` with the scene's map, and return its legend."""
-    raster = scene.raster() if scene.raster else None
+    raster = paint() if (paint := scene.painted or scene.raster) else None
     layers = [
         replace(layer, features=[*traced(layer, _MAX_VERTICES), *layer.features])
         for layer in (scene.layers() if scene.layers else ())
@@ -59,7 +63,28 @@ def draw_map(figure: Figure, scene: Scene) -> list[Key]:
     labels = draw_features(axes, layers, frame)
     furnish(axes, frame, width, _busy(image, layers, frame))
     place_labels(axes, labels, 9.5 if len(labels) < 10 else 7.5)
-    return keys + feature_keys(layers)
+    keys += feature_keys(layers)
+    if scene.side_charts:
+        keys += _draw_beside(figure, scene.side_charts(), _LEFT + width + _BAR * has_bar, height)
+    return keys
+
+
+def _draw_beside(figure: Figure, charts: Sequence[Chart], left: float, height: float) -> list[Key]:
+    """One chart under another, from the top of the map down. The figure grows to hold them."""
+    across, up = figure.get_size_inches()
+    each = (max(height, _LEAST_CHART * len(charts)) - _CHART_GAP * (len(charts) - 1)) / len(charts) - 0.1
+    size = left + _CHART_LEFT + _CHART_WIDTH, up + max(_LEAST_CHART * len(charts) - height, 0)
+    for axes in figure.axes:
+        x, y, wide, high = np.multiply(axes.get_position().bounds, (across, up, across, up))
+        axes.set_position((x / size[0], (y + size[1] - up) / size[1], wide / size[0], high / size[1]))
+    figure.set_size_inches(*size)
+    keys = []
+    for rank, chart in enumerate(charts):
+        bottom = size[1] - _ABOVE - each - rank * (each + _CHART_GAP)
+        box = np.divide((left + _CHART_LEFT, bottom, _CHART_WIDTH, each), size * 2)
+        axes = figure.add_axes(tuple(box), ylabel=printable(chart.y_label))
+        keys += draw_chart(axes, chart)
+    return keys
 
 
 def _unfilled(feature: Feature) -> Feature:

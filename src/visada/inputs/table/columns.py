@@ -26,6 +26,7 @@ _SPELLINGS = {
     "%": "percent pct",
     "uv": "μv",
     "dbuv": "dbμv",
+    "dbuv/m": "dbμv/m dbu dbμ",
     "mm/h": "mm/hr",
 } | dict.fromkeys("pa kpa hz khz mhz ghz w kw db dbi dbd dbm dbw dbk g/kg g/m3 m/s".split(), "")  # noqa: SIM905
 _UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())} | UNIT_WORDS

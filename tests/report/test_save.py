@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
@@ -27,7 +28,7 @@ def small_scene():
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("view.shp", "names no format; use one of .tif .kml"),
+        ("view.dxf", "names no format; use one of .tif .kml"),
         ("view", "names no format"),
         ("missing/view.tif", "no folder"),
         ("file.tif/view.tif", "no folder"),
@@ -87,7 +88,7 @@ def test_odd_paths_work(extension, tmp_path):
     folder.mkdir()
     (path,) = check_outputs([folder / f"vue d'été {'x' * 230}{extension.upper()}"], "Viewshed")
     write_scene(small_scene(), path)
-    assert list(folder.iterdir()) == [path]
+    assert [each for each in folder.iterdir() if extension != ".shp" or each.suffix == ".SHP"] == [path]
     assert path.stat().st_size > 1000
 
 
@@ -98,17 +99,16 @@ def test_a_full_disk_leaves_the_earlier_file(extension, tmp_path):
 
     path = tmp_path / f"a{extension}"
     write_scene(small_scene(), path)
-    earlier = path.read_bytes()
+    earlier = {each: each.read_bytes() for each in tmp_path.iterdir()}
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (len(earlier) // 2, limits[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(earlier[path]) // 2, limits[1]))
     try:
         with pytest.raises(OutputError, match=f"cannot write .*a{extension}") as failure:
             write_scene(small_scene(), path)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert len(str(failure.value)) < 400
-    assert list(tmp_path.iterdir()) == [path]
-    assert path.read_bytes() == earlier
+    assert {each: each.read_bytes() for each in tmp_path.iterdir()} == earlier
 
 
 @posix
@@ -152,3 +152,11 @@ def test_what_described_the_earlier_file_goes_with_it(stale, tmp_path):
         each.write_text("earlier")
     write_scene(small_scene(), path)
     assert sorted(each.name for each in tmp_path.iterdir()) == sorted([path.name, "a.qml"])
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-screen-legend"]])
+def test_a_command_can_keep_the_legend_off_the_screen(cli, sample_dem, tmp_path, flags):
+    where = ["--dem", sample_dem, "--site", "36.485,-84.2308", "--radius", "1km"]
+    assert cli("viewshed", *where, "-o", tmp_path / "a.kmz", *flags).code == 0
+    with zipfile.ZipFile(tmp_path / "a.kmz") as archive:
+        assert (b"<ScreenOverlay>" in archive.read("doc.kml")) == (not flags)

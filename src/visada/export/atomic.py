@@ -96,7 +96,9 @@ def replace_together(sources: Mapping[Path, Path], stale: Sequence[Path]) -> Non
 
 def _swap(drafts: Mapping[Path, Path], stale: Sequence[Path]) -> None:
     """All earlier files step aside before a new one comes, so that not even a kill leaves a mixture."""
-    earlier = {path: _hidden(path.parent, f"old{path.suffix}") for path in (*drafts, *stale) if path.exists()}
+    earlier = {
+        path: _hidden(path.parent, f"old{path.suffix}") for path in filter(os.path.exists, (*drafts, *stale))
+    }
     moves = [*earlier.items(), *((draft, target) for target, draft in drafts.items())]
     begun = []
     try:

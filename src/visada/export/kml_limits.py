@@ -58,7 +58,7 @@ def _warn(left_out: Sequence[str], simplified: Sequence[str]) -> None:
         if names
     ]
     if losses:
-        message = f"to suit Google Earth on the web, KML {', and '.join(losses)}: a .gpkg holds them whole"
+        message = f"to suit Google Earth on the web, KML {', and '.join(losses)}: a .gpkg has no such limit"
         warnings.warn(message, VisadaWarning, stacklevel=2)
 
 

@@ -1,6 +1,7 @@
 """The files that one Shapefile output consists of, known before any work and without heavy imports."""
 
 import json
+import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def refuse_strangers(path: Path) -> None:
         ours += json.loads(notes_of(path).read_bytes())["fields"]
     strangers = [shp for shp in _companions(path) if shp.name not in ours]
     for shp in (path, *strangers):
-        if not shp.exists() and not shp.with_suffix(".shx").exists():
+        if not any(map(os.path.exists, (shp, shp.with_suffix(".shx")))):
             strangers += [shp.with_suffix(".prj"), shp.with_suffix(".dbf")]  # a raster's, or a table
-    for file in filter(Path.exists, strangers):
+    for file in filter(os.path.exists, strangers):  # pathlib raises for a name that is too long
         raise InputError(f"writing {path} would replace {file}, which is no part of it: give another name")

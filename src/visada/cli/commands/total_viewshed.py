@@ -32,7 +32,7 @@ from visada.errors import InputError
 @options.earth
 @air_options()
 @flag("--value", "VALUE", "What rasters show: area (km²), or partial (1 where the range leaves the DEM).")
-@options.outputs(".tif .kml .kmz .geojson .gpkg .csv .png .svg .pdf")
+@options.outputs(".tif .kml .kmz .geojson .gpkg .shp .csv .png .svg .pdf")
 def total_viewshed(
     dem: visada.Dem | None,
     around: str | None,

@@ -162,7 +162,8 @@ class _Cells:
             [self._locate(strips[0]), *run_chunks(self._locate, strips[1:], progress)]
         )
         self._keys.sort()
-        self._first = np.searchsorted(self._keys, np.arange(transmitter.radials + 1) << self._radial_shift)
+        radials = np.arange(transmitter.radials + 1, dtype=np.int64)
+        self._first = np.searchsorted(self._keys, radials << self._radial_shift)
 
     def _locate(self, rows: slice) -> Ints:
         transmitter, terrain = self._transmitter, self._transmitter.terrain

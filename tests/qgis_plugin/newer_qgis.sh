@@ -3,7 +3,7 @@
 # QGIS lives in a chroot of about 3 GB, which is built in $QGIS_ROOT if it is not there.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/../.." && pwd)
-root=${QGIS_ROOT:-/var/tmp/qgis-trixie}
+root=${QGIS_ROOT:-${XDG_CACHE_HOME:-$HOME/.cache}/visada-qgis}
 packages=(qgis python3-qgis qgis-providers python3-venv xvfb xauth fonts-dejavu-core)
 
 fail() { echo "$1" >&2; exit 1; }
@@ -15,6 +15,7 @@ share() { mkdir -p "$root$2" && mount --rbind "$1" "$root$2"; }
 [ -n "${VISADA_UNSHARED:-}" ] || VISADA_UNSHARED=1 exec unshare -m "$0" "$@"
 
 if [ ! -x "$root/usr/bin/apt-get" ] || [ -d "$root/debootstrap" ]; then
+    [ -d "$root/debootstrap" ] || [ -z "$(ls -A "$root" 2>/dev/null)" ] || fail "$root is not empty: set QGIS_ROOT."
     command -v debootstrap >/dev/null || fail "Install debootstrap first."
     codename=$(. /etc/os-release && echo "$VERSION_CODENAME")
     mirror=${DEBIAN_MIRROR:-$(apt-get indextargets --format '$(REPO_URI)' "Codename: $codename" | sed -n 1p)}

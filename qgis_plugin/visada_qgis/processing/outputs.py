@@ -27,7 +27,7 @@ from ..core.errors import Failure
 from ..core.layers import IS_RESULT, open_tables
 from ..core.runs import describe, new_run
 from ..core.session import Session
-from ..core.sites import Site, attributes_of
+from ..core.sites import Site, as_text, attributes_of
 from ..core.styles import style_features
 from ..core.terrain import WGS84
 from .base import Call
@@ -66,12 +66,14 @@ def read_rows(session: Session, geopackage: Path) -> list[Row]:
 
 
 def with_columns(values: Mapping[str, Any], site: Site | None, prefix: str = "") -> dict[str, Any]:
-    """`values` and the site's own columns. One whose title is taken already begins with "input_"."""
+    """`values` and the site's own columns. One whose title holds another value begins with "input_"."""
     joined = dict(values)
     # Most formats ignore case, and keep some titles for themselves.
     taken = {"fid", "geom", "geometry", "error", *map(str.lower, values)}
     for title, value in site.attributes.items() if site else ():
         title = prefix + title
+        if title in values and as_text(values[title]) == as_text(value):
+            continue
         while title.lower() in taken:
             title = f"input_{title}"
         taken.add(title.lower())

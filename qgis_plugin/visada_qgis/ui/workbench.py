@@ -31,7 +31,7 @@ from .tab import Tab
 from .terrain_input import TerrainInput
 
 _PIXELS_PER_INCH = 96
-_HINT_OPACITY = 0.62
+_HINT_OPACITY = 0.66
 
 
 class Workbench(QWidget):

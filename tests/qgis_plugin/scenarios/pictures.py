@@ -170,7 +170,8 @@ def check_defaults_are_legible_in_the_dark_theme(user):
             image = editor.grab().toImage()
             inside = [(x, y) for x in range(4, 50) for y in range(4, image.height() - 4)]
             shades = sorted(image.pixelColor(x, y).lightness() for x, y in inside)
-            assert shades[-1] - shades[len(shades) // 2] > 70, flag
+            background = shades[len(shades) // 2]  # which in QGIS 3.22 is lighter than the text
+            assert max(shades[-1] - background, background - shades[0]) > 70, flag
     finally:
         QgsApplication.setUITheme("default")
         QgsApplication.setPalette(palette)

@@ -61,15 +61,12 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
-def test_the_reference_names_every_option_and_public_name():
-    from visada.cli import visada as group
+def test_the_page_of_options_is_that_of_the_commands():
+    from docs.make_options import PAGE, page
 
-    commands, api = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("commands.md", "api.md"))
-    flags = {
-        max(option.opts, key=len)
-        for command in group.commands.values()
-        if not command.hidden
-        for option in command.params
-    }
-    assert flags == set(re.findall(r"--[a-z][a-z0-9-]*", commands)) - {"--help", "--version"}
+    assert PAGE.read_text(encoding="utf-8") == page(), "run python docs/make_options.py"
+
+
+def test_the_reference_names_every_public_name():
+    api = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in visada.__all__ if not re.search(rf"`(visada\.)?{name}\b", api)] == []

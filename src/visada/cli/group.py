@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from visada.cli.help import Command
 from visada.cli.options.table import add_table_options
 from visada.units import UNIT_WORDS
 
@@ -32,7 +33,9 @@ class Commands(click.Group):
     def __init__(self, *, commands: Sequence[click.Command], **settings: Any) -> None:
         for command in commands:
             add_table_options(command)
-        super().__init__(commands=commands, **settings)
+        kept = "name", "callback", "params", "help", "short_help", "hidden"
+        headed = [Command(**{name: getattr(command, name) for name in kept}) for command in commands]
+        super().__init__(commands=headed, **settings)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """No command takes arguments, so a unit after an option's number can only be that number's."""

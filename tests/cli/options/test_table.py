@@ -50,7 +50,7 @@ def test_column_reaches_links_and_contours(cli, tmp_path, sample_dem):
     ("arguments", "complaint"),
     [
         ("viewshed --site 1,2 --site 3,4", "--site is given as 1,2 and as 3,4: keep one, or list them"),
-        ("horizon --height 30 --height=40", "--height is given as 30 and as 40"),
+        ("link --target 1,2 --target=3,4", "--target is given as 1,2 and as 3,4"),
         ("link --erp 1.000W", "write 1000 or 1"),
         ("viewshed --column height=Hub", "--column is for a table: give --sites FILE"),
         ("viewshed --layer North", "--layer is for a table"),

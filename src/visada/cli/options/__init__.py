@@ -14,6 +14,8 @@ from visada.errors import InputError, VisadaWarning
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
+# Scripts override other options by repeating them, but a second place is meant as one more.
+_PLACES = ("site", "target", "sites", "targets", "links", "table")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+[^0-9,.]{0,8}")
 
 
@@ -70,11 +72,14 @@ class _Once(click.Option):
     ) -> tuple[Any, list[str]]:
         if self.name and isinstance(values := opts.get(self.name), list):
             if len(set(values)) > 1:
-                many = ", or list them in a file for --sites" * (self.name == "site" and _takes_sites(ctx))
-                raise InputError(
-                    f"{self.opts[-1]} is given as {values[0]} and as {values[-1]}: keep one{many}"
-                )
-            opts = {**opts, self.name: values[0]}
+                twice = f"{self.opts[-1]} is given as {values[0]} and as {values[-1]}"
+                if self.name in _PLACES:
+                    many = ", or list them in a file for --sites" * (
+                        self.name == "site" and _takes_sites(ctx)
+                    )
+                    raise InputError(f"{twice}: keep one{many}")
+                warnings.warn(f"{twice}: the last counts", VisadaWarning, stacklevel=1)
+            opts = {**opts, self.name: values[-1]}
         return super().handle_parse_result(ctx, opts, args)
 
 

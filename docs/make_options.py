@@ -1,0 +1,40 @@
+"""Write options.md from the commands themselves: ``python docs/make_options.py``."""
+
+from pathlib import Path
+
+import click
+
+from visada.cli import visada
+from visada.cli.help import under_headings
+
+PAGE = Path(__file__).with_name("options.md")
+OPENING = """<!-- Written by make_options.py from the commands' help. Change the help, and run that. -->
+# Options
+
+Every option of every command, as `--help` lists them. [Commands](commands.md) says how to write values.
+In Python an option is a keyword of the same name, with its unit where that is not metres, degrees or hertz:
+`power_dbm`.
+"""
+
+
+def page() -> str:
+    """The page's text. An option has a row for each wording, with the commands that word it so."""
+    commands = [command for command in visada.commands.values() if not command.hidden]
+    owners = {id(option): command for command in commands for option in command.params}
+    lines = [OPENING]
+    for heading, options in under_headings(option for each in commands for option in each.params).items():
+        rows: dict[tuple[str, str], list[str]] = {}
+        for option in options:
+            command = owners[id(option)]
+            if record := option.get_help_record(click.Context(command)):
+                rows.setdefault(record, []).append(str(command.name))
+        lines += [f"## {heading}", "", "| option | meaning | commands |", "|---|---|---|"]
+        for (flag, text), names in rows.items():
+            cells = f"`{flag}`", " ".join(text.split()).replace("*", r"\*"), ", ".join(names)
+            lines.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
+        lines.append("")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

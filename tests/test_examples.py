@@ -42,3 +42,13 @@ def test_the_comparison_of_models_gives_the_manuals_figures(run, tmp_path):
     assert f"loses {found['middle']:.0f} dB more" in manual
     assert f"from {-found['low']:.0f} dB less to {found['high']:.0f} dB more" in manual
     assert (tmp_path / "models.png").exists()
+
+
+def test_the_customers(run, tmp_path):
+    found = run("customers.py")
+    for row, answer in zip(found["customers"].itertuples(), found["table"].itertuples(), strict=True):
+        home = visada.Site(row.target_lat, row.target_lon, height=row.target_height)
+        alone = visada.link(found["dem"], found["tower"], home, **found["RADIO"])
+        assert (answer.account, answer.margin_db) == (row.account, pytest.approx(alone.margin_db, abs=0.01))
+    assert 0 < len(found["served"]) < 5
+    assert [path.name for path in tmp_path.iterdir()] == ["customers.png"]

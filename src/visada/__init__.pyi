@@ -31,6 +31,7 @@ from .inputs.antenna.reader import read_antenna as read_antenna
 from .inputs.contours import read_contours as read_contours
 from .inputs.curves import read_curves as read_curves
 from .inputs.land_cover import read_land_cover_table as read_land_cover_table
+from .inputs.links import read_links as read_links
 from .inputs.profile import read_profile as read_profile
 from .inputs.sites.reader import read_sites as read_sites
 from .inputs.splat.lrp import read_lrp as read_lrp

@@ -64,7 +64,7 @@ def test_a_bad_site_is_named_and_the_others_finish(dem):
     ("sites", "options", "words"),
     [
         ([], {}, "is empty"),
-        ((36.5, -84.2), {}, r"give a visada.Site\(lat, lon\)"),
+        ((36.5, -84.2, 30), {}, r"give a visada.Site\(lat, lon\)"),
         ([(36.5, -84.2)], {}, "site 1 is"),
         ("sites.csv", {}, "read_sites"),
         ([Site(0, 0), Site(1, 1)], {}, "no site can be worked out; for 'Site 1', .* outside"),

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, cast
 
+from visada.api import given
+from visada.api.given import SiteLike
 from visada.errors import InputError
-from visada.geodesy.site import Site
 from visada.inputs.land_cover import with_table_read
 from visada.options import takes
 from visada.radio.broadcast.options import AllContourOptions, as_flag
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 @takes(AllContourOptions)
 def contours(
     dem: Dem | DemSource | ContourTable | None = None,
-    site: Site | None = None,
+    site: SiteLike | None = None,
     *,
     table: ContourTable | None = None,
     progress: Progress | None = None,
@@ -47,10 +48,12 @@ def contours(
 
     Examples
     --------
+    >>> from visada import Site
     >>> circle = ContourTable([0, 90, 180, 270], {"Service": [10_000] * 4})
     >>> round(contours(table=circle, site=Site(-9.874, -48.112))["Service"].area_km2)
     314
     """
+    site = given.optional("site", site)
     checked = AllContourOptions.of(**with_table_read(options))
     if isinstance(dem, ContourTable) and table is None:
         dem, table = None, dem

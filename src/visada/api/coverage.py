@@ -1,10 +1,11 @@
 """``visada.coverage``."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from os import PathLike
 from typing import TYPE_CHECKING, Any, overload
 
-from visada.geodesy.site import Site
+from visada.api import given
+from visada.api.given import SiteLike, SitesLike
 from visada.geodesy.sites import is_many, one_site
 from visada.inputs.land_cover import with_table_read
 from visada.many.running.options import Running
@@ -20,13 +21,13 @@ if TYPE_CHECKING:
 
 
 @overload
-def coverage(dem: Dem | DemSource, site: Site, **options: Any) -> Coverage: ...
+def coverage(dem: Dem | DemSource, site: SiteLike, **options: Any) -> Coverage: ...
 @overload
-def coverage(dem: Dem | DemSource, site: Iterable[Site], **options: Any) -> "Coverages": ...
+def coverage(dem: Dem | DemSource, site: SitesLike, **options: Any) -> "Coverages": ...
 @takes(CoverageOptions)
 def coverage(
     dem: Dem | DemSource,
-    site: Site | Iterable[Site],
+    site: "SiteLike | SitesLike",
     *,
     height: float | None = None,
     altitude: float | None = None,
@@ -45,7 +46,7 @@ def coverage(
     dem
         The terrain, from `open_dem`, or what that takes.
     site
-        The transmitter. A list of sites, or what `read_sites` returned, gives a `Coverages`.
+        The transmitter. A list of sites, a data frame or a file gives a `Coverages`.
     height, altitude
         As in `viewshed`, but by default 10 m above the ground.
     **options
@@ -54,11 +55,13 @@ def coverage(
 
     Examples
     --------
+    >>> from visada import Site
     >>> tower = Site(36.485, -84.2308, height=30)
     >>> coverage("sample_dem/jacksboro.tif", tower, radius=3000, preset="fm", level=30)
     <Coverage from 36.485, -84.2308: 28.3 km² served at 30 dBµV/m>
     """
     checked = CoverageOptions.of(**with_table_read(options))
+    site = given.one_or_many(site, _overrides)
     if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
         return analysis.coverage(as_dem(dem), one_site(site, height, altitude), checked, progress)
     from visada.many.coverages import many_coverages
@@ -67,3 +70,10 @@ def coverage(
     running = Running(choose, checkpoint, scheduler, progress)
     opened = as_dem(dem)
     return many_coverages(opened, sites_on(opened, site, height, altitude), checked, running)
+
+
+def _overrides() -> Collection[str]:
+    from visada.inputs.sites.columns import OVERRIDE_NAMES
+    from visada.many.coverages import NOT_OF_MAPS
+
+    return [key for key in OVERRIDE_NAMES if key not in NOT_OF_MAPS]

@@ -1,11 +1,15 @@
 """``visada.link`` and ``visada.links``."""
 
+import warnings
 from collections.abc import Iterable
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from visada.errors import InputError
+from visada.api import given
+from visada.api.given import SiteLike, SitesLike
+from visada.errors import InputError, TableWarning
 from visada.geodesy.site import Site
+from visada.geodesy.sites import Sites
 from visada.inputs.land_cover import with_table_read
 from visada.many.running.options import Running
 from visada.options import takes
@@ -22,7 +26,10 @@ if TYPE_CHECKING:
 
 @takes(LinkOptions)
 def link(
-    terrain: Dem | DemSource | Profile, site: Site | None = None, target: Site | None = None, **options: Any
+    terrain: Dem | DemSource | Profile,
+    site: "SiteLike | None" = None,
+    target: "SiteLike | None" = None,
+    **options: Any,
 ) -> Link:
     """Work out a radio link: line of sight, Fresnel clearance, path loss, received power and margin.
 
@@ -37,20 +44,22 @@ def link(
 
     Examples
     --------
+    >>> from visada import Site
     >>> summit, valley = Site(36.485, -84.2308, height=30), Site(36.6, -84.15)
     >>> result = link("sample_dem/jacksboro.tif", summit, valley, preset="lora868")
     >>> print(f"{result.distance / 1000:.1f} km, {result.free_space_db:.1f} dB in free space")
     14.7 km, 114.5 dB in free space
     """
     checked = LinkOptions.of(**with_table_read(options))
+    site, target = given.optional("site", site), given.optional("target", target)
     return analysis.link(terrain if isinstance(terrain, Profile) else as_dem(terrain), site, target, checked)
 
 
 @takes(LinkOptions)
 def links(
     dem: Dem | DemSource,
-    sites: "Iterable[Site] | LinkTable",
-    target: Site | None = None,
+    sites: "SitesLike | LinkTable",
+    target: "SiteLike | None" = None,
     *,
     height: float | None = None,
     altitude: float | None = None,
@@ -69,8 +78,9 @@ def links(
     dem
         The terrain, from `open_dem`.
     sites
-        A list of `Site`, or what `read_sites` returned. Those that cannot be used end up in ``bad``.
-        Or a table of links from `read_links`, whose rows have both their ends, and perhaps a measurement.
+        A list of sites, a data frame or a file. Those that cannot be used end up in ``bad``.
+        Or a table of links, whose rows have both their ends and perhaps a measurement: a data frame, a
+        file, or what `read_links` returned.
     target
         The one receiver, in place of the other sites.
     height, altitude, checkpoint, scheduler, progress
@@ -79,6 +89,7 @@ def links(
 
     Examples
     --------
+    >>> from visada import Site
     >>> masts = [Site(36.485, -84.2308, name="A"), Site(36.6, -84.14, name="B"), Site(36.65, -84.3, name="C")]
     >>> [row["link"] for row in links("sample_dem/jacksboro.tif", masts, preset="lora868").records]
     ['A – B', 'A – C', 'B – C']
@@ -92,6 +103,7 @@ def links(
         Running(None, checkpoint, scheduler, progress),
     )
     opened = as_dem(dem)
+    sites, target = _sites_or_links(sites), given.optional("target", target)
     if isinstance(sites, LinkTable):
         for name, value in {"target": target, "checkpoint": checkpoint, "scheduler": scheduler}.items():
             if value is not None:
@@ -100,3 +112,23 @@ def links(
         warn_of_failures(found)
         return found
     return pair_links(opened, sites_on(opened, sites, height, altitude), target, checked, running)
+
+
+def _sites_or_links(source: Any) -> "Iterable[Site] | LinkTable":
+    from visada.inputs.links import has_targets, read_links
+    from visada.inputs.sites.columns import OVERRIDE_NAMES
+    from visada.inputs.table.reader import Rows
+    from visada.many.pairs import NOT_OF_LINKS
+
+    if isinstance(source, Sites) and has_targets(Rows("the sites", source.internal.titles, [])):
+        message = (
+            "these sites are linked without the targets on their rows: for those, give the table to "
+            "visada.read_links, or on the command line as --links"
+        )
+        warnings.warn(message, TableWarning, stacklevel=3)
+    if given.is_table(source) and has_targets(source):
+        return read_links(source)
+    found: Iterable[Site] = given.one_or_many(
+        source, lambda: [key for key in OVERRIDE_NAMES if key not in NOT_OF_LINKS]
+    )
+    return found

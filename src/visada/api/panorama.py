@@ -1,10 +1,10 @@
 """``visada.panorama``."""
 
-from collections.abc import Iterable
 from typing import Any
 
-from visada.geodesy.site import Site
-from visada.geodesy.sites import as_sites, one_site
+from visada.api import given
+from visada.api.given import SiteLike, SitesLike
+from visada.geodesy.sites import one_site
 from visada.inputs.land_cover import with_table_read
 from visada.options import takes
 from visada.terrain.dem import Dem, DemSource, as_dem
@@ -17,11 +17,11 @@ from visada.workers import Progress
 @takes(PanoramaOptions)
 def panorama(
     dem: Dem | DemSource,
-    site: Site,
+    site: SiteLike,
     *,
     height: float | None = None,
     altitude: float | None = None,
-    targets: Iterable[Site] | None = None,
+    targets: "SitesLike | None" = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> Panorama:
@@ -36,13 +36,14 @@ def panorama(
     height, altitude
         In place of the site's own; by default 1.75 m above the ground.
     targets
-        A list of sites, or what `read_sites` returned. One with a height is a structure, any other a peak.
+        A list of sites, a data frame or a file. One with a height is a structure, any other a peak.
     **options
     progress
         Called with the fraction done. Raising in it cancels the work.
 
     Examples
     --------
+    >>> from visada import Site
     >>> mast = Site(36.69, -84.14, height=150, name="Mast")
     >>> view = panorama("sample_dem/jacksboro.tif", Site(36.485, -84.2308), sector=(10, 30), targets=[mast])
     >>> view.targets[0].visibility, round(view.targets[0].visible_height)
@@ -50,6 +51,8 @@ def panorama(
     """
     checked, listed = (
         PanoramaOptions.of(**with_table_read(options)),
-        None if targets is None else as_sites(targets),
+        given.targets_of(targets),
     )
-    return analysis.panorama(as_dem(dem), one_site(site, height, altitude), listed, checked, progress)
+    return analysis.panorama(
+        as_dem(dem), one_site(given.single("site", site), height, altitude), listed, checked, progress
+    )

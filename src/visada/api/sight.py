@@ -1,13 +1,12 @@
 """``visada.sight``, ``visada.sights`` and ``visada.horizon``."""
 
-from collections.abc import Iterable
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from visada.air.models import Air
+from visada.api import given
+from visada.api.given import SiteLike, SitesLike
 from visada.geodesy.earth import Earth
-from visada.geodesy.site import Site
-from visada.geodesy.sites import as_sites
 from visada.inputs.land_cover import with_table_read
 from visada.many.running.options import Running
 from visada.options import takes
@@ -30,8 +29,8 @@ _Terrain: TypeAlias = Dem | DemSource | Profile | None
 @overload
 def sight(
     terrain: _Terrain = ...,
-    site: Site | None = ...,
-    target: Site | None = ...,
+    site: "SiteLike | None" = ...,
+    target: "SiteLike | None" = ...,
     *,
     earth: Earth | str | float = ...,
     air: Air | str = ...,
@@ -39,11 +38,11 @@ def sight(
 ) -> Sight: ...
 @overload
 def sight(
-    terrain: _Terrain = ..., site: Site | None = ..., target: Site | None = ..., **options: Any
+    terrain: _Terrain = ..., site: "SiteLike | None" = ..., target: "SiteLike | None" = ..., **options: Any
 ) -> Sight | SightComparison: ...
 @takes(SightOptions)
 def sight(
-    terrain: _Terrain = None, site: Site | None = None, target: Site | None = None, **options: Any
+    terrain: _Terrain = None, site: "SiteLike | None" = None, target: "SiteLike | None" = None, **options: Any
 ) -> Sight | SightComparison:
     """Find how much of a vertical target is seen, by a fan of rays.
 
@@ -67,15 +66,17 @@ def sight(
     ('partial', 66)
     """
     checked = SightOptions.of(**with_table_read(options))
-    comparison = analysis.sight(terrain, site, target, checked)
+    comparison = analysis.sight(
+        terrain, given.optional("site", site), given.optional("target", target), checked
+    )
     return comparison if checked.compares else comparison.results[0]
 
 
 @takes(SightOptions)
 def sights(
     dem: Dem | DemSource,
-    sites: Site | Iterable[Site],
-    targets: Site | Iterable[Site] | None = None,
+    sites: "SiteLike | SitesLike",
+    targets: "SiteLike | SitesLike | None" = None,
     *,
     height: float | None = None,
     altitude: float | None = None,
@@ -92,7 +93,7 @@ def sights(
     dem
         The terrain, from `open_dem`, or what that takes.
     sites, targets
-        Each a `Site`, a list of them, or what `read_sites` returned. Those that cannot be used end up in
+        Each a site, a list of them, a data frame or a file. Those that cannot be used end up in
         ``bad``. The heights below serve those that have none of their own.
     height, altitude, checkpoint, scheduler, progress
         As for many sites in `viewshed`.
@@ -102,18 +103,19 @@ def sights(
 
     Examples
     --------
+    >>> from visada import Site
     >>> masts = [Site(36.69, -84.14, name="North"), Site(36.6, -84.15, name="East")]
     >>> table = sights("sample_dem/jacksboro.tif", Site(36.485, -84.2308), masts, target_height=150)
     >>> [(row["target_name"], round(row["visible_height_m"])) for row in table.records][0]
     ('North', 99)
     """
-    from visada.many.sights import many_sights
+    from visada.many.sights import OVERRIDES, many_sights
     from visada.many.standing import sites_on
 
     checked, reach = SightOptions.of(**with_table_read(options)), RangeOptions.of(radius=radius)
     opened = as_dem(dem)
-    near = sites_on(opened, [sites] if isinstance(sites, Site) else sites, height, altitude)
-    far = None if targets is None else as_sites([targets] if isinstance(targets, Site) else targets)
+    near = sites_on(opened, given.listed(sites, OVERRIDES), height, altitude)
+    far = given.targets_of(targets)
     return many_sights(opened, near, far, checked, reach, Running(None, checkpoint, scheduler, progress))
 
 

@@ -1,11 +1,12 @@
 """``visada.viewshed``."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from os import PathLike
 from typing import TYPE_CHECKING, Any, overload
 
 from visada import checks
-from visada.geodesy.site import Site
+from visada.api import given
+from visada.api.given import SiteLike, SitesLike
 from visada.geodesy.sites import is_many, one_site
 from visada.inputs.land_cover import with_table_read
 from visada.many.running.options import Running
@@ -22,13 +23,13 @@ if TYPE_CHECKING:
 
 
 @overload
-def viewshed(dem: Dem | DemSource, site: Site, **options: Any) -> Viewshed: ...
+def viewshed(dem: Dem | DemSource, site: SiteLike, **options: Any) -> Viewshed: ...
 @overload
-def viewshed(dem: Dem | DemSource, site: Iterable[Site], **options: Any) -> "Viewsheds": ...
+def viewshed(dem: Dem | DemSource, site: SitesLike, **options: Any) -> "Viewsheds": ...
 @takes(ViewshedOptions)
 def viewshed(
     dem: Dem | DemSource,
-    site: Site | Iterable[Site],
+    site: "SiteLike | SitesLike",
     *,
     height: float | None = None,
     altitude: float | None = None,
@@ -45,7 +46,7 @@ def viewshed(
     dem
         The terrain, from `open_dem`, or what that takes.
     site
-        The observer. With an altitude it may be off the DEM. A list of sites, or what `read_sites` returned,
+        The observer. With an altitude it may be off the DEM. A list of sites, a data frame or a file
         gives a `Viewsheds`; a site's own columns then override the options, and a bad site stops no other.
     height, altitude
         Of one site, in place of its own; by default 1.75 m above the ground. In a list, they serve
@@ -61,6 +62,7 @@ def viewshed(
         Called with the fraction done. Raising in it cancels the work.
     """
     checked = ViewshedOptions.of(**with_table_read(options))
+    site = given.one_or_many(site, _overrides)
     if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
         checks.choice("value", checked.value or "visible", KINDS["Viewshed"].values)
         return analysis.viewshed(as_dem(dem), one_site(site, height, altitude), checked, progress)
@@ -71,3 +73,9 @@ def viewshed(
     running = Running(choose, checkpoint, scheduler, progress)
     opened = as_dem(dem)
     return many_viewsheds(opened, sites_on(opened, site, height, altitude), checked, running)
+
+
+def _overrides() -> Collection[str]:
+    from visada.many.viewsheds import OVERRIDES
+
+    return OVERRIDES

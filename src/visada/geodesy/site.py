@@ -1,10 +1,12 @@
 """A place on the Earth, and the point above it."""
 
+import warnings
 from dataclasses import KW_ONLY, dataclass
-from typing import Self
+from numbers import Real
+from typing import Any, Self
 
 from visada import checks
-from visada.errors import InputError
+from visada.errors import InputError, SiteWarning
 from visada.geodesy.coordinates import parse_position
 
 
@@ -78,8 +80,49 @@ class LineSite(Site):
     """A site that was sampled from a line or an outline, and so is not meant to be on a top."""
 
 
-def as_site(name: str, site: object) -> Site:
-    """Refuse anything but a `Site`: a bare pair of numbers could be in either order."""
-    if not isinstance(site, Site):
-        raise InputError(f"{name} is {site!r}: give a visada.Site(lat, lon)")
-    return site
+def is_pair(given: Any) -> bool:
+    """Whether it is two numbers in a tuple, a list or an array."""
+    is_flat = isinstance(given, tuple | list) or (
+        getattr(given, "shape", 0) == (2,) and hasattr(given, "flat")
+    )
+    return is_flat and len(given) == 2 and all(isinstance(n, Real) and not isinstance(n, bool) for n in given)
+
+
+def as_site(name: str, site: Any) -> Site:
+    """A `Site` for itself, a ``(lat, lon)`` pair, or a Shapely point, whose x is the longitude.
+
+    >>> as_site("site", (36.485, -84.2308)).position
+    '36.485, -84.2308'
+    """
+    if isinstance(site, Site):
+        return site
+    if hasattr(site, "geom_type") and not hasattr(site, "crs"):
+        return _of_point(name, site)
+    if not is_pair(site):
+        shown = " ".join(repr(site).split())
+        parse = ", or visada.Site.parse(text)" * isinstance(site, str)
+        raise InputError(f"{name} is {shown:.80}: give a visada.Site(lat, lon){parse}")
+    if {"lat", "lon"} == {each[:3] for each in getattr(site, "_fields", ())} and site._fields[0][:3] == "lon":
+        site = site[::-1]  # a named tuple says which is which
+    if getattr(site, "_fields", ()) == ("x", "y"):
+        raise InputError(f"{name} is {site!r}, and a pair is (lat, lon): give a visada.Site(lat, lon)")
+    try:
+        return Site(*site)
+    except InputError as error:
+        raise InputError(f"{name} is ({site[0]}, {site[1]}), taken as (lat, lon): {error}") from None
+
+
+def _of_point(name: str, point: Any) -> Site:
+    import shapely
+
+    if point.geom_type != "Point" or point.is_empty:
+        raise InputError(f"{name} is {point.wkt:.60}: give a point, or a GeoSeries for sites along a line")
+    if shapely.get_srid(point) not in (0, 4326) or not (abs(point.x) <= 180 and abs(point.y) <= 90):
+        raise InputError(
+            f"{name} is {point.wkt}, which is not Point(lon, lat) in degrees on WGS 84: "
+            "if it is projected, give it in a GeoSeries with its CRS"
+        )
+    if point.has_z and point.z:
+        message = f"the z of a point is not used: give {name} as a visada.Site with a height or an altitude"
+        warnings.warn(message, SiteWarning, stacklevel=2)
+    return Site(point.y, point.x)

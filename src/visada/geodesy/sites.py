@@ -5,13 +5,13 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from os import PathLike
 from pathlib import Path
 from typing import Any, TypeGuard, overload
 
 import numpy as np
 
 from visada.errors import InputError, TableWarning, TooLargeError
+from visada.geodesy.own_columns import OwnColumns
 from visada.geodesy.site import Site, as_site
 
 MAX_SITES = 500_000
@@ -46,6 +46,8 @@ class Sites(Sequence[Site]):
     #: Every file that was read, so that no output replaces one.
     files: tuple[Path, ...] = field(default=(), repr=False)
     attributes: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, compare=False)
+    #: The columns that go on to the results.
+    internal: OwnColumns = field(default_factory=OwnColumns, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if len(self.attributes) != len(self.members):
@@ -64,14 +66,17 @@ class Sites(Sequence[Site]):
     def __getitem__(self, index: slice) -> Sites: ...
     def __getitem__(self, index: int | slice) -> Site | Sites:
         if isinstance(index, slice):
-            return Sites(self.members[index], self.overrides[index], (), self.files, self.attributes[index])
+            members, overrides, attributes = (
+                self.members[index],
+                self.overrides[index],
+                self.attributes[index],
+            )
+            return replace(self, members=members, overrides=overrides, bad=(), attributes=attributes)
         return self.members[index]
 
 
 def is_many(site: Any, **only_for_many: Any) -> TypeGuard[Iterable[Site]]:
     """Whether an analysis was given a list of sites. With one, the options `only_for_many` are refused."""
-    if _is_file_name(site):
-        raise InputError(f"site is {site!r}: give a visada.Site, or for a file, visada.read_sites({site!r})")
     is_position = isinstance(site, Sequence | np.ndarray) and len(site) > 0 and np.isscalar(site[0])
     if isinstance(site, Iterable) and not isinstance(site, str) and not is_position:
         return True
@@ -86,12 +91,6 @@ def one_site(site: object, height: float | None, altitude: float | None) -> Site
     checked = as_site("site", site)
     return (
         checked if height is None and altitude is None else replace(checked, height=height, altitude=altitude)
-    )
-
-
-def _is_file_name(given: object) -> bool:
-    return isinstance(given, PathLike) or (
-        isinstance(given, str) and given[-1:].isalpha() and "," not in given
     )
 
 
@@ -118,8 +117,6 @@ def standing(site: Site, height: float | None, altitude: float | None = None) ->
 
 def as_sites(given: Iterable[Site], height: float | None = None, altitude: float | None = None) -> Sites:
     """What `read_sites` returned, or any sites. Those without a name are named by their number."""
-    if _is_file_name(given):
-        raise InputError(f"sites is {given!r}: give visada.read_sites({given!r})")
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"sites is {given!r:.80}: give a list of visada.Site")
     sites = []

@@ -1,19 +1,23 @@
 """Tables of radio links."""
 
 from collections.abc import Callable
+from typing import Any
 
 from visada.errors import InputError, TooLargeError
 from visada.geodesy.coordinates import parse_position
-from visada.geodesy.site import Site
+from visada.geodesy.projections import as_crs, to_latlon
+from visada.geodesy.site import Site, as_site
+from visada.inputs import frames
 from visada.inputs.measured import MEASURED_TITLES, read_measured
 from visada.inputs.sites.angles import Angles
 from visada.inputs.sites.columns import LINK_OVERRIDES, Overrides, override_titles
 from visada.inputs.sites.heights import Heights
 from visada.inputs.sites.names import GROUND_TITLES
 from visada.inputs.sites.positions import POSITION_NAMES
+from visada.inputs.table.carried import carried
 from visada.inputs.table.columns import as_name
 from visada.inputs.table.reader import Picks, Row, Rows, Table, read_table, unused_columns, warn_of_unused
-from visada.inputs.table.unused import is_own
+from visada.inputs.table.unused import is_own, last_of_ours
 from visada.inputs.text import FilePath
 from visada.many.links import MAX_LINKS, LinkRequest, LinkTable
 
@@ -42,16 +46,19 @@ def _names() -> dict[str, list[str]]:
 
 
 def read_links(
-    source: FilePath | Rows,
-    site: Site | None = None,
+    source: FilePath | Any,
+    site: Site | Any = None,
     *,
     column: Picks | None = None,
     layer: str | None = None,
 ) -> LinkTable:
-    """Read a table with the two ends of a link on each row. A row that is bad carries its error.
+    """Read a file or a data frame with the two ends of a link on each row. A bad row carries its error.
 
     `site` stands in where a row has no position for its first end. Give the table to `links`.
     """
+    site = None if site is None else as_site("site", site)
+    if frames.is_frame(source):
+        source = _rows_of(source)
     prefixes = ["target_"] if site else ["", "target_"]
     required = [(f"{end}latitude", f"{end}position", f"{end}label") for end in prefixes]
     names = _names()
@@ -83,13 +90,60 @@ def read_links(
             return LinkRequest(name or f"Link {number}", error=str(error))
 
     requests = [request(number, row) for number, row in enumerate(table.rows, 1)]
-    return LinkTable(requests, [*table.files, *overrides.files])
+    unread = [
+        each
+        for each in table.columns
+        if each.key.endswith("elevation") or not (each.key or each.index in table.claimed)
+    ]
+    own = carried(table, unread, enumerate(table.rows), source.values if isinstance(source, Rows) else None)
+    return LinkTable(requests, [*table.files, *overrides.files], own)
+
+
+def has_targets(source: FilePath | Any) -> bool:
+    """Whether a file, a data frame or some rows have the position of a target on each row."""
+    if frames.is_frame(source):
+        source = Rows("the data frame", [str(title) for title in getattr(source, "columns", ())], [])
+    try:
+        read_table(source, _names(), required=[("target_latitude", "target_position")])
+    except InputError:
+        return False
+    return True
+
+
+def _rows_of(frame: Any) -> Rows:
+    """A frame's geometry gives the ends that its columns do not: a line both, and a point the first."""
+    held = frames.contents(frame)
+    if isinstance(held, Rows):
+        return held
+    titles = list(held.features[0].attributes)
+    table = read_table(Rows(held.source, titles, []), _names())
+    open_ends = [end for end in _END_WORDS if f"{end}latitude" not in table and f"{end}position" not in table]
+    if open_ends and held.crs is None:
+        raise InputError(f"{held.source} has no CRS: give it one with set_crs()")
+    rows = []
+    for number, (parts, attributes) in enumerate(held.features, 1):
+        ends = [parts[0].xy[0], parts[-1].xy[-1]] if parts else []
+        if len(open_ends) == 2 and parts and (len(parts) > 1 or ends[0] == ends[1]):
+            raise InputError(
+                f"{held.source}, row {number}: give a line from site to target, or target_lat and target_lon"
+            )
+        picked = [ends[bool(end)] for end in open_ends] if parts else []
+        places = [value for x, y in picked for value in to_latlon(x, y, as_crs(held.crs))]
+        rows.append([*attributes.values(), *(places or [None] * 2 * len(open_ends))])
+    return Rows(held.source, [*titles, *(end + key for end in open_ends for key in ("lat", "lon"))], rows)
 
 
 def _as_our_results(table: Table) -> None:
     """In a table of results the name is the site's, and the angles and the pattern are the path's."""
+    last = last_of_ours(table)
     for column in table.columns:
-        if column.title == "name":
+        if (
+            column.index > last
+            and column.title.startswith(("site_", "target_"))
+            and column.key.endswith("label")
+        ):
+            table.drop(column)  # a site's own column
+        elif column.title == "name":
             table.drop(column, "label")
         elif column.title.endswith(("azimuth_deg", "tilt_deg", "pattern_db")):
             table.drop(column)
@@ -103,17 +157,18 @@ def _end_reader(table: Table, prefix: str, default: Site | None) -> Callable[[Ro
     heights = Heights(table, prefix)
 
     def read(row: Row) -> Site:
-        name = as_name(table.text(row, f"{prefix}label"))
+        name, above = as_name(table.text(row, f"{prefix}label")), dict[str, Any](heights.of(row))
         if angles and (table.parse(row, north, str) or table.parse(row, east, str)):
             lat, lon = angles(row)
         elif typed := table.parse(row, position, parse_position):
             lat, lon = typed
         elif default:
             lat, lon, name = default.lat, default.lon, name or default.name
+            above = above or {"height": default.height, "altitude": default.altitude}
         elif angles or position in table:
             raise InputError("the latitude is missing; fill it in")
         else:
             (lat, lon), name = parse_position(name), ""  # "site" and "target" as on the command line
-        return Site(lat, lon, name=name, **heights.of(row))
+        return Site(lat, lon, name=name, **above)
 
     return read

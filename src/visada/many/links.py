@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from visada.errors import InputError, TableWarning
+from visada.geodesy.own_columns import EndColumns, OwnColumns
 from visada.geodesy.site import Site
 from visada.geodesy.sites import BadSite
 from visada.many.running.notes import collected, warn_once_for_each_kind
@@ -16,6 +17,7 @@ from visada.radio.link.options import LinkOptions
 from visada.radio.link.row import end_record, link_record
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem
+from visada.terrain.result import Result
 from visada.workers import Progress
 
 MAX_LINKS = 500_000
@@ -39,6 +41,7 @@ class LinkTable:
 
     requests: list[LinkRequest] = field(repr=False)
     files: list[Path]
+    internal: OwnColumns = field(default_factory=OwnColumns, repr=False)
 
 
 class LinksInternals(NamedTuple):
@@ -47,10 +50,12 @@ class LinksInternals(NamedTuple):
     dem: Dem
     files: Sequence[str | Path] = ()  #: what was read besides the terrain
     clutter: Clutter | None = None
+    own: OwnColumns = OwnColumns()  #: of a table of links, by the link's place in it
+    ends: EndColumns = EndColumns()  #: of a list of sites
 
 
 @dataclass(frozen=True, eq=False)
-class Links:
+class Links(Result):
     """Many links.
 
     Attributes
@@ -92,7 +97,7 @@ def run_links(dem: Dem, table: LinkTable, options: LinkOptions, progress: Progre
             progress(len(records) / len(table.requests))
     sum_up_warnings(records)
     files = [*table.files, *(options.clutter.files if options.clutter else ())]
-    return Links(records, (), LinksInternals(dem, files, options.clutter))
+    return Links(records, (), LinksInternals(dem, files, options.clutter, table.internal))
 
 
 def link_row(dem: Dem, request: LinkRequest, options: LinkOptions) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from visada.errors import InputError, SiteWarning, TooLargeError
+from visada.geodesy.own_columns import EndColumns, OwnColumns
 from visada.geodesy.site import Site, as_site
 from visada.geodesy.sites import Sites, keeping, standing, without
 from visada.many.links import MAX_LINKS, LinkRequest, Links, LinksInternals, link_row, sum_up_warnings
@@ -71,10 +72,11 @@ def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions
     rows = [row for index in store.done() for row in store.record(index)["links"]]
     sum_up_warnings(rows)
     store.close()
+    own = EndColumns(sites.internal, OwnColumns() if target else sites.internal)
     return Links(
         rows,
         listed.bad + bad_sites(listed, failures),
-        LinksInternals(dem, [*listed.files, *settings.files], options.clutter),
+        LinksInternals(dem, [*listed.files, *settings.files], options.clutter, ends=own),
     )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from visada.arrays import Floats
 from visada.errors import InputError, TooLargeError
 from visada.geodesy import inverse
+from visada.geodesy.own_columns import EndColumns
 from visada.geodesy.sites import BadSite, Sites, keeping, standing
 from visada.many.running.checkpoint import Checkpoint
 from visada.many.running.cluster import connected
@@ -22,6 +23,7 @@ from visada.many.running.options import Running
 from visada.many.running.run import Crew, bad_sites, run_tasks
 from visada.many.sight_lines import Pair, brief_alone, briefs_over, common_window
 from visada.terrain.dem import Dem
+from visada.terrain.result import Result
 from visada.terrain.sampling.options import RangeOptions
 from visada.terrain.sampling.placement import Placement, place
 from visada.terrain.sampling.window import Terrain
@@ -56,10 +58,11 @@ class SightsInternals(NamedTuple):
     files: Sequence[Path]  #: of the lists
     left_out: int  #: the pairs beyond the radius or the sector, or at one place
     has_targets: bool
+    own: EndColumns
 
 
 @dataclass(frozen=True, eq=False)
-class Sights:
+class Sights(Result):
     """Many sights.
 
     Attributes
@@ -128,8 +131,9 @@ def many_sights(
     warn_once_for_each_kind((sites[index].name, answer["warnings"]) for index, answer in answers.items())
     rows = [dict(zip(COLUMNS, row, strict=True)) for answer in answers.values() for row in answer["rows"]]
     left_out = sum(answer["left_out"] for answer in answers.values())
+    own = EndColumns(sites.internal, (targets or sites).internal)
     internal = SightsInternals(
-        dem, options, [*sites.files, *(targets.files if targets else ())], left_out, bool(targets)
+        dem, options, [*sites.files, *(targets.files if targets else ())], left_out, bool(targets), own
     )
     return Sights(rows, bad + bad_sites(sites, failures), internal)
 

@@ -130,16 +130,34 @@ def _rounded(row: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _table(result: Links) -> Table:
+def _columns(result: Links) -> list[str]:
     fullest = max(result.records, key=len, default={})
-    columns = list(dict.fromkeys(key for row in (fullest, *result.records) for key in row))
-    return Table(columns, [[row.get(key) for key in columns] for row in map(_rounded, result.records)])
+    return list(dict.fromkeys(key for row in (fullest, *result.records) for key in row))
+
+
+def _own(result: Links, columns: list[str]) -> Callable[[Mapping[str, Any]], dict[str, Any]]:
+    """The function that gives the user's own columns for one of the records, whose names may repeat."""
+    places = {id(row): place for place, row in enumerate(result.records)}
+    of_row, of_ends = result.internal.own.beside(columns), result.internal.ends.beside(columns)
+    return lambda row: of_row(places[id(row)]) | of_ends(row)
+
+
+def _table(result: Links) -> Table:
+    own = _own(result, columns := _columns(result))
+    rows = [[*map(_rounded(row).get, columns), *own(row).values()] for row in result.records]
+    return Table([*columns, *(own(result.records[0]) if rows else ())], rows)
 
 
 def _layers(result: Links) -> list[Layer]:
     from shapely import LineString, Point
 
     from visada.visibility.contours.outline import along_geodesics
+
+    own = _own(result, columns := _columns(result))
+    of_site = result.internal.ends.sites.beside(columns)
+
+    def facts(row: Mapping[str, Any]) -> dict[str, Any]:
+        return _rounded(row) | own(row)
 
     lines: dict[str, list[Feature]] = {name: [] for name in _STYLES}
     ends: dict[tuple[float, float], str] = {}
@@ -151,15 +169,15 @@ def _layers(result: Links) -> list[Layer]:
             ends.setdefault(place, name)
         line, _ = along_geodesics(np.array(list(places)), np.zeros(0, dtype=np.intp))
         kind = outcome(row)
-        lines[kind].append(Feature(row["link"], LineString(line), _STYLES[kind], _rounded(row)))
-    markers = [Feature(name, Point(place), _END) for place, name in ends.items()]
+        lines[kind].append(Feature(row["link"], LineString(line), _STYLES[kind], facts(row)))
+    markers = [Feature(name, Point(place), _END, of_site(name)) for place, name in ends.items()]
     if not (compared := with_errors(result.records)):
         return [Layer(name, features) for name, features in (lines | {"Sites": markers}).items() if features]
     end = measured.moving_end(compared)
     visited = {(row[f"{end}lon"], row[f"{end}lat"]) for row in compared}
     fixed = [marker for marker, place in zip(markers, ends, strict=True) if place not in visited]
     return [
-        *measured.layers(compared, _rounded),
+        *measured.layers(compared, facts),
         *(Layer(name, features, "extra") for name, features in lines.items() if features),
         *[Layer("Sites", fixed)] * bool(fixed),
     ]

@@ -178,7 +178,7 @@ def scene_of(
             **clutter_record(run.clutter),
         },
         credit=credit_of(run.dem, run.clutter),
-        layers=lambda: [*layers(), *_markers(run, row_of)],
+        layers=lambda: [*layers(), *_markers(run, _with_own(run, row_of))],
         table=lambda: _table(run, row_of),
         backdrop=lambda: relief_under(run.dem, run.grid),
         **{**parts, "inputs": [*run.files, *parts.get("inputs", ())]},
@@ -209,7 +209,7 @@ def common_area(
 
 def own_areas(run: MapRun, name: str, row_of: RowOf) -> Layer:
     """A region for each site on the map, which is read from the checkpoint only while it is traced."""
-    places = run.mapped
+    places, row_of = run.mapped, _with_own(run, row_of)
 
     def region(rank: int) -> Region:
         window, mask = run.mask(places[rank])
@@ -223,6 +223,12 @@ def own_areas(run: MapRun, name: str, row_of: RowOf) -> Layer:
         )
 
     return Layer(name, [], "outline", Lazy(region, range(len(places))), streamed=True)
+
+
+def _with_own(run: MapRun, row_of: RowOf) -> RowOf:
+    """The rows with the user's own columns after them."""
+    own = run.sites.internal.beside(row_of(run.done[0]))
+    return lambda place: {**row_of(place), **own(run.sites[place].name)}
 
 
 def _markers(run: MapRun, row_of: RowOf) -> list[Layer]:
@@ -241,6 +247,7 @@ def _markers(run: MapRun, row_of: RowOf) -> list[Layer]:
 def _table(run: MapRun, row_of: RowOf) -> Table:
     """A row for each site, and then for each bad one its name and what is wrong."""
     columns = [*row_of(run.done[0]), "error"]
+    own = run.sites.internal.beside(columns)
 
     def row(index: int) -> list[Value]:
         if index < len(run.done):
@@ -248,6 +255,6 @@ def _table(run: MapRun, row_of: RowOf) -> Table:
         else:
             bad = run.bad[index - len(run.done)]
             values = {"name": bad.name, "error": bad.reason}
-        return [values.get(column) for column in columns]
+        return [*map(values.get, columns), *own(values["name"]).values()]
 
-    return Table(columns, Lazy(row, range(len(run.done) + len(run.bad))))
+    return Table([*columns, *own(None)], Lazy(row, range(len(run.done) + len(run.bad))))

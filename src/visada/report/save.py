@@ -62,7 +62,7 @@ def save_all(
     if kind not in KINDS:
         raise InputError(f"cannot save a {kind}: give the result of an analysis, and then the file's name")
     outputs = check_outputs(paths, kind, value=value)
-    scene = _make_scene(result, value, display)
+    scene = make_scene(result, value, display)
     scene = replace(scene, screen_legend=screen_legend)
     refuse_inputs(outputs, scene.inputs)
     for done, path in enumerate(outputs, 1):
@@ -86,12 +86,13 @@ def check_outputs(
     return check_paths(paths, extensions, inputs)
 
 
-def _make_scene(result: object, value: str | None, display: dict[str, Any]) -> Scene:
+def make_scene(result: object, value: str | None, display: dict[str, Any]) -> Scene:
+    """A result's scene, each part of which is worked out only once."""
     make = reporter(result, "scene")
     options = list(inspect.signature(make).parameters)[1:]
     for name in display:
         if name not in options:
-            raise InputError(f"save has no option {name!r} for this result: it takes {', '.join(options)}")
+            raise InputError(f"there is no option {name!r} for this result: it takes {', '.join(options)}")
     scene: Scene = make(result, value=value, **display)
     parts = ("raster", "layers", "table", "charts", "backdrop", "painted", "view")
     shared: dict[str, Any] = {name: cache(part) for name in parts if (part := getattr(scene, name))}

@@ -45,7 +45,7 @@ def record(result: Sights) -> dict[str, Any]:
 
 def summary(result: Sights) -> list[str]:
     """A count, and the first rows."""
-    records, (dem, options, _, left_out, _) = result.records, result.internal
+    records, (dem, options, _, left_out, *_) = result.records, result.internal
     counts = Counter(row["visibility"] for row in records)
     kinds = [f"{counts[kind]} {name.lower()}" for kind, (name, _) in reversed(_LINES.items()) if counts[kind]]
     lines = [f"{len(records)} pair{'s' * (len(records) != 1)}{': ' * bool(kinds)}{', '.join(kinds)}."]
@@ -82,7 +82,7 @@ def scene(result: Sights, *, value: str | None = None) -> Scene:
         parameters=models | clutter_record(options.clutter),
         credit=credit_of(dem, options.clutter),
         layers=lambda: _layers(result),
-        table=lambda: Table(COLUMNS, [list(_rounded(row).values()) for row in result.records]),
+        table=lambda: _table(result),
         backdrop=partial(relief_round, dem, ends) if ends and dem.files else None,
         inputs=[*dem.files, *files, *options.air[0].files, *files_of(options.clutter)],
     )
@@ -96,6 +96,12 @@ def _rounded(row: Mapping[str, Any]) -> dict[str, Any]:
     return {key: tidy(key, value) if isinstance(value, float) else value for key, value in row.items()}
 
 
+def _table(result: Sights) -> Table:
+    own = result.internal.own.beside(COLUMNS)
+    rows = [[*_rounded(row).values(), *own(row).values()] for row in result.records]
+    return Table([*COLUMNS, *own(dict.fromkeys(COLUMNS))], rows)
+
+
 def _layers(result: Sights) -> list[Layer]:
     from shapely import LineString, Point
 
@@ -105,6 +111,8 @@ def _layers(result: Sights) -> list[Layer]:
         raise InputError("no pair is in range, so there are no lines to write: give a larger --radius")
     lines: dict[str, list[Feature]] = {kind: [] for kind in _LINES}
     sites, targets = dict[tuple[float, float], str](), dict[tuple[float, float], str]()
+    ends = result.internal.own
+    own, of_site, of_target = ends.beside(COLUMNS), ends.sites.beside(COLUMNS), ends.targets.beside(COLUMNS)
     for row in result.records:
         near, far = (row["lon"], row["lat"]), (row["target_lon"], row["target_lat"])
         sites[near] = row["name"]
@@ -113,10 +121,20 @@ def _layers(result: Sights) -> list[Layer]:
         # A feature has a name of its own.
         facts = {"site_name" if key == "name" else key: value for key, value in _rounded(row).items()}
         name, (_, style) = f"{row['name']} – {row['target_name']}", _LINES[row["visibility"]]
-        lines[row["visibility"]].append(Feature(name, LineString(line), style, facts))
+        lines[row["visibility"]].append(Feature(name, LineString(line), style, facts | own(row)))
     layers = [Layer(_LINES[kind][0], features) for kind, features in lines.items()]
     layers += [
-        Layer("Sites", [Feature(name, Point(at), Style(marker="triangle")) for at, name in sites.items()]),
-        Layer("Targets", [Feature(name, Point(at)) for at, name in targets.items() if at not in sites]),
+        Layer(
+            "Sites",
+            [Feature(name, Point(at), Style(marker="triangle"), of_site(name)) for at, name in sites.items()],
+        ),
+        Layer(
+            "Targets",
+            [
+                Feature(name, Point(at), Style(), of_target(name))
+                for at, name in targets.items()
+                if at not in sites
+            ],
+        ),
     ]
     return [layer for layer in layers if layer.features]

@@ -4,9 +4,10 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from visada.terrain.grid import Grid
+from visada.terrain.result import Result
 
 
-class RasterResult(ABC):
+class RasterResult(Result, ABC):
     """A result whose arrays lie on one grid."""
 
     @property

@@ -12,6 +12,7 @@ from visada.air.models import Air
 from visada.air.rays import STEEPEST, range_over_sea
 from visada.geodesy.earth import Earth
 from visada.options import option
+from visada.terrain.result import Result
 from visada.terrain.sampling.options import EndOptions
 from visada.units import format_length
 from visada.visibility.options import OpticalOptions
@@ -26,7 +27,7 @@ _ROUNDS, _RAYS_PER_ROUND = 16, 17
 
 
 @dataclass(frozen=True)
-class Horizon:
+class Horizon(Result):
     """How far one sees over a smooth sea. A distance is infinite where the air or the Earth sets no limit.
 
     Attributes

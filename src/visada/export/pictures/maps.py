@@ -34,26 +34,15 @@ _MAX_VERTICES = 50_000
 
 def draw_map(figure: Figure, scene: Scene) -> list[Key]:
     """Fill `figure` with the scene's map, and return its legend."""
-    raster = paint() if (paint := scene.painted or scene.raster) else None
-    layers = [
-        replace(layer, features=[*traced(layer, _MAX_VERTICES), *layer.features])
-        for layer in (scene.layers() if scene.layers else ())
-        if layer.role == "main" or (layer.role == "outline" and not raster)
-    ]
-    if raster:  # a tint over the raster would make its colours disagree with their key
-        layers = [replace(layer, features=[_unfilled(each) for each in layer.features]) for layer in layers]
-    frame = _frame(raster, layers)
+    raster, layers = contents(scene)
+    frame = frame_of(raster, layers)
     width = min(_WIDEST, _TALLEST * frame.width / frame.height)
     height = width * frame.height / frame.width
     has_bar = raster is not None and isinstance(raster.paint, ColorScale)
     figure.set_size_inches(_LEFT + width + _BAR * has_bar, _BELOW + height + _ABOVE)
     axes = _add_axes(figure, _LEFT, width, height)
     shape = round(height * figure.dpi), round(width * figure.dpi)
-    relief = hillshade(*scene.backdrop(), frame, shape) if scene.backdrop else Relief.blank(shape)
-    image, keys = ground_image(relief, raster, frame)
-    if scene.cover:
-        image, covered = with_cover(image, scene.cover(), raster, frame)
-        keys += covered
+    image, relief, keys = ground(scene, raster, frame, shape)
     axes.imshow(
         image, extent=(frame.left, frame.right, frame.bottom, frame.top), interpolation="none", aspect="auto"
     )
@@ -87,6 +76,31 @@ def _draw_beside(figure: Figure, charts: Sequence[Chart], left: float, height: f
     return keys
 
 
+def contents(scene: Scene) -> tuple[Raster | None, list[Layer]]:
+    """What a map of the scene shows."""
+    raster = paint() if (paint := scene.painted or scene.raster) else None
+    layers = [
+        replace(layer, features=[*traced(layer, _MAX_VERTICES), *layer.features])
+        for layer in (scene.layers() if scene.layers else ())
+        if layer.role == "main" or (layer.role == "outline" and not raster)
+    ]
+    if raster:  # a tint over the raster would make its colours disagree with their key
+        layers = [replace(layer, features=[_unfilled(each) for each in layer.features]) for layer in layers]
+    return raster, layers
+
+
+def ground(
+    scene: Scene, raster: Raster | None, frame: Frame, shape: tuple[int, int]
+) -> tuple[Bytes, Relief, list[Key]]:
+    """The image under a map's features, the relief in it, and its legend."""
+    relief = hillshade(*scene.backdrop(), frame, shape) if scene.backdrop else Relief.blank(shape)
+    image, keys = ground_image(relief, raster, frame)
+    if scene.cover:
+        image, covered = with_cover(image, scene.cover(), raster, frame)
+        keys += covered
+    return image, relief, keys
+
+
 def _unfilled(feature: Feature) -> Feature:
     return replace(feature, style=replace(feature.style, fill=0)) if feature.style.width else feature
 
@@ -96,7 +110,8 @@ def _add_axes(figure: Figure, left: float, width: float, height: float) -> Axes:
     return figure.add_axes((left / across, _BELOW / up, width / across, height / up))
 
 
-def _frame(raster: Raster | None, layers: Sequence[Layer]) -> Frame:
+def frame_of(raster: Raster | None, layers: Sequence[Layer]) -> Frame:
+    """The frame that holds a map's contents."""
     points = np.hstack([vertices(layers), *([footprint(raster)] if raster else [])])
     lat, lon = points[:, np.isfinite(points).all(axis=0)]
     if not lat.size:

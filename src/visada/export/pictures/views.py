@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import AutoMinorLocator, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
 
-from visada.export.pictures.marks import FAINT_INK, Key
+from visada.export.pictures.marks import FAINT_INK, Key, Label, place_labels
 from visada.export.pictures.view_labels import STRUCTURE, arrange, draw_labels, height_of
 from visada.export.pictures.view_paint import HAZE, distance_scale, paint
 from visada.export.view import Mark, View
@@ -56,6 +56,22 @@ def draw_view(figure: Figure, view: View, panel: tuple[float, float] | None) -> 
         top -= _UNDER
     _draw_colors(_axes_at(figure, _BESIDE, top - 0.12, min(width, 4.2), 0.09), scale)
     return _keys(view, len(view.marks) - sum(map(len, labels)))
+
+
+def draw_strips(panels: Sequence[Axes], view: View) -> list[Key]:
+    """Share the view among axes that were laid out by others. Returns the legend."""
+    edges, scale = np.linspace(*view.azimuth_range, len(panels) + 1), distance_scale(view)
+    for axes, start, end in zip(panels, edges, edges[1:], strict=False):
+        _draw_strip(axes, view, start, end, scale)
+        _draw_scales(axes, axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi)
+        _draw_structures(axes, [mark for mark in view.marks if start <= mark.azimuth <= end])
+    _draw_colors(panels[-1].inset_axes((1.02, 0, 0.015, 1)), scale, "vertical")
+    return _keys(view, 0)
+
+
+def name_marks(axes: Axes, view: View) -> None:
+    """Label the marks of a strip from `draw_strips`, once the layout is final."""
+    place_labels(axes, (Label(mark.azimuth, mark.angle, mark.name) for mark in view.marks), "small")
 
 
 def strip_places(figure: Figure, pad: float) -> str:
@@ -125,12 +141,13 @@ def _draw_structures(axes: Axes, marks: Sequence[Mark]) -> None:
     axes.add_line(line)
 
 
-def _draw_colors(axes: Axes, scale: LogNorm) -> None:
-    bar = axes.figure.colorbar(ScalarMappable(scale, HAZE), axes, orientation="horizontal")
+def _draw_colors(axes: Axes, scale: LogNorm, orientation: str = "horizontal") -> None:
+    bar = axes.figure.colorbar(ScalarMappable(scale, HAZE), axes, orientation=orientation)
     is_short = (scale.vmax or 1) < 8 * (scale.vmin or 1)
     bar.set_ticks(LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if is_short else (1, 2, 5)))
-    axes.xaxis.set_major_formatter(lambda distance, _: format_length(distance))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    along = axes.xaxis if orientation == "horizontal" else axes.yaxis
+    along.set_major_formatter(lambda distance, _: format_length(distance))
+    along.set_minor_formatter(NullFormatter())
     axes.tick_params(which="both", length=0, pad=3)
     axes.spines[:].set_visible(False)
 

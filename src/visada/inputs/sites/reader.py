@@ -1,7 +1,8 @@
 """Lists of sites, from tables, GIS layers and Google Earth."""
 
+import re
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from visada.errors import InputError, TableWarning
 from visada.geodesy.projections import as_crs
 from visada.geodesy.site import LineSite, Site
 from visada.geodesy.sites import MAX_SITES, BadSite, Sites
+from visada.inputs import frames
 from visada.inputs.sites.columns import OVERRIDE_NAMES, OVERRIDES, Overrides
 from visada.inputs.sites.features import Features, read_geojson
 from visada.inputs.sites.heights import Heights
@@ -18,10 +20,12 @@ from visada.inputs.sites.layers import read_layer
 from visada.inputs.sites.names import NAMES_OF_NAMES, site_names
 from visada.inputs.sites.placemarks import read_placemarks
 from visada.inputs.sites.places import Place, places_of
-from visada.inputs.sites.positions import POSITION_KEYS, position_reader, wkt_shapes
+from visada.inputs.sites.positions import POSITION_KEYS, POSITION_NAMES, position_reader, wkt_shapes
 from visada.inputs.splat.sites import qth_files, sites_in
+from visada.inputs.table.carried import carried
 from visada.inputs.table.columns import as_name, unique_names
 from visada.inputs.table.reader import (
+    Column,
     Picks,
     Row,
     Rows,
@@ -39,7 +43,7 @@ _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def read_sites(
-    path: FilePath,
+    path: FilePath | Any,
     *,
     crs: Any = None,
     layer: str | None = None,
@@ -53,7 +57,7 @@ def read_sites(
     ----------
     path
         A table (CSV, XLSX, XLS, ODS), KML, KMZ, GPX, GeoJSON, or any other vector format that GDAL opens.
-        Or one of SPLAT!'s ``.qth`` files, or a folder of them.
+        Or one of SPLAT!'s ``.qth`` files, or a folder of them. Or a DataFrame, GeoDataFrame or GeoSeries.
     crs
         The CRS of the positions, in place of the file's own or of WGS 84.
     layer
@@ -77,6 +81,10 @@ def read_sites(
     >>> sites[0].name, sites[0].height, sites.overrides[0]
     ('Summit', 30.0, {'radius': 15000.0})
     """
+    if frames.is_frame(path):
+        held = frames.contents(path)
+        refuse_layer(held.source, layer)
+        return sites_of(held, crs=crs, columns=columns, column=column, spacing=spacing)
     path = as_path(path)
     if qths := qth_files(path):
         asked = {"--crs": crs, "--layer": layer, "--column": column or None, "--spacing": spacing}
@@ -104,13 +112,15 @@ def sites_of(
         checks.choice("a column", key, OVERRIDES) for key in (OVERRIDE_NAMES if columns is None else columns)
     ]
     spacing = None if spacing is None else checks.distance("spacing", spacing)
+    originals: Sequence[Iterable[object]] | None
     if isinstance(source, Features):
-        table = _attribute_table(source, column)
+        table, originals = _attribute_table(source, column)
         shapes, crs = [feature.parts for feature in source.features], _crs_of(source, crs)
     else:
         table = read_table(
             source, site_names(), required=POSITION_KEYS, column=column, layer=layer, max_rows=MAX_SITES
         )
+        originals = source.values if isinstance(source, Rows) else None
         crs = None if crs is None else as_crs(crs)
         locate = position_reader(table, crs)
         shapes = [] if locate else list(wkt_shapes(table))
@@ -132,7 +142,9 @@ def sites_of(
                 table.drop(each)
     _warn_of_unused(table, keys)
     sidecars = source.sidecars if isinstance(source, Features) else ()
-    return _gather(table, places, heights, Overrides(table, keys), sidecars)
+    return _gather(
+        table, places, heights, Overrides(table, keys), sidecars, _own_columns(table, keys), originals
+    )
 
 
 def _warn(message: str) -> None:
@@ -164,15 +176,26 @@ def _crs_of(found: Features, given: Any) -> Any:
     return as_crs(given)
 
 
-def _attribute_table(found: Features, column: Picks | None) -> Table:
+def _attribute_table(found: Features, column: Picks | None) -> tuple[Table, list[list[object]]]:
     fields = list(dict.fromkeys(name for feature in found.features for name in feature.attributes))
     if len(fields) > MAX_COLUMNS or len(fields) * len(found.features) > MAX_CELLS:
         raise too_large(found.source, f"{MAX_COLUMNS} fields or {MAX_CELLS} values")
-    values = [map(feature.attributes.get, fields) for feature in found.features]
+    values = [list(map(feature.attributes.get, fields)) for feature in found.features]
     rows = Rows(found.source, fields, values, row_word="feature")
     table = read_table(rows, site_names(shortened=True), column=column, max_rows=MAX_SITES)
     table.left_out += found.left_out
-    return table
+    return table, values
+
+
+def _own_columns(table: Table, keys: list[str]) -> list[Column]:
+    """Those that results do not already hold under titles of their own."""
+    read = {"name", "height", "altitude", *POSITION_NAMES, *keys}
+    return [
+        each
+        for each in table.columns
+        if re.sub(r"_from$|_to$| minutes$| seconds$", "", each.key) not in read
+        and (each.index not in table.claimed or each.key in ("elevation", *NAMES_OF_NAMES))
+    ]
 
 
 def _warn_of_unused(table: Table, keys: list[str]) -> None:
@@ -217,7 +240,13 @@ class _Attributes(Mapping[str, Any]):
 
 
 def _gather(
-    table: Table, places: list[Place], heights: Heights, overrides: Overrides, sidecars: tuple[Path, ...]
+    table: Table,
+    places: list[Place],
+    heights: Heights,
+    overrides: Overrides,
+    sidecars: tuple[Path, ...],
+    own: list[Column],
+    originals: Sequence[Iterable[object]] | None,
 ) -> Sites:
     named = [column for key in NAMES_OF_NAMES for column in table.columns if column.key == key]
     name_columns = [column.index for column in sorted(named, key=lambda each: not each.picked)]
@@ -229,9 +258,8 @@ def _gather(
         return as_name(next(filter(None, map(row.cell, name_columns)), f"Site {numbers[row.number]}"))
 
     sites, options, attributes, bad = [], [], [], []
-    for place, name in zip(
-        places, unique_names(name_of(each.row) + each.suffix for each in places), strict=True
-    ):
+    names = list(unique_names(name_of(each.row) + each.suffix for each in places))
+    for place, name in zip(places, names, strict=True):
         try:
             with table.blame(place.row):
                 site, given = _site(place, heights, name), overrides.of(place.row)
@@ -246,7 +274,8 @@ def _gather(
     if bad:
         _warn(f"{len(bad)} of {len(places)} sites cannot be used, such as {bad[0].name!r}: {bad[0].reason}")
     files = (*table.files, *sidecars, *overrides.files)
-    return Sites(tuple(sites), tuple(options), tuple(bad), files, tuple(attributes))
+    columns = carried(table, own, zip(names, (each.row for each in places), strict=True), originals)
+    return Sites(tuple(sites), tuple(options), tuple(bad), files, tuple(attributes), columns)
 
 
 def _site(place: Place, heights: Heights, name: str) -> Site:

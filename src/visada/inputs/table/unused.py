@@ -26,6 +26,12 @@ def is_own(table: Table) -> bool:
     return any(_OWN_MARKS.fullmatch(column.title) for column in table.columns)
 
 
+def last_of_ours(table: Table) -> int:
+    """In a table that Visada wrote, the index after which the user's own columns come."""
+    last = [each.index for each in table.columns if each.title in ("error", "warnings")]
+    return max(last, default=max(each.index for each in table.columns))
+
+
 def holds_numbers(table: Table, index: int) -> bool:
     """Whether at least half of the filled cells in a column are numbers."""
     cells = [cell for row in table.rows if not is_missing(cell := row.cell(index))]
@@ -36,13 +42,14 @@ def holds_numbers(table: Table, index: int) -> bool:
 def unused_columns(table: Table, idle: Collection[str] = ()) -> list[Column]:
     """The unclaimed columns of numbers that have no key, an `idle` key, or that of an angle's part."""
     own = is_own(table)
+    last = last_of_ours(table) if own else 0
     return [
         column
         for column in table.columns
         if (not column.key or column.key in idle or column.key.endswith((" minutes", " seconds")))
         and column.index not in table.claimed
         and not _is_bookkeeping(column)
-        and not (own and _OWN_TITLES.fullmatch(column.title))
+        and not (own and (_OWN_TITLES.fullmatch(column.title) or column.index > last))
         and holds_numbers(table, column.index)
     ]
 
@@ -61,7 +68,10 @@ def warn_of_unused(table: Table, columns: Collection[Column] = (), absent: Colle
         )
         rename = f"name it {key} if it is that, or give" if key and len(titles) == 1 else "to use one, give"
         pick = f'--column "{key or "KEY"}={title}"'
-        notes.append(f'{these} not used; {rename} {pick} (or "ignore=*" to say that none matters)')
+        ignore = '"ignore=*"'
+        if isinstance(table.path, str):  # no file, so this is Python
+            pick, ignore = f"the reader column={ {key or 'KEY': title} }", "{'ignore': '*'}"
+        notes.append(f"{these} not used; {rename} {pick} (or {ignore} to say that none matters)")
     if not table.ignores_others:
         notes += [
             f"column {index + 1} has numbers but no title, and was left out" for index in _untitled(table)

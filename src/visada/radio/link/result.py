@@ -15,6 +15,7 @@ from visada.radio.propagation.model import Losses
 from visada.radio.settings import Settings
 from visada.radio.surroundings import Terminal
 from visada.terrain.dem import Dem
+from visada.terrain.result import Result
 from visada.terrain.sampling.profile import Profile
 from visada.units import format_length
 
@@ -43,7 +44,7 @@ class LinkInternals(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Link:
+class Link(Result):
     """What `link` found. A number that is unknown, or that the model or the options do not give, is NaN.
 
     Attributes

@@ -10,6 +10,7 @@ from rasterio.crs import CRS
 
 from visada.export.scene import ColorScale, Feature, Layer, Raster, Scene, Style, Table
 from visada.export.view import Mark, View
+from visada.geodesy.own_columns import OwnColumns
 from visada.geodesy.sector import sector_text
 from visada.report.clutter import clutter_record, files_of
 from visada.report.panorama.record import target_record
@@ -126,10 +127,13 @@ def _layers(view: Panorama) -> list[Layer]:
     ]
     site = Feature(view.site.label, Point(view.site.lon, view.site.lat), Style(marker="triangle"))
     layers = [Layer("Site", [site]), Layer("Skyline", lines)]
+    listed = view.internal.listed
+    columns = listed.internal.beside(target_record(view.targets[0])) if listed else OwnColumns().beside(())
     for visible, (name, style) in _TARGETS.items():
         own = [target for target in view.targets if target.visible is visible]
         points_of = [
-            Feature(each.name, Point(each.lon, each.lat), style, target_record(each)) for each in own
+            Feature(each.name, Point(each.lon, each.lat), style, target_record(each) | columns(each.name))
+            for each in own
         ]
         layers.append(Layer(name, points_of))
     return [layer for layer in layers if layer.features]

@@ -15,6 +15,7 @@ from visada.errors import InputError
 from visada.geodesy import direct
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
+from visada.terrain.result import Result
 from visada.units import format_area
 from visada.visibility.contours.outline import enclosed_area_km2, outline
 
@@ -139,7 +140,7 @@ class ContoursInternals:
 
 
 @dataclass(frozen=True, eq=False)
-class Contours:
+class Contours(Result):
     """Contours round one site. Iterate over them, or pick one by its name or its index.
 
     Attributes

@@ -12,6 +12,7 @@ from visada.geodesy.earth import Earth
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
 from visada.geodesy.sites import Sites
+from visada.terrain.result import Result
 from visada.visibility.panorama.frame import Frame
 from visada.visibility.viewpoint import Viewpoint
 
@@ -66,7 +67,7 @@ class PanoramaInternals(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Panorama:
+class Panorama(Result):
     """The view from a site.
 
     Attributes

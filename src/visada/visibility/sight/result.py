@@ -11,6 +11,7 @@ from visada.air.models import Air, as_air
 from visada.air.rays import trace
 from visada.arrays import Floats
 from visada.geodesy.earth import Earth
+from visada.terrain.result import Result
 from visada.terrain.sampling.profile import Profile
 from visada.units import format_length
 from visada.visibility.sight.fan import Fan
@@ -81,7 +82,7 @@ class SightInternals:
 
 
 @dataclass(frozen=True, eq=False)
-class Sight:
+class Sight(Result):
     """What is seen of one target, on one Earth and through one air. Heights are above the target's ground.
 
     Attributes
@@ -199,7 +200,7 @@ class Sight:
 
 
 @dataclass(frozen=True, eq=False)
-class SightComparison:
+class SightComparison(Result):
     """One target under several models.
 
     Attributes

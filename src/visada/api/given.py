@@ -1,0 +1,87 @@
+"""Sites in all the forms in which a program may hold them."""
+
+import warnings
+from collections.abc import Callable, Collection, Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from visada.errors import InputError, TableWarning
+from visada.geodesy.site import Site, as_site, is_pair
+from visada.geodesy.sites import Sites, as_sites
+
+if TYPE_CHECKING:
+    from shapely import Point
+
+#: One site. A data frame of one row will do too.
+SiteLike: TypeAlias = "Site | tuple[float, float] | Point"
+#: Many sites. A data frame is among the iterables.
+SitesLike: TypeAlias = "Iterable[Any] | str | PathLike[str]"
+
+
+def is_table(given: object) -> bool:
+    """Whether it is a data frame or a file's name."""
+    if isinstance(given, str):
+        return Path(given).suffix[1:2].isalpha() or (given[-1:].isalpha() and given[-1] not in "NSEW")
+    if type(given).__module__.partition(".")[0] in ("visada", "builtins"):
+        return False
+    from visada.inputs.frames import is_frame
+
+    return isinstance(given, PathLike) or is_frame(given)
+
+
+def _is_row(given: Any) -> bool:
+    """Whether it is a row of a data frame, and not a column of sites."""
+    if not hasattr(given, "to_frame") or is_table(given):
+        return False
+    return not all(isinstance(each, Site) or is_pair(each) for each in given) and all(
+        isinstance(title, str) for title in given.index
+    )
+
+
+def _read(given: Any, columns: Collection[str] | None) -> Sites:
+    from visada.inputs.sites.reader import read_sites
+
+    return read_sites(given, columns=columns)
+
+
+def single(name: str, given: Any) -> Site:
+    """One site, for a call that takes no more."""
+    if _is_row(given):
+        if points := [each for each in given if hasattr(each, "geom_type")]:
+            as_site(name, points[0])  # a row has lost its frame's CRS
+        given = given.to_frame().T.reset_index(drop=not isinstance(given.name, str), names="label")
+    if not is_table(given):
+        return as_site(name, given)
+    sites = _read(given, None)
+    if (count := len(sites) + len(sites.bad)) > 1:
+        raise InputError(f"{name} holds {count} sites: give one, or for many call sights() or links()")
+    if unused := ", ".join(sites.overrides[0]):
+        message = f"the {unused} of {name} was not used: for one site, give it as an option"
+        warnings.warn(message, TableWarning, stacklevel=3)
+    return sites[0]
+
+
+def optional(name: str, given: Any) -> Site | None:
+    """One site, or None."""
+    return None if given is None else single(name, given)
+
+
+def one_or_many(given: Any, columns: Callable[[], Collection[str]]) -> Any:
+    """A `Site`, or what `as_sites` takes. Of a table's overrides, only the `columns` are read."""
+    if is_table(given):
+        return _read(given, columns())
+    return single("site", given) if _is_row(given) else given
+
+
+def listed(given: Any, columns: Collection[str], name: str = "sites") -> Iterable[Site]:
+    """What `as_sites` takes. One site is a list of one."""
+    given = one_or_many(given, lambda: columns)
+    is_one = isinstance(given, Site) or is_pair(given) or hasattr(given, "geom_type")
+    sites: Sequence[Site] = [as_site(name, given)] if is_one else given
+    return sites
+
+
+def targets_of(given: Any) -> Sites | None:
+    """A list of targets, if any."""
+    return None if given is None else as_sites(listed(given, (), "targets"))

@@ -65,8 +65,8 @@ def test_a_bad_site_is_named_and_the_others_finish(dem):
     [
         ([], {}, "is empty"),
         ((36.5, -84.2, 30), {}, r"give a visada.Site\(lat, lon\)"),
-        ([(36.5, -84.2)], {}, "site 1 is"),
-        ("sites.csv", {}, "read_sites"),
+        ([(36.5, -84.2, 30)], {}, "site 1 is"),
+        ("sites.csv", {}, "cannot open sites.csv"),
         ([Site(0, 0), Site(1, 1)], {}, "no site can be worked out; for 'Site 1', .* outside"),
         (Site(36.5, -84.2), {"choose": 2}, "choose is for many sites"),
         (scattered(2), {"choose": 0}, "choose is 0"),

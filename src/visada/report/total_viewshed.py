@@ -27,7 +27,7 @@ from visada.visibility.codes import NOT_COMPUTED
 from visada.visibility.total_viewshed.result import Lookout, TotalViewshed
 
 _COLUMNS = ("name", "lat", "lon", "height_m", "elevation_m", "visible_area_km2", "partial")
-_PARTIAL = "Range leaves the DEM"
+_PARTIAL = "Range leaves the DEM or holds a void"
 _MARKS = Category(0, "All of the range is on the DEM", "#d0d0d0", 0.0), Category(1, _PARTIAL, "#8a5cd6", 0.55)
 _PARTIAL_STYLE = Style("#ff8410", width=1.3, fill=0.25, dashed=True)
 
@@ -80,13 +80,15 @@ def summary(total: TotalViewshed) -> list[str]:
 def scene(total: TotalViewshed, *, value: str | None = None) -> Scene:
     """The area seen from each cell, the best places, and the cells whose range leaves the DEM."""
     terrain = total.internal.terrain
-    dem = terrain.dem
+    dem, share = terrain.dem, _figures(total)["partial_fraction"]
     return Scene(
         title="Total viewshed",
         subtitle=(
             f"Up to {format_area(total.greatest_area_km2)} visible within {format_length(total.radius)} "
             f"of a cell{_part(total)}. Observer {format_length(total.height)} high, "
             f"target {format_length(total.target_height)}; air: {total.air.name}; Earth: {total.earth.name}."
+            + f" The outlined cells, {100 * share:.3g} % of all, may see more."
+            * bool(share)
         ),
         parameters={
             **_asked(total),
@@ -167,5 +169,5 @@ def _layers(total: TotalViewshed) -> list[Layer]:
     layers = [Layer("Best places", places)]
     if total.partial.any():
         region = Region(_PARTIAL, total.partial, total.internal.grid, _PARTIAL_STYLE)
-        layers.append(Layer(_PARTIAL, [], "main", [region]))
+        layers.append(Layer("Partial cells", [], "main", [region]))
     return layers

@@ -199,3 +199,11 @@ def test_degrees_at_a_pole_are_refused(tmp_path):
 def test_a_place_with_a_height_is_refused(sample_dem):
     with pytest.raises(visada.InputError, match="give that as height"):
         visada.total_viewshed(sample_dem, radius=1000, around=visada.Site(LAT, LON, height=30), within=100)
+
+
+def test_the_sea_is_mapped_but_is_no_best_place(tmp_path):
+    ground = np.zeros((61, 61))
+    ground[:, :10] = 1
+    total = visada.total_viewshed(local_dem(tmp_path / "a.tif", ground, 30), radius=600)
+    assert total.visible_area_km2[30, 35] > total.best[0].visible_area_km2
+    assert {each.elevation for each in total.best} == {1}

@@ -45,7 +45,9 @@ def total_viewshed(
             float(area[cell]),
             bool(partial[cell]),
         )
-        for rank, cell in enumerate(_best_cells(area, grid, options.best, options.spacing), 1)
+        for rank, cell in enumerate(
+            _best_cells(_on_land(area, terrain, window), grid, options.best, options.spacing), 1
+        )
     )
     asked = options.radius, options.height, options.target_height, earth, options.air
     return TotalViewshed(area, partial, best, *asked, TotalViewshedInternals(terrain, options, grid, bend))
@@ -105,9 +107,20 @@ def _warn_of_voids(terrain: Terrain) -> None:
         warnings.warn(message, MissingTerrainWarning, stacklevel=4)
 
 
-def _best_cells(area: Floats32, grid: Grid, count: int, apart: float) -> Iterator[tuple[int, int]]:
-    """The cell that sees the most, then the best of those that are far enough from it, and so on."""
+def _on_land(area: Floats32, terrain: Terrain, window: tuple[slice, slice]) -> Floats32:
+    """A copy with 0 where there is no observer, and on the sea, unless that is all there is."""
     left = np.fmax(area, 0)
+    is_sea = terrain.elevation[window] == np.float32(terrain.dem.internal.options.water_level or 0)
+    if left.any(where=~is_sea):
+        left[is_sea] = 0
+    return left
+
+
+def _best_cells(left: Floats32, grid: Grid, count: int, apart: float) -> Iterator[tuple[int, int]]:
+    """The cell that sees the most, then the best of those that are far enough from it, and so on.
+
+    The areas that are `left` are used up.
+    """
     best_in_row = left.max(axis=1)
     for _ in range(count):
         row = int(best_in_row.argmax())

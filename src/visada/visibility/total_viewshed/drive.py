@@ -19,8 +19,8 @@ from visada.visibility.total_viewshed.cells import cell_shapes
 from visada.visibility.total_viewshed.options import TotalViewshedOptions
 from visada.visibility.total_viewshed.stencil import (
     GROUND,
-    LANES,
     MISSING,
+    MOST_LANES,
     NEAR_TOP,
     TOP,
     Cell,
@@ -58,11 +58,12 @@ def seen_from_each(
     """The km² that the `wanted` cells of a window see, and whether terrain is missing in their range."""
     # Here, so that bad input is refused without the wait for numba.
     from visada.visibility.total_viewshed.kernel import count_seen
+    from visada.visibility.total_viewshed.lanes import LANES
 
     chunks = _chunks(terrain.grid.crop(*window), wanted, options.radius)
     reach = np.max([cell.reach(options.radius) for cell in {chunk.cell for chunk in chunks}], axis=0)
     down, across = (np.minimum(reach, terrain.grid.shape) + 1).tolist()
-    shape = wanted.shape[0] + 2 * down, wanted.shape[1] + 2 * across + LANES
+    shape = wanted.shape[0] + 2 * down, wanted.shape[1] + 2 * across + MOST_LANES
     layout = Layout(shape, (down, across), (terrain.source.clearing or 0.0) if terrain.source else None)
     corner = window[0].start - down, window[1].start - across
     planes = _planes(terrain, corner, layout, options.height, stage(progress, 0, 0.01))
@@ -100,7 +101,7 @@ def _chunks(grid: Grid, wanted: Bools, radius: float) -> list[_Chunk]:
     """Blocks of observers, each with the size of its cells, and those of one size together."""
     steps = radius / float(np.min(grid.spacing(*np.divmod(wanted.argmax(), grid.shape[1]))))
     runs = max(1, int(_STEPS_PER_CHUNK / (min(steps, max(grid.shape)) * radial_count(steps))))
-    height, width = min(runs, 16), LANES * int(np.clip(runs // 16, 1, 4))
+    height, width = min(runs, 16), MOST_LANES * int(np.clip(runs // 16, 1, 4))
     blocks = [
         (slice(top, min(top + height, grid.shape[0])), slice(left, min(left + width, grid.shape[1])))
         for top, left in product(range(0, grid.shape[0], height), range(0, grid.shape[1], width))

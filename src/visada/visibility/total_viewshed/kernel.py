@@ -4,8 +4,8 @@ from typing import Any
 
 from visada.arrays import Floats32
 from visada.kernels import lean_kernel, part
-from visada.visibility.total_viewshed.lanes import load, store, where_above
-from visada.visibility.total_viewshed.stencil import LANES, Stencil
+from visada.visibility.total_viewshed.lanes import LANES, load, store, where_above
+from visada.visibility.total_viewshed.stencil import Stencil
 
 _NO_HORIZON = -1e9
 # Metres by which rounding may put a target under its own ground.
@@ -78,7 +78,9 @@ def _raise_horizon(planes: Floats32, start: int, sample: Any, eye: Any, horizons
         beside = _between(load(planes, start + corners[2]), load(planes, start + corners[3]), sample.along)
         top = _between(top, beside, sample.aside)
     slope = (top - eye) * sample.per_step - sample.drop
-    store(horizons, sample.radial * LANES, _higher(slope, load(horizons, sample.radial * LANES)))
+    at = sample.radial * LANES
+    # Without the added 0, LLVM stores only the lanes that rose, which some processors do very slowly.
+    store(horizons, at, _higher(slope, load(horizons, at)) + 0.0)
 
 
 @part

@@ -10,8 +10,13 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
+from numba.core import codegen, config
 
-from visada.visibility.total_viewshed.stencil import LANES
+from visada.visibility.total_viewshed.stencil import MOST_LANES
+
+_FEATURES = config.CPU_FEATURES if config.CPU_FEATURES is not None else codegen.get_host_cpu_features()
+#: Narrower processors would run out of registers with more.
+LANES = MOST_LANES if "+avx512f" in _FEATURES else MOST_LANES // 2
 
 _numba: Any = extending
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)

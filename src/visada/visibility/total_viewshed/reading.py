@@ -15,7 +15,7 @@ from visada.terrain.sampling.extent import Extent, MemoryPlan, cell_size, extent
 from visada.terrain.sampling.window import CLUTTER_BYTES_PER_CELL, Terrain, read_around, read_window
 from visada.units import format_length
 from visada.visibility.total_viewshed.options import TotalViewshedOptions
-from visada.visibility.total_viewshed.stencil import LANES, SAMPLE, TARGET, radial_count
+from visada.visibility.total_viewshed.stencil import MOST_LANES, SAMPLE, TARGET, radial_count
 from visada.workers import Progress
 
 # An observer has its area, its two marks, and room to find the best and to write them out.
@@ -91,7 +91,7 @@ def _need(extent: Extent, cell: tuple[float, float], options: TotalViewshedOptio
     shape, size = np.divide(extent.shape, coarser), np.multiply(cell, coarser)
     observers = np.minimum(shape, 2 * (options.within or math.inf) / size)
     reach = np.minimum(shape, options.radius / size)
-    planes = (4 if options.clutter else 3) * 4 * (observers + 2 * reach + (0, LANES)).prod()
+    planes = (4 if options.clutter else 3) * 4 * (observers + 2 * reach + (0, MOST_LANES)).prod()
     terrain = (4 + CLUTTER_BYTES_PER_CELL * bool(options.clutter)) * shape.prod()
     stencils = _BYTES_PER_STEP * reach.max() * radial_count(reach.max())
     return float(terrain + planes + stencils + _BYTES_PER_OBSERVER * observers.prod())

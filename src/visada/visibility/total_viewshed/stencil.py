@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from visada.arrays import Floats, Ints
 
-#: Observers that are worked out at once.
-LANES = 64
+#: No processor works out more observers at once than these.
+MOST_LANES = 64
 
 #: The planes of the terrain: where eyes and targets stand; a running count of missing cells along each row;
 #: what stops rays; and, only with clutter, what does so in an observer's own cell and its clearing.

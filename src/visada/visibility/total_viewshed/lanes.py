@@ -14,7 +14,9 @@ from numba.core import codegen, config
 
 from visada.visibility.total_viewshed.stencil import MOST_LANES
 
-_FEATURES = config.CPU_FEATURES if config.CPU_FEATURES is not None else codegen.get_host_cpu_features()
+_config: Any = config
+_codegen: Any = codegen
+_FEATURES = _codegen.get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
 #: Narrower processors would run out of registers with more.
 LANES = MOST_LANES if "+avx512f" in _FEATURES else MOST_LANES // 2
 

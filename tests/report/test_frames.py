@@ -107,3 +107,17 @@ def test_own_columns_follow_pairs_targets_and_links(sample_dem, tmp_path):
         links = visada.links(sample_dem, table, preset="fm")
     assert list(links.to_dataframe().code) == OWN["code"]
     assert links.to_geodataframe().code[0] == "=1+1"
+
+
+def test_a_turned_grid_across_180_degrees():
+    turned = rasterio.Affine(99.6, 8.7, 829_000, 8.7, -99.6, 51_000)
+    dem = visada.open_dem(np.full((90, 90), 20.0), transform=turned, crs="EPSG:32660")
+    view = visada.viewshed(dem, (0.42, 179.999), height=30, radius=2000)
+    array = view.to_xarray()
+    assert (array.xc[5, 3].item(), array.yc[5, 3].item()) == pytest.approx(
+        rasterio.transform.xy(view.transform, 5, 3)
+    )
+    axes = view.plot()
+    assert np.abs(axes.get_xlim()) == pytest.approx([180, 180], abs=0.03)
+    assert np.ptp(axes.get_xlim()) > 0.03
+    pyplot.close(axes.figure)

@@ -12,7 +12,7 @@ import numpy as np
 
 from visada.errors import InputError, TableWarning, TooLargeError
 from visada.geodesy.own_columns import OwnColumns
-from visada.geodesy.site import Site, as_site
+from visada.geodesy.site import Site, as_site, is_pair
 
 MAX_SITES = 500_000
 
@@ -117,7 +117,7 @@ def standing(site: Site, height: float | None, altitude: float | None = None) ->
 
 def as_sites(given: Iterable[Site], height: float | None = None, altitude: float | None = None) -> Sites:
     """What `read_sites` returned, or any sites. Those without a name are named by their number."""
-    if isinstance(given, str) or not isinstance(given, Iterable):
+    if isinstance(given, str) or is_pair(given) or not isinstance(given, Iterable):
         raise InputError(f"sites is {given!r:.80}: give a list of visada.Site")
     sites = []
     for number, site in enumerate(given, 1):

@@ -215,3 +215,16 @@ def test_the_spreadsheet_is_known_by_its_contents(spreadsheet, curves, tmp_path)
     with pytest.raises(InputError, match="is no spreadsheet"):
         visada.read_curves(write_text(tmp_path, "<html>Sign in</html>", "itu.xls"))
     assert np.array_equal(visada.read_curves().internal, saved_again.internal)
+
+
+def test_frames_and_a_plot(curves):
+    from matplotlib import pyplot
+
+    dem = terrain(lambda east, north: np.where(east < -2, 160, 100))
+    found = visada.contours(dem, Site(0, 0, height=150), preset="anatel-fm", erp_dbm=FIVE_KW)
+    assert len(found.to_dataframe()) == len(found.azimuth)
+    areas = found.to_geodataframe().to_crs("EPSG:6933").area / 1e6
+    assert areas.max() == pytest.approx(found[0].area_km2, rel=0.01)
+    axes = found.plot()
+    assert axes.has_data()
+    pyplot.close(axes.figure)

@@ -121,7 +121,16 @@ def read_profiles(
 
             start, end = geometry.inner_ends(length, site, target)
             known = room[1][int(site.horizon < length)]  # cells in sight and hidden ones start differently
-            seen.spread = _spread(ground, start / step, end / step, known, room[0])
+            if steps <= last:
+                whole = room[2]
+                whole[0], whole[steps] = ground[0], elevation
+                for i in range(1, steps):
+                    whole[i] = own[cell, steps - 1 - i]
+                seen.spread = geometry.interdecile_range(
+                    whole[: steps + 1], start / spacing, end / spacing, room[0]
+                )
+            else:
+                seen.spread = _spread(ground, start / step, end / step, known, room[0])
             seen.spread_over = end - start
 
             near, far = geometry.fitted_stretches(length, site, target)

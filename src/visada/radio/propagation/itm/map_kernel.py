@@ -26,12 +26,32 @@ from visada.units import format_length
 compile_too(cautions, diffraction, loss, troposcatter, two_rays, variability)
 
 _LAST_STRETCH, _PATCHY_STRETCH, _MOST_CLEARED = 5, 16, 500
+# A few trees decide the irregularity of a short path, so those of up to so many steps are sampled whole.
+_WHOLE_PATHS = (32, 64, 96, 128)
 
 
 def wedge_losses(
     wedge: Wedge, wave: Wave, asked: Statistics, refractivity: tuple[float, bool], curvature: float
 ) -> WedgeLosses:
     """The loss to each cell. `curvature` is only for the angle at which the signal leaves."""
+    last = _last_stretch(wedge)
+    if not wedge.is_patchy:
+        return _losses(wedge, last, wave, asked, refractivity, curvature)
+    size = len(wedge.distance)
+    found = WedgeLosses(np.empty(size, np.float32), np.empty(size, np.float32), np.empty(size, np.uint16))
+    groups = np.searchsorted(_WHOLE_PATHS, wedge.intervals)
+    for group in np.unique(groups):
+        chosen = groups == group
+        part = _losses(wedge.only(chosen), (*_WHOLE_PATHS, last)[group], wave, asked, refractivity, curvature)
+        for whole, values in zip(found, part, strict=True):
+            whole[chosen] = values
+    return found
+
+
+def _losses(
+    wedge: Wedge, last: int, wave: Wave, asked: Statistics, refractivity: tuple[float, bool], curvature: float
+) -> WedgeLosses:
+    """With the `last` steps before each cell sampled on its own path."""
     placed, turn, azimuths = wedge.placed, wedge.radial_spacing, wedge.radial_azimuths
     bare, *clutter = wedge.sample(
         np.r_[azimuths[0] - turn, azimuths, azimuths[-1] + turn], wedge.radial_distances
@@ -43,7 +63,6 @@ def wedge_losses(
     aside = (wedge.azimuth - azimuths.take(radial)) / turn
     aside[aside > 1] -= 360 / turn  # just west of north
 
-    last = _last_stretch(wedge)
     points = np.empty((len(radial), last + AT_HORIZONS), np.int32)
     pick_points(
         radials, wedge.first, wedge.intervals, cells, wedge.step, placed.altitude, *refractivity, points
@@ -58,7 +77,7 @@ def wedge_losses(
         wedge.first,
         (wedge.intervals, cells, aside, last, places, sum(clutter, own)),
         (wedge.step, placed.altitude, *refractivity),
-        (np.empty(MOST_PLACES), np.empty((2, 3))),
+        (np.empty(MOST_PLACES), np.empty((2, 3)), np.empty(last + 1)),
         seen,
     )
     losses, flags = np.empty(len(radial), np.float32), np.empty(len(radial), np.uint16)

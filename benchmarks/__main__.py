@@ -21,6 +21,7 @@ TOPICS = [
     "panorama",
     "total_viewshed",
     "radio",
+    "measured",
     "many",
     "plugin",
 ]

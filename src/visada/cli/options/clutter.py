@@ -81,5 +81,9 @@ clutter_options = group(
         "Each class's height and surroundings: class,height,surroundings.  [default: ESA WorldCover's]",
         metavar="FILE",
     ),
-    flag("--clearing", LENGTH, "No clutter this near an end."),
+    flag(
+        "--clearing",
+        LENGTH,
+        "No clutter this near an end.  [default: in radio, 100m for one height or land cover]",
+    ),
 )

@@ -44,6 +44,8 @@ def link(terrain: Dem | Profile, site: Site | None, target: Site | None, options
     else:
         dem, route = terrain, route_over_dem(terrain, ends, settings)
     _check_route(route, settings, dem)
+    if route.profile.clutter is None:
+        options.warn_if_clearing_is_idle()
     coasts = {name: getattr(options, name) for name in options.given if name.endswith("coast_distance")}
     terminals = _terminals(route, settings, dem)
     paths = route.paths(_latitude(options, route, settings), coasts, [each.lift for each in terminals])

@@ -19,6 +19,8 @@ _COAST = checks.within(0, checks.MAX_DISTANCE, "m")
 class LinkOptions(EndOptions, RadioOptions):
     """The options of `link` and `links`."""
 
+    may_find_clutter = True
+
     low_k: float = option(
         checks.within(0.1, 100),
         "The effective Earth radius factor at which clearance is checked again.",

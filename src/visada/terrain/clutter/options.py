@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from visada import checks
 from visada.errors import VisadaWarning
@@ -34,6 +34,9 @@ def _opened(name: str, given: Any) -> Any:
 class ClutterOptions(Options):
     """Of every analysis with terrain. Once checked, `clutter` holds them all, or is None if there is none."""
 
+    #: Whether the terrain may bring clutter of its own, as a profile does.
+    may_find_clutter: ClassVar[bool] = False
+
     clutter: Clutter | None = option(
         _opened,
         "Trees and buildings: a height, a raster of heights, or polygons with a height column (a file or a "
@@ -60,13 +63,18 @@ class ClutterOptions(Options):
     def settled(self) -> Mapping[str, Any]:
         sources = self.clutter, self.surface, self.land_cover, self.land_cover_table
         if not any(sources):
-            if self.clearing and "clutter" not in self.given:
-                message = "--clearing plays no part without --clutter, --surface or --land-cover"
-                warnings.warn(message, VisadaWarning, stacklevel=2)
+            if not self.may_find_clutter:
+                self.warn_if_clearing_is_idle()
             return super().settled()
         from visada.terrain.clutter.opening import combined
 
         return {**super().settled(), "clutter": combined(*sources, self.clearing)}
+
+    def warn_if_clearing_is_idle(self) -> None:
+        """For a job that has no clutter."""
+        if self.clearing and "clutter" not in self.given:
+            message = "--clearing plays no part without --clutter, --surface or --land-cover"
+            warnings.warn(message, VisadaWarning, stacklevel=2)
 
     def clutter_parameters(self) -> dict[str, Any]:
         """What a checkpoint knows these options by. One height counts as given, one raster by its files."""

@@ -186,7 +186,10 @@ def profile_and_surface(
     The profile also has a point at the edge of each of the clutter's clearings.
     """
     section = Section(dem, site, target, clutter)
-    even, halves = with_edges(_even_steps(section, step), clutter and clutter.clearing), _half_cells(section)
+    even, halves = (
+        with_edges(_even_steps(section, step), clutter.clearing if clutter else None),
+        _half_cells(section),
+    )
     ground, changed = section.sample(np.concatenate([even, halves]))
     distance, elevation, _ = _with_crests(halves, ground[len(even) :])
     found = _profile(section, even, ground[: len(even)], changed[: len(even)])

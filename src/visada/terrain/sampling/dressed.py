@@ -43,6 +43,7 @@ def dressed(ground: Profile, clutter: Clutter, site: Site | None, target: Site |
         length = float(inverse(site.lat, site.lon, target.lat, target.lon).distance)
         section = Section(_lender_of_grid(clutter), site, target, clutter)
         heights = section.clutter(ground.distance.clip(0, length))
+        section.warn_of_shortfall(has_ground=False)
     return replace(ground, clutter=with_clearing(ground.distance, heights, clutter.clearing))
 
 

@@ -15,6 +15,7 @@ from visada.terrain.clutter.clearing import Gap
 from visada.terrain.clutter.doubts import warn_of_doubts
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.clutter.sheets import TALLEST, Area
+from visada.terrain.clutter.shortfall import rasters_of, warn_of_shortfall
 from visada.terrain.clutter.surfaces import Dressing, Heights
 from visada.terrain.dem import Dem, DemSource, as_dem
 from visada.terrain.grid import Grid
@@ -25,6 +26,7 @@ from visada.terrain.mosaic.missing_tiles import warn_of_absent_tiles
 # at 45° of latitude. The spacing shrinks toward the poles, where meridians converge.
 _NODE_SPACING = 400.0
 _MAX_NODES = 200_000
+_POINTS_CHECKED = 200
 
 
 @lru_cache(maxsize=4)  # one answer often takes several profiles along a path
@@ -61,7 +63,7 @@ class Section:
             self._surface = Dressing(sheets, site, self._dem.internal.options.resolution).ground(
                 self._surface
             )
-            self._heights = Heights(self._surface, sheets)
+            self._sheets, self._heights = sheets, Heights(self._surface, sheets)
         self.grid = self._surface.grid
         self.row, self.col = self._cells(self.grid)
         self.shape = self._surface.grid.shape[0], None if self._surface.wraps else self._surface.grid.shape[1]
@@ -119,3 +121,15 @@ class Section:
             warn_of_absent_tiles(self._mosaic, self.lat, self.lon, enclosed=False, outward=True)
         if self._clutter:
             warn_of_doubts(self._clutter, self._dem, float(max(self.grid.spacing(self.row[0], self.col[0]))))
+            self.warn_of_shortfall(has_ground=True)
+
+    def warn_of_shortfall(self, *, has_ground: bool) -> None:
+        """Of clutter that ends before the path does. With `has_ground`, only where the DEM goes on."""
+        if self._clutter and (rasters := rasters_of(self._clutter)):
+            along = (np.arange(_POINTS_CHECKED) + 0.5) * self.nodes[-1] / _POINTS_CHECKED
+            along = along[~np.isnan(self.sample(along)[0])] if has_ground else along
+            if along.size:
+                row, col = (np.interp(along, self.nodes, each).round() for each in (self.row, self.col))
+                is_blank = np.isnan(self._mosaic.cache.sample(self._heights, row, col)[0])
+                cell = self._mosaic.groups[0].cell_size
+                warn_of_shortfall(rasters, self._sheets, self.places(along), is_blank, cell, "path")

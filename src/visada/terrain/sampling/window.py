@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from visada import checks
-from visada.arrays import Floats, Floats32
+from visada.arrays import Floats, Floats32, Ints
 from visada.errors import VisadaError
 from visada.geodesy.site import Site
 from visada.terrain.clutter.credit import credit_of
 from visada.terrain.clutter.doubts import warn_of_doubts
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.clutter.sheets import Area
+from visada.terrain.clutter.shortfall import rasters_of, warn_of_shortfall
 from visada.terrain.clutter.surfaces import Dressing, Heights, Refined
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
@@ -32,6 +33,7 @@ WORLDWIDE_RADIUS = 50_000.0
 #: What clutter adds to a job's need: its heights, and the top.
 CLUTTER_BYTES_PER_CELL = 8
 
+_NET_SIDE = 80
 _CELLS_WORTH_THREADS = 2_000_000
 _MOST_CELLS_FOR_A_MARGIN = 40_000_000
 
@@ -128,10 +130,15 @@ def read_window(
     heights = None
     if clutter:
         area = Area(*outline(site, radius + MARGIN * max(cell_size(extent, site))), True, dem.internal)
-        layer = Heights(extent.surface, clutter.sheets(area, stage(progress, 0.3, 0.7)))
-        heights = clutter.finished(
-            read_extent(mosaic, replace(extent, surface=layer), stage(progress, 0.7, 1))[0]
-        )
+        sheets = clutter.sheets(area, stage(progress, 0.3, 0.7))
+        layer = replace(extent, surface=Heights(extent.surface, sheets))
+        heights = read_extent(mosaic, layer, stage(progress, 0.7, 1))[0]
+        row, col = _spread_over(extent, elevation)
+        is_blank, heights = np.isnan(heights[row, col]), clutter.finished(heights)
+        # One that lies wholly elsewhere has had its own warning.
+        if rasters := [each for each in rasters_of(clutter) if each.sheets(area, None)]:
+            places = extent.grid.to_latlon(row, col)
+            warn_of_shortfall(rasters, sheets, places, is_blank, mosaic.groups[0].cell_size, "range")
         warn_of_doubts(clutter, dem, max(cell_size(extent, site)))
     return Terrain(
         elevation,
@@ -144,6 +151,16 @@ def read_window(
         clutter,
         isinstance(extent.surface, Refined),
     )
+
+
+def _spread_over(extent: Extent, elevation: Floats32) -> tuple[Ints, Ints]:
+    """An even net of the cells in range that have ground."""
+    row, col = np.meshgrid(
+        *(((np.arange(_NET_SIDE) + 0.5) * size / _NET_SIDE).astype(np.int64) for size in extent.shape)
+    )
+    first, last = extent.spans()
+    kept = (col >= first[row]) & (col <= last[row]) & ~np.isnan(elevation[row, col])
+    return row[kept], col[kept]
 
 
 def relief_around(terrain: Terrain, site: Site, radius: float) -> tuple[Floats32, Grid]:

@@ -9,8 +9,11 @@ import pytest
 import shapely
 
 import visada
+from tests.many.builders import write_sites
+from tests.terrain.builders import centres
 from tests.terrain.clutter.test_sources import CRS, X, Y, block, place, raster, slope
 from visada.errors import InputError, SiteWarning
+from visada.report.viewsheds import scene
 from visada.terrain.clutter.rasters import Raster
 
 pytestmark = pytest.mark.filterwarnings("error::visada.errors.TerrainWarning")
@@ -102,3 +105,20 @@ def test_each_command_names_its_clutter_and_never_writes_over_it(cli, ground, so
         before = (tmp_path / name).read_bytes()
         assert "input" in cli(*words, "-o", tmp_path / name).refusal
         assert (tmp_path / name).read_bytes() == before
+
+
+def test_a_map_of_many_sites_shows_where_the_clutter_stands(ground, sources):
+    for source in sources:
+        cover = scene(visada.viewshed(ground, SITES, radius=140, **source)).cover()
+        x, y = centres(cover.grid.transform, cover.grid.shape)
+        np.testing.assert_array_equal(cover.values, block(x - X, y - Y) > 0)
+    assert scene(visada.viewshed(ground, SITES, radius=140, clutter=1)).cover is None
+
+
+def test_a_raster_too_large_on_the_clutters_grid_is_refused_at_once(cli, ground, tmp_path, worked_out):
+    sites = write_sites(tmp_path / "sites.csv", [replace(place(at, at), name=f"S{at}") for at in (-170, 170)])
+    words = "viewshed", "--dem", ground, "--sites", sites, "--radius", 25, "--max-memory", "1MB"
+    fine = raster(tmp_path / "fine.tif", block, 1)
+    assert "one raster of these" in cli(*words, "--clutter", fine, "-o", tmp_path / "a.tif").refusal
+    assert not worked_out
+    assert cli(*words, "-o", tmp_path / "a.tif").code == 0

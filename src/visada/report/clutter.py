@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 from visada.units import format_area, format_length
 
 if TYPE_CHECKING:
+    from visada.arrays import Floats32
     from visada.export.scene import Raster
     from visada.terrain.clutter.model import Clutter
+    from visada.terrain.grid import Grid
     from visada.terrain.sampling.window import Terrain
 
 
@@ -48,21 +50,24 @@ def hidden_summary(area_km2: float | None, visible_km2: float) -> list[str]:
 
 
 def cover_of(terrain: Terrain | None) -> Callable[[], Raster] | None:
-    """Where clutter stands, for a picture. One height for all the ground has no shape to show."""
-    if terrain is None or terrain.source is None or not terrain.source.sources:
+    """Where clutter stands on one site's terrain, for a picture."""
+    if terrain is None or (heights := terrain.clutter) is None:
         return None
-    heights, least, grid = terrain.clutter, terrain.source.height, terrain.grid
-    assert heights is not None
+    return cover_from(terrain.source, lambda: (heights, terrain.grid))
+
+
+def cover_from(
+    clutter: Clutter | None, read: Callable[[], tuple[Floats32, Grid]]
+) -> Callable[[], Raster] | None:
+    """The same from a reader of its heights. One height for all the ground has no shape to show."""
+    if clutter is None or not clutter.sources:
+        return None
 
     def cover() -> Raster:
         from visada.export.scene import Category, Raster
 
-        return Raster(
-            "Clutter",
-            (heights > least).view("uint8"),
-            grid,
-            0,
-            [Category(1, "Trees and buildings", "#4d8f45", 0.6)],
-        )
+        heights, grid = read()
+        paint = [Category(1, "Trees and buildings", "#4d8f45", 0.6)]
+        return Raster("Clutter", (heights > clutter.height).view("uint8"), grid, 0, paint)
 
     return cover

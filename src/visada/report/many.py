@@ -13,15 +13,16 @@ from visada.export.scene import Feature, Layer, Region, Scene, Style, Table, Val
 from visada.geodesy.sites import Sites
 from visada.many.maps.common_grid import Planes, common_grid_for
 from visada.many.maps.footprint import check_map_fits, footprint
-from visada.many.maps.relief import relief_under
+from visada.many.maps.relief import clutter_under, relief_under
 from visada.many.maps.result import Lazy
 from visada.many.maps.run import MapRun
-from visada.report.clutter import clutter_record
+from visada.report.clutter import clutter_record, cover_from
 from visada.report.kinds import PICTURES
 from visada.report.paints import SITE_MARK
 from visada.report.setting import dem_record, dem_summary
 from visada.report.tables import aligned, and_more, bad_lines, bad_records
 from visada.terrain.clutter.credit import credit_of
+from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem
 from visada.units import format_area, format_length
 
@@ -46,10 +47,12 @@ _MOST_LISTED = 12
 _WITH_RASTER = (".tif", ".tiff", ".kmz", *PICTURES)
 
 
-def check_raster_fits(dem: Dem, sites: Sites, radius: float | None, outputs: Sequence[Path]) -> None:
+def check_raster_fits(
+    dem: Dem, sites: Sites, radius: float | None, clutter: Clutter | None, outputs: Sequence[Path]
+) -> None:
     """Refuse now a raster that would be refused after the long work."""
     if any(path.suffix.lower() in _WITH_RASTER for path in outputs):
-        check_map_fits(dem, footprint(dem, common_grid_for(dem, sites), sites, radius).shape)
+        check_map_fits(dem, footprint(dem, common_grid_for(dem, sites, clutter), sites, radius).shape)
 
 
 def rows_of(run: MapRun, values: Callable[[int, Mapping[str, Any]], Mapping[str, Any]]) -> RowOf:
@@ -180,6 +183,7 @@ def scene_of(
         credit=credit_of(run.dem, run.clutter),
         layers=lambda: [*layers(), *_markers(run, _with_own(run, row_of))],
         table=lambda: _table(run, row_of),
+        cover=cover_from(run.clutter, lambda: clutter_under(run)),
         backdrop=lambda: relief_under(run.dem, run.grid),
         **{**parts, "inputs": [*run.files, *parts.get("inputs", ())]},
     )

@@ -86,6 +86,6 @@ def coverage(
     if value == "count" and not levels:
         raise InputError(f"--value count {NEEDS_LEVEL}")
     check_display(scale, colormap, [path for path in outputs if path.suffix.lower() != ".csv"], bool(levels))
-    many.check_fits(dem, sites, asked["radius"], outputs)
+    many.check_fits(dem, sites, asked, outputs)
     results = visada.coverage(dem, sites, **asked, **many.running(outputs, "Coverages"))
     return many.finish_map(results, outputs, site, **display)

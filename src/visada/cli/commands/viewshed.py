@@ -73,6 +73,6 @@ def viewshed(
         raise InputError("--reach draws the reach contour of one site: with --sites, leave it out")
     sites = many.read(dem, site, OVERRIDES)
     check(outputs, "Viewsheds", value)
-    many.check_fits(dem, sites, asked["radius"], outputs)
+    many.check_fits(dem, sites, asked, outputs)
     views = visada.viewshed(dem, sites, value=value, **asked, **many.running(outputs, "Viewsheds"))
     return many.finish_map(views, outputs, site, value=value)

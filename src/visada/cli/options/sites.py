@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -54,13 +55,20 @@ class ManyOptions:
         return {**chosen, "checkpoint": checkpoint, "scheduler": self.scheduler, "progress": progress(label)}
 
     def check_fits(
-        self, dem: visada.Dem, sites: visada.Sites, radius: float | None, outputs: Sequence[Path]
+        self, dem: visada.Dem, sites: visada.Sites, asked: Mapping[str, Any], outputs: Sequence[Path]
     ) -> None:
         """Refuse a raster that is too large, unless sites are to be chosen: those few may yet fit."""
+        from visada.many.running.notes import collected
         from visada.report.many import check_raster_fits
+        from visada.terrain.clutter.options import ClutterOptions
 
-        if not self.choose:
-            check_raster_fits(dem, sites, radius, outputs)
+        if self.choose:
+            return
+        with collected():  # the run gives its own
+            clutter = ClutterOptions.of(**{name: asked.get(name) for name in ClutterOptions.rules()}).clutter
+        # A run that resumes may have been begun on the DEM's own grid.
+        resumes = (kept := self.checkpoint or _beside(outputs)) and os.path.exists(kept)  # noqa: PTH110 (never raises)
+        check_raster_fits(dem, sites, asked["radius"], None if resumes else clutter, outputs)
 
     def finish_map(
         self,

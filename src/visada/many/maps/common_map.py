@@ -69,6 +69,10 @@ class CommonMap:
         for key in sorted(self._keys):
             yield self.tile_grid(key), self._tile(key)
 
+    def tile_grids(self) -> list[Grid]:
+        """Where the tiles lie."""
+        return [self.tile_grid(key) for key in sorted(self._keys)]
+
     def area_km2(self, where: Callable[[Planes], Bools]) -> float:
         """The ground area of the cells that `where` picks."""
         return sum(grid.area_km2(mask) for grid, cells in self.tiles() if (mask := where(cells)).any()) + 0.0

@@ -16,7 +16,7 @@ from visada.many.maps.common_grid import Patch, Planes
 from visada.many.maps.common_map import CommonMap
 from visada.many.maps.result import Lazy, ManyInternals, ManyMaps
 from visada.many.maps.run import Analysis, Finding, MapRun, run_maps, site_record
-from visada.many.radio import in_common, parameters_of, warn_of_old_clearing
+from visada.many.radio import corrected_in_radio, in_common, parameters_of
 from visada.many.running.checkpoint import Checkpoint
 from visada.many.running.job import Task
 from visada.many.running.notes import collected
@@ -208,7 +208,7 @@ class Coverages(ManyMaps):
 
     @cached_property
     def unknown_area_km2(self) -> float:
-        """The area where missing terrain leaves some site's signal unknown: a value there may be too low."""
+        """The area where terrain or the model leaves some site's signal unknown: a value may be too low."""
         return self.internal.run.common_map.area_km2(lambda cells: cells["unknown"])
 
     def _site(self, place: int) -> SiteCoverage:
@@ -245,9 +245,8 @@ def many_coverages(dem: Dem, sites: Sites, options: CoverageOptions, running: Ru
         partial(_find, options, [each.name for each in levels]),
         parameters_of("coverage", options),
     )
-    analysis = Analysis(
-        find, _merge, _BLANKS, bytes_per_cell(options) + 28, options.radius, parameters, options.clutter
-    )
+    need, corrected = bytes_per_cell(options) + 28, corrected_in_radio(settings, sites)
+    analysis = Analysis(find, _merge, _BLANKS, need, options.radius, parameters, options.clutter, corrected)
     try:
         run = run_maps(analysis, dem, sites, running)
     except InputError as error:
@@ -258,8 +257,6 @@ def many_coverages(dem: Dem, sites: Sites, options: CoverageOptions, running: Ru
         # Checkpoints of the first release are on the DEM's grid, however fine their clutter is.
         as_begun = options.but(clutter=replace(layers[0], may_set_grid=False))  # type: ignore[type-var]
         return many_coverages(dem, sites, as_begun, running)
-    if any("optimism" not in run.record(place) for place in run.mapped):
-        warn_of_old_clearing(settings)
     return Coverages(CoveragesInternals(run, options, settings, levels))
 
 
@@ -288,6 +285,8 @@ def _find(
         "field_over_received_db": settings.field_over_received_db,
         "computed_area_km2": found.computed_area_km2,
         "unknown_area_km2": found.unknown_area_km2,
+        "has_gaps": found.unknown_area_km2 > found.internal.unanswered_km2,
+        "has_unanswered": found.internal.unanswered_km2 > 0,
         "optimism": found.internal.optimism,
     }
     planes = {

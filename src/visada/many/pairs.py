@@ -1,24 +1,25 @@
 """The links between every pair of many sites."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from visada.errors import InputError, SiteWarning, TooLargeError
+from visada.errors import InputError, TooLargeError
 from visada.geodesy.own_columns import EndColumns, OwnColumns
 from visada.geodesy.site import Site, as_site
 from visada.geodesy.sites import Sites, keeping, standing, without
 from visada.many.links import MAX_LINKS, LinkRequest, Links, LinksInternals, link_row, sum_up_warnings
 from visada.many.pair_budget import pair_overrides, warn_if_order_matters
-from visada.many.radio import in_common, parameters_of, warn_of_old_clearing
+from visada.many.radio import corrected_in_radio, in_common, parameters_of
 from visada.many.running.checkpoint import Checkpoint
 from visada.many.running.cluster import connected
+from visada.many.running.corrections import warn_of_corrections
 from visada.many.running.fingerprint import digest, fingerprint
 from visada.many.running.job import Answer, Job, Task
 from visada.many.running.notes import collected
 from visada.many.running.options import Running
 from visada.many.running.run import Crew, bad_sites, run_tasks
 from visada.radio.link.analysis import link_settings
+from visada.radio.link.clearance import LOW_K_RATIO, RATIOS
 from visada.radio.link.options import LinkOptions
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.settings import Settings
@@ -64,7 +65,9 @@ def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions
         store = Checkpoint(
             running.checkpoint, fingerprint(dem, released, target=target, **parameters_of("link", options))
         )
-        _check_resumable(store, work.columns, listed, settings)
+        _check_resumable(store, work.columns)
+        ends_of_all = [*listed, *filter(None, [target])]
+        warn_of_corrections(store, dem, ends_of_all, _corrected(store, listed, settings))
         # A link is too short a job for threads to share.
         run_tasks(
             Job(dem, work, 0), ends if target else ends[:-1], Crew(client, 1), store, None, running.progress
@@ -80,7 +83,7 @@ def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions
     )
 
 
-def _check_resumable(store: Checkpoint, columns: str, sites: Sites, settings: Settings) -> None:
+def _check_resumable(store: Checkpoint, columns: str) -> None:
     stored = {store.record(index).get("columns") for index in store.done()}
     if stored - {None, columns}:
         store.abandon()
@@ -88,14 +91,19 @@ def _check_resumable(store: Checkpoint, columns: str, sites: Sites, settings: Se
             f"the checkpoint {store.path} is of a run with other parameters (the list of sites has changed): "
             "put that back to resume, or delete it to start afresh"
         )
-    if None in stored:
-        warn_of_old_clearing(settings)
-    if None in stored and any(sites.overrides):
-        message = (
-            f"the links in {store.path} were worked out by an earlier Visada, which took only the gain from "
-            "the receiving site's row: delete it to work them out again"
-        )
-        warnings.warn(message, SiteWarning, stacklevel=4)
+
+
+def _corrected(store: Checkpoint, sites: Sites, settings: Settings) -> Iterator[str]:
+    """What the first release did wrong with these links."""
+    yield from corrected_in_radio(settings, sites)
+    if any(sites.overrides):
+        yield "took only the gain from the receiving site's row"
+    if settings.antenna and settings.antenna.bearing is None:
+        yield "did not aim an antenna's peak at the target"
+    rows = (row for index in store.done() for row in store.record(index)["links"])
+    ratios = ((row.get("clearance_ratio", 0), row.get("low_k_clearance_ratio", 1)) for row in rows)
+    if any(usual >= RATIOS[1] and low < LOW_K_RATIO for usual, low in ratios):
+        yield "left the low k out of its verdicts"
 
 
 def _check_count(count: int) -> None:

@@ -1,16 +1,15 @@
 """What the links and the coverages of many sites share."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from visada.errors import InputError, ModelWarning
+from visada.errors import InputError
 from visada.geodesy.sites import Sites
 from visada.many.running.notes import collected
+from visada.radio.microwave.absorption import GASES_MATTER_ABOVE
 from visada.radio.options import RadioOptions
 from visada.radio.settings import Settings
-from visada.units import format_length
 
 _Options = TypeVar("_Options", bound=RadioOptions)
 _Made = TypeVar("_Made")
@@ -38,11 +37,10 @@ def parameters_of(analysis: str, options: RadioOptions) -> dict[str, Any]:
     return {"analysis": analysis, **options.given, **options.clutter_parameters()}
 
 
-def warn_of_old_clearing(settings: Settings) -> None:
-    """For a run that resumed a checkpoint of the first release."""
-    if settings.clearing:
-        message = (
-            "the checkpoint holds results of an earlier Visada, whose clearing was one cell wide "
-            f"and not {format_length(settings.clearing)}: delete it to work them out again"
-        )
-        warnings.warn(message, ModelWarning, stacklevel=4)
+def corrected_in_radio(settings: Settings, sites: Sites) -> list[str]:
+    """What the first release did wrong with these radios, for a run that resumes its checkpoint."""
+    highest = max(own.get("frequency", settings.frequency) for own in sites.overrides)
+    return [
+        *["left out the loss in gases"] * (highest > GASES_MATTER_ABOVE and settings.model.needs_terrain),
+        *["cleared the clutter for one cell round each end"] * bool(settings.clutter),
+    ]

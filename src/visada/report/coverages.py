@@ -88,9 +88,13 @@ def _served(result: Coverages) -> list[str]:
     if result.levels and len(result.internal.run.mapped) > 1:
         lines.append(f"Served by two or more sites: {many.describe_share(result.overlap_area_km2, computed)}")
     if result.unknown_area_km2:
-        lines.append(
-            f"Unknown: some site's signal on {format_area(result.unknown_area_km2)}, for missing terrain"
+        records = [run.record(place) for place in run.mapped]
+        causes = ["for missing terrain"] * any(
+            each.get("has_gaps", each["unknown_area_km2"]) for each in records
         )
+        causes += ["where the model has no answer"] * any(each.get("has_unanswered") for each in records)
+        area = format_area(result.unknown_area_km2)
+        lines.append(f"Unknown: some site's signal on {area}, {', or '.join(causes)}")
     notes = {run.record(place).get("optimism"): run.sites[place].name for place in reversed(run.mapped)}
     whose = [f"For {name}: " * (len(notes) > 1) + note for note, name in notes.items() if note]
     lines += whose[-1:]

@@ -22,6 +22,7 @@ from visada.many.maps.common_map import CommonMap
 from visada.many.maps.footprint import cache_bytes, check_map_fits, footprint, sites_at_once
 from visada.many.running.checkpoint import Checkpoint, FileName, compressed
 from visada.many.running.cluster import connected
+from visada.many.running.corrections import warn_of_corrections
 from visada.many.running.fingerprint import digest, fingerprint
 from visada.many.running.job import Answer, Job, Task, tasks_of
 from visada.many.running.notes import warn_once_for_each_kind
@@ -73,6 +74,7 @@ class Analysis:
     radius: float | None
     parameters: Mapping[str, Any]
     clutter: Clutter | None = None
+    corrected: Sequence[str] = ()  #: as `warn_of_corrections` takes them
 
 
 @dataclass(frozen=True)
@@ -179,6 +181,7 @@ def run_maps(analysis: Analysis, dem: Dem, sites: Sites, running: Running) -> Ma
     with connected(running.scheduler) as client:
         crew = Crew(client, sites_at_once(dem, size, need))
         store = Checkpoint(running.checkpoint, parameters)
+        warn_of_corrections(store, dem, sites, analysis.corrected)
         common_map, failures = map_out(tasks, store, stage(progress, 0, share))
         run = MapRun(
             dem, sites, store, common_map, sites.bad + bad_sites(sites, failures), (), analysis.clutter

@@ -11,6 +11,7 @@ from visada.errors import InputError
 from visada.geodesy.site import Site
 from visada.geodesy.sites import Sites
 from visada.many.maps.common_grid import Patch
+from visada.many.running.corrections import REVISION
 from visada.many.running.notes import collected
 from visada.terrain.dem import Dem
 from visada.terrain.mosaic.cache import shared_reads
@@ -96,4 +97,5 @@ class Job:
         doubts = [message for _, message in notes if message in self.dem.internal.doubts]
         if answer:
             answer.record["warnings"] = [note for note in notes if note[1] not in doubts]
+            answer.record["revision"] = REVISION
         return Outcome(task.place, answer, error, doubts)

@@ -67,6 +67,13 @@ def credit(*products: str) -> str:
     )
 
 
+def withholds(lat: Floats, lon: Floats) -> bool:
+    """Whether GLO-30 leaves out any land within the bounds of some points."""
+    return any(
+        lat.min() - 1 < south <= lat.max() and lon.min() - 1 < west <= lon.max() for south, west in _WITHHELD
+    )
+
+
 class Copernicus:
     """Tiles that grow by those that jobs reach, for one thread at a time. Open sea has none."""
 

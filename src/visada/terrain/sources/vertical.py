@@ -153,6 +153,12 @@ class Declarations:
                 self._units, self._signs, self._called = behind._units, behind._signs, behind._called
 
 
+def plainly_declared(dataset: Any) -> tuple[float, float]:
+    """The unit and the direction by the band's unit and the CRS alone, as the first release took them."""
+    upward, symbol = vertical_axis(dataset.crs) or 1.0, _match(dataset.units[0] or "", _UNIT_SPELLINGS)
+    return METRES_PER_Z_UNIT[symbol] if symbol else abs(upward), math.copysign(1, upward)
+
+
 def sidecar_crs(source: Source) -> CRS | None:
     """The CRS in a .prj, for the formats beside which GDAL looks for none."""
     with suppress(ValueError):

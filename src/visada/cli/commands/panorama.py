@@ -38,7 +38,7 @@ _ANGLES = options.pair(
 @flag("--angular-resolution", NUMBER, "Degrees between azimuths.  [default: 0.025, less in a sector]")
 @options.earth
 @air_options()
-@options.outputs(".png .svg .pdf .csv .hor .kml .kmz .geojson .gpkg .shp .tif")
+@options.outputs(".png .svg .pdf .csv .hor .kml .kmz .geojson .gpkg .shp .tif", is_map=False)
 def panorama(
     dem: visada.Dem | None,
     site: SiteOptions,

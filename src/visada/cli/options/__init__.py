@@ -157,14 +157,14 @@ _no_screen_legend = flag(
 )
 
 
-def outputs(extensions: str) -> Decorator:
-    """``-o`` (as `outputs`) and ``--json``."""
+def outputs(extensions: str, *, is_map: bool = True) -> Decorator:
+    """``-o`` (as `outputs`) and ``--json``. Only a raster that `is_map` has a legend in a KMZ."""
     writes = f"Write a file; repeatable. The extension picks the format: {extensions}."
     prints = "Print one JSON object in place of the summary."
     return together(
         flag("-o --output outputs", FILE, writes, multiple=True, metavar="FILE"),
         flag("--json", bool, prints, is_flag=True, expose_value=False, callback=_ask_for_json),
-        *[_no_screen_legend] * (".kmz" in extensions and ".tif" in extensions),  # a legend is a raster's
+        *[_no_screen_legend] * (is_map and ".kmz" in extensions and ".tif" in extensions),
     )
 
 

@@ -122,3 +122,36 @@ def test_a_raster_too_large_on_the_clutters_grid_is_refused_at_once(cli, ground,
     assert "one raster of these" in cli(*words, "--clutter", fine, "-o", tmp_path / "a.tif").refusal
     assert not worked_out
     assert cli(*words, "-o", tmp_path / "a.tif").code == 0
+
+
+def test_the_column_and_the_layer_of_polygons_are_named_as_a_tables(cli, ground, sources, tmp_path):
+    hall, town = geopandas.read_file(sources[1]["clutter"]), tmp_path / "town.gpkg"
+    for layer, top in ("built", 9), ("planned", 0.01):
+        hall.drop(columns="height").assign(TOP=top).to_file(town, layer=layer)
+    words = (
+        "viewshed",
+        "--dem",
+        ground,
+        "--site",
+        SITES[0].position,
+        "--height",
+        5,
+        "--radius",
+        140,
+        "--clutter",
+    )
+    assert "--column clutter:height=" in cli(*words, town).refusal
+    assert "--layer clutter:" in cli(*words, town, "--column", "height=TOP").refusal
+    assert "one height" in cli(*words, town, "--column", "clutter:lat=TOP").refusal
+    assert "POLYGONS" in cli(*words, "9m", "--column", "clutter:height=TOP").refusal
+    areas = [
+        cli(*words, *more, "--json").json["visible_area_km2"]
+        for more in (
+            [sources[1]["clutter"]],
+            [town, "--column", "height=TOP", "--layer", "built"],
+            [town, "--column", "clutter:height=TOP", "--layer", "clutter:built"],
+            [f"{town}:TOP", "--layer", "built"],
+            [town, "--column", "height=TOP", "--layer", "planned"],
+        )
+    ]
+    assert areas[0] == areas[1] == areas[2] == areas[3] < areas[4]

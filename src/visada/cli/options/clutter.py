@@ -23,7 +23,7 @@ def _open(
         return given(clearing=clearing)
     from visada.terrain.clutter.land_cover import as_classes
 
-    sources = [_open_source(text) for text in clutter]
+    sources = [_open_source(text, *_column_and_layer()) for text in clutter]
     opened = given(
         surface=_open_surface(surface) if surface else None,
         land_cover=as_classes(land_cover) if land_cover else None,
@@ -36,7 +36,18 @@ def _open(
     return opened | given(clutter=sources[0] if len(sources) == 1 else sources or None, clearing=clearing)
 
 
-def _open_source(text: str) -> Any:
+def _column_and_layer() -> tuple[str | None, str | None]:
+    named = picks("clutter")
+    columns = named.get("column", {"height": [None]})
+    if [(key.lower(), len(titles)) for key, titles in columns.items()] != [("height", 1)]:
+        raise InputError(
+            f"--column names {', '.join(columns)} for the clutter, which has one height: give "
+            "clutter:height=TITLE once, or each file its own as --clutter FILE:TITLE"
+        )
+    return next(iter(columns.values()))[0], named.get("layer")
+
+
+def _open_source(text: str, column: str | None, layer: str | None) -> Any:
     from visada.terrain.clutter.opening import open_source
 
     try:
@@ -44,7 +55,7 @@ def _open_source(text: str) -> Any:
     except click.BadParameter:
         # A stated unit of metres says that the values are heights, whatever they look like.
         is_metres = click.get_current_context().params.get("z_unit") == "m"
-        return open_source(text, **({"z_unit": "m"} if is_metres else {}))
+        return open_source(text, column, layer, **({"z_unit": "m"} if is_metres else {}))
 
 
 def _open_surface(names: tuple[str, ...]) -> Any:
@@ -65,7 +76,7 @@ clutter_options = group(
         "--clutter",
         "SOURCE",
         "Trees and buildings on the DEM: a height, a raster of heights, or polygons with a height column "
-        "(FILE, or FILE:COLUMN). Repeatable; the highest counts.",
+        "(see --column). Repeatable; the highest counts.",
         multiple=True,
     ),
     flag("--surface", "DSM", "A surface model. Clutter is this less --dem.", multiple=True),

@@ -9,7 +9,7 @@ from visada.cli.options import flag, given, together
 from visada.errors import InputError
 
 #: The options that name a table. Without a prefix, a choice is for the first of these that is given.
-_TABLES = ("sites", "links", "table", "profile", "targets", "air", "land_cover_table")
+_TABLES = ("sites", "links", "table", "profile", "targets", "air", "land_cover_table", "clutter")
 _PICKS = "visada.picks"
 
 _FLAGS = together(
@@ -54,8 +54,9 @@ def _share_out(
         prefix, colon, rest = text.partition(":")
         named = prefix.replace("-", "_") if colon and prefix.replace("-", "_") in tables else ""
         if named not in read and (named or not read):
+            file = "POLYGONS" if named == "clutter" else "FILE"
             raise InputError(
-                f"{option} is for a table: give {_option(named or tables[0])} FILE, or leave it out"
+                f"{option} is for a table: give {_option(named or tables[0])} {file}, or leave it out"
             )
         return (named, rest) if named else (read[0], text)
 
@@ -72,8 +73,12 @@ def _share_out(
 
 
 def _is_file(name: str, value: Any) -> bool:
+    if name == "clutter" and value:
+        from visada.terrain.clutter.opening import is_vector_file
+
+        return any(map(is_vector_file, value))
     if name != "air":
-        return value is not None
+        return value not in (None, ())
     from visada.air.models import names_a_model
 
     return not all(map(names_a_model, [value] if isinstance(value, str) else value))

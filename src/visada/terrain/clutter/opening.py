@@ -25,8 +25,18 @@ _VECTOR_FILE = re.compile(
 )
 
 
-def open_source(source: Any, **raster_options: Any) -> Raster | Polygons | float:
-    """One source of the `clutter` option: a height, a raster of heights, or polygons."""
+def is_vector_file(name: str) -> bool:
+    """Whether a source's name is that of polygons."""
+    return bool(_VECTOR_FILE.fullmatch(str(Path(name))))
+
+
+def open_source(
+    source: Any, column: str | None = None, layer: str | None = None, **raster_options: Any
+) -> Raster | Polygons | float:
+    """One source of the `clutter` option: a height, a raster of heights, or polygons.
+
+    A `column` and a `layer` are for a file of polygons. A column that follows its name comes first.
+    """
     if isinstance(source, Raster | Polygons):
         return source
     if hasattr(source, "geometry"):
@@ -36,7 +46,7 @@ def open_source(source: Any, **raster_options: Any) -> Raster | Polygons | float
         return checks.number("clutter", source, 0, TALLEST, "m, or a raster")
     if isinstance(source, str | os.PathLike) and (vector := _VECTOR_FILE.fullmatch(str(Path(source)))):
         try:
-            return read_polygons(*vector.groups())
+            return read_polygons(vector[1], vector[2] or column, layer)
         except NotVectorError as error:
             try:  # a GeoPackage may hold a raster
                 source = open_dem(source, **raster_options)

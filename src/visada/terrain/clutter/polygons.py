@@ -136,8 +136,8 @@ class Polygons:
         return np.column_stack([col + 0.5, row + 0.5]).round(5)
 
 
-def read_polygons(name: str, column: str | None = None) -> Polygons:
-    """Read the layer of a vector file that has heights."""
+def read_polygons(name: str, column: str | None = None, layer: str | None = None) -> Polygons:
+    """Read a `layer` of a vector file, by default the one that has heights."""
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -145,12 +145,15 @@ def read_polygons(name: str, column: str | None = None) -> Polygons:
     if not path.exists():
         raise InputError(f"the clutter {name} is not a file: check the path")
     try:
-        layers = [layer for layer, kind in pyogrio.list_layers(path) if kind]
+        layers = [each for each, kind in pyogrio.list_layers(path) if kind]
+        if layer and layer not in layers:
+            raise InputError(f"the clutter {name} has no layer {layer}: name one of {', '.join(layers)}")
+        layers = [layer] if layer else layers
         usable = [each for each in layers if _height_column(pyogrio.read_info(path, each)["fields"], column)]
         if len(usable) > 1:
             raise InputError(
                 f"the clutter {name} has heights in the layers {', '.join(usable)}: "
-                "save each that is clutter to a file of its own"
+                "name one, as --layer clutter:NAME, or save each that is clutter to a file of its own"
             )
         frame = pyogrio.read_dataframe(path, layer=(usable or layers or [None])[0], force_2d=True)
     except (DataLayerError, DataSourceError, UnicodeError, ValueError) as error:
@@ -179,7 +182,7 @@ def polygons_of(frame: Any, name: str, column: str | None = None, files: tuple[P
         others = ", ".join(str(each) for each in frame.columns if each != frame.geometry.name) or "none"
         raise InputError(
             f"the clutter {name} has no column {column or 'height'} (it has {others[:200]}): "
-            f"name the one with the heights, as {name}:COLUMN"
+            f"name the one with the heights, as --column clutter:height=TITLE or {name}:TITLE"
         )
     heights = np.array([_metres(value, found[1], f"the {found[0]} in {name}") for value in frame[found[0]]])
     shapes = np.array(frame.geometry, dtype=object)

@@ -62,6 +62,7 @@ def coverage(
     visada coverage --dem dem.tif --site 36.485,-84.2308 --height 30 --radius 15km --preset fm -o fm.kmz
     """
     from visada.radio.coverage.analysis import settings_and_levels
+    from visada.radio.coverage.clutter_cost import cost_of_clutter
     from visada.radio.coverage.options import CoverageOptions
     from visada.report.coverage import check_display
 
@@ -75,6 +76,7 @@ def coverage(
         check_display(scale, colormap, outputs, bool(levels))
         located = site.locate(dem)
         result = visada.coverage(dem, located.site, **asked, progress=progress("Coverage"))
+        cost_of_clutter(result, progress("On bare ground"))
         return finish(result, outputs, located, **display)
     from visada.inputs.sites.columns import OVERRIDE_NAMES
     from visada.many.coverages import NEEDS_LEVEL, NOT_OF_MAPS

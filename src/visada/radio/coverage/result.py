@@ -10,6 +10,7 @@ import numpy as np
 from visada.arrays import Bools, Floats32
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
+from visada.radio.coverage.clutter_cost import cost_of_clutter
 from visada.radio.coverage.levels import Level, describe_service, service_contours
 from visada.radio.settings import Settings
 from visada.terrain.grid import Grid
@@ -75,6 +76,16 @@ class Coverage(RasterResult):
     def power_dbm(self) -> Floats32:
         """The power at the receiver, after its antenna's gain."""
         return self.field_dbuv_m - np.float32(self.internal.settings.field_over_received_db)
+
+    @property
+    def clutter_loss_db(self) -> float | None:
+        """The loss that clutter adds, on average over the cells. It takes a second map. None without any."""
+        return cost.loss_db if (cost := cost_of_clutter(self)) else None
+
+    @property
+    def hidden_by_clutter_km2(self) -> float | None:
+        """The area that would be served on bare ground, and is not. None without clutter or a level."""
+        return cost.hidden_km2 if (cost := cost_of_clutter(self)) else None
 
     @cached_property
     def contours(self) -> Contours:

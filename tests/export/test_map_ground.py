@@ -2,11 +2,14 @@ import numpy as np
 import pytest
 import shapely
 
+import visada
 from tests.export.builders import GRIDS, feature_scene, raster_scene
 from tests.export.test_pictures import color_near_site, from_site
+from tests.visibility.landscapes import local_dem, middle
 from visada.export.pictures.map_coast import sea_cells
 from visada.export.pictures.page import draw
 from visada.export.scene import ColorScale, Feature, Raster, Scene
+from visada.report.kinds import reporter
 
 GRID = GRIDS["utm"]
 DISTANCE = from_site(GRID)[1]
@@ -50,3 +53,17 @@ def test_a_close_row_of_points_is_not_named(step, named):
     area = Feature("Area", shapely.box(10, 44.7, 11, 45.3))
     texts = [text.get_text() for text in draw(feature_scene(area, *row)).axes[0].texts]
     assert any(text.startswith("Road") for text in texts) == named
+
+
+@pytest.mark.parametrize("many", [False, True])
+def test_a_water_level_has_its_coast(tmp_path, many):
+    cone = 500 - np.hypot(*np.mgrid[-50:51, -50:51])
+    dem, site = (
+        visada.open_dem(local_dem(tmp_path / "a.tif", cone, 10).files, water_level=470.1),
+        middle(height=5),
+    )
+    view = visada.viewshed(dem, [site] if many else site, radius=490)
+    axes = draw(reporter(view, "scene")(view)).axes[0]
+    (coast,) = axes.collections
+    vertices = coast.get_paths()[0].vertices
+    assert np.hypot(*(vertices - axes.lines[0].get_xydata()[0]).T) == pytest.approx(299, abs=10)

@@ -190,6 +190,7 @@ class Scene:
     table: Callable[[], Table] | None = None
     charts: Callable[[], Sequence[Chart]] | None = None
     backdrop: Callable[[], tuple[NDArray[Any], Grid]] | None = None
+    water_level: float | None = None  #: of the sea in the backdrop, if that is not 0
     view: Callable[[], View] | None = None  #: in place of a map in pictures, and of the raster in a GeoTIFF
     cover: Callable[[], Raster] | None = None  #: what stands on the ground, as one category, for maps
     inputs: Sequence[str | PathLike[str]] = ()  #: the result's own files, never to be overwritten

@@ -16,7 +16,7 @@ from visada.radio.decibels import format_frequency, format_power
 from visada.report.contours import record as plain_record
 from visada.report.contours import scene as plain_scene
 from visada.report.contours.summary import MOST_RADIALS_LISTED, contour_rows
-from visada.report.setting import dem_record, dem_summary, describe_end, present
+from visada.report.setting import dem_record, dem_summary, describe_end, present, water_level_of
 from visada.report.tables import aligned
 from visada.terrain.grid import Grid
 from visada.terrain.sampling.extent import outline
@@ -179,6 +179,7 @@ def scene(result: BroadcastContours, *, value: str | None = None) -> Scene:
         plain_scene.scene_with(result, more),
         subtitle=" · ".join([result.site.position, power, *height, _curve(result)]),
         table=lambda: _table(result),
+        water_level=water_level_of(terrain.dem if terrain else None),
         backdrop=(lambda: _relief(result, terrain)) if terrain else None,
         inputs=inputs,
     )

@@ -13,13 +13,13 @@ from visada.arrays import Bools
 from visada.errors import InputError
 from visada.export.scene import ColorScale, Layer, Raster, Region, Scene, Style, Table, Value
 from visada.geodesy.sector import sector_text
-from visada.radio.coverage.levels import BOTH_WAYS, Level, describe_service, served_at, typical_span
+from visada.radio.coverage.levels import BOTH_WAYS, Level, deciding, describe_service, served_at, typical_span
 from visada.radio.coverage.result import Coverage
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.link.row import end_record
 from visada.radio.settings import Settings
 from visada.report import setting
-from visada.report.clutter import cover_of
+from visada.report.clutter import cover_of, hidden_record
 from visada.report.paints import UNKNOWN_PAINT, site_layer
 from visada.report.radio import settings_record, settings_summary
 from visada.terrain.grid import Grid
@@ -49,6 +49,8 @@ def record(result: Coverage) -> dict[str, Any]:
         "levels": _levels(result),
         **({"cautions": result.internal.cautions} if result.internal.cautions else {}),
         **({"optimism": result.internal.optimism} if result.internal.optimism else {}),
+        **setting.present({"clutter_loss_db": result.clutter_loss_db}),
+        **hidden_record(result.hidden_by_clutter_km2),
         **_parameters(result),
         **setting.air_record(air),
         **setting.dem_record(terrain.dem, terrain.touched, terrain.source),
@@ -104,6 +106,7 @@ def summary(result: Coverage) -> list[str]:
         causes = ["on or behind missing terrain"] * (unanswered < result.unknown_area_km2)
         causes += ["where the model has no answer"] * bool(unanswered)
         lines.append(f"Unknown: {format_area(result.unknown_area_km2)}, {', or '.join(causes)}")
+    lines += _what_clutter_costs(result)
     common = {words: share for words, share in result.internal.cautions.items() if share >= 0.01}
     if cautions := [f"{words} ({100 * share:.0f} % of cells)" for words, share in common.items()]:
         lines.append(f"The model is less sure where {'; '.join(cautions)}")
@@ -118,6 +121,15 @@ def summary(result: Coverage) -> list[str]:
         *settings_summary(result.internal.settings, is_map=True),
         *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
     ]
+
+
+def _what_clutter_costs(result: Coverage) -> list[str]:
+    if (loss := result.clutter_loss_db) is None or math.isnan(loss):
+        return []
+    line = f"Clutter adds {loss:.1f} dB of loss on average"
+    if (hidden := result.hidden_by_clutter_km2) is not None:
+        line += f", and takes {format_area(hidden)} from the area served {served_at(deciding(result.levels))}"
+    return [line]
 
 
 def _spread(result: Coverage) -> str:
@@ -167,6 +179,7 @@ def scene(
         title=f"Coverage from {site.name or site.position}",
         subtitle=_subtitle(result),
         parameters={**_parameters(result), "dem": terrain.dem.name, "voids": terrain.dem.voids},
+        water_level=setting.water_level_of(terrain.dem),
         credit=terrain.credit,
         raster=lambda: signal_raster(result, terrain.grid, value or "field", scale, colormap or COLORMAPS[0]),
         painted=lambda: service_raster(

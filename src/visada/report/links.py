@@ -16,7 +16,7 @@ from visada.radio.link.verdict import format_availability, format_ratio
 from visada.radio.surroundings import OPTIMISM
 from visada.report.link import measured
 from visada.report.link.outcome import COLORS, least_margin, outcome
-from visada.report.setting import dem_record, dem_summary
+from visada.report.setting import dem_record, dem_summary, water_level_of
 from visada.report.tables import aligned, bad_lines, bad_records
 from visada.terrain.clutter.credit import credit_of
 from visada.units import format_length
@@ -110,6 +110,7 @@ def scene(result: Links, *, value: str | None = None) -> Scene:
         parameters=errors._asdict() if errors.compared else {},
         side_charts=partial(measured.charts, result.records, errors) if errors.compared else None,
         title=f"{len(result.records)} radio link{'s' * (len(result.records) != 1)}",
+        water_level=water_level_of(result.internal.dem),
         credit=credit_of(result.internal.dem, result.internal.clutter),
         layers=lambda: _layers(result),
         table=lambda: _table(result),

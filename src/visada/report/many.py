@@ -19,7 +19,7 @@ from visada.many.maps.run import MapRun
 from visada.report.clutter import clutter_record, cover_from
 from visada.report.kinds import PICTURES
 from visada.report.paints import SITE_MARK
-from visada.report.setting import dem_record, dem_summary
+from visada.report.setting import dem_record, dem_summary, water_level_of
 from visada.report.tables import aligned, and_more, bad_lines, bad_records
 from visada.terrain.clutter.credit import credit_of
 from visada.terrain.clutter.model import Clutter
@@ -180,6 +180,7 @@ def scene_of(
             "voids": run.dem.voids,
             **clutter_record(run.clutter),
         },
+        water_level=water_level_of(run.dem),
         credit=credit_of(run.dem, run.clutter),
         layers=lambda: [*layers(), *_markers(run, _with_own(run, row_of))],
         table=lambda: _table(run, row_of),

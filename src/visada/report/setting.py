@@ -96,6 +96,11 @@ def air_record(air: Air) -> dict[str, Any]:
     return {"air": air.name, "ducts": ducts}
 
 
+def water_level_of(dem: Dem | None) -> float | None:
+    """Where a map's coast runs."""
+    return dem.internal.options.water_level if dem else None
+
+
 def dem_record(dem: Dem, touched: float | None = None, clutter: Clutter | None = None) -> dict[str, Any]:
     """The JSON keys of a DEM. `touched` is the share of what was read that its voids policy changed."""
     options = dem.internal.options

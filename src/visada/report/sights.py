@@ -13,7 +13,7 @@ from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.many.maps.relief import relief_round
 from visada.many.sights import COLUMNS, Sights
 from visada.report.clutter import clutter_record, clutter_summary, files_of
-from visada.report.setting import air_record, dem_record, dem_summary, model_summary
+from visada.report.setting import air_record, dem_record, dem_summary, model_summary, water_level_of
 from visada.report.sight.words import metres
 from visada.report.tables import aligned, bad_lines, bad_records
 from visada.terrain.clutter.credit import credit_of
@@ -80,6 +80,7 @@ def scene(result: Sights, *, value: str | None = None) -> Scene:
         title=f"{len(result.records)} line{'s' * (len(result.records) != 1)} of sight",
         subtitle="Earth: {earth}. Air: {air}.".format_map(models),
         parameters=models | clutter_record(options.clutter),
+        water_level=water_level_of(dem),
         credit=credit_of(dem, options.clutter),
         layers=lambda: _layers(result),
         table=lambda: _table(result),

@@ -97,6 +97,7 @@ def scene(total: TotalViewshed, *, value: str | None = None) -> Scene:
             "voids": dem.voids,
             **clutter_record(terrain.source),
         },
+        water_level=setting.water_level_of(dem),
         credit=terrain.credit,
         raster=lambda: _marks(total) if value == "partial" else _areas(total),
         layers=lambda: _layers(total),

@@ -128,6 +128,7 @@ def scene(view: Viewshed, *, value: str | None = None, reach: bool = False) -> S
         title=f"{subject} {view.site.name or view.site.position}",
         subtitle=_subtitle(view, *(("Structure", "viewer") if value in TITLES else ("Observer", "target"))),
         parameters=_parameters(view),
+        water_level=setting.water_level_of(terrain.dem),
         credit=terrain.credit,
         raster=lambda: _raster(view, value),
         layers=lambda: _layers(view, reach),

@@ -22,13 +22,16 @@ class Relief(NamedTuple):
 
     shade: Floats32
     sea: Floats32
+    water: str = "Sea"  #: what the legend calls it
 
     @classmethod
     def blank(cls, shape: tuple[int, int]) -> "Relief":
         return cls(*np.full((2, *shape), np.nan, np.float32))
 
 
-def hillshade(elevation: NDArray[Any], grid: Grid, frame: Frame, shape: tuple[int, int]) -> Relief:
+def hillshade(
+    elevation: NDArray[Any], grid: Grid, frame: Frame, shape: tuple[int, int], water_level: float | None
+) -> Relief:
     """The terrain as it shows in the pixels of the frame."""
     pixel = frame.width / shape[1]
     cell = float(np.max(grid.spacing(grid.shape[0] / 2, grid.shape[1] / 2)))
@@ -38,7 +41,7 @@ def hillshade(elevation: NDArray[Any], grid: Grid, frame: Frame, shape: tuple[in
         return Relief.blank(shape)
     # Slopes are taken on the DEM's own cells. Taken after resampling, they would show its pattern.
     slopes = [np.nan_to_num(slope, copy=False).ravel() for slope in np.gradient(coarse)]
-    water = sea_cells(coarse)
+    water = sea_cells(coarse, water_level or 0.0)
     fields = [*slopes, water.astype(np.float32).ravel()] if water.any() else slopes
     east, south, sea = np.zeros((3, *shape), np.float32)
     # One more row and column, since directions are differences between pixels.
@@ -59,7 +62,8 @@ def hillshade(elevation: NDArray[Any], grid: Grid, frame: Frame, shape: tuple[in
     )
     known = inside(row, col, grid.shape) & ~np.isnan(elevation[tuple(nearest)])
     shade = _brightness(east, south, known & (sea < 0.5))
-    return Relief(*np.where(known, [shade, sea], np.nan).astype(np.float32))
+    shade, sea = np.where(known, [shade, sea], np.nan).astype(np.float32)
+    return Relief(shade, sea, "Water" if water_level else "Sea")
 
 
 def _bilinear(fields: list[Floats32], shape: tuple[int, ...], row: Floats32, col: Floats32) -> Floats32:

@@ -14,9 +14,9 @@ SEA = np.array([0.72, 0.81, 0.9], np.float32)
 _OPEN_WATER = 3
 
 
-def sea_cells(elevation: Floats32) -> Bools:
-    """Where a DEM is level at exactly 0 m, as it is at sea, with the inlets of such water."""
-    level = elevation == 0
+def sea_cells(elevation: Floats32, water_level: float = 0.0) -> Bools:
+    """Where a DEM is level at exactly the `water_level`, as it is at sea, with the inlets of such water."""
+    level = abs(elevation - water_level) <= 1e-6 * abs(water_level)  # resampling rounds all but 0
     if not level.any():
         return np.asarray(level)
     sea = level

@@ -32,7 +32,7 @@ _MAX_KEYS = 24
 def ground_image(relief: Relief, raster: Raster | None, frame: Frame) -> tuple[Bytes, list[Key]]:
     """The relief and the raster as one image, and the keys of what shows in it."""
     shade, sea = relief.shade[..., None], np.nan_to_num(relief.sea)[..., None]
-    water = [Key(Patch(fc=tuple(SEA), ec=COAST_INK, lw=0.6), "Sea")] if (sea > 0.5).any() else []
+    water = [Key(Patch(fc=tuple(SEA), ec=COAST_INK, lw=0.6), relief.water)] if (sea > 0.5).any() else []
     if not raster:  # lines need a lighter ground than paint does
         ground = _tinted(np.nan_to_num(1 - 0.7 * (1 - shade), nan=1))
         return _as_bytes(ground + sea * (SEA - ground)), water

@@ -93,7 +93,11 @@ def ground(
     scene: Scene, raster: Raster | None, frame: Frame, shape: tuple[int, int]
 ) -> tuple[Bytes, Relief, list[Key]]:
     """The image under a map's features, the relief in it, and its legend."""
-    relief = hillshade(*scene.backdrop(), frame, shape) if scene.backdrop else Relief.blank(shape)
+    relief = (
+        hillshade(*scene.backdrop(), frame, shape, scene.water_level)
+        if scene.backdrop
+        else Relief.blank(shape)
+    )
     image, keys = ground_image(relief, raster, frame)
     if scene.cover:
         image, covered = with_cover(image, scene.cover(), raster, frame)

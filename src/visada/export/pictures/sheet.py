@@ -157,7 +157,11 @@ def _map(figure: Figure, scene: Scene, sheet: Sheet, top: float, height: float) 
     frame = _shaped(Frame.around(*vertices(sheet.map_layers), margin=0.2), width / height)
     axes = _axes(figure, _MARGIN + 0.2, top, width, height)
     shape = round(height * figure.dpi), round(width * figure.dpi)
-    relief = hillshade(*scene.backdrop(), frame, shape) if scene.backdrop else Relief.blank(shape)
+    relief = (
+        hillshade(*scene.backdrop(), frame, shape, scene.water_level)
+        if scene.backdrop
+        else Relief.blank(shape)
+    )
     image, _ = ground_image(relief, None, frame)
     axes.imshow(
         image, extent=(frame.left, frame.right, frame.bottom, frame.top), interpolation="none", aspect="auto"

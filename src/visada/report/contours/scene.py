@@ -19,7 +19,7 @@ from visada.geodesy.site import Site
 from visada.report.clutter import clutter_record, cover_of, files_of
 from visada.report.contours.summary import describe_test
 from visada.report.field_of_view import describe_limits
-from visada.report.setting import present
+from visada.report.setting import present, water_level_of
 from visada.units import format_area, format_length
 from visada.visibility.contours.outline import along_geodesics
 from visada.visibility.contours.result import HAAT_RULES, Contour, Contours, VertexTest
@@ -59,6 +59,7 @@ def scene_with(result: Contours, more: Mapping[str, Value]) -> Scene:
         title=f"Contours of {name}" if name else "Contours",
         subtitle=_subtitle(result),
         parameters=values,
+        water_level=water_level_of(terrain.dem if terrain else None),
         credit=terrain.credit if terrain else "",
         layers=lambda: [*contour_layers(result), _antenna(result.site, values)],
         table=lambda: contour_table(result),

@@ -21,6 +21,7 @@ from visada.report.link.record import clearance_record, position_at, reflection_
 from visada.report.link.sheet import sheet
 from visada.report.paints import SITE_MARK
 from visada.report.radio import settings_record
+from visada.report.setting import water_level_of
 from visada.terrain.clutter.credit import credit_of
 from visada.terrain.sampling.profile import ZONES
 from visada.units import format_length
@@ -40,6 +41,7 @@ def scene(link: Link, *, value: str | None = None) -> Scene:
         title=f"{ends}: {format_length(link.distance)} at {format_frequency(link.frequency)}",
         subtitle=link.verdict,
         parameters=link_record(link) | settings_record(link.internal.settings),
+        water_level=water_level_of(dem),
         credit=credit_of(link.internal.dem, link.internal.settings.clutter),
         layers=lambda: _layers(link),
         table=lambda: _table(link),

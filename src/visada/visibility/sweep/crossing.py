@@ -16,7 +16,6 @@ from visada.visibility.sweep.rises import (
     Work,
     answer,
     carve,
-    clutter_at,
     fill_rises,
     height_for,
     open_worst_case,
@@ -25,7 +24,7 @@ from visada.visibility.sweep.rises import (
     single,
     void_altitude,
 )
-from visada.visibility.sweep.strips import cross_strip
+from visada.visibility.sweep.strips import cross_strip, strip_to
 
 
 @part
@@ -57,7 +56,7 @@ def sweep_crossing(
     cases = 1
     for number in range(len(rows)):
         row = rows[number]
-        if read_row(grids, row, work.ground, work.distance2) and cases == 1:
+        if read_row(grids, row, work) and cases == 1:
             cases = 2
             open_worst_case(work)
             for n in range(eye.radials):
@@ -72,7 +71,7 @@ def sweep_crossing(
                 lines = (0.0, 1 / (eye.radials - 1), eye.radials) if turn else own
                 for n in range(lines[2]):
                     slopes[n], runs[n] = NO_HORIZON, ZERO
-                cross_strip(rows, number, eye, rises, lines, work.spare, slopes, runs)
+                cross_strip(strip_to(rows, number, eye, rises), lines, work.spare, slopes, runs)
                 if turn:
                     fits = _cut_radials(fan, pace, lines, work, sets[case])
                 else:
@@ -115,7 +114,7 @@ def _answer_cells(
     for n in range(lines[2]):
         across, node = lines[0] + n * lines[1], row.first - row.low + n
         ground, distance2 = work.ground[node], work.distance2[node]
-        if np.isnan(ground) or distance2 > eye.radius**2 * (1 + 1e-6):
+        if np.isnan(ground):
             continue
         metres, run = _metres_per_run(pace, across), row.run + across * row.run_across
         _between(sets[: eye.radials], across * (eye.radials - 1), rays)
@@ -124,7 +123,7 @@ def _answer_cells(
         if in_the_way and not aloft.cut(fan, runs[n] * metres, slopes[n] / metres, rays, sets[-2]):
             return False
         cell = row.index * grids.row_stride + (row.first + n) * grids.column_stride
-        height, seen = _judge(fan, eye, row, ground, clutter_at(grids, cell), distance2, run * metres, rays)
+        height, seen = _judge(fan, eye, row, ground, work.clutter[node], distance2, run * metres, rays)
         if case == 0:
             grids.needed[cell], grids.visible[cell] = height, answer(seen, True)
         elif grids.visible[cell] == answer(True, True):

@@ -39,20 +39,28 @@ class Question:
     air: Air
     #: Whether `target_height` is counted from sea level, and not from the ground.
     over_sea: bool = False
+    #: Whether the needed heights are wanted too. Without them, most hidden ground is passed over.
+    heights: bool = True
 
 
 def sweep(
     terrain: Terrain, wedges: list[Wedge], question: Question, progress: Progress | None
 ) -> tuple[Floats32, Bytes]:
-    """The needed height and the visibility code of each cell of `wedges`."""
-    grid, elevation, beyond = terrain.grid, terrain.top, terrain.beyond
-    clutter = np.empty((0, 0), np.float32) if terrain.clutter is None else terrain.clutter
-    needed, visible = np.empty(grid.shape, np.float32), np.empty(grid.shape, np.uint8)
+    """The needed height and the visibility code of each cell of `wedges`.
+
+    Heights that are not wanted come back empty, unless they cost nothing more.
+    """
+    grid, elevation, beyond = terrain.grid, terrain.elevation, terrain.beyond
+    run_kernel, keeps_heights = _kernel_for(question)
+    none = np.empty((0, 0), np.float32)
+    clutter = none if terrain.clutter is None else terrain.clutter
+    needed = np.empty(grid.shape, np.float32) if keeps_heights else none
+    visible = np.empty(grid.shape, np.uint8)
 
     def clear(rows: slice) -> None:
         needed[rows], visible[rows] = np.nan, NOT_COMPUTED
 
-    run_chunks(clear, row_bands(grid.shape, 1 << 20))
+    run_chunks(clear, row_bands(grid.shape, 1 << 21))
 
     cell = observer_cell(grid, question.site)
     # The terrain's edge is carried on a little for radials that run along it, but not in front of the DEM.
@@ -64,7 +72,6 @@ def sweep(
         Map(*flat, width, height, 1, width, apron, beyond),
     )
     is_sharp = terrain.is_refined and terrain.source is not None and not terrain.source.is_typical
-    run_kernel = _kernel_for(question)
 
     def run(wedge: Wedge) -> None:
         rows = rows_of(wedge, grid.shape, question.radius)
@@ -72,7 +79,7 @@ def sweep(
             return
         radials = _radial_count(rows, _MORE_FOR_FINE_CLUTTER if is_sharp else 1)
         bend = question.air.curvature or 0.0
-        asked = question.altitude, bend, question.target_height, question.over_sea, question.radius
+        asked = question.altitude, bend, question.target_height, question.over_sea
         eye = Eye(*asked, wedge.start, wedge.row_spacing, radials)
         widest = max(radials, int((rows["high"] - rows["low"]).max())) + SPARE_COLUMNS
         # An odd number of cache lines to a row, so that the rows do not compete for the same cache sets.
@@ -83,9 +90,11 @@ def sweep(
 
     under = tuple(cell.astype(int))
     if (cell == under).all() and grid.contains(*cell) and not np.isnan(elevation[under]):
-        needed[under] = clutter[under] if clutter.size else 0
+        own = clutter[under] if clutter.size else 0
         target = np.float32(question.target_height - question.over_sea * terrain.elevation[under])
-        visible[under] = VISIBLE if needed[under] <= target else HIDDEN
+        visible[under] = VISIBLE if own <= target else HIDDEN
+        if keeps_heights:
+            needed[under] = own
     return needed, visible
 
 
@@ -95,7 +104,8 @@ def _radial_count(rows: Any, factor: int) -> int:
     return max(round(float(factor * max(1, coarse, small) * rows["width"].max())), 16) + 1
 
 
-def _kernel_for(question: Question) -> Callable[[Wedge, Map, Any, Eye, Floats32], None]:
+def _kernel_for(question: Question) -> tuple[Callable[[Wedge, Map, Any, Eye, Floats32], None], bool]:
+    """The kernel, and whether it stores the needed heights."""
     earth, lat = question.earth, question.site.lat
     # Radials run on a little past the radius.
     trace_to = (question.altitude, 1.02 * question.radius)
@@ -103,7 +113,7 @@ def _kernel_for(question: Question) -> Callable[[Wedge, Map, Any, Eye, Floats32]
     if lift is not None:
         from visada.visibility.sweep.ordered import sweep_ordered
 
-        return lambda _, grids, rows, eye, work: sweep_ordered(grids, rows, eye, lift, work)
+        return lambda _, grids, rows, eye, work: sweep_ordered(grids, rows, eye, lift, work), question.heights
 
     from visada.visibility.sweep.crossing import sweep_crossing
 
@@ -116,4 +126,4 @@ def _kernel_for(question: Question) -> Callable[[Wedge, Map, Any, Eye, Floats32]
         while not sweep_crossing(grids, rows, eye, rays, pace, np.zeros((2, eye.radials + 2, room)), work):
             room *= 4
 
-    return run
+    return run, True

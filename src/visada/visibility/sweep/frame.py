@@ -69,7 +69,7 @@ def _sweep_resampled(
     local_needed, local_visible = sweep(
         replace(terrain, elevation=elevation, grid=local, clutter=clutter),
         wedges,
-        question,
+        replace(question, heights=True),
         stage(progress, 0.5, 0.6),
     )
 

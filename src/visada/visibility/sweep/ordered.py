@@ -1,12 +1,15 @@
 """The sweep's kernel for air in which rays never cross: one horizon for each radial is enough."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from visada.arrays import Floats32
 from visada.kernels import lean_kernel, part
-from visada.visibility.sweep.ray_tables import Lift
+from visada.visibility.codes import HIDDEN, NOT_COMPUTED
+from visada.visibility.sweep.lanes import lay_lanes, mark_lanes, stretch_from
+from visada.visibility.sweep.ray_tables import MOST_STRETCH, Lift
 from visada.visibility.sweep.rises import (
     NO_HORIZON,
     ONE,
@@ -16,52 +19,99 @@ from visada.visibility.sweep.rises import (
     Work,
     answer,
     carve,
-    clutter_at,
     counted,
     fill_rises,
     height_for,
+    most_gain,
     open_worst_case,
     padded,
     read_row,
     single,
     void_altitude,
 )
-from visada.visibility.sweep.strips import cross_strip
+from visada.visibility.sweep.strips import Strip, cross_strip, reach_cells, strip_to
 
 
 @lean_kernel
 def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, scratch: Floats32) -> None:
     """Answer the cells of one wedge."""
     work = carve(scratch)
-    ground, lifted, distance2, nodes, horizons, heights, _ = work
-    is_traced = lift.table.size > 0
-    altitude = lifted if is_traced else ground
+    altitude = work.lifted if lift.table.size else work.ground
+    lanes = lay_lanes(rows, eye, _headroom(rows[-1], eye, lift), work.lanes)
+    step = 1 / (eye.radials - 1)
     for n in range(eye.radials):
-        horizons[0, n] = NO_HORIZON
+        work.horizons[0, n] = NO_HORIZON
 
     cases = 1
     for number in range(len(rows)):
         row = rows[number]
-        if read_row(grids, row, ground, distance2) and cases == 1:
+        if read_row(grids, row, work) and cases == 1:
             cases = 2
             open_worst_case(work)
-        if is_traced:
-            _lift(lift, row.high - row.low, ground, distance2, nodes, lifted)
-
-        cells, skip = row.stop - row.first, row.first - row.low
-        own = (row.first - row.left) / row.width, 1 / row.width, cells
+        if lift.table.size:
+            _lift(lift, row.high - row.low, work.ground, work.distance2, work.spare, work.lifted)
         for case in range(cases):
-            rises, horizon, height = work.rises[2 * case :], horizons[case], heights[case]
-            fill_rises(eye, row, altitude, distance2, void_altitude(case), rises[number & 1])
-            _between_radials(horizon, eye.radials, own, height)
-            # First the cells, each on its own line, and then the radials move up to their row.
-            for turn in range(2 if number else 0):
-                lines = (0.0, 1 / (eye.radials - 1), eye.radials) if turn else own
-                cross_strip(rows, number, eye, rises, lines, nodes, horizon if turn else height, None)
-            _to_heights(eye, row, own, height, rises[number & 1, skip:], altitude[skip:], distance2[skip:])
-            if is_traced:
-                _undo_lift(lift, cells, height, skip, work)
-        _write(grids, row, eye, cells, heights[0], heights[cases - 1], ground[skip:], distance2[skip:])
+            rise = work.rises[2 * case + (number & 1)]
+            fill_rises(eye, row, altitude, work.distance2, void_altitude(case), rise)
+        mark_lanes(lanes, rows, number, work.horizons[0, : eye.radials], work.rises[number & 1], work.spare)
+
+        lane, first = 0, row.first
+        while number and lane < lanes.total:
+            left = lane * lanes.radials
+            lane, is_open = stretch_from(lanes, lane)
+            right = min(lane * lanes.radials, eye.radials - 1)
+            stop = min(max(math.ceil(row.left + right * step * row.width), first), row.stop)
+            stop = stop if lane < lanes.total else row.stop
+            if is_open or grids.needed.size:
+                # First the cells, each on its own line, and then the radials move up to their row.
+                for case in range(cases):
+                    strip, horizon = strip_to(rows, number, eye, work.rises[2 * case :]), work.horizons[case]
+                    _find_heights(strip, eye, lift, first, stop - first, horizon, work.heights[case], work)
+                    if is_open:
+                        _cross(strip, (left * step, step, right - left + 1), work.spare, horizon[left:])
+                _write(grids, row, eye, first, stop - first, work.heights[cases - 1], work)
+            else:
+                _hide(grids, row, first, stop - first)
+            first = stop
+
+
+@part
+def _headroom(last: Any, eye: Eye, lift: Lift) -> float:
+    """How far under the horizon the ground must be, for all that is on it to be hidden beyond doubt."""
+    curvature, columns = last.curvature - eye.ray_curvature, last.high - last.low
+    farthest2 = last.distance2[0] + max(columns * (last.distance2[1] + columns * last.distance2[2]), 0.0)
+    gain = most_gain(eye, curvature, farthest2) * (1 + MOST_STRETCH if lift.table.size else 1.0)
+    bulge = abs(curvature) * (last.distance2[2] + eye.row_spacing**2)
+    return float(1.05 * gain + bulge + 0.02)
+
+
+@lean_kernel
+def _cross(strip: Strip, lines: tuple[float, float, int], nodes: Floats32, slopes: Floats32) -> None:
+    """One copy for both callers, which halves the wait for the compiler."""
+    cross_strip(strip, lines, nodes, slopes, None)
+
+
+@part
+def _find_heights(
+    strip: Strip,
+    eye: Eye,
+    lift: Lift,
+    first: int,
+    cells: int,
+    horizon: Floats32,
+    heights: Floats32,
+    work: Work,
+) -> None:
+    """The heights that some cells of a row need, from the column `first` on."""
+    row, skip = strip.rows[1], first - strip.rows[1].low
+    lines = (first - row.left) / row.width, 1 / row.width, cells
+    _between_radials(horizon, eye.radials, lines, heights)
+    if not reach_cells(strip, first, lines, heights):
+        _cross(strip, lines, work.spare, heights)
+    altitude = work.lifted if lift.table.size else work.ground
+    _to_heights(eye, row, lines, heights, strip.far_rise[skip:], altitude[skip:], work.distance2[skip:])
+    if lift.table.size:
+        _undo_lift(lift, cells, heights, skip, work)
 
 
 @part
@@ -144,23 +194,25 @@ def _undo_lift(lift: Lift, cells: int, heights: Floats32, skip: int, work: Work)
 
 
 @part
-def _write(
-    grids: Map,
-    row: Any,
-    eye: Eye,
-    cells: int,
-    best: Floats32,
-    worst: Floats32,
-    ground: Floats32,
-    distance2: Floats32,
-) -> None:
-    """Store the needed heights with missing terrain left out, and the answers that allow for it."""
-    first = row.index * grids.row_stride + row.first * grids.column_stride
-    asked, limit = single(eye.target_height), single(eye.radius**2 * (1 + 1e-6))
+def _write(grids: Map, row: Any, eye: Eye, first: int, cells: int, worst: Floats32, work: Work) -> None:
+    """Store the answers, which allow for missing terrain, and any needed heights, which leave it out."""
+    ground, clutter = work.ground[first - row.low :], work.clutter[first - row.low :]
+    best, needed, codes, asked = work.heights[0], work.spare[0], work.spare[1], single(eye.target_height)
+    for n in range(padded(cells)):
+        own, is_known = clutter[n], ground[n] == ground[n]
+        target = asked - (ground[n] - own) if eye.over_sea else asked
+        height = best[n] + own
+        code = answer(height <= target, worst[n] + own <= target)
+        needed[n], codes[n] = (height, counted(code)) if is_known else (ground[n], single(NOT_COMPUTED))
+    start = row.index * grids.row_stride + first * grids.column_stride
     for n in range(cells):
-        if distance2[n] <= limit and ground[n] == ground[n]:
-            cell = np.uint64(first + n * grids.column_stride)
-            own = clutter_at(grids, cell)
-            target = asked - (ground[n] - own) if eye.over_sea else asked
-            grids.needed[cell] = best[n] + own
-            grids.visible[cell] = answer(best[n] + own <= target, worst[n] + own <= target)
+        grids.visible[np.uint64(start + n * grids.column_stride)] = np.int32(codes[n])
+    for n in range(cells if grids.needed.size else 0):
+        grids.needed[np.uint64(start + n * grids.column_stride)] = needed[n]
+
+
+@part
+def _hide(grids: Map, row: Any, first: int, cells: int) -> None:
+    start = row.index * grids.row_stride + first * grids.column_stride
+    for n in range(cells):
+        grids.visible[np.uint64(start + n * grids.column_stride)] = HIDDEN

@@ -27,7 +27,7 @@ _STEP = 250.0
 _FLOOR, _CEILING = -500.0, 12_000.0
 _VERTICAL = 1e7
 #: The sweep undoes a lift by iteration, which needs it to change with altitude by no more than this.
-_MOST_STRETCH = 0.3
+MOST_STRETCH = 0.3
 
 
 class RayTable(NamedTuple):
@@ -166,7 +166,7 @@ def lift_of(air: Air, curvature: float, eye: float, radius: float) -> Lift | Non
         table, level = _lift_table(
             slopes, curvature, eye, distances, np.linspace(_FLOOR, _CEILING, columns + 1)
         )
-        if abs(np.diff(table)).max() > _MOST_STRETCH * (_CEILING - _FLOOR) / columns:
+        if abs(np.diff(table)).max() > MOST_STRETCH * (_CEILING - _FLOOR) / columns:
             return None
         # An error near the observer grows with the distance behind it, but only for rays that stay low.
         weight = level * radius / np.maximum(distances, distances[1])[:, None]

@@ -19,13 +19,14 @@ single: Callable[[Any], Any] = np.float32
 ZERO, HALF, ONE = single(0), single(0.5), single(1)
 #: Under every real slope, yet safe to interpolate.
 NO_HORIZON = single(-1e30)
+_FARTHEST_FROM_SEA_LEVEL = 32_000.0  # of any terrain that is read, with its clutter
 
 
 class Map(NamedTuple):
     """The grids, flattened, in a wedge's frame.
 
     The sweep is of the top of the clutter, as if that were the ground. A cell's own `clutter` is then added
-    to the height that it needs. Without any, that array is empty.
+    to the height that it needs. Without any, that array is empty, and so is `needed` if it is not wanted.
     """
 
     elevation: Floats32
@@ -47,7 +48,6 @@ class Eye(NamedTuple):
     ray_curvature: float
     target_height: float
     over_sea: bool  # whether that is counted from sea level
-    radius: float
     start: float  # the fraction of the first strip that is behind the observer
     row_spacing: float  # in metres
     radials: int
@@ -56,9 +56,11 @@ class Eye(NamedTuple):
 class Work(NamedTuple):
     """Scratch rows. The last three go by case: missing terrain is left out in 0, and at its highest in 1."""
 
-    ground: Floats32
+    ground: Floats32  # with its clutter
+    clutter: Floats32
     lifted: Floats32
     distance2: Floats32
+    lanes: Floats32
     spare: Floats32
     horizons: Floats32
     heights: Floats32
@@ -66,14 +68,13 @@ class Work(NamedTuple):
 
 
 #: The rows of scratch that a kernel needs. Each must be wider than any row or bundle, by `SPARE_COLUMNS`.
-WORK_ROWS, SPARE_COLUMNS = 24, 32
+WORK_ROWS, SPARE_COLUMNS = 28, 32
 
 
 @part
 def carve(scratch: Floats32) -> Work:
-    return Work(
-        scratch[0], scratch[1], scratch[2], scratch[3:16], scratch[16:18], scratch[18:20], scratch[20:]
-    )
+    by_case = scratch[20:22], scratch[22:24], scratch[24:]
+    return Work(scratch[0], scratch[1], scratch[2], scratch[3], scratch[4:7], scratch[7:20], *by_case)
 
 
 @part
@@ -125,27 +126,47 @@ def height_for(gain: Any, scale: Any, eye_scale: Any, curvature: Any, distance2:
 
 
 @part
-def read_row(grids: Map, row: Any, ground: Floats32, distance2: Floats32) -> bool:
-    """Fill in the elevations and squared distances of `row`, and say whether any terrain is missing."""
+def most_gain(eye: Eye, curvature: float, distance2: float) -> float:
+    """The most that a target adds to the rise of any ground within a distance: `height_for`, backward."""
+    least_scale = 1 - abs(curvature) * (_FARTHEST_FROM_SEA_LEVEL + eye.target_height)
+    if eye.over_sea or least_scale <= 0:
+        return np.inf
+    shrinking = least_scale**2 * _sinc(curvature * curvature * distance2)
+    return float(eye.target_height * (1 + abs(curvature * eye.altitude)) / shrinking)
+
+
+@part
+def _read(grids: Map, cells: Floats32, row: Any, beyond: float, values: Floats32) -> None:
     low, count = row.low, row.high - row.low
     start = min(max(row.index, 0), grids.rows - 1) * grids.row_stride
     row_is_near = -grids.apron <= row.index < grids.rows + grids.apron
     if row_is_near and low >= 0 and row.high <= grids.columns:
         start += low * grids.column_stride
         for n in range(count):
-            ground[n] = grids.elevation[np.uint64(start + n * grids.column_stride)]
+            values[n] = cells[np.uint64(start + n * grids.column_stride)]
     else:
         for n in range(count):
             is_near = row_is_near and -grids.apron <= low + n < grids.columns + grids.apron
             cell = start + min(max(low + n, 0), grids.columns - 1) * grids.column_stride
-            ground[n] = grids.elevation[cell] if is_near else grids.beyond
+            values[n] = cells[cell] if is_near else beyond
+
+
+@part
+def read_row(grids: Map, row: Any, work: Work) -> bool:
+    """Fill in the ground, clutter and squared distances of `row`, and say whether any terrain is missing."""
+    ground, distance2, count = work.ground, work.distance2, row.high - row.low
+    _read(grids, grids.elevation, row, grids.beyond, ground)
+    if grids.clutter.size:
+        _read(grids, grids.clutter, row, 0.0, work.clutter)
+        for n in range(padded(count)):
+            ground[n] += work.clutter[n] if counted(n) < counted(count) else ZERO
 
     constant, linear, square = single(row.distance2[0]), single(row.distance2[1]), single(row.distance2[2])
     missing = False
-    for n in range(count):
+    for n in range(padded(count)):
         column = counted(n)
         distance2[n] = constant + column * (linear + column * square)
-        missing |= ground[n] != ground[n]
+        missing |= (ground[n] != ground[n]) & (column < counted(count))
     return missing
 
 
@@ -163,11 +184,6 @@ def fill_rises(
 @part
 def void_altitude(case: int) -> Any:
     return single(HIGHEST_GROUND) if case else single(np.nan)
-
-
-@part
-def clutter_at(grids: Map, cell: Any) -> Any:
-    return grids.clutter[cell] if grids.clutter.size else ZERO
 
 
 @part

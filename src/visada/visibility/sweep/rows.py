@@ -31,9 +31,7 @@ def rows_of(wedge: Wedge, shape: tuple[int, int], radius: float) -> NDArray[Any]
     """A `ROW` for each row from the one behind the observer to the last with a cell to answer."""
     rows = np.empty(int(wedge.depth + wedge.start) + 1, ROW)
     size = shape[wedge.axis], shape[1 - wedge.axis]
-    count = _describe(
-        wedge.knots, wedge.steps, wedge.origin, wedge.heading, wedge.share, size, radius / wedge.pace, rows
-    )
+    count = _describe(wedge.knots, wedge.steps, wedge.origin, wedge.heading, wedge.share, size, radius, rows)
     return rows[:count]
 
 
@@ -54,6 +52,15 @@ def _crossing(edge: Floats, ahead: float) -> tuple[float, float, float]:
     )
 
 
+@part
+def _in_range(row: Any, radius: float) -> tuple[float, float]:
+    """The columns between which a row is within `radius`. A cell at just that distance is."""
+    nearest = -row.distance2[1] / (2 * row.distance2[2])
+    half2 = nearest**2 + (radius**2 * (1 + 1e-6) - row.distance2[0]) / row.distance2[2]
+    half = math.sqrt(max(half2, 0.0))
+    return row.low + nearest - half, row.low + nearest + half
+
+
 @lean_kernel
 def _describe(
     knots: Floats,
@@ -62,7 +69,7 @@ def _describe(
     heading: int,
     share: tuple[float, float],
     size: tuple[int, int],
-    longest_run: float,
+    radius: float,
     rows: Any,
 ) -> int:
     behind = math.floor(heading * origin)
@@ -84,14 +91,8 @@ def _describe(
             column = _crossing(knots[neighbour & 1], ahead + (neighbour & 2) - 1)[0]
             low, high = min(low, column), max(high, column)
         row.low, row.high = math.floor(low) - 2, math.floor(high) + 3
-
-        row.first = max(math.ceil((1 - share[0]) * left[0] + share[0] * right[0]), 0)
-        row.stop = min(math.ceil((1 - share[1]) * left[0] + share[1] * right[0]), size[1])
-        in_range = min(left[1], right[1]) <= 1.001 * longest_run
-        if number and in_range and row.first < row.stop and 0 <= row.index < size[0]:
-            count = number + 1
-        else:
-            row.first = row.stop = row.low
+        first = (1 - share[0]) * left[0] + share[0] * right[0]
+        stop = (1 - share[1]) * left[0] + share[1] * right[0]
 
         # A wedge has no width at the observer, so the metres in a column are measured further out.
         if ahead < 1:
@@ -103,4 +104,14 @@ def _describe(
             row.distance2[0] += at_low * at_low
             row.distance2[1] += 2 * at_low * per_column
             row.distance2[2] += per_column * per_column
+
+        enters, leaves = _in_range(row, radius)
+        row.first, row.stop = (
+            max(math.ceil(max(first, enters)), 0),
+            min(math.ceil(min(stop, leaves)), size[1]),
+        )
+        if number and row.first < row.stop and 0 <= row.index < size[0]:
+            count = number + 1
+        else:
+            row.first = row.stop = row.low
     return count

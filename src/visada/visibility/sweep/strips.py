@@ -1,5 +1,6 @@
 """Follow a bundle of lines over the strip between two rows, exactly on the bilinear surface."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,9 +84,9 @@ def _higher(one: Any, other: Any) -> Any:
 
 
 @part
-def _pick_lines(strip: Any, count: int, slopes: Floats32, nodes: Floats32) -> int:
+def _pick_lines(passage: Any, count: int, slopes: Floats32, nodes: Floats32) -> int:
     """List in `nodes[7]` the lines that are not wholly above the ground, which most are; and count them."""
-    near, far, entering, leaving, bulge, origin, stride = strip
+    near, far, entering, leaving, bulge, origin, stride = passage
     tops, lowest, picked = nodes[0], nodes[1], nodes[7]
     last = (origin + np.uint64(count - 1) * stride) >> _PLACES
     for n in range(padded(int(np.int64(last)) + 1)):
@@ -107,9 +108,9 @@ def _pick_lines(strip: Any, count: int, slopes: Floats32, nodes: Floats32) -> in
 
 
 @part
-def _find_crests(strip: Any, count: int, nodes: Floats32) -> None:
+def _find_crests(passage: Any, count: int, nodes: Floats32) -> None:
     """Put the steepest slope of each picked line in `nodes[8]`, and its run in `nodes[9]`."""
-    near, far, entering, leaving, bulge, origin, stride = strip
+    near, far, entering, leaving, bulge, origin, stride = passage
     # Gathering is a loop of its own, so that the arithmetic after it vectorises.
     for n in range(count):
         left = (origin + np.uint64(np.uint32(nodes[7, n])) * stride) >> _PLACES
@@ -138,35 +139,53 @@ def _find_crests(strip: Any, count: int, nodes: Floats32) -> None:
         nodes[8, n], nodes[9, n] = _higher(two, one), two_run if two > one else one_run
 
 
+class Strip(NamedTuple):
+    """The ground between a row and the one before it."""
+
+    rows: Any  # the near one and the far one
+    near_rise: Floats32
+    far_rise: Floats32
+    bulge: tuple[Any, Any]  # of the Earth, across a patch and along it
+    depth: float  # the share of it that is ahead of the observer
+
+
+@part
+def strip_to(rows: Any, number: int, eye: Eye, rises: Floats32) -> Strip:
+    """The strip that ends at row `number`. `rises` holds the even row, then the odd one."""
+    row = rows[number]
+    sag = (row.curvature - eye.ray_curvature) / 2
+    bulge = single(sag * row.distance2[2]), single(sag * eye.row_spacing**2)
+    depth = 1 - eye.start if number == 1 else 1.0
+    return Strip(rows[number - 1 :], rises[1 - (number & 1)], rises[number & 1], bulge, depth)
+
+
+@part
+def _drift(near: Bundle, far: Bundle, count: int) -> float:
+    """The most columns that any line crosses."""
+    drift = far.column - near.column
+    return max(abs(drift), abs(drift + (count - 1) * (far.column_step - near.column_step)))
+
+
 @part
 def cross_strip(
-    rows: Any,
-    number: int,
-    eye: Eye,
-    rises: Floats32,
-    lines: tuple[float, float, int],
-    nodes: Floats32,
-    slopes: Floats32,
-    runs: Floats32 | None,
+    strip: Strip, lines: tuple[float, float, int], nodes: Floats32, slopes: Floats32, runs: Floats32 | None
 ) -> None:
-    """Raise `slopes` to the steepest that each line meets on its way to row `number`, and note the run.
+    """Raise `slopes` to the steepest that each line meets in a strip, and note the run.
 
-    `lines` is the first line's fraction across the wedge, the step, and the count. `rises` holds the even
-    row, then the odd one. Patches with a missing corner are passed over.
+    `lines` is the first line's fraction across the wedge, the step, and the count. Patches with a missing
+    corner are passed over.
     """
     first, step, count = lines
-    near, far = _bundle_at(rows[number - 1], first, step), _bundle_at(rows[number], first, step)
-    base = max(rows[number - 1].low, rows[number].low)
-    near_rise = rises[1 - (number & 1), base - rows[number - 1].low :]
-    far_rise = rises[number & 1, base - rows[number].low :]
-    sag = (rows[number].curvature - eye.ray_curvature) / 2
-    bulge = single(sag * rows[number].distance2[2]), single(sag * eye.row_spacing**2)
+    near, far = _bundle_at(strip.rows[0], first, step), _bundle_at(strip.rows[1], first, step)
+    base = max(strip.rows[0].low, strip.rows[1].low, math.floor(min(near.column, far.column)) - 1)
+    near_rise, far_rise = (
+        strip.near_rise[base - strip.rows[0].low :],
+        strip.far_rise[base - strip.rows[1].low :],
+    )
 
     # Each piece of the strip must stay within two patches.
-    drift = far.column - near.column
-    drift = max(abs(drift), abs(drift + (count - 1) * (far.column_step - near.column_step)))
-    pieces = int(drift + 0.98) or 1
-    depth = (1 - eye.start if number == 1 else 1.0) / pieces
+    pieces = int(_drift(near, far, count) + 0.98) or 1
+    depth = strip.depth / pieces
     for piece in range(pieces if count else 0, 0, -1):
         entering, leaving = (
             _blend(near, far, piece * depth, base),
@@ -175,11 +194,40 @@ def cross_strip(
         # The leftmost of the three columns round each line.
         origin = np.uint64(((entering[0] + leaving[0]) / 2 - 0.5) * 2.0**32)
         stride = np.uint64(max(entering[1] + leaving[1], ZERO) * 2.0**31)
-        strip = near_rise, far_rise, entering, leaving, bulge, origin, stride
-        picked = _pick_lines(strip, count, slopes, nodes)
-        _find_crests(strip, picked, nodes)
+        passage = near_rise, far_rise, entering, leaving, strip.bulge, origin, stride
+        picked = _pick_lines(passage, count, slopes, nodes)
+        _find_crests(passage, picked, nodes)
         for n in range(picked):
             line = np.uint32(nodes[7, n])
             if runs is not None and nodes[8, n] > slopes[line]:
                 runs[line] = nodes[9, n]
             slopes[line] = _higher(nodes[8, n], slopes[line])
+
+
+@part
+def reach_cells(strip: Strip, column: int, lines: tuple[float, float, int], slopes: Floats32) -> bool:
+    """As `cross_strip`, for the lines to the cells from `column` on, if each stays within one patch.
+
+    That patch has the cell at a corner, so there is nothing to gather. Says whether it was so.
+    """
+    first, step, count = lines
+    near, far = _bundle_at(strip.rows[0], first, step), _bundle_at(strip.rows[1], first, step)
+    if _drift(near, far, count) > 1.002:
+        return False
+    before, beside = (
+        strip.near_rise[column - 1 - strip.rows[0].low :],
+        strip.far_rise[column - 1 - strip.rows[1].low :],
+    )
+    aside = single(strip.depth * (near.column - far.column))
+    aside_step = single(strip.depth * (near.column_step - far.column_step))
+    entering, leaving = _blend(near, far, strip.depth, column), _blend(near, far, 0.0, column)
+    for n in range(padded(count)):
+        line, centre = counted(n), beside[n + 1]
+        start = aside + line * aside_step, entering[4], _point(entering, line, ZERO)[2]
+        end = ZERO, ZERO, _point(leaving, line, ZERO)[2]
+        tilts = centre - beside[n], beside[n + 2] - centre
+        near_tilts = before[n + 1] - before[n], before[n + 2] - before[n + 1]
+        tilt, near_tilt = (tilts[0], near_tilts[0]) if start[0] < ZERO else (tilts[1], near_tilts[1])
+        patch = centre, before[n + 1] - centre, tilt, near_tilt - tilt
+        slopes[n] = _higher(_crest(patch, strip.bulge, start, end)[0], slopes[n])
+    return True

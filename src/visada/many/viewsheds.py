@@ -177,9 +177,10 @@ def _find(options: ViewshedOptions, dem: Dem, task: Task, progress: Progress | N
     )
     grid, codes = view.internal.terrain.grid, view.visible
     planes = {"covered": codes == VISIBLE, "unknown": codes == UNKNOWN, "computed": codes != NOT_COMPUTED}
-    areas = {"visible": planes["covered"], "unknown": planes["unknown"], "computed": planes["computed"]}
     record = site_record(view, view.internal.terrain)
-    record |= {f"{name}_area_km2": grid.area_km2(cells) for name, cells in areas.items()}
+    record |= {
+        key: getattr(view, key) for key in ("visible_area_km2", "unknown_area_km2", "computed_area_km2")
+    }
     if view.internal.on_bare_ground:
         planes["bare"] = view.internal.on_bare_ground(stage(progress, 0.6, 1)).visible == VISIBLE
     if options.value in EXPOSURES:

@@ -128,7 +128,7 @@ class Grid:
     def area_km2(self, mask: ArrayLike) -> float:
         """The ground area of the cells where `mask`, which has the grid's shape, is true."""
         mask = np.asarray(mask)
-        row_edges, col_edges, areas = self._patches
+        row_edges, col_edges, areas = self.patches
         counts = [
             [np.count_nonzero(mask[top:bottom, left:right]) for left, right in pairwise(col_edges)]
             for top, bottom in pairwise(row_edges)
@@ -136,7 +136,7 @@ class Grid:
         return float((areas * counts).sum() / 1e6)
 
     @cached_property
-    def _patches(self) -> tuple[list[int], list[int], Floats]:
+    def patches(self) -> tuple[list[int], list[int], Floats]:
         """The edges of patches of nearly equal cells, and the area of a cell in each."""
         rows, cols = self.shape
         probe = self.cell_area(np.linspace(0, rows - 1, 5)[:, None], np.linspace(0, cols - 1, 5))

@@ -9,6 +9,7 @@ import numpy as np
 
 from visada.arrays import Bytes, Floats32
 from visada.errors import MissingTerrainWarning
+from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
 from visada.terrain.dem import Dem
 from visada.terrain.sampling.window import Terrain
@@ -56,22 +57,38 @@ def viewshed(dem: Dem, site: Site, options: ViewshedOptions, progress: Progress 
 def _view_from(viewpoint: Viewpoint, options: ViewshedOptions, progress: Progress | None) -> Viewshed:
     # Here, so that bad input is refused without the wait for numba.
     from visada.visibility.sweep.drive import Question
-    from visada.visibility.sweep.frame import sweep_terrain
 
     sector, earth, air = options.sector, options.earth, options.air
     over_sea = options.target_altitude is not None
     placed, terrain, radius = viewpoint.placed, viewpoint.terrain, options.radius or viewpoint.extent
     field = FieldOfView(options, placed.site, viewpoint.eye, viewpoint.extent)
     question = Question(placed.site, viewpoint.eye, viewpoint.extent, options.target, earth, air, over_sea)
-    needed, visible = sweep_terrain(terrain, question, sector, progress)
-    if not field.is_whole:
-        _keep_to(field, terrain, question, needed, visible)
-    bare = partial(_view_from, viewpoint.bare(), options) if terrain.source else None
-    internal = ViewshedInternals(terrain, options, question, placed.elevation, bare)
+    answer = partial(_answer, terrain, question, sector, field)
+    needed, visible = answer(options.value == "needed-height", progress)
+    bare = partial(_view_from, viewpoint.bare(), options.but(value=None)) if terrain.source else None
+    heights = needed if needed.size else partial(answer, True, None)
+    internal = ViewshedInternals(terrain, options, question, placed.elevation, heights, bare)
     target_height = None if over_sea else options.target_height
     return Viewshed(
-        visible, needed, placed.site, placed.altitude, radius, target_height, sector, earth, air, internal
+        visible, placed.site, placed.altitude, radius, target_height, sector, earth, air, internal
     )
+
+
+def _answer(
+    terrain: Terrain,
+    question: "Question",
+    sector: Sector | None,
+    field: FieldOfView,
+    heights: bool,
+    progress: Progress | None,
+) -> tuple[Floats32, Bytes]:
+    """The needed heights, which may be empty unless `heights` asks for them, and the codes."""
+    from visada.visibility.sweep.frame import sweep_terrain
+
+    needed, visible = sweep_terrain(terrain, replace(question, heights=heights), sector, progress)
+    if not field.is_whole:
+        _keep_to(field, terrain, question, needed, visible)
+    return needed, visible
 
 
 def _keep_to(
@@ -83,6 +100,8 @@ def _keep_to(
     def blank(rows: slice) -> None:
         ground = 0.0 if question.over_sea else terrain.elevation[rows].astype(np.float64)
         outside = ~field.contains(distances.of(rows), ground + question.target_height)
-        needed[rows][outside], visible[rows][outside] = np.nan, NOT_COMPUTED
+        visible[rows][outside] = NOT_COMPUTED
+        if needed.size:
+            needed[rows][outside] = np.nan
 
     run_chunks(blank, row_bands(visible.shape, 1 << 18))

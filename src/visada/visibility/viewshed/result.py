@@ -17,7 +17,7 @@ from visada.terrain.grid import Grid
 from visada.terrain.raster_result import RasterResult
 from visada.terrain.sampling.window import Terrain
 from visada.units import format_area, format_length
-from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
+from visada.visibility.codes import VISIBLE
 from visada.visibility.viewshed.options import ViewshedOptions
 from visada.visibility.viewshed.reach import Reach, reach_of
 from visada.workers import Progress
@@ -33,6 +33,8 @@ class ViewshedInternals(NamedTuple):
     options: ViewshedOptions
     question: "Question"
     foot: float  #: the elevation at the site
+    #: The needed heights, or the sweep that finds them and the same codes again.
+    needed: Floats32 | Callable[[], tuple[Floats32, Bytes]]
     #: Where there is clutter: works out the same view without it.
     on_bare_ground: "Callable[[Progress | None], Viewshed] | None" = None
     exposed: Floats32 | None = None
@@ -57,9 +59,6 @@ class Viewshed(RasterResult):
     visible
         For a target at `target_height`: 0 hidden, 1 visible, 2 visible unless missing terrain on the way
         hides it, 255 not computed. Compare it with 1; it is not a mask.
-    needed_height
-        How far above its ground each cell must be to be seen, in metres. NaN where not computed, infinite
-        where no height would do, and a lower bound behind missing terrain.
     site, altitude
         The observer, and the altitude of its eye.
     radius, target_height, sector, earth, air
@@ -67,7 +66,6 @@ class Viewshed(RasterResult):
     """
 
     visible: Bytes
-    needed_height: Floats32
     site: Site
     altitude: float
     radius: float
@@ -86,24 +84,35 @@ class Viewshed(RasterResult):
         return self.internal.terrain.grid
 
     @cached_property
+    def needed_height(self) -> Floats32:
+        """How far above its ground each cell must be to be seen, in metres.
+
+        NaN where not computed, infinite where no height would do, and a lower bound behind missing terrain.
+        The first use takes a second sweep, unless the call had ``value="needed-height"``.
+        """
+        needed = self.internal.needed
+        return needed()[0] if callable(needed) else needed
+
+    @cached_property
     def visible_area_km2(self) -> float:
         """The ground area that is surely visible."""
-        return self._grid.area_km2(self.visible == VISIBLE)
+        return self._areas[0]
 
     @cached_property
     def unknown_area_km2(self) -> float:
         """The ground area that is visible unless missing terrain hides it."""
-        # Usually there is none, which small bands show without a mask of the whole map.
-        if not any(
-            UNKNOWN in band for band in np.array_split(self.visible, 1 + self.visible.size // 500_000)
-        ):
-            return 0.0
-        return self._grid.area_km2(self.visible == UNKNOWN)
+        return self._areas[1]
 
     @cached_property
     def computed_area_km2(self) -> float:
         """The ground area that has an answer: in range, in the sector, and with terrain."""
-        return self._grid.area_km2(self.visible != NOT_COMPUTED)
+        return self._areas[2]
+
+    @cached_property
+    def _areas(self) -> list[float]:
+        from visada.visibility.viewshed.areas import areas_km2
+
+        return areas_km2(self.visible, self._grid)
 
     @cached_property
     def hidden_by_clutter_km2(self) -> float | None:

@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import TypeAlias, TypeVar
 
@@ -106,3 +106,30 @@ def interruptibly(call: Callable[[], _Result], tick: Callable[[], object] | None
         if tick:
             tick()
     return outcome.result()
+
+
+@contextmanager
+def meanwhile(prepare: Callable[[], object], progress: Progress | None) -> Iterator[Progress]:
+    """A callback for some work, whose first report starts `prepare` beside it. The block waits for both.
+
+    Work that is refused at once has reported nothing, and so waits for nothing. `prepare` may only save
+    later work some time: its errors are left for that work to meet.
+    """
+
+    def run() -> None:
+        with suppress(Exception):
+            prepare()
+
+    thread = threading.Thread(target=run)
+
+    def report(done: float) -> None:
+        if progress:
+            progress(done)
+        if thread.ident is None:
+            thread.start()
+
+    try:
+        yield report
+    finally:
+        if thread.ident is not None:
+            thread.join()

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,7 +32,14 @@ _TRIFLING_BYTES = 50e6
 
 def outline(site: Site, radius: float) -> tuple[Floats, Floats]:
     """Latitudes and longitudes of a closed polygon that just encloses the range."""
-    ends = direct(site.lat, site.lon, _AZIMUTHS, radius / math.cos(math.radians(0.5)))
+    lat, lon = _outline(site.lat, site.lon, radius)
+    return lat.copy(), lon.copy()
+
+
+@lru_cache(maxsize=64)
+def _outline(lat: float, lon: float, radius: float) -> tuple[Floats, Floats]:
+    """Reading one window asks for it several times."""
+    ends = direct(lat, lon, _AZIMUTHS, radius / math.cos(math.radians(0.5)))
     return ends.lat, ends.lon
 
 

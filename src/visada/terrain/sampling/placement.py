@@ -232,7 +232,13 @@ def _warn_if_hemmed_in(terrain: Terrain, placement: Placement) -> None:
     row, col = terrain.grid.to_cell(site.lat, site.lon)
     if not terrain.grid.contains(row, col):
         return
-    cell = float(max(terrain.grid.spacing(row, col)))
+    spacing = terrain.grid.spacing(row, col)
+    cell = float(max(spacing))
+    # Most masts are higher than all that is near them, which is quick to see.
+    reach = int(np.fmin(2 * _NEIGHBOURING_CELLS * cell / max(min(spacing), 1e-9), 1e6)) + 1
+    around_it = tuple(slice(max(int(at) - reach, 0), int(at) + reach + 1) for at in (row, col))
+    if np.fmax.reduce(terrain.elevation[around_it], axis=None, initial=terrain.beyond) <= placement.altitude:
+        return
     rings = np.arange(0.25, _SUMMIT_CELLS + 1.01, 0.25)
     around = direct(site.lat, site.lon, np.arange(0, 360, 10)[:, None], cell * rings)
     above = np.nan_to_num(terrain.sample(around.lat, around.lon) - placement.altitude, nan=-np.inf)

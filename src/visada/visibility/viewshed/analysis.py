@@ -1,6 +1,8 @@
 """What can be seen from a site."""
 
+import sys
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -21,7 +23,7 @@ from visada.visibility.field_of_view import FieldOfView
 from visada.visibility.viewpoint import Viewpoint, look_out, mending
 from visada.visibility.viewshed.options import EXPOSURES, ViewshedOptions
 from visada.visibility.viewshed.result import Viewshed, ViewshedInternals
-from visada.workers import Progress, run_chunks, stage
+from visada.workers import Progress, meanwhile, run_chunks, stage
 
 if TYPE_CHECKING:
     from visada.visibility.sweep.drive import Question
@@ -42,7 +44,9 @@ def bytes_per_cell(options: ViewshedOptions) -> int:
 def viewshed(dem: Dem, site: Site, options: ViewshedOptions, progress: Progress | None = None) -> Viewshed:
     """Sweep the terrain in range."""
     sweeping = stage(progress, 0, 0.3) if options.value in EXPOSURES else progress
-    viewpoint = look_out(dem, site, options.radius, options, bytes_per_cell(options), stage(sweeping, 0, 0.2))
+    reading = stage(sweeping, 0, 0.2)
+    with nullcontext(reading) if "numba" in sys.modules else meanwhile(_start_numba, reading) as reading:
+        viewpoint = look_out(dem, site, options.radius, options, bytes_per_cell(options), reading)
     view = _view_from(viewpoint, options, stage(sweeping, 0.2, 1))
     if options.value in EXPOSURES:
         exposed = view.internal.find_exposed(view.visible, stage(progress, 0.3, 1))
@@ -52,6 +56,13 @@ def viewshed(dem: Dem, site: Site, options: ViewshedOptions, progress: Progress 
         message = f"{area} is visible unless missing terrain on the way hides it: {mending(dem)}"
         warnings.warn(message, MissingTerrainWarning, stacklevel=3)
     return view
+
+
+def _start_numba() -> None:
+    """Import it and run the smallest kernel, which take as long as reading a large DEM."""
+    from visada.visibility.viewshed.areas import count_codes
+
+    count_codes(np.zeros((1, 1), np.uint8), [0, 1], [0, 1])
 
 
 def _view_from(viewpoint: Viewpoint, options: ViewshedOptions, progress: Progress | None) -> Viewshed:

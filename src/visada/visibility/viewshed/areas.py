@@ -11,9 +11,14 @@ from visada.visibility.codes import NOT_COMPUTED, UNKNOWN, VISIBLE
 def areas_km2(codes: Bytes, grid: Grid) -> list[float]:
     """The ground areas that are visible, unknown and computed."""
     row_edges, col_edges, areas = grid.patches
-    counts = np.zeros((3, *areas.shape), np.int64)
+    return [float((areas * each).sum() / 1e6) for each in count_codes(codes, row_edges, col_edges)]
+
+
+def count_codes(codes: Bytes, row_edges: list[int], col_edges: list[int]) -> Ints:
+    """How many cells of each of those kinds lie in each patch between some edges."""
+    counts = np.zeros((3, len(row_edges) - 1, len(col_edges) - 1), np.int64)
     _count(codes, np.array(row_edges), np.array(col_edges), counts)
-    return [float((areas * each).sum() / 1e6) for each in counts]
+    return counts
 
 
 @lean_kernel

@@ -7,7 +7,9 @@ import numpy as np
 import rasterio
 
 import visada
-from benchmarks.harness import SITE, Bench, Row, against, seconds
+from benchmarks.harness import SITE, Bench, Row, against, run, seconds
+from benchmarks.many import FEW, many_command
+from benchmarks.viewshed import viewshed_command
 
 RADIUS = 50_000
 TOWER = visada.Site(*SITE, height=30)
@@ -28,3 +30,13 @@ def measure(bench: Bench) -> Iterator[Row]:
     )
     yield against("a viewshed with a clutter raster on the DEM's grid", wooded, "one without", bare, 1.5)
     yield Row("the same, with the second sweep that says how much it hid", f"{summed_up / bare:.2f} ×")
+
+    output = bench.scratch / "view.tif"
+    for case, command, repeats in [
+        ("the whole command, which says so too", viewshed_command(bench.dem, output), 7),
+        (f"the whole command for {FEW} sites of 10 km", many_command(bench, "viewshed", FEW), 3),
+    ]:
+        bare, wooded = seconds(
+            partial(run, *command), partial(run, *command, "--clutter", trees), repeats=repeats
+        )
+        yield against(case, wooded, "one without", bare, 1.5)

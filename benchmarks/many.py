@@ -32,22 +32,34 @@ def write_sites(folder: Path, count: int) -> Path:
     return path
 
 
+def many_command(bench: Bench, command: str, sites: int) -> tuple[object, ...]:
+    """The whole command, from so many sites to one raster."""
+    options = (
+        "--height",
+        HEIGHT,
+        "--radius",
+        RADIUS,
+        "--target-height",
+        TARGET,
+        "-o",
+        bench.scratch / "count.tif",
+    )
+    return VISADA, command, "--dem", bench.dem, "--sites", write_sites(bench.scratch, sites), *options
+
+
 def measure(bench: Bench) -> Iterator[Row]:
-    count, areas, kept = (bench.scratch / name for name in ("count.tif", "areas.gpkg", "kept.checkpoint"))
+    areas, kept = bench.scratch / "areas.gpkg", bench.scratch / "kept.checkpoint"
 
     def ours(command: str, sites: int, *more: object) -> Run:
         kept.unlink(missing_ok=True)
-        options = "--height", HEIGHT, "--radius", RADIUS, "--target-height", TARGET, "-o", count
-        return run(
-            VISADA, command, "--dem", bench.dem, "--sites", write_sites(bench.scratch, sites), *options, *more
-        )
+        return run(*many_command(bench, command, sites), *more)
 
     def loop() -> None:
         for xy in positions(FEW).tolist():
             gdal_viewshed(bench.dem, bench.scratch / "one.tif", xy, HEIGHT, RADIUS)
 
     whole, gdal = seconds(lambda: ours("viewshed", FEW), loop, repeats=3)
-    yield against(f"{FEW} sites of 10 km, whole command", whole, "a loop of gdal_viewshed", gdal, 0.25)
+    yield against(f"{FEW} sites of 10 km, whole command", whole, "a loop of gdal_viewshed", gdal, 0.08)
 
     for case, more in (("viewsheds to a count raster", ()), ("viewsheds with a polygon each", ("-o", areas))):
         few, many = (ours("viewshed", sites, "--checkpoint", kept, *more) for sites in (FEW, MANY))

@@ -5,6 +5,7 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -14,12 +15,21 @@ from pyproj import Transformer
 
 import visada
 from benchmarks.harness import SITE, SITE_XY, VISADA, Bench, Row, against, duration, run, seconds, under
+from tests.visibility.brute_force import BruteForce
 from visada.visibility.sweep.drive import Question
 from visada.visibility.sweep.frame import sweep_terrain
 
 RADIUS, HEIGHT, TARGET = 50_000, 30, 2
 COEFFICIENT = 1 / 7
 TOWER = visada.Site(*SITE, height=HEIGHT)
+#: Each site, and the most that its warm time may be of gdal_viewshed's.
+SITES = {
+    "summit": (TOWER, 0.4),
+    "hill": (visada.Site(49.61, 18.30, height=30), 0.25),
+    "valley": (visada.Site(49.50, 18.42, height=10), 0.25),
+}
+LARGE_BOUNDS, LARGE_RADIUS = (265_000, 5_441_000, 365_010, 5_541_010), 49_000
+SETTLING_SAMPLES = 200
 
 #: The table of exact needed heights, its DEM, and the site, height and radius.
 REFERENCES = [
@@ -30,9 +40,11 @@ REFERENCES = [
 
 
 def measure(bench: Bench) -> Iterator[Row]:
-    yield from _speed(bench)
+    yield from warm(bench)
+    yield from commands(bench)
+    yield from _first_and_slowest(bench)
     yield from _threads_and_air(bench)
-    yield from _accuracy(bench)
+    yield from accuracy(bench)
 
 
 def gdal_viewshed(dem: Path, output: Path, xy: tuple[float, float], height: float, radius: float) -> Path:
@@ -56,24 +68,38 @@ def _grass(dem: Path, output: Path, xy: tuple[float, float], height: float, radi
     return taken
 
 
-def _speed(bench: Bench) -> Iterator[Row]:
-    ours, theirs = bench.scratch / "ours.tif", bench.scratch / "theirs.tif"
-    options = f"--site {SITE[0]},{SITE[1]} --height {HEIGHT} --radius {RADIUS} --target-height {TARGET}"
-    command = VISADA, "viewshed", "--dem", bench.dem, *options.split(), "-o", ours
+def viewshed_command(dem: Path, output: Path, radius: float = RADIUS) -> tuple[object, ...]:
+    """The whole command from the summit."""
+    options = f"--site {SITE[0]},{SITE[1]} --height {HEIGHT} --radius {radius} --target-height {TARGET}"
+    return VISADA, "viewshed", "--dem", dem, *options.split(), "-o", output
 
-    def library() -> None:
-        dem = visada.open_dem(bench.dem)
-        visada.save(visada.viewshed(dem, TOWER, radius=RADIUS, target_height=TARGET), ours)
 
-    warm, whole, gdal, helping = seconds(
-        library,
-        lambda: run(*command),
-        lambda: gdal_viewshed(bench.dem, theirs, SITE_XY, HEIGHT, RADIUS),
-        lambda: run(VISADA, "--help"),
-        repeats=11,
-    )
-    yield against("warm, file to file", warm, "gdal_viewshed", gdal, 0.6)
-    yield against("whole command", whole, "gdal_viewshed", gdal, 4)
+def warm(bench: Bench) -> Iterator[Row]:
+    def library(site: visada.Site) -> None:
+        view = visada.viewshed(visada.open_dem(bench.dem), site, radius=RADIUS, target_height=TARGET)
+        visada.save(view, bench.scratch / "ours.tif")
+
+    for name, (site, limit) in SITES.items():
+        xy = Transformer.from_crs("EPSG:4326", "EPSG:32634").transform(site.lat, site.lon)
+        theirs = partial(gdal_viewshed, bench.dem, bench.scratch / "theirs.tif", xy, site.height, RADIUS)
+        ours, gdal = seconds(partial(library, site), theirs, repeats=11)
+        yield against(f"warm, file to file, the {name}", ours, "gdal_viewshed", gdal, limit)
+
+
+def commands(bench: Bench) -> Iterator[Row]:
+    large = bench.warp("large.tif", 10, LARGE_BOUNDS)
+    for name, dem, radius, limit in [("", bench.dem, RADIUS, 2.5), (", 10⁸ cells", large, LARGE_RADIUS, 0.6)]:
+        whole, gdal = seconds(
+            partial(run, *viewshed_command(dem, bench.scratch / "ours.tif", radius)),
+            partial(gdal_viewshed, dem, bench.scratch / "theirs.tif", SITE_XY, HEIGHT, radius),
+        )
+        yield against(f"whole command{name}", whole, "gdal_viewshed", gdal, limit)
+    large.unlink()
+
+
+def _first_and_slowest(bench: Bench) -> Iterator[Row]:
+    command, theirs = viewshed_command(bench.dem, bench.scratch / "ours.tif"), bench.scratch / "theirs.tif"
+    whole, helping = seconds(lambda: run(*command), lambda: run(VISADA, "--help"))
     grass = _grass(bench.dem, theirs, SITE_XY, HEIGHT, RADIUS)
     yield against("whole command", whole, "r.viewshed", grass, 1 / 25)
     peak = run(*command).peak_mb
@@ -86,7 +112,7 @@ def _speed(bench: Bench) -> Iterator[Row]:
 def _threads_and_air(bench: Bench) -> Iterator[Row]:
     dem = visada.open_dem(bench.dem)
     view = visada.viewshed(dem, TOWER, radius=RADIUS, target_height=TARGET)
-    question = Question(view.site, view.altitude, RADIUS, TARGET, view.earth, view.air)
+    question = Question(view.site, view.altitude, RADIUS, TARGET, view.earth, view.air, heights=False)
 
     def sweep_on(threads: str) -> None:
         with mock.patch.dict(os.environ, VISADA_THREADS=threads):
@@ -122,28 +148,37 @@ def _threads_and_air(bench: Bench) -> Iterator[Row]:
     yield against("San Diego duct, from inside it", times[4], "constant curvature", times[3], 20)
 
 
-def _accuracy(bench: Bench) -> Iterator[Row]:
+def accuracy(bench: Bench) -> Iterator[Row]:
     output = bench.scratch / "view.tif"
     for name, source, position, height, radius in REFERENCES:
         table = np.loadtxt(bench.reference / "viewshed" / f"{name}.csv", delimiter=",", skiprows=1)
         dem, site = bench.reference / "dem" / source, visada.Site(*position, height=height)
         visada.save(visada.viewshed(dem, site, radius=radius, target_height=TARGET), output)
-        ours = _wrong(output, 1, table)
+        # The tiles' shared edges differ, and the last one counts, here as in Visada.
+        run("gdalbuildvrt", whole := bench.scratch / "whole.vrt", *(sorted(dem.glob("*.hgt")) or [dem]))
+        wrong = partial(_wrong, output, table, BruteForce(whole), site)
+        ours = wrong(1)
 
         dem = bench.dem if dem.is_dir() else dem  # the peers need a projected DEM
         with rasterio.open(dem) as file:
             xy = Transformer.from_crs("EPSG:4326", file.crs.to_wkt()).transform(*position)
-        gdal = _wrong(gdal_viewshed(dem, output, xy, height, radius), 255, table)
+        gdal_viewshed(dem, output, xy, height, radius)
+        gdal = wrong(255)
         _grass(dem, output, xy, height, radius)
-        measured = f"{ours:.2f} % (gdal_viewshed {gdal:.2f} %, r.viewshed {_wrong(output, 1, table):.2f} %)"
-        yield Row(f"wrong about a 2 m target, {name}", measured, "at most 0.2 %", ours <= 0.2)
+        measured = f"{ours:.2f} % (gdal_viewshed {gdal:.2f} %, r.viewshed {wrong(1):.2f} %)"
+        yield Row(f"wrong about a 2 m target, {name}", measured, "at most 0.02 %", ours <= 0.02)
 
 
-def _wrong(raster: Path, visible: int, table: np.ndarray) -> float:
-    """The percentage of the table's rows on which a raster disagrees."""
+def _wrong(raster: Path, table: np.ndarray, exact: BruteForce, site: visada.Site, visible: int) -> float:
+    """The percentage of the table's rows on which a raster disagrees, even with a finer line of sight."""
     lat, lon, needed = table.T
     with rasterio.open(raster) as file:
         x, y = Transformer.from_crs("EPSG:4326", file.crs.to_wkt(), always_xy=True).transform(lon, lat)
         row, col = rasterio.transform.rowcol(file.transform, x, y)
         seen = file.read(1)[np.clip(row, 0, file.height - 1), np.clip(col, 0, file.width - 1)] == visible
-    return 100 * float(np.mean(seen != (needed <= TARGET)))
+    altitude = exact.ground(site.lat, site.lon)[0] + site.height
+    wrong = sum(
+        seen[n] != (exact.needed_height(site, altitude, lat[n], lon[n], samples=SETTLING_SAMPLES) <= TARGET)
+        for n in np.flatnonzero(seen != (needed <= TARGET))
+    )
+    return 100 * wrong / len(table)

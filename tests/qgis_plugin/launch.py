@@ -95,6 +95,7 @@ def run_in_qgis(scenarios, folder):
         "zip": str(build_zip(folder)),
         "python": sys.executable,
         "profiles": str(profiles),
+        "reference": os.environ.get("VISADA_REFERENCE_DATA", str(ROOT.parent / "shared" / "data")),
     }
     (folder / "plan.json").write_text(json.dumps(plan))
     results, log = folder / "results.jsonl", folder / "qgis.log"
@@ -113,7 +114,7 @@ def _run(profiles, folder, log, port):
     # QGIS marks layers under the temporary folder as temporary, and the profile is under the usual one.
     (folder / "temporary").mkdir()
     environment |= {"TMPDIR": str(folder / "temporary"), "VISADA_CACHE": str(folder / "cache")}
-    environment["VISADA_COPERNICUS_URL"] = f"http://127.0.0.1:{port}"
+    environment["VISADA_COPERNICUS_URL"] = environment["VISADA_WORLDCOVER_URL"] = f"http://127.0.0.1:{port}"
     start = folder / "start.py"
     start.write_text("from tests.qgis_plugin.scenarios import driver\ndriver.start()\n")
     command = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1200x24 -dpi 96 -nolisten tcp"]

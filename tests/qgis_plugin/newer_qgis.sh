@@ -32,6 +32,10 @@ printf '#!/bin/sh\nexit 101\n' | install -m 755 /dev/stdin "$root/usr/sbin/polic
 share /proc /proc
 share /dev /dev
 share "$project" /visada
+reference=${VISADA_REFERENCE_DATA:-$project/../shared/data}
+[ -d "$reference" ] || fail "There is no reference data in $reference: set VISADA_REFERENCE_DATA."
+share "$reference" /reference
+export VISADA_REFERENCE_DATA=/reference
 if [ -n "${VISADA_SCREENSHOTS:-}" ]; then
     share "$VISADA_SCREENSHOTS" /screenshots
     export VISADA_SCREENSHOTS=/screenshots

@@ -29,13 +29,35 @@ def test_every_field_is_an_option_of_its_command(analysis):
     assert "--sites" in options or not analysis.takes_sites
     for field in analysis.fields:
         assert field.help.endswith(".")
-        if field.kind != "options":
-            option = options[f"--{field.flag}"]
-            assert option.is_flag == (field.kind == "switch")
+        if field.kind not in ("options", "column"):
+            option = options[f"--{field.option}"]
+            assert option.is_flag == (field.kind == "switch" and not field.gives)
             assert option.multiple or field.kind != "numbers"
             for text in [field.start, *(value for value, _ in field.choices)]:
                 for value in field.arguments(text)[1::2]:
                     option.type.convert(value, option, None)
+
+
+#: Given by the inputs above the form, or left to "Other options".
+WITHOUT_FIELDS = """dem dem-crs site name crs target target-name sites targets spacing around output json column layer
+max-memory copernicus-url worldcover-url checkpoint scheduler wavelength profile distance links latitude
+coast-distance target-coast-distance colormap reach no-screen-legend angular-resolution vertical-resolution"""
+
+
+@pytest.mark.parametrize("command", sorted({analysis.command for analysis in ANALYSES}))
+def test_every_option_has_a_field_whose_name_messages_use(command):
+    fields = [field for analysis in ANALYSES if analysis.command == command for field in analysis.fields]
+    flags = {option.opts[-1][2:] for option in visada.commands[command].params}
+    for flag in flags - set(WITHOUT_FIELDS.split()):
+        assert "--" not in reword(f"give --{flag} too", fields)
+
+
+@pytest.mark.parametrize("analysis", [analyses.LINK, analyses.COVERAGE], ids=lambda analysis: analysis.title)
+def test_every_column_of_a_site_has_a_field(analysis):
+    from visada.inputs.sites.columns import OVERRIDE_NAMES
+
+    options = [option for option in visada.commands[analysis.command].params if option.name in OVERRIDE_NAMES]
+    assert {option.opts[-1][2:] for option in options} <= {field.flag for field in analysis.fields}
 
 
 def test_the_presets_are_all_offered():
@@ -115,6 +137,9 @@ def test_a_mark_that_could_part_thousands_or_decimals_is_refused(kind, mark, tex
         ("give --site LAT,LON, or rows", "give the site, or rows"),
         ("and 3 more: --json lists all", "and 3 more"),
         ("--json lists all 9 ridges.", "There are 9 ridges in all."),
+        ("give --target-surroundings.", "give “Round the receiver”."),
+        ("give --land-cover too, or --surface DSM", "give “Land cover” too, or “Surface model”"),
+        ("give --model itm", "give “Model: Longley-Rice (ITM)”"),
         ("raise --max-memory", "raise --max-memory (under “Other options”)"),
         ("Site: Mast--height", "Site: Mast--height"),
     ],

@@ -40,7 +40,9 @@ def qgis_session(request, tmp_path_factory):
 
 
 @pytest.mark.parametrize("qgis_scenario", SCENARIOS)
-def test_scenario(qgis_session, qgis_scenario):
+def test_scenario(qgis_session, qgis_scenario, request):
+    if "itus_curves" in qgis_scenario:
+        request.getfixturevalue("reference")  # which skips without them
     if qgis_scenario not in qgis_session.results:
         pytest.fail(f"QGIS ended before this scenario did:\n{qgis_session.log[-4000:]}", pytrace=False)
     if error := qgis_session.results[qgis_scenario].get("error"):

@@ -21,6 +21,16 @@ class Sink:
 
 
 @dataclass(frozen=True)
+class File:
+    """An output that is no layer. It is skipped unless it is made `by_default`."""
+
+    name: str
+    label: str
+    extensions: tuple[str, ...]
+    by_default: bool = False
+
+
+@dataclass(frozen=True)
 class Tool:
     """An analysis in the Processing toolbox. Once released, the names of its outputs must stay."""
 
@@ -33,6 +43,11 @@ class Tool:
     sinks: tuple[Sink, ...] = ()
     #: Keys of the command's JSON that are outputs, in capitals, and their labels.
     numbers: tuple[tuple[str, str], ...] = ()
+    files: tuple[File, ...] = ()
+    #: Its id, if that is not the command.
+    name: str = ""
+    #: It takes a layer of sites, and not only a point.
+    takes_layer: bool = True
 
 
 @dataclass(frozen=True)
@@ -52,7 +67,14 @@ class Analysis:
     live_outputs: tuple[str, ...] = ()
     has_target: bool = False
     takes_sites: bool = False
+    takes_targets: bool = False
     needs_terrain: bool = True
+    #: The field that makes terrain optional.
+    in_place_of_terrain: str = ""
+    #: The field that limits it to the ground round the site. Without that it has no site.
+    around_with: str = ""
+    #: Its raster is a map. If not, it has the distance of each pixel of the picture.
+    has_map: bool = True
     #: Its table may hold the position, so a site is optional.
     from_table: bool = False
     #: If there are any, it has features to draw only when one of these options is given.

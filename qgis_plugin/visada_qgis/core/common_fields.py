@@ -7,9 +7,9 @@ from dataclasses import replace
 from .fields import Field
 
 
-def folded(*fields: Field) -> tuple[Field, ...]:
+def folded(*fields: Field, under: str = "Question") -> tuple[Field, ...]:
     """The same fields, out of sight until the user asks for more."""
-    return tuple(replace(field, folded=True) for field in fields)
+    return tuple(replace(field, folded=under) for field in fields)
 
 
 def plain_choices(*values: str) -> tuple[tuple[str, str], ...]:
@@ -54,6 +54,17 @@ TARGET_ALTITUDE = Field(
     "target-altitude", "Target altitude", "Above sea level, in place of the target's height.", unit="m"
 )
 
+MIN_RADIUS = Field(
+    "min-radius", "Least radius", "Leave out all that is nearer. It still hides what is behind it.", unit="km"
+)
+VERTICAL_SECTOR = Field(
+    "vertical-sector",
+    "Vertical sector",
+    "LOW:HIGH, as -10:5: only what lies between these angles above the level.",
+    "text",
+    unit="°",
+    hint="all",
+)
 TARGET_SNAP = Field(
     "target-snap", "Snap target", "Move the target to the highest ground within this distance.", unit="m"
 )
@@ -67,15 +78,62 @@ OTHER_OPTIONS = Field(
     "options", "Other options", "Any further options of the command line, as --max-memory 4GB.", "options"
 )
 
-TERRAIN_DETAILS = folded(
+#: It is beside the layer of sites, since only lines and outlines have a use for it.
+SPACING = Field("spacing", "Spacing", "Between the sites along lines and outlines.", unit="m", hint="100")
+
+_CLUTTER = folded(
+    Field("clutter", "Clutter", "One height everywhere, or the path of a raster of heights.", "text", "m"),
     Field(
-        "earth",
-        "Earth",
-        "The Earth's shape: wgs84, flat, or the radius of a sphere, as 6371km.",
-        "text",
-        hint="wgs84",
-        choices=plain_choices("wgs84", "flat", "6371km"),
+        "clutter-raster",
+        "Clutter raster",
+        "Heights of trees or buildings above the ground. Of all the clutter at a place, the highest counts.",
+        "raster",
+        gives="clutter",
     ),
+    Field(
+        "clutter-polygons",
+        "Clutter polygons",
+        "Buildings or woods with a height, or lines for walls and hedges.",
+        "outlines",
+        gives="clutter",
+    ),
+    Field(
+        "clutter-field",
+        "Their heights from",
+        "The column of the polygons' heights above the ground.",
+        "column",
+        hint="one named height, or the like",
+    ),
+    Field("surface", "Surface model", "A DSM. Clutter is this less the terrain.", "raster"),
+    Field("land-cover", "Land cover", "A raster of classes, each of which has a height.", "raster"),
+    Field(
+        "worldcover",
+        "Get WorldCover",
+        "As the land cover, download ESA WorldCover for the area in range, and keep it.",
+        "switch",
+        gives="land-cover worldcover",
+    ),
+    Field(
+        "land-cover-table",
+        "Table of classes",
+        "The columns class, height and surroundings, for each class of the land cover.",
+        "file",
+        hint="WorldCover's",
+    ),
+    Field("clearing", "Clearing", "No clutter this near an end.", unit="m"),
+    under="Trees and buildings",
+)
+
+_EARTH = Field(
+    "earth",
+    "Earth",
+    "The Earth's shape: wgs84, flat, or the radius of a sphere, as 6371km.",
+    "text",
+    hint="wgs84",
+    choices=plain_choices("wgs84", "flat", "6371km"),
+)
+
+DEM_DETAILS = folded(
     Field(
         "voids",
         "Missing terrain",
@@ -93,64 +151,10 @@ TERRAIN_DETAILS = folded(
     Field(
         "resolution", "Coarsen DEM to", "Read the DEM in cells of this size.", unit="m", hint="its own cells"
     ),
+    Field("nodata", "No-data value", "A stored value that marks voids, if the DEM does not declare it."),
+    Field("water-level", "Water level", "For a DEM with depths: raise lower ground to this.", unit="m"),
     OTHER_OPTIONS,
+    under="Terrain",
 )
 
-_PRESETS = (
-    ("", "None"),
-    ("fm", "FM broadcast"),
-    ("dtv", "Digital TV"),
-    ("lora868", "LoRa 868 MHz"),
-    ("lora915", "LoRa 915 MHz"),
-    ("wifi5800", "Wi-Fi 5.8 GHz"),
-    ("amateur2m", "Amateur 2 m"),
-)
-
-
-def transmitter(preset: str) -> tuple[Field, ...]:
-    """The usual radio fields. The panel starts at `preset`."""
-    explained = "Typical values for the fields left empty, which show them in grey."
-    return (
-        Field("preset", "Preset", explained, "choice", choices=_PRESETS, start=preset),
-        Field("frequency", "Frequency", "Needed unless a preset gives it.", unit="MHz"),
-        Field("power", "Power", "The transmitter's, into its antenna.", unit="W"),
-    )
-
-
-RADIO_DETAILS = folded(
-    Field("gain", "Antenna gain", "The transmitting antenna's. You may write 3.85dBd.", unit="dBi"),
-    Field("erp", "ERP", "The power radiated relative to a dipole, in place of power and gain.", unit="W"),
-    Field("eirp", "EIRP", "Or the same relative to an isotropic antenna.", unit="W"),
-    Field("target-gain", "Receiver gain", "The receiving antenna's.", unit="dBi"),
-    Field("losses", "Losses", "In cables and connectors.", unit="dB"),
-    Field("sensitivity", "Sensitivity", "The least power that the receiver needs.", unit="dBm"),
-    Field("antenna", "Antenna pattern", "An MSI/Planet, Radio Mobile .ant or SPLAT! .az file.", "file"),
-    Field("beamwidth", "Beamwidth", "In place of a pattern: the width between the -3 dB points.", unit="°"),
-    Field("bearing", "Bearing", "The azimuth that the antenna faces, from true north.", unit="°"),
-    Field("downtilt", "Downtilt", "The antenna's tilt below the level.", unit="°"),
-    Field(
-        "polarization",
-        "Polarization",
-        "Of the signal.",
-        "choice",
-        choices=(("", "Preset's, or horizontal"), ("horizontal", "Horizontal"), ("vertical", "Vertical")),
-    ),
-    Field(
-        "model",
-        "Model",
-        "Of path loss. P.1812 holds from 30 MHz to 6 GHz.",
-        "choice",
-        choices=(("", "ITU-R P.1812"), ("diffraction", "Diffraction"), ("free-space", "Free space")),
-    ),
-    Field("time", "Time", "For how much of the time the signal is reached: 1 to 50.", unit="%", hint="50"),
-    Field("locations", "Locations", "At how many of the places it is reached: 1 to 99.", unit="%"),
-    Field(
-        "clutter",
-        "Clutter",
-        "Trees and buildings: a height, or the path of a raster of heights.",
-        "text",
-        "m",
-    ),
-    Field("sea", "Sea level is sea", "Take ground at exactly sea level for sea.", "switch"),
-    air("radio"),
-)
+TERRAIN_DETAILS = (*_CLUTTER, *folded(_EARTH, under="Terrain"), *DEM_DETAILS)

@@ -16,6 +16,22 @@ _ONE_COMMA = re.compile(r"[-+−]?\d+,\d+[^\d,]*")
 #: Few views or signals reach this far, and many people think in metres.
 _DOUBTFUL_KM = 1000
 
+#: The kinds that take a layer of the project. A "column" is one of the layer in the field before it.
+LAYER_KINDS = ("raster", "outlines", "points")
+Kind = Literal[
+    "number",
+    "numbers",
+    "text",
+    "choice",
+    "file",
+    "switch",
+    "options",
+    "raster",
+    "outlines",
+    "points",
+    "column",
+]
+
 
 @dataclass(frozen=True)
 class Field:
@@ -24,7 +40,7 @@ class Field:
     flag: str
     label: str
     help: str
-    kind: Literal["number", "numbers", "text", "choice", "file", "switch", "options"] = "number"
+    kind: Kind = "number"
     unit: str = ""
     #: What empty means, in a word or two.
     hint: str = ""
@@ -32,19 +48,27 @@ class Field:
     choices: tuple[tuple[str, str], ...] = ()
     #: What the panel shows a newcomer.
     start: str = ""
-    folded: bool = False
+    #: The heading under which it is folded away, if it is.
+    folded: str = ""
+    #: The option that it gives, with a switch's value, where several fields share one. Else it is `flag`.
+    gives: str = ""
+
+    @property
+    def option(self) -> str:
+        """As the command line has it, without the dashes."""
+        return (self.gives or self.flag).split()[0]
 
     def arguments(self, text: str) -> list[str]:
         """The words of the command line for `text`."""
         text = text.strip()
-        if not text:
+        if not text or self.kind == "column":
             return []
         if self.kind == "switch":
-            return [f"--{self.flag}"]
+            return f"--{self.gives or self.flag}".split()
         if self.kind == "options":
             return _split_options(text)
         values = self._split(text) if self.kind == "numbers" else [text]
-        return [word for value in values for word in (f"--{self.flag}", self._with_unit(value))]
+        return [word for value in values for word in (f"--{self.option}", self._with_unit(value))]
 
     def read(self, text: str, decimal_mark: str) -> str:
         """Typed `text` with its thousands marks taken out. One that could be a decimal mark is refused."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from qgis.core import QgsCoordinateTransformContext, QgsDistanceArea, QgsGeometry, QgsPointXY
 
 from .terrain import WGS84
@@ -26,4 +28,9 @@ def geodesic(start: QgsPointXY, end: QgsPointXY) -> QgsGeometry:
 
 def along(start: QgsPointXY, end: QgsPointXY, metres: float) -> QgsPointXY:
     """The point this far from `start`."""
-    return _ellipsoid().computeSpheroidProject(start, metres, _ellipsoid().bearing(start, end))
+    return towards(start, math.degrees(_ellipsoid().bearing(start, end)), metres)
+
+
+def towards(start: QgsPointXY, azimuth: float, metres: float) -> QgsPointXY:
+    """The point this far from `start` at an azimuth in degrees."""
+    return _ellipsoid().computeSpheroidProject(start, metres, math.radians(azimuth % 360))

@@ -15,6 +15,7 @@ from .engine import Answer, Engine
 from .errors import Failure
 from .session import Session
 from .sites import Places, Site
+from .sources import Source
 from .terrain import WGS84, Terrain
 from .watcher import Watcher
 
@@ -29,6 +30,7 @@ class Job:
     analysis: Analysis
     terrain: Terrain
     texts: Mapping[str, str]
+    sources: Mapping[str, Source]
     read_sites: SiteReader
     read_targets: SiteReader
     extensions: Sequence[str]
@@ -51,13 +53,18 @@ class Result:
     #: The site and the target as the engine was given them, where there was one of each.
     site: Site | None
     target: Site | None
-    #: The two ends of a path, on QGIS's WGS 84.
+    #: The two ends of a path, or the site of a panorama, on QGIS's WGS 84.
     ends: Sequence[QgsPointXY]
 
     @property
     def folder(self) -> Path:
         """Where its files are."""
         return self.job.folder
+
+    @property
+    def raster(self) -> Path | None:
+        """The one to put on the map, if there is one."""
+        return self.files.get(".tif") if self.job.analysis.has_map else None
 
     @property
     def arguments(self) -> list[str]:
@@ -80,20 +87,25 @@ def run_job(engine: Engine, job: Job, watcher: Watcher) -> Result:
 
 def _run(engine: Engine, job: Job, watcher: Watcher) -> Result:
     analysis = job.analysis
-    session = Session(engine, analysis, job.terrain, job.texts, job.folder, watcher)
+    session = Session(engine, analysis, job.terrain, job.texts, job.folder, watcher, job.sources)
     sites, targets = (read(session) if read else Places([]) for read in (job.read_sites, job.read_targets))
-    many = len(sites.sites) > 1
-    if len(targets.sites) > 1 or (many and not analysis.takes_sites):
-        raise Failure(
-            f"That layer has {len((targets if len(targets.sites) > 1 else sites).sites)} points, and this "
-            "takes one: select one and tick 'Selected only', or use the algorithm in the Processing toolbox."
-        )
-    if analysis.has_target and not (targets.sites or many):
+    for places, takes_many in ((sites, analysis.takes_sites), (targets, analysis.takes_targets)):
+        if places.are_many and not takes_many:
+            holds = "lines or outlines" if places.sites[0].route else f"{len(places.sites)} points"
+            toolbox = ", or use the algorithm in the Processing toolbox"
+            raise Failure(
+                f"That layer has {holds}, and this takes one point: select one and tick 'Selected only'"
+                f"{toolbox * (analysis.tool is None or analysis.tool.takes_layer)}."
+            )
+    if analysis.has_target and not (targets.sites or sites.are_many):
         raise Failure("Place the target: press Map beside it and click on the map, or type its position.")
-    site = None if many else next(iter(session.each(sites)), None)
-    target = next(iter(session.each(targets, "target")), None)
-    inputs = session.arguments(site, target) + (session.together(sites)[1] if many else [])
-    extensions = set(job.extensions) - ({".png"} if many else set())
+    site = None if sites.are_many else next(iter(session.each(sites)), None)
+    target = None if targets.are_many else next(iter(session.each(targets, "target")), None)
+    inputs, extensions = session.arguments(site, target), set(job.extensions)
+    for places, role in ((sites, "site"), (targets, "target")):
+        if places.are_many:
+            inputs += session.together(places, role).arguments
+            extensions.discard(".png")
     if analysis.drawn_with and not set(analysis.drawn_with).intersection(inputs):
         extensions.discard(".gpkg")
     files = {extension: job.folder / f"{analysis.command}{extension}" for extension in sorted(extensions)}
@@ -101,11 +113,20 @@ def _run(engine: Engine, job: Job, watcher: Watcher) -> Result:
     answer = session.ask([*inputs, *_output_arguments(files.values())], **extras)
     if ".gpkg" in files and job.terrain.crs != WGS84:
         session.reproject(files[".gpkg"])
-    subject = f"{len(sites.sites)} sites" if many else site.label if site else Path(job.texts["table"]).stem
-    title = f"{analysis.command.capitalize()}: {subject}" + (f" to {target.label}" if target else "")
+    subject = _label(sites, site, "sites") or Path(job.texts.get("table", "")).stem or job.terrain.name
+    title = f"{analysis.command.replace('-', ' ').capitalize()}: {subject}"
+    title += f" to {_label(targets, target, 'targets')}" * bool(targets.sites)
     summary = [*map(session.reword, answer.summary), *session.notes]
     ends = session.on_the_map(session.ends(site, target, answer)) if site and target else []
+    if not analysis.has_map:
+        ends = session.on_the_map([(answer.record["lat"], answer.record["lon"])])
     return Result(job, title, inputs, files, answer, summary, session.warnings, site, target, ends)
+
+
+def _label(places: Places, one: Site | None, plural: str) -> str:
+    if not places.are_many:
+        return one.label if one else ""
+    return places.layer.name if places.layer and places.sites[0].route else f"{len(places.sites)} {plural}"
 
 
 def _output_arguments(files: Iterable[Path]) -> list[str]:

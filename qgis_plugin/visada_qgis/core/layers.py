@@ -58,9 +58,9 @@ def open_tables(geopackage: Path) -> list[QgsVectorLayer]:
 def add_result(result: Result) -> None:
     """Add a group with the result's layers at the top of the project."""
     run = _new_run(result)
-    # The colour of a path is its verdict.
-    turn = 0 if result.job.analysis.has_target else run.turn
-    layers = [_open_raster(result, turn)] if ".tif" in result.files else []
+    # The colour of a path or of a skyline is its verdict.
+    turn = run.turn if result.job.analysis.has_map and not result.job.analysis.has_target else 0
+    layers = [_open_raster(result, turn)] if result.raster else []
     hidden = []
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     for layer in open_tables(result.files[".gpkg"]) if ".gpkg" in result.files else ():
@@ -68,7 +68,7 @@ def add_result(result: Result) -> None:
             layer.setCrs(result.job.terrain.crs)
             style_features(layer, map(attributes_of, layer.getFeatures(request)), turn)
             layers.append(layer)
-            if layer.name() in _SWITCHED_OFF or (".tif" in result.files and _only_traces_cells(layer)):
+            if layer.name() in _SWITCHED_OFF or (result.raster and _only_traces_cells(layer)):
                 hidden.append(layer)
     for layer in layers:
         run.mark(layer)

@@ -11,28 +11,21 @@ _COLORS = {
     **dict.fromkeys(("Partly visible", "Marginal"), MIDDLING),
     **dict.fromkeys(("Hidden", "Too weak", "Blocked"), BAD),
 }
-#: The usual rule: with less of the first Fresnel zone clear, an obstacle costs signal.
-_ENOUGH_CLEARANCE = 0.6
 
 
 def status(path: Mapping[str, Any]) -> str:
-    """Of a link's record or row, or of one of the results of a line of sight."""
+    """Of a link's record or row, or of one of the results of a line of sight. It is never "Marginal"."""
     if "visibility" in path:
         words = {"full": "Fully visible", "partial": "Partly visible", "hidden": "Hidden"}
         return words.get(path["visibility"], "Unknown")
-    if path["margin_db"] is not None:
-        return "Enough signal" if path["margin_db"] >= 0 else "Too weak"
-    return {True: "Line of sight", False: "Blocked", None: "Unknown"}[path["line_of_sight"]]
+    if path["rating"] != "Marginal":
+        return str(path["rating"])
+    return "Line of sight" if path["margin_db"] is path["return_margin_db"] is None else "Enough signal"
 
 
 def rating(path: Mapping[str, Any]) -> str:
     """The status, unless that would pass a doubtful link for a good one."""
-    word = status(path)
-    if word == "Enough signal" and "marginal" in path["verdict"]:
-        return "Marginal"
-    if word == "Line of sight" and (path["clearance_ratio"] or 0) < _ENOUGH_CLEARANCE:
-        return "Marginal"
-    return word
+    return str(path.get("rating") or status(path))
 
 
 def color_of(word: str) -> str:

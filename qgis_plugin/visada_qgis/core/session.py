@@ -3,24 +3,34 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsPointXY
 
 from .analysis import Analysis
+from .common_fields import SPACING
 from .engine import Answer, Engine
 from .errors import Failure
 from .fields import form_arguments
 from .sites import Places, PointLayer, Site, named, write_sites
+from .sources import Source
 from .terrain import Terrain, position_text
 from .watcher import Watcher
 from .wording import reword
 
 #: The rows that the engine sees in order to tell what a column holds.
 _SAMPLE = 200
+
+
+class Listing(NamedTuple):
+    """The options that give a layer to a command, and what lists the sites that the command finds in it."""
+
+    arguments: Sequence[str]
+    sites: Callable[[], list[Site]]
 
 
 class Session(Watcher):
@@ -34,10 +44,12 @@ class Session(Watcher):
         texts: Mapping[str, str],
         folder: Path,
         watcher: Watcher,
+        sources: Mapping[str, Source] | None = None,
     ) -> None:
         self.analysis, self.terrain, self.texts, self.folder = analysis, terrain, texts, folder
         self._engine, self._watcher = engine, watcher
         self._layers: dict[str, str] = {}
+        self._sources = sources or {}
         self.warnings: list[str] = []
         #: Which columns of the point layers were recognised.
         self.notes: list[str] = []
@@ -75,25 +87,42 @@ class Session(Watcher):
             raise Failure(self.reword(str(failure)), failure.details) from None
 
     def each(self, places: Places, role: str = "site") -> list[Site]:
-        """The sites, each ready for a command line of its own."""
-        if places.layer is None:
+        """The sites, those along routes too, each ready for a command line of its own."""
+        if places.layer is None or self.analysis.around_with:
             return self._settled(places.sites)
-        sites, file = self._listed(places.sites, places.layer, role)
-        record = self.ask(["plugin", "sites", self.analysis.command, self._use(role), str(file)]).record
-        return [
-            replace(
-                site,
-                options=record["options"].get(site.name, {}),
-                error=self.reword(record["errors"].get(site.name, "")),
-            )
-            for site in sites
-        ]
+        # Another of the command's options could make it another analysis, as a power does for contours.
+        only = [field.flag for field in self.analysis.fields]
+        sites, file = self._listed(places.sites, places.layer, role, only)
+        return self._read(sites, file, places.layer, self._use(role), only)
 
-    def together(self, places: Places) -> tuple[list[Site], list[str]]:
-        """The sites of a layer, and the option that gives them to one command."""
-        assert places.layer
-        sites, file = self._listed(places.sites, places.layer, "site")
-        return sites, ["--sites", str(file)]
+    def together(self, places: Places, role: str = "site") -> Listing:
+        """The sites of a layer, for one command."""
+        layer = places.layer
+        assert layer
+        sites, file = self._listed(places.sites, layer, role)
+        arguments = [f"--{role}s", str(file), *SPACING.arguments(layer.spacing)]
+        return Listing(arguments, lambda: self._read(sites, file, layer, "mast", ()))
+
+    def _read(
+        self, features: Sequence[Site], file: Path, layer: PointLayer, use: str, only: Sequence[str]
+    ) -> list[Site]:
+        spacing = SPACING.arguments(layer.spacing)
+        record = self.ask(["plugin", "sites", self.analysis.command, use, str(file), *only, *spacing]).record
+        found: dict[str, list[Any]] = {}
+        for each in record["sites"]:
+            found.setdefault(each["feature"], []).append(each)
+        sites: list[Site] = []
+        for feature in features:
+            if feature.name not in found:
+                errors = record["errors"]
+                error = errors.get(feature.name) or errors.get(f"{feature.name} 1") or "It cannot be read."
+                start = feature.route[0][0] if feature.route else feature
+                sites.append(replace(feature, position=start.position, route=(), error=self.reword(error)))
+            for each in found.get(feature.name, ()):
+                position = "{!r},{!r}".format(*each["position"]) if feature.route else feature.position
+                own = {"name": each["name"], "options": each["options"]}
+                sites.append(replace(feature, position=position, route=(), **own))
+        return sites
 
     def arguments(self, site: Site | None, target: Site | None = None) -> list[str]:
         """The command line for one site or one path, without outputs."""
@@ -103,10 +132,17 @@ class Session(Watcher):
             if end:
                 if end.error:
                     raise Failure(end.error)
+                if self.analysis.around_with:
+                    places += ["--around", end.position]
+                    continue
                 places += [flag, end.position, *([f"--{prefix}name", end.name] if end.name else [])]
                 own |= end.options
         places += [word for flag, text in own.items() if text for word in (f"--{flag}", text)]
-        texts = {flag: text for flag, text in self.texts.items() if flag not in own}
+        texts = {flag: text for flag, text in {**self.texts, **self._files}.items() if flag not in own}
+        if texts.get("nodata") and "--nodata" in self.terrain.arguments:
+            raise Failure(
+                "The terrain's layer has an additional no-data value: clear that or “No-data value”."
+            )
         form = form_arguments(self.analysis.fields, texts)
         return [self.analysis.command, *self.terrain.arguments, *places, *form]
 
@@ -116,7 +152,7 @@ class Session(Watcher):
         for end, key in ((site, "snap"), (target, "target_snap")):
             if answer and (moved := answer.record.get(key)):
                 lat, lon = moved["lat"], moved["lon"]
-            elif end.point:
+            elif end.point or end.name:
                 lat, lon = map(float, end.position.split(","))
             else:  # only the engine reads every spelling
                 lat, lon = self.ask(["plugin", "position", "--", end.position]).record["position"]
@@ -134,24 +170,37 @@ class Session(Watcher):
         """Put the engine's features into the DEM's coordinates."""
         self.ask(["plugin", "reproject", *self.terrain.arguments, str(geopackage)])
 
+    @cached_property
+    def _files(self) -> dict[str, str]:
+        return {flag: source(self.folder, self) for flag, source in self._sources.items()}
+
     def _convert(self, way: str, points: Sequence[Any]) -> Any:
         return self.ask(["plugin", way, *self.terrain.arguments, json.dumps(points)]).record["points"]
 
     def _settled(self, sites: Sequence[Site]) -> list[Site]:
-        if not (self.terrain.has_own_datum and sites and sites[0].point):
+        points = [each.point for site in sites for line in site.route or [[site]] for each in line]
+        if not (self.terrain.has_own_datum and points and points[0]):
             return list(sites)
-        positions = self._convert("from-dem", [site.point for site in sites])
-        return [replace(site, position=position_text(*each)) for site, each in zip(sites, positions)]
+        positions = iter(self._convert("from-dem", points))
+
+        def settled(site: Site) -> Site:
+            if site.route:
+                return replace(site, route=[list(map(settled, line)) for line in site.route])
+            return replace(site, position=position_text(*next(positions)))
+
+        return list(map(settled, sites))
 
     def _use(self, role: str) -> str:
         """A table of contours has its own distances, so of its site only the height counts."""
         return "mast" if self.texts.get("table") else role
 
-    def _listed(self, sites: Sequence[Site], layer: PointLayer, role: str) -> tuple[list[Site], Path]:
+    def _listed(
+        self, sites: Sequence[Site], layer: PointLayer, role: str, only: Sequence[str] = ()
+    ) -> tuple[list[Site], Path]:
         columns = [title for title in sites[0].attributes if title != "fid" or title == layer.name_field]
         sample = [columns, *([site.attributes[title] for title in columns] for site in sites[:_SAMPLE])]
         record = self.ask(
-            ["plugin", "columns", self.analysis.command, self._use(role), json.dumps(sample)]
+            ["plugin", "columns", self.analysis.command, self._use(role), json.dumps(sample), *only]
         ).record
         keys: dict[str, str] = record["columns"]
         titles = {

@@ -1,4 +1,4 @@
-"""Turn QGIS's points, in any CRS and with all their columns, into sites that the engine reads."""
+"""Turn QGIS's points and routes, in any CRS and with all their columns, into sites that the engine reads."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from qgis.core import NULL, QgsFeature, QgsMapLayer, QgsProviderRegistry
+from qgis.core import NULL, QgsFeature, QgsGeometry, QgsMapLayer, QgsProviderRegistry, QgsWkbTypes
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .errors import Cancelled, Failure
@@ -36,6 +36,8 @@ class Site:
     options: Mapping[str, str] = field(default_factory=dict)
     #: Why its columns cannot be used.
     error: str = ""
+    #: If it stands for all the sites along lines or outlines, the vertices of each.
+    route: Sequence[Sequence[Site]] = ()
 
     @property
     def label(self) -> str:
@@ -52,6 +54,8 @@ class PointLayer:
     height_field: str
     #: Files that its columns name, such as antenna patterns, are looked for from here.
     folder: str
+    #: Between the sites along its lines and outlines.
+    spacing: str = ""
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,11 @@ class Places:
 
     sites: Sequence[Site]
     layer: PointLayer | None = None
+
+    @property
+    def are_many(self) -> bool:
+        """Whether they come to more than one site."""
+        return len(self.sites) > 1 or any(site.route for site in self.sites)
 
 
 def folder_of(layer: QgsMapLayer | None, otherwise: str) -> str:
@@ -71,7 +80,7 @@ def folder_of(layer: QgsMapLayer | None, otherwise: str) -> str:
 def read_places(
     features: Iterable[QgsFeature], locator: Locator, layer: PointLayer, watcher: Watcher
 ) -> Places:
-    """A site for each point, those of a multipoint included."""
+    """A site for each point, those of a multipoint included, and one for each route."""
     sites: list[Site] = []
     empty = []
     for feature in features:
@@ -79,7 +88,12 @@ def read_places(
             raise Cancelled
         attributes = attributes_of(feature)
         layer = layer if sites else _with_exact_titles(layer, feature)
-        name = as_text(attributes.get(layer.name_field)) or f"Point {feature.id()}"
+        lines = _lines(feature.geometry())
+        name = as_text(attributes.get(layer.name_field)) or f"{'Route' if lines else 'Point'} {feature.id()}"
+        if lines:
+            route = [[Site(*locator.locate(each.x(), each.y())) for each in line] for line in lines]
+            sites.append(Site("", None, name, "", attributes, route=route))
+            continue
         points = list(feature.geometry().vertices()) if feature.hasGeometry() else []
         if not points:
             empty.append(name)
@@ -91,6 +105,16 @@ def read_places(
     if empty:
         watcher.warning(f"Left out for want of a geometry: {', '.join(empty[:5])}{', …' * (len(empty) > 5)}")
     return Places(sites, layer)
+
+
+def _lines(geometry: QgsGeometry) -> list[list[Any]]:
+    """The vertices of each line, or of each ring of a polygon."""
+    if geometry.isEmpty() or geometry.type() == QgsWkbTypes.GeometryType.PointGeometry:
+        return []
+    geometry.convertToStraightSegment()
+    if geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        geometry = QgsGeometry(geometry.constGet().boundary())
+    return [list(part.vertices()) for part in geometry.constParts()]
 
 
 def _with_exact_titles(layer: PointLayer, feature: QgsFeature) -> PointLayer:
@@ -155,11 +179,17 @@ def write_sites(sites: Iterable[Site], titles: Mapping[str, str], folder: str, p
         file = Path(folder, text)
         return str(file) if file.suffix and os.path.isfile(file) else text  # noqa: PTH113 (it never raises)
 
+    def coordinates(site: Site) -> list[float]:
+        return [float(each) for each in reversed(site.position.split(","))]
+
     def feature(site: Site) -> dict[str, Any]:
-        lat, lon = map(float, site.position.split(","))
         values = {title: site.attributes[column] for column, title in titles.items()}
         values = {key: from_folder(each) if isinstance(each, str) else each for key, each in values.items()}
-        geometry = {"type": "Point", "coordinates": [lon, lat]}
+        lines = [list(map(coordinates, line)) for line in site.route]
+        geometry = {
+            "type": "MultiLineString" if lines else "Point",
+            "coordinates": lines or coordinates(site),
+        }
         return {"type": "Feature", "geometry": geometry, "properties": {**values, "name": site.name}}
 
     features = {"type": "FeatureCollection", "features": list(map(feature, sites))}

@@ -31,7 +31,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from .ratings import color_of, rating
+from .ratings import color_of
 from .sites import as_text
 
 _STYLE_FIELDS = ("stroke", "stroke-width", "fill", "fill-opacity", "marker-color", "marker-symbol")
@@ -109,11 +109,13 @@ def style_features(layer: QgsVectorLayer, rows: Iterable[Mapping[str, Any]], tur
     label_field = "name"
     labels: dict[tuple[str, ...], list[str]] = {}
     for row in rows:
-        label_field = "rating" if "rating" in row else "name"
+        # On other features, a rating is a column of the user's.
+        is_rated = kind == shapes.LineGeometry and "rating" in row
+        label_field = "rating" if is_rated else "name"
         label = as_text(row.get(label_field))
         style = {key: as_text(row.get(key)) or _PLAIN[key] for key in _STYLE_FIELDS}
-        if kind == shapes.LineGeometry and "rating" not in row and {"verdict", "margin_db"} <= row.keys():
-            style["stroke"] = color_of(rating(row))
+        if is_rated:
+            style["stroke"] = color_of(label)
         style |= {key: _turned(style[key], turn, label) for key in ("stroke", "fill")}
         labels.setdefault(tuple(style.values()), []).append(label)
     symbols = [_symbol(layer, dict(zip(_STYLE_FIELDS, style))) for style in labels]

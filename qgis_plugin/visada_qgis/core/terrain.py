@@ -20,6 +20,7 @@ from qgis.core import (
 )
 
 from .errors import Failure
+from .fields import format_number
 
 WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 
@@ -58,28 +59,40 @@ def copernicus(context: QgsCoordinateTransformContext) -> Terrain:
 
 
 def terrain_of(layer: QgsRasterLayer, context: QgsCoordinateTransformContext) -> Terrain:
-    """A DEM layer, with the CRS that the user gave it in QGIS if its file has another."""
-    if not layer.isValid():
-        raise Failure(f"QGIS cannot read the layer {layer.name()!r}: repair its data source.")
-    provider = layer.dataProvider()
-    if layer.providerType() != "gdal":
-        raise Failure(
-            f"The layer {layer.name()!r} is not a file of elevations: "
-            "choose a DEM, or export this layer as a GeoTIFF."
-        )
-    if provider.userNoDataValues(1):
-        # Reading those cells as ground would give a wrong answer without a word.
-        raise Failure(
-            f"The layer {layer.name()!r} has an additional no-data value that only QGIS knows of: "
-            "clear it in the layer's Transparency tab, or export the layer with that value as its no-data."
-        )
-    arguments = ["--dem", layer.source().split("|")[0]]
+    """A DEM layer, with the CRS and the no-data value that the user gave it in QGIS."""
+    arguments = ["--dem", raster_file(layer, "elevations"), *_nodata(layer)]
     crs = layer.crs()
-    if crs.isValid() and crs != provider.crs():
+    if crs.isValid() and crs != layer.dataProvider().crs():
         known = crs.authid().startswith(("EPSG:", "ESRI:"))
         wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
         arguments += ["--dem-crs", crs.authid() if known else wkt]
     return Terrain(arguments, layer.name(), crs if crs.isValid() else WGS84, context)
+
+
+def raster_file(layer: QgsRasterLayer, of: str) -> str:
+    """What GDAL opens for a layer."""
+    if not layer.isValid():
+        raise Failure(f"QGIS cannot read the layer {layer.name()!r}: repair its data source.")
+    if layer.providerType() != "gdal":
+        raise Failure(
+            f"The layer {layer.name()!r} is not a file of {of}: "
+            "choose one that is, or export this layer as a GeoTIFF."
+        )
+    return str(layer.source().split("|")[0])
+
+
+def _nodata(layer: QgsRasterLayer) -> list[str]:
+    provider = layer.dataProvider()
+    values = {end for each in provider.userNoDataValues(1) for end in (each.min(), each.max())}
+    if len(values) > 1:
+        # Reading those cells as ground would give a wrong answer without a word.
+        raise Failure(
+            f"The layer {layer.name()!r} has more than one additional no-data value, which only QGIS knows "
+            "of: keep one in the layer's Transparency tab, or export the layer with those as its no-data."
+        )
+    # QGIS compares it with the scaled heights, and the engine with those that are stored.
+    stored = [(value - provider.bandOffset(1)) / provider.bandScale(1) for value in values]
+    return [word for value in stored for word in ("--nodata", format_number(value))]
 
 
 class Locator:

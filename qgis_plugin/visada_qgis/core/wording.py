@@ -14,17 +14,20 @@ _INPUTS = {
     "site": "the site",
     "target": "the target",
     "sites": "a layer of sites",
+    "targets": "a layer of targets",
+    "around": "the site",
+    "spacing": "“Spacing”",
 }
 _OPTION = re.compile(r"(?<![^\s(])('?)--([a-z][a-z0-9-]*)\1(?: ([\w-]+(?:,LON)?))?")
 _COLUMN_ADVICE = re.compile(r"(, or|to use one,) give --column .*? if none matters\)")
-_PLACEHOLDERS = ("FILE", "SOURCE", "LAT,LON", "CRS", "N")
+_PLACEHOLDERS = ("FILE", "SOURCE", "DSM", "LAT,LON", "CRS", "N")
 
 
 def reword(text: str, fields: Iterable[Field]) -> str:
     """`text` for one who sees `fields`, and no command line."""
     if text.startswith("No such option"):  # it quotes what was typed under Other options
         return text
-    by_flag = {field.flag: field for field in fields}
+    by_flag = {field.option: field for field in reversed(tuple(fields))}  # of several, the first
 
     def name(match: re.Match[str]) -> str:
         flag, word = match[2], match[3] or ""

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import mkdtemp
 
 from qgis.core import (
-    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -26,23 +25,38 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.analysis import Analysis
+from ..core.common_fields import SPACING
 from ..core.engine import Answer, Engine
 from ..core.errors import Cancelled, Failure, NeedsSetUp
+from ..core.fields import LAYER_KINDS
 from ..core.quoting import command_line
 from ..core.session import Session
 from ..core.sites import Places, PointLayer, Site, folder_of, read_places
+from ..core.sources import Source, sources_of
 from ..core.terrain import WGS84, Locator, Terrain, copernicus, no_terrain, terrain_of
 from ..core.watcher import Watcher
-from .parameters import Values, is_given, make_parameter, make_sink, read_text
+from .parameters import (
+    Values,
+    is_given,
+    make_file,
+    make_parameter,
+    make_sink,
+    parameter_name,
+    read_text,
+    source_types,
+)
 
 # A log of thousands of summaries would slow the dialog to a halt.
 _MOST_RUNS_LOGGED = 20
-_SHARED_HELP = (
-    "The DEM may be in any CRS. Give one point, or a layer of points or multipoints in any CRS. Its columns, "
+_LAYER_HELP = (
+    "Give one point, or a layer in any CRS: of points, or of lines or polygons as routes. Its columns, "
     "such as height, radius, power or bearing, take the place of the parameters where they are filled in, "
     "and are copied to the results. The log says which were recognised. A site that fails is named in "
     "the log and counted in FAILED, and the others finish.\n"
-    "Parameters left unset take the command line's defaults, and the log shows the command that ran."
+)
+_SHARED_HELP = (
+    "The DEM may be in any CRS. Parameters left unset take the command line's defaults, and the log shows "
+    "the command that ran."
 )
 
 
@@ -84,7 +98,7 @@ class Algorithm(QgsProcessingAlgorithm):
         super().__init__()
         assert analysis.tool
         self._engine, self.analysis, self.tool = engine, analysis, analysis.tool
-        self._terrain: Terrain | Failure | None = None
+        self._inputs: tuple[Terrain, dict[str, str], dict[str, Source]] | Failure | None = None
         self._folders: dict[str, str] = {}
 
     def work(self, call: Call) -> Values:
@@ -95,7 +109,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)(self._engine, self.analysis)
 
     def name(self) -> str:
-        return self.analysis.command
+        return self.tool.name or self.analysis.command
 
     def displayName(self) -> str:
         return self.analysis.title
@@ -104,7 +118,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.tool.summary
 
     def shortHelpString(self) -> str:
-        return f"{self.tool.summary}\n{self.tool.help}\n{_SHARED_HELP}"
+        return f"{self.tool.summary}\n{self.tool.help}\n{_LAYER_HELP * self.tool.takes_layer}{_SHARED_HELP}"
 
     def tags(self) -> list[str]:
         return self.tool.tags.split(", ")
@@ -120,23 +134,32 @@ class Algorithm(QgsProcessingAlgorithm):
         self._add_places("SITE", "", "Site")
         if self.analysis.has_target:
             self._add_places("TARGET", "TARGET_", "Target")
+        before = ""
         for field in self.analysis.fields:
-            self.addParameter(make_parameter(field))
+            self.addParameter(make_parameter(field, before))
+            before = parameter_name(field)
+        if self.tool.takes_layer:
+            self.addParameter(make_parameter(replace(SPACING, folded="Sites")))
         if self.tool.raster:
             self.addParameter(QgsProcessingParameterRasterDestination("OUTPUT", self.tool.raster))
+        for file in self.tool.files:
+            self.addParameter(make_file(file))
         for sink in self.tool.sinks:
-            self.addParameter(make_sink(sink, by_default=self.analysis.has_target))
+            self.addParameter(
+                make_sink(sink, by_default=self.analysis.has_target or not self.tool.takes_layer)
+            )
         for key, label in self.tool.numbers:
             self.addOutput(QgsProcessingOutputNumber(key.upper(), label))
         self.addOutput(QgsProcessingOutputNumber("FAILED", "Sites or paths that failed"))
 
     def _add_places(self, name: str, prefix: str, label: str) -> None:
-        points = [QgsProcessing.SourceType.TypeVectorPoint]
         self.addParameter(QgsProcessingParameterPoint(name, label, optional=True))
-        layer = f"{name}S"
+        if not self.tool.takes_layer:
+            return
+        layer, shapes = f"{name}S", source_types("point", *("line", "polygon") * (name == "SITE"))
         self.addParameter(
             QgsProcessingParameterFeatureSource(
-                layer, f"Or {label.lower()}s from a layer", points, optional=True
+                layer, f"Or {label.lower()}s from a layer", shapes, optional=True
             )
         )
         for field, text in (
@@ -148,15 +171,31 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(self, values: Values, context: QgsProcessingContext, _: object) -> bool:
         # A layer may be touched only here, on the thread that owns it.
         try:
-            self._terrain = self._read_terrain(values, context)
+            self._inputs = self._read_inputs(values, context)
         except Failure as failure:
-            self._terrain = failure  # raised here, its words would not reach a script
+            self._inputs = failure  # raised here, its words would not reach a script
         home = context.project().absolutePath() if context.project() else ""
         for name in filter(values.get, ("SITES", "TARGETS")):
             given = values[name]
             source = given.source if isinstance(given, QgsProcessingFeatureSourceDefinition) else given
             self._folders[name] = folder_of(self.parameterAsVectorLayer({name: source}, name, context), home)
         return True
+
+    def _read_inputs(
+        self, values: Values, context: QgsProcessingContext
+    ) -> tuple[Terrain, dict[str, str], dict[str, Source]]:
+        terrain, texts, layers = self._read_terrain(values, context), {}, {}
+        for field in self.analysis.fields:
+            name = parameter_name(field)
+            if field.kind in LAYER_KINDS and is_given(values, name):
+                read = self.parameterAsRasterLayer if field.kind == "raster" else self.parameterAsVectorLayer
+                layer = layers[field.flag] = read(values, name, context)
+                if layer is None:
+                    raise Failure(f"{field.label}: cannot open the layer {values[name]}.")
+                texts[field.flag] = layer.name()
+            else:
+                texts[field.flag] = read_text(self, field, values, context)
+        return terrain, texts, sources_of(self.analysis.fields, layers, texts, terrain)
 
     def _read_terrain(self, values: Values, context: QgsProcessingContext) -> Terrain:
         if self.parameterAsBoolean(values, "COPERNICUS", context):
@@ -166,7 +205,7 @@ class Algorithm(QgsProcessingAlgorithm):
             if layer is None:
                 raise Failure(self.invalidRasterError(values, "DEM"))
             return terrain_of(layer, context.transformContext())
-        if self.analysis.needs_terrain:
+        if self.analysis.needs_terrain and not is_given(values, self.analysis.in_place_of_terrain.upper()):
             raise Failure("Give a DEM, or tick Copernicus.")
         return no_terrain(context.transformContext())
 
@@ -179,14 +218,14 @@ class Algorithm(QgsProcessingAlgorithm):
             _Feedback(feedback),
         )
         try:
-            assert self._terrain
-            if isinstance(self._terrain, Failure):
-                raise self._terrain
-            texts = {field.flag: read_text(self, field, values, context) for field in self.analysis.fields}
+            assert self._inputs
+            if isinstance(self._inputs, Failure):
+                raise self._inputs
+            terrain, texts, sources = self._inputs
             for field in self.analysis.fields:
                 if doubt := field.doubt(texts[field.flag]):
                     watcher.warning(f"{doubt} If you meant metres, divide it by 1000.")
-            session = Session(self._engine, self.analysis, self._terrain, texts, folder, watcher)
+            session = Session(self._engine, self.analysis, terrain, texts, folder, watcher, sources)
             return self.work(Call(values, context, feedback, watcher, session))
         except Failure as failure:
             raise QgsProcessingException(str(failure)) from None
@@ -196,7 +235,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def places(self, call: Call, name: str = "SITE", *, required: bool = True) -> Places:
         """The one point or the layer's points that were given as the "SITE" or the "TARGET"."""
         values, context, layer = call.values, call.context, f"{name}S"
-        if is_given(values, name) and is_given(values, layer):
+        has_layer = self.tool.takes_layer and is_given(values, layer)
+        if name == "SITE" and is_given(values, "SPACING") and not has_layer:
+            raise Failure("“Spacing” is for a layer of lines or polygons: give one, or leave it out.")
+        if is_given(values, name) and has_layer:
             raise Failure(f"Both a {name.lower()} and a layer of them are given: keep one.")
         if is_given(values, name):
             point, crs = (
@@ -205,10 +247,10 @@ class Algorithm(QgsProcessingAlgorithm):
             )
             locator = Locator(crs if crs.isValid() else WGS84, call.session.terrain, "The point")
             return Places([Site(*locator.locate(point.x(), point.y()))])
-        if is_given(values, layer):
+        if has_layer:
             return self._read_layer(call, layer, "" if name == "SITE" else f"{name}_")
         if required:
-            raise Failure(f"Give a {name.lower()}, or a layer of them.")
+            raise Failure(f"Give a {name.lower()}{', or a layer of them' * self.tool.takes_layer}.")
         return Places([])
 
     def _read_layer(self, call: Call, name: str, prefix: str) -> Places:
@@ -218,7 +260,8 @@ class Algorithm(QgsProcessingAlgorithm):
         locator = Locator(source.sourceCrs(), call.session.terrain, f"The layer {source.sourceName()!r}")
         names = self.parameterAsString(call.values, f"{prefix}NAME_FIELD", call.context)
         heights = self.parameterAsString(call.values, f"{prefix}HEIGHT_FIELD", call.context)
-        layer = PointLayer(source.sourceName(), names, heights, self._folders.get(name, ""))
+        spacing = "" if prefix else read_text(self, SPACING, call.values, call.context)
+        layer = PointLayer(source.sourceName(), names, heights, self._folders.get(name, ""), spacing)
         return read_places(source.getFeatures(), locator, layer, call.watcher)
 
     def ask(self, call: Call, arguments: Sequence[str]) -> Answer:

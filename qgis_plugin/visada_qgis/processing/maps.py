@@ -15,32 +15,49 @@ from .parameters import Values, is_given
 
 
 class MapAlgorithm(Algorithm):
-    """With a raster, all the sites are one job. Without, each is a job of its own."""
+    """With a raster or a picture, all the sites are one job. Without, each is a job of its own."""
 
     def work(self, call: Call) -> Values:
-        outputs, rows = self._map_together(call) if self.tool.raster else self._map_each(call)
+        is_one_job = self.tool.raster or self.tool.files
+        outputs, rows = self._map_together(call) if is_one_job else self._map_each(call)
         for sink in self.tool.sinks:
             shaped = (row for row in rows if row.geometry.type() == SHAPES[sink.shape][0])
             outputs |= write_rows(self, call, sink, [row for row in shaped if sink.takes(row.attributes)])
         return outputs
 
     def _map_together(self, call: Call) -> tuple[Values, list[Row]]:
-        raster = self.parameterAsOutputLayer(call.values, "OUTPUT", call.context)
-        if Path(raster).suffix.lower() not in (".tif", ".tiff"):
-            raise Failure(f"The raster is written as a GeoTIFF: end the name {raster} in .tif.")
-        session, places = call.session, self.places(call)
-        sites, listing = session.together(places) if places.layer else (session.each(places), [])
+        session, files = call.session, self._files(call)
+        places = self.places(call, required=not self.analysis.around_with)
+        if places.layer:
+            arguments = [*session.arguments(None), *session.together(places).arguments]
+        else:
+            arguments = session.arguments(next(iter(session.each(places)), None))
         vectors = session.folder / "features.gpkg"
         wanted = any(is_given(call.values, sink.name) for sink in self.tool.sinks)
-        files = ["-o", raster, *(["-o", str(vectors)] if wanted else [])]
-        answer = self.ask(call, [*session.arguments(None if listing else sites[0]), *listing, *files])
-        legend = answer.legend
-        assert legend
-        style_when_loaded(call, "OUTPUT", raster, lambda layer, turn: style_raster(layer, legend, turn))
+        paths = [*files.values(), *[str(vectors)] * wanted]
+        answer = self.ask(call, [*arguments, *(word for path in paths for word in ("-o", path))])
+        if legend := answer.legend:
+            style_when_loaded(
+                call, "OUTPUT", files["OUTPUT"], lambda layer, turn: style_raster(layer, legend, turn)
+            )
         outputs = {key.upper(): answer.record[key] for key, _ in self.tool.numbers}
-        outputs |= {"OUTPUT": raster, "FAILED": len(answer.record.get("bad_sites", ()))}
+        outputs |= {**files, "FAILED": len(answer.record.get("bad_sites", ()))}
         rows = read_rows(session, vectors) if wanted else []
-        return outputs, _of_their_sites(rows, sites) if listing else rows
+        return outputs, list(map(_marked, rows)) if places.layer else rows
+
+    def _files(self, call: Call) -> dict[str, str]:
+        """The outputs that the engine writes itself, by name."""
+        files = {}
+        if self.tool.raster:
+            raster = files["OUTPUT"] = self.parameterAsOutputLayer(call.values, "OUTPUT", call.context)
+            if Path(raster).suffix.lower() not in (".tif", ".tiff"):
+                raise Failure(f"The raster is written as a GeoTIFF: end the name {raster} in .tif.")
+        for file in self.tool.files:
+            if is_given(call.values, file.name):
+                path = files[file.name] = self.parameterAsFileOutput(call.values, file.name, call.context)
+                if Path(path).suffix.lower()[1:] not in file.extensions:
+                    raise Failure(f"{file.label}: end the name {path} in .{' or .'.join(file.extensions)}.")
+        return files
 
     def _map_each(self, call: Call) -> tuple[Values, list[Row]]:
         # With no site, a table gives its own position.
@@ -58,12 +75,6 @@ class MapAlgorithm(Algorithm):
         return {"FAILED": sum(isinstance(answer, Failure) for answer in answers)}, rows
 
 
-def _of_their_sites(rows: Sequence[Row], sites: Sequence[Site]) -> list[Row]:
-    """Each site's own features get its columns, and the others are marked as those of all."""
-    by_name = {site.name: site for site in sites}
-    return [
-        Row(geometry, with_columns(values, by_name.get(values["name"])))
-        if "number" in values
-        else Row(geometry, {**values, "of_all_sites": True})
-        for geometry, values in rows
-    ]
+def _marked(row: Row) -> Row:
+    """Of the features of many sites, those that are of no one site are of all."""
+    return row if "number" in row.attributes else Row(row.geometry, {**row.attributes, "of_all_sites": True})

@@ -139,7 +139,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         )
         run.mark(layer)
         layer.setName(run.title)
-        self._style(layer, 0 if analysis.has_target else run.turn)
+        self._style(layer, run.turn if analysis.has_map and not analysis.has_target else 0)
         layer.triggerRepaint()
 
 

@@ -13,14 +13,18 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
+    QgsProcessingParameterVectorLayer,
 )
 from qgis.PyQt.QtCore import QLocale
 
-from ..core.analysis import Sink
-from ..core.fields import Field, format_number
+from ..core.analysis import File, Sink
+from ..core.fields import LAYER_KINDS, Field, format_number
 
 Values = dict[str, Any]
 
@@ -36,8 +40,18 @@ def is_given(values: Values, name: str) -> bool:
     return not (value is None or value == NULL or value == "")
 
 
-def make_parameter(field: Field) -> QgsProcessingParameterDefinition:
-    """An optional parameter that starts empty, so that the defaults are the command line's."""
+def source_types(*shapes: str) -> list[Any]:
+    """Processing's names for the kinds of features."""
+    types = QgsProcessing.SourceType
+    kind = {"polygon": types.TypeVectorPolygon, "line": types.TypeVectorLine, "point": types.TypeVectorPoint}
+    return [kind[shape] for shape in shapes]
+
+
+def make_parameter(field: Field, before: str = "") -> QgsProcessingParameterDefinition:
+    """An optional parameter that starts empty, so that the defaults are the command line's.
+
+    A column is one of the layer in the parameter `before`.
+    """
     name, label = parameter_name(field), f"{field.label} ({field.unit})" if field.unit else field.label
     if field.kind == "number":
         parameter = QgsProcessingParameterNumber(
@@ -49,6 +63,13 @@ def make_parameter(field: Field) -> QgsProcessingParameterDefinition:
         )
     elif field.kind == "switch":
         parameter = QgsProcessingParameterBoolean(name, label, defaultValue=False)
+    elif field.kind == "raster":
+        parameter = QgsProcessingParameterRasterLayer(name, label, optional=True)
+    elif field.kind in LAYER_KINDS:
+        shapes = ["point"] if field.kind == "points" else ["polygon", "line"]
+        parameter = QgsProcessingParameterVectorLayer(name, label, source_types(*shapes), optional=True)
+    elif field.kind == "column":
+        parameter = QgsProcessingParameterField(name, label, None, before, optional=True)
     elif field.kind == "file":
         parameter = QgsProcessingParameterFile(name, label, optional=True)
     else:
@@ -61,11 +82,17 @@ def make_parameter(field: Field) -> QgsProcessingParameterDefinition:
 
 def make_sink(sink: Sink, *, by_default: bool) -> QgsProcessingParameterFeatureSink:
     """A vector output. An optional one is skipped unless it is made `by_default`."""
-    types = QgsProcessing.SourceType
-    kind = {"polygon": types.TypeVectorPolygon, "line": types.TypeVectorLine, "point": types.TypeVectorPoint}
     wanted = by_default or not sink.optional
     return QgsProcessingParameterFeatureSink(
-        sink.name, sink.label, kind[sink.shape], optional=sink.optional, createByDefault=wanted
+        sink.name, sink.label, *source_types(sink.shape), optional=sink.optional, createByDefault=wanted
+    )
+
+
+def make_file(file: File) -> QgsProcessingParameterFileDestination:
+    """An output that is no layer."""
+    formats = ";;".join(f"{each.upper()} (*.{each})" for each in file.extensions)
+    return QgsProcessingParameterFileDestination(
+        file.name, file.label, formats, optional=True, createByDefault=file.by_default
     )
 
 

@@ -12,7 +12,7 @@ from ..core import ratings
 from ..core.engine import Answer
 from ..core.errors import Failure
 from ..core.geodesics import geodesic
-from ..core.sites import Site
+from ..core.sites import Places, Site
 from .base import Algorithm, Call
 from .outputs import Row, with_columns, write_rows
 from .parameters import Values, is_given
@@ -32,11 +32,17 @@ class PathAlgorithm(Algorithm):
     """Each path is a line, and what is most in its way is a point."""
 
     def work(self, call: Call) -> Values:
-        has_ends = any(is_given(call.values, name) for name in ("SITE", "TARGET", "TARGETS"))
-        paths = self._to_targets(call) if has_ends or not self.analysis.takes_sites else self._pairs(call)
+        near, far = (
+            self.places(call),
+            self.places(call, "TARGET", required=not is_given(call.values, "SITES")),
+        )
+        is_table = not far.sites or (is_given(call.values, "WITHIN") and (near.layer or far.layer))
+        paths = self._table(call, near, far) if is_table else self._to_targets(call, near, far)
         positions = list({position for path in paths for position in _positions(path.record)})
         places = dict(zip(positions, call.session.on_the_map(positions)))
         obstacles = [_obstacle(path.record, places) for path in paths if path.record.get("obstacle")]
+        for record in (path.record for path in paths if path.record.get("verdict")):
+            record["verdict"] = call.session.reword(record["verdict"])
         lines, points = self.tool.sinks
         return {
             **write_rows(self, call, lines, [_line(path, places) for path in paths]),
@@ -44,12 +50,13 @@ class PathAlgorithm(Algorithm):
             "FAILED": sum(bool(path.record.get("error")) for path in paths),
         }
 
-    def _to_targets(self, call: Call) -> list[_Path]:
-        session, near, far = call.session, self.places(call), self.places(call, "TARGET")
-        if len(near.sites) * len(far.sites) > _MOST_PATHS:
-            counts = f"{len(near.sites)} sites and {len(far.sites)} targets"
+    def _to_targets(self, call: Call, near: Places, far: Places) -> list[_Path]:
+        session = call.session
+        sites, targets = session.each(near), session.each(far, "target")
+        if len(sites) * len(targets) > _MOST_PATHS:
+            counts = f"{len(sites)} sites and {len(targets)} targets"
             raise Failure(f"{counts} make over {_MOST_PATHS} paths: use fewer.")
-        every = itertools.product(session.each(near), session.each(far, "target"))
+        every = itertools.product(sites, targets)
         # One layer may serve as both.
         pairs = [(site, target) for site, target in every if site.position != target.position]
         if not pairs:
@@ -65,22 +72,30 @@ class PathAlgorithm(Algorithm):
             paths.append(_Path(record, *pair))
         return paths
 
-    def _pairs(self, call: Call) -> list[_Path]:
-        sites, listing = call.session.together(self.places(call))
-        record = self.ask(call, [*call.session.arguments(None), *listing]).record
-        links = [link if link["error"] else _rated(link) for link in record["links"]]
-        links += [
-            {"link": bad["name"], "name": bad["name"], "error": call.session.reword(bad["reason"])}
+    def _table(self, call: Call, near: Places, far: Places) -> list[_Path]:
+        """All the paths from one command, which finds no obstacles."""
+        session, ones, names = call.session, [], []
+        listings: list[str] = []
+        for places, role in ((near, "site"), (far, "target")):
+            listing = session.together(places, role) if places.layer else None
+            ones.append(None if listing else next(iter(session.each(places, role)), None))
+            listings += listing.arguments if listing else []
+            names.append({site.name: site for site in listing.sites()} if listing else {})
+        record = self.ask(call, [*session.arguments(*ones), *listings]).record
+        rows = record["links"] if "links" in record else record["pairs"]
+        rows = [row if row.get("error") else _rated(row) for row in rows]
+        rows += [
+            {"link": bad["name"], "name": bad["name"], "error": session.reword(bad["reason"])}
             for bad in record["bad_sites"]
         ]
-        named = {site.name: site for site in sites}
+        sites, targets = names[0], names[1] if far.sites else names[0]
         return [
             _Path(
-                {"path": link.pop("link"), **link},
-                named.get(link["name"]),
-                named.get(link.get("target_name", "")),
+                {"path": row.pop("link", "") or f"{row['name']} to {row['target_name']}", **row},
+                sites.get(row["name"]),
+                targets.get(row.get("target_name", "")),
             )
-            for link in links
+            for row in rows
         ]
 
 

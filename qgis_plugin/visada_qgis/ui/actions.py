@@ -21,6 +21,10 @@ from .tab import Tab
 from .workbench import Workbench
 
 
+def _has_live_layer(analysis: Analysis) -> bool:
+    return analysis.has_map and ".tif" in analysis.live_outputs
+
+
 class Actions(QObject):
     """Connects a workbench to the engine and the project."""
 
@@ -124,16 +128,16 @@ class Actions(QObject):
         self._bench.site.show_as_used(result.site, result.job.terrain)
         self._bench.target.show_as_used(result.target, result.job.terrain)
         if not live:
-            if ".tif" in analysis.live_outputs:
+            if _has_live_layer(analysis):
                 self._live.remove()
             add_result(result)
-        elif ".tif" in result.files:
+        elif result.raster:
             self._live.show(result)
         else:
             self._passing[analysis.key] = result
 
     def _show(self, tab: Tab, analysis: Analysis, live: bool, outcome: Outcome) -> None:
-        if outcome.failure and live and ".tif" in analysis.live_outputs:
+        if outcome.failure and live and _has_live_layer(analysis):
             self._live.remove()  # it would pass for the view from the new place
         tab.set_result(analysis, outcome.value)
         self._report(outcome)

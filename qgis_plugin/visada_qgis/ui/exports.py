@@ -36,6 +36,7 @@ class Exports(QObject):
         self._bench, self._engine, self._messages, self._report = bench, engine, messages, report
         self.window = PlotWindow(bench)
         self.window.plot.pointed.connect(bench.path.point_at)
+        self.window.plot.looked.connect(bench.path.look_at)
         self.window.save_button.clicked.connect(self._save_plot)
         bench.export_button.clicked.connect(self._export)
         bench.copy_button.clicked.connect(self._copy)

@@ -6,6 +6,7 @@ import html
 from collections.abc import Mapping
 from typing import Any
 
+from qgis.core import QgsMapLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
 from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QWheelEvent
@@ -14,7 +15,8 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLine
 from ..core import settings
 from ..core.analysis import Analysis
 from ..core.errors import Failure
-from ..core.fields import Field
+from ..core.fields import LAYER_KINDS, Field
+from .layer_editors import ColumnEditor, LayerEditor
 
 _OTHER_UNITS = {
     "m": "100ft",
@@ -47,16 +49,40 @@ class Form(QWidget):
         self._presets: Mapping[str, Any] = {}
         self.more = QgsCollapsibleGroupBoxBasic("More options")
         usual, rest = QGridLayout(), QGridLayout(self.more)
-        for field in analysis.fields:
-            self._add_row(rest if field.folded else usual, field)
+        headings = dict.fromkeys(field.folded for field in analysis.fields)
+        for heading in headings:
+            if heading and rest.count():  # the first needs none
+                rest.addWidget(QLabel(f"<b>{html.escape(heading)}</b>"), rest.rowCount(), 0, 1, 3)
+            for field in analysis.fields:
+                if field.folded == heading:
+                    self._add_row(rest if heading else usual, field)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(usual)
         layout.addWidget(self.more)
-        self._committed = self.texts()
         self.more.setScrollOnExpand(False)
+        self._committed = self.texts()
         # A remembered value that changes the answer must not start out of sight.
         self.more.setCollapsed(not any(self._committed[f.flag] for f in analysis.fields if f.folded))
+
+    def follow_project(self) -> None:
+        """Show the layers that the project has chosen for these fields."""
+        for editor in self.editors.values():
+            if isinstance(editor, (LayerEditor, ColumnEditor)):
+                editor.follow_project()
+        texts, before = self.texts(), self._committed
+        for field in self.analysis.fields:
+            if field.kind in (*LAYER_KINDS, "column") and texts[field.flag] != before[field.flag]:
+                before[field.flag] = texts[field.flag]
+                if field.folded and texts[field.flag]:
+                    self.more.setCollapsed(False)
+
+    def layers(self) -> dict[str, QgsMapLayer]:
+        """The layers that are chosen, by flag."""
+        editors = {flag: each for flag, each in self.editors.items() if isinstance(each, LayerEditor)}
+        return {
+            flag: each.currentLayer() for flag, each in editors.items() if each.currentLayer() is not None
+        }
 
     def texts(self) -> dict[str, str]:
         """What each field holds, by flag."""
@@ -101,7 +127,8 @@ class Form(QWidget):
     def remember(self) -> None:
         """Keep every field's text for later sessions."""
         for flag, text in self.texts().items():
-            settings.remember(f"{self.analysis.key}/{flag}", text)
+            if not isinstance(self.editors[flag], (LayerEditor, ColumnEditor)):
+                settings.remember(f"{self.analysis.key}/{flag}", text)
 
     def _add_row(self, grid: QGridLayout, field: Field) -> None:
         editor = self._make_editor(field, settings.recall(f"{self.analysis.key}/{field.flag}", field.start))
@@ -119,12 +146,20 @@ class Form(QWidget):
         grid.setColumnStretch(1, 1)
 
     def _make_editor(self, field: Field, text: str) -> QWidget:
-        if field.kind == "switch":
+        setting = f"{self.analysis.key}/{field.flag}"
+        if field.kind in LAYER_KINDS:
+            editor = LayerEditor(field.kind, setting)
+            editor.activated.connect(self._commit, Qt.ConnectionType.QueuedConnection)  # after its column
+        elif field.kind == "column":
+            editor = ColumnEditor(next(reversed(self.editors.values())), setting)
+            editor.activated.connect(self._commit)
+        elif field.kind == "switch":
             editor = QCheckBox(checked=bool(text))
             editor.toggled.connect(self._commit)
         elif field.kind == "file":
             editor = QgsFileWidget()
             editor.setFilePath(text)
+            editor.lineEdit().setPlaceholderText(field.hint)
             editor.fileChanged.connect(self._commit)
         elif field.choices:
             editor = _make_combo(field, text)
@@ -137,7 +172,7 @@ class Form(QWidget):
         return editor
 
     def _commit(self, *_: object) -> None:
-        if self.texts() != self._committed:
+        if self.texts() != self._committed or isinstance(self.sender(), LayerEditor):  # names may be alike
             self._committed = self.texts()
             self.remember()
             self._show_preset()
@@ -145,7 +180,7 @@ class Form(QWidget):
 
 
 def _flag(field: Field) -> str:
-    return "" if field.kind == "options" else f"--{field.flag}"
+    return "" if field.kind in ("options", "column") else f"--{field.gives or field.flag}"
 
 
 def _make_combo(field: Field, text: str) -> QComboBox:
@@ -164,6 +199,10 @@ def _make_combo(field: Field, text: str) -> QComboBox:
 
 
 def _read(editor: QWidget) -> str:
+    if isinstance(editor, LayerEditor):
+        return "" if editor.currentLayer() is None else str(editor.currentLayer().name())
+    if isinstance(editor, ColumnEditor):
+        return str(editor.currentField())
     if isinstance(editor, QCheckBox):
         return "yes" if editor.isChecked() else ""
     if isinstance(editor, QgsFileWidget):

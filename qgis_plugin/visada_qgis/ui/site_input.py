@@ -1,4 +1,4 @@
-"""Where a site or a target is: clicked on the map, typed, or taken from a point layer."""
+"""Where a site or a target is: clicked on the map, typed, or taken from a layer."""
 
 from __future__ import annotations
 
@@ -12,14 +12,16 @@ from qgis.core import (
     QgsPointXY,
     QgsProject,
     QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
 )
 from qgis.gui import QgsFieldComboBox, QgsMapCanvas, QgsMapLayerComboBox, QgsVertexMarker
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QLocale, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
     QFormLayout,
     QHBoxLayout,
+    QLabel,
     QLineEdit,
     QToolButton,
     QVBoxLayout,
@@ -27,6 +29,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core import settings
+from ..core.common_fields import SPACING
 from ..core.errors import Failure
 from ..core.jobs import SiteReader
 from ..core.sites import Places, PointLayer, Site, folder_of, read_places
@@ -56,19 +59,23 @@ class SiteInput(QWidget):
         self.pick_button = QToolButton(
             text="Map", toolTip=f"Click or drag the {role} on the map", checkable=True
         )
-        self.layer_button = QToolButton(
-            text="Layer", toolTip=f"Take the {role} from a point layer", checkable=True
-        )
+        self.layer_button = QToolButton(text="Layer", toolTip=f"Take the {role} from a layer", checkable=True)
         self.layer = QgsMapLayerComboBox()
-        self.layer.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
+        filters = QgsMapLayerProxyModel.Filter
+        self.layer.setFilters(filters.HasGeometry if role == "site" else filters.PointLayer)
+        routes = ", or lines and polygons as routes" * (role == "site")
         self.layer.setToolTip(
-            "<p>Points or multipoints, in any CRS. Columns such as height, radius, power and bearing take "
+            f"<p>Points in any CRS{routes}. Columns such as height, radius, power and bearing take "
             "the place of the fields below.</p>"
         )
         self.selected_only = QCheckBox("Selected only")
         self.height_field, self.name_field = QgsFieldComboBox(), QgsFieldComboBox()
         self.height_field.setToolTip("Metres above the ground. Where it is empty, the form's height holds.")
         self.name_field.setToolTip("Labels the results.")
+        self.spacing = QLineEdit(
+            settings.recall("spacing"), placeholderText=SPACING.hint, toolTip=SPACING.help
+        )
+        self._spacing_label = QLabel(f"{SPACING.label} ({SPACING.unit})")
         self._details = QWidget()
         self._lay_out()
         self._tool, self._marker = PickTool(canvas), Marker(canvas, *_MARKS[role])
@@ -86,6 +93,7 @@ class SiteInput(QWidget):
         details.addRow(self.selected_only)
         details.addRow("Heights from", self.height_field)
         details.addRow("Names from", self.name_field)
+        details.addRow(self._spacing_label, self.spacing)
         layout = QVBoxLayout(self)
         layout.addLayout(row)
         layout.addWidget(self._details)
@@ -101,6 +109,7 @@ class SiteInput(QWidget):
             self.layer.layerChanged.connect(combo.setLayer)
         QgsProject.instance().cleared.connect(self._follow_project)
         QgsProject.instance().readProject.connect(self._follow_project)
+        self.layer.layerChanged.connect(self._show_spacing)
         self.position.editingFinished.connect(self._typed)
         self.pick_button.clicked.connect(self.pick)
         self.layer_button.toggled.connect(self._show_mode)
@@ -143,7 +152,12 @@ class SiteInput(QWidget):
         if self.selected_only.isChecked():
             request.setFilterFids(layer.selectedFeatureIds())
         fields = self.name_field.currentField(), self.height_field.currentField()
-        about = PointLayer(layer.name(), *fields, folder_of(layer, QgsProject.instance().absolutePath()))
+        spacing = ""
+        if self._has_routes:
+            settings.remember("spacing", self.spacing.text())
+            spacing = SPACING.read(self.spacing.text(), QLocale().decimalPoint())
+        folder = folder_of(layer, QgsProject.instance().absolutePath())
+        about = PointLayer(layer.name(), *fields, folder, spacing)
         return lambda watcher: read_places(source.getFeatures(request), locator, about, watcher)
 
     def show_as_used(self, site: Site | None, terrain: Terrain) -> None:
@@ -188,7 +202,17 @@ class SiteInput(QWidget):
         self._mark()
         self.pick(False)
 
+    @property
+    def _has_routes(self) -> bool:
+        layer = self.layer.currentLayer()
+        return layer is not None and layer.geometryType() != QgsWkbTypes.GeometryType.PointGeometry
+
+    def _show_spacing(self, *_: object) -> None:
+        for widget in (self._spacing_label, self.spacing):
+            widget.setVisible(self._has_routes)
+
     def _show_mode(self, *_: object) -> None:
+        self._show_spacing()
         from_layer = self.layer_button.isChecked()
         self.position.setVisible(not from_layer)
         self.layer.setVisible(from_layer)

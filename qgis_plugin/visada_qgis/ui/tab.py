@@ -115,7 +115,7 @@ class Tab(QSplitter):
 def _live_box(analyses: Sequence[Analysis]) -> QCheckBox:
     first = analyses[0]
     setting = "live" if first.key == "viewshed" else f"{first.key}/live"
-    box = QCheckBox("Live" if len(analyses) > 1 else "Live: follow the site as it moves")
+    box = QCheckBox("Live")
     box.setToolTip(
         "<p>The answer follows each click, drag and change of a field. Run keeps it, as layers.</p>"
     )

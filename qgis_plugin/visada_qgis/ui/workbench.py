@@ -19,6 +19,7 @@ from ..core import analyses, settings
 from ..core.errors import Failure
 from ..core.jobs import Job
 from ..core.layers import new_folder
+from ..core.sources import sources_of
 from ..core.tasks import Runner
 from ..core.terrain import no_terrain
 from .answer import icon_button
@@ -56,8 +57,18 @@ class Workbench(QWidget):
         for tab in self.all_tabs:
             self.site.layer_button.toggled.connect(tab.live.setDisabled)
             tab.answer.plot.pointed.connect(self.path.point_at)
+            tab.answer.plot.looked.connect(self.path.look_at)
             tab.changed.connect(self._show_state)
+        project = QgsProject.instance()
+        self._signals = project.layersAdded, project.layersRemoved, project.cleared, project.readProject
+        for signal in self._signals:
+            signal.connect(self._follow_project)
+        self._follow_project()
         self._show_state()
+
+    def _follow_project(self, *_: object) -> None:
+        for form in (form for tab in self.all_tabs for form in tab.forms):
+            form.follow_project()
 
     def _make_tabs(self) -> QTabWidget:
         target_row = QWidget()
@@ -110,10 +121,14 @@ class Workbench(QWidget):
         analysis, texts = form.analysis, form.checked_texts()
         form.remember()
         context = QgsProject.instance().transformContext()
-        terrain = self.terrain.terrain() if analysis.needs_terrain else no_terrain(context)
+        is_spared = bool(texts.get(analysis.in_place_of_terrain)) and self.terrain.currentIndex() == 0
+        terrain = self.terrain.terrain() if analysis.needs_terrain and not is_spared else no_terrain(context)
+        sources = sources_of(analysis.fields, form.layers(), texts, terrain)
         if analysis.from_table and not texts["table"]:
             raise Failure("Choose the table of distances by azimuth.")
         needs_site = not analysis.from_table or self.tab.at_site.isChecked()
+        if analysis.around_with:
+            needs_site = bool(texts[analysis.around_with])
         sites = self.site.reader(terrain) if needs_site else None
         if needs_site and not sites:
             raise Failure("Place the site: press Map and click on the map, or type its position.")
@@ -121,13 +136,14 @@ class Workbench(QWidget):
         extensions = analysis.live_outputs if live else analysis.outputs
         width = max((self.tab.width() - 32) / _PIXELS_PER_INCH, 3.5)
         plot_inches = width, min(0.5 * width, 3.5)
-        return Job(
-            analysis, terrain, texts, sites, targets, extensions, new_folder(analysis.command), plot_inches
-        )
+        folder = new_folder(analysis.command)
+        return Job(analysis, terrain, texts, sources, sites, targets, extensions, folder, plot_inches)
 
     def release(self) -> None:
         """Let go of the project and the canvas, before being deleted."""
         self.runner.close()
+        for signal in self._signals:
+            signal.disconnect(self._follow_project)
         for part in (self.terrain, self.site, self.target):
             part.release()
         self.hide()

@@ -74,6 +74,37 @@ def check_viewshed_tab(user):
     _photograph(user, "needed-height")
 
 
+def check_panorama_and_total_viewshed(user):
+    _shade_relief(user)
+    user.table(["name"], (SUMMIT, "Summit"), (RIDGE, "Ridge"))
+    user.choose("Viewshed", "Panorama")
+    user.live.setChecked(False)
+    user.click((36.585, -84.145))
+    user.fill(height="15", sector="205:325", targets="Masts")
+    user.run()
+    pause(0.1)
+    plot = user.bench.tab.answer.plot
+    user.point_at(plot, 0.55 * plot.width(), plot.height() * sum(plot._strips[0]["down"]) / 2)
+    _photograph(user, "panorama")
+    _clear_results(user)
+    user.choose("Viewshed", "Total viewshed")
+    user.click(RIDGE)
+    user.fill(radius="2")
+    user.run()
+    _photograph(user, "total-viewshed")
+
+
+def check_the_folded_options_fit_the_panel(user):
+    _shade_relief(user)
+    for tab in user.bench.all_tabs:
+        user.bench.tabs.setCurrentWidget(tab)
+        for number, form in enumerate(tab.forms):
+            tab.chooser.setCurrentIndex(number)
+            assert sum(not field.folded for field in form.analysis.fields) <= 7
+            form.more.setCollapsed(False)
+            _photograph(user, f"options-{form.analysis.key}", tab.form_area.widget())
+
+
 def check_sight_and_link_tab(user):
     _shade_relief(user)
     user.choose("Sight and link")

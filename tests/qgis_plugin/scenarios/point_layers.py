@@ -3,7 +3,7 @@
 import processing
 from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
-from tests.qgis_plugin.scenarios.user import SLOPE, SUMMIT, VALLEY, cells
+from tests.qgis_plugin.scenarios.user import SLOPE, SUMMIT, VALLEY, as_point, cells
 
 NEW = "TEMPORARY_OUTPUT"
 MERCATOR = QgsCoordinateReferenceSystem("EPSG:3857")
@@ -59,9 +59,7 @@ def check_the_viewshed_algorithm(user):
     assert cells(outputs["OUTPUT"]) == cells(user.folder / "expected.tif")
     assert (outputs["VISIBLE_AREA_KM2"], outputs["FAILED"]) == (record["visible_area_km2"], 1)
     areas, (union,) = list(outputs["AREAS"].getFeatures()), outputs["UNION"].getFeatures()
-    assert [(area["name"], area["mast"] or None) for area in areas] == list(
-        zip(NAMES, [45, None, None], strict=True)
-    )
+    assert [(area["name"], area["height_m"]) for area in areas] == list(zip(NAMES, [45, 20, 20], strict=True))
     own = sum(site["visible_area_km2"] for site in record["sites"])
     assert abs(sum(area["visible_area_km2"] for area in areas) - own) < 1e-6
     assert abs(union["area_km2"] - record["visible_area_km2"]) < 1e-6
@@ -138,3 +136,30 @@ def check_a_pattern_is_found_beside_the_layer_and_a_chosen_height_wins(user):
     assert (path["height_m"], path["frequency_hz"], round(abs(path["pattern_db"]))) == (80, 450e6, 30)
     assert (path["site_height"], path["site_antenna"]) == (5, "east.ant")
     assert "hub as height" in feedback.textLog()
+
+
+def check_a_layers_own_columns_reach_the_results(user):
+    layer = user.table(
+        ["name", "height", "owner", "rating"], (SLOPE, "A", 30, "Ana", 3), (SUMMIT, "B", 9, "Bo", 5)
+    )
+    user.press(user.bench.site.layer_button)
+    user.fill(radius="2")
+    user.run()
+    user.choose("Sight and link", "Radio link")
+    user.run()
+    groups = user.groups()
+    areas = user.process("viewshed", SITES=layer, RADIUS=2, AREAS=NEW)["AREAS"]
+    for each in (groups["Viewshed: 2 sites"]["Sites"], areas):
+        assert [(row["owner"], row["rating"]) for row in each.getFeatures()] == [("Ana", 3), ("Bo", 5)]
+    (lines,) = (each for name, each in groups["Link: 2 sites"].items() if name != "Sites")
+    for each in (lines, user.process("link", SITES=layer, PRESET=3)["OUTPUT"]):
+        assert [(row["site_owner"], row["target_owner"]) for row in each.getFeatures()] == [("Ana", "Bo")]
+
+
+def check_a_column_that_has_no_field_does_not_change_the_analysis(user):
+    layer = user.table(TITLES, SECTORS[0])
+    (contour,) = user.process("contours", SITES=layer)["OUTPUT"].getFeatures()
+    expected = user.visada("contours", "--site", "36.56,-84.19", "--height", 30.125, "--radius", 3000)
+    assert abs(contour["area_km2"] - expected["contours"][0]["area_km2"]) < 1e-3
+    (path,) = user.process("sight", SITES=layer, TARGET=as_point(VALLEY))["OUTPUT"].getFeatures()
+    assert path["distance_m"] > 3000

@@ -121,7 +121,23 @@ def check_the_button_installs_a_working_engine(user):
     ):
         user.choose(*tab)
         user.run()
+    user.live.setChecked(False)
+    for tab, texts in (
+        (["Coverage"], {"model": "Longley-Rice (ITM)", "radius": "2"}),
+        (["Viewshed", "Total viewshed"], {"within": "0.5", "radius": "1"}),
+        (["Viewshed", "Panorama"], {"angular_resolution": "1"}),
+        (["Viewshed", "Viewshed"], {"value": "Height of the site that shows", "height": "50", "radius": "2"}),
+    ):
+        user.choose(*tab)
+        user.fill(**texts)
+        user.run()
+    user.points([("A", 30, SLOPE), ("B", 30, (36.6, -84.25))])
+    user.choose("Sight and link", "Line of sight")
+    user.press(user.bench.site.layer_button)
+    user.run()
+    user.press(user.bench.site.layer_button)
     user.choose("Viewshed")
+    user.fill(value="What is visible")
     user.fill(air="stations=400:965:0,460:958:30", height="50", radius="25")
     assert user.run().answer.record["ducts"]
     assert notices == []

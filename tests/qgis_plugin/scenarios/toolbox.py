@@ -23,7 +23,16 @@ from qgis.utils import iface
 
 from tests.qgis_plugin.scenarios.user import SLOPE, SUMMIT, VALLEY, cells, project_point, wait_until
 
-NAMES = ["contours", "coverage", "link", "sight", "viewshed"]
+NAMES = [
+    "broadcastcontours",
+    "contours",
+    "coverage",
+    "link",
+    "panorama",
+    "sight",
+    "totalviewshed",
+    "viewshed",
+]
 NEW = "TEMPORARY_OUTPUT"
 
 
@@ -56,7 +65,7 @@ def _algorithm(name):
     return QgsApplication.processingRegistry().createAlgorithmById(f"visada:{name}")
 
 
-def check_the_provider_has_five_algorithms_with_help(user):
+def check_the_provider_has_its_algorithms_with_help(user):
     algorithms = QgsApplication.processingRegistry().providerById("visada").algorithms()
     assert sorted(algorithm.name() for algorithm in algorithms) == NAMES
     tagged = {

@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import time
+from functools import cache
 from pathlib import Path
 
 import processing
@@ -25,12 +26,13 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit
+from qgis.PyQt.QtWidgets import QApplication, QCheckBox, QComboBox, QFileDialog, QLineEdit
 from qgis.utils import iface
 
 PLUGIN = "visada_qgis"
 SUMMIT, VALLEY, SLOPE = (36.485, -84.2308), (36.62, -84.33), (36.56, -84.19)
 WGS84, UTM = QgsCoordinateReferenceSystem("EPSG:4326"), QgsCoordinateReferenceSystem("EPSG:32616")
+NEW = "TEMPORARY_OUTPUT"
 LEFT = Qt.MouseButton.LeftButton
 
 
@@ -54,6 +56,11 @@ def project_point(place, crs=UTM):
     return QgsCoordinateTransform(WGS84, crs, QgsProject.instance()).transform(QgsPointXY(place[1], place[0]))
 
 
+def as_point(place):
+    """As Processing writes one."""
+    return f"{place[1]},{place[0]} [EPSG:4326]"
+
+
 def cells(path):
     """A raster's values and georeferencing, as QGIS's GDAL reads them."""
     raster = gdal.Open(str(path))
@@ -62,6 +69,17 @@ def cells(path):
 
 def is_running(pid):
     return Path(f"/proc/{pid}").exists()
+
+
+def _plain_environment():
+    return {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "GDAL"))}
+
+
+@cache
+def _terminal(python):
+    command = [python, "-P", Path(__file__).parents[1] / "terminal.py"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    return subprocess.Popen(command, env=_plain_environment(), text=True, bufsize=1, **pipes)
 
 
 class User:
@@ -171,6 +189,8 @@ class User:
                 self.type(editor, text)
             elif isinstance(editor, QComboBox):
                 self.type(editor.lineEdit(), text) if editor.isEditable() else self.select(editor, text)
+            elif isinstance(editor, QCheckBox):
+                editor.setChecked(text)
             else:
                 editor.setFilePath(text)
 
@@ -181,9 +201,9 @@ class User:
         point = self.canvas.getCoordinateTransform().transform(project_point(place, self.project.crs()))
         return QPoint(round(point.x()), round(point.y()))
 
-    def point_at(self, widget, x):
+    def point_at(self, widget, x, y=40):
         free = Qt.MouseButton.NoButton, Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
-        QApplication.sendEvent(widget, QMouseEvent(QEvent.Type.MouseMove, QPointF(x, 40), *free))
+        QApplication.sendEvent(widget, QMouseEvent(QEvent.Type.MouseMove, QPointF(x, y), *free))
 
     def click(self, place, end="site"):
         button = getattr(self.bench, end).pick_button
@@ -251,6 +271,19 @@ class User:
             layer.dataProvider().addFeature(feature)
         return self.project.addMapLayer(layer)
 
+    def shapes(self, name, kind, *rows, crs=WGS84):
+        """Add a layer in memory, from rows of a name, a number in the column `top`, and WKT on WGS 84."""
+        layer = QgsVectorLayer(
+            f"{kind}?crs={crs.authid()}&field=name:string&field=top:double", name, "memory"
+        )
+        for *values, text in rows:
+            feature, geometry = QgsFeature(layer.fields()), QgsGeometry.fromWkt(text)
+            geometry.transform(QgsCoordinateTransform(WGS84, crs, self.project))
+            feature.setAttributes(values)
+            feature.setGeometry(geometry)
+            layer.dataProvider().addFeature(feature)
+        return self.project.addMapLayer(layer)
+
     def table(self, titles, *rows):
         """Add a point layer in a GeoPackage, from rows of a place and a value for each of the titles."""
         features = [
@@ -273,6 +306,10 @@ class User:
         assert self.project.read(path)
         pause(0.05)
 
+    def process(self, name, **values):
+        """Run an algorithm on the sample DEM."""
+        return processing.run(f"visada:{name}", {"DEM": self.dem, "OUTPUT": NEW, **values})
+
     def run_dialog(self, name, **values):
         """Run an algorithm from its dialog, which loads and styles the outputs."""
         dialog = processing.createAlgorithmDialog(f"visada:{name}", {"DEM": self.dem.id(), **values})
@@ -290,19 +327,18 @@ class User:
 
     def shell(self, command, **options):
         """Run a program as from a terminal that knows nothing of QGIS."""
-        environment = {
-            name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "GDAL"))
-        }
         return subprocess.run(
-            command, env=environment, capture_output=True, text=True, cwd=self.folder, **options
+            command, env=_plain_environment(), capture_output=True, text=True, cwd=self.folder, **options
         )
 
-    def visada(self, *arguments, exit_code=0):
+    def visada(self, *arguments, exit_code=0, terrain=True):
         """The JSON of the real command line, on the sample DEM unless another is given."""
-        dem = [] if "--dem" in arguments else ["--dem", self.dem_path]
-        done = self.shell([self.plan["python"], "-m", "visada", *map(str, arguments), *dem, "--json"])
-        assert done.returncode == exit_code, done.stderr
-        return json.loads(done.stdout)
+        dem = ["--dem", self.dem_path] if terrain and "--dem" not in arguments else []
+        terminal = _terminal(self.plan["python"])
+        print(json.dumps([str(self.folder), [*map(str, arguments), *dem, "--json"]]), file=terminal.stdin)
+        code, out, err = json.loads(terminal.stdout.readline())
+        assert code == exit_code, err
+        return json.loads(out)
 
     def result_folders(self):
         return set(Path(QgsApplication.qgisSettingsDirPath(), "visada", "results").glob("*"))

@@ -18,8 +18,13 @@ _SCENES = {
     "viewshed in a duct": (f"viewshed {_SITE} --radius 60km --air {_INVERSION}", ".tif"),
     "contours": (f"contours {_SITE} --radius 10km", ".kmz"),
     "sight": (f"sight {_PATH}", ".png"),
+    "many sights": ("sight --sites SITES", ".csv"),
     "link": (f"link {_PATH} --preset lora868", ".csv"),
     "coverage": (f"coverage {_SITE} --radius 10km --preset fm", ".tif"),
+    "Longley-Rice": (f"coverage {_SITE} --radius 10km --preset fm --model itm", ".tif"),
+    "exposed height": (f"viewshed {_SITE} --radius 10km --value exposed --clutter 5m", ".tif"),
+    "panorama": (f"panorama {_SITE} --radius 10km --angular-resolution 1", ".png"),
+    "total viewshed": ("total-viewshed --around 45,7 --within 5km --radius 10km", ".tif"),
 }
 
 
@@ -34,14 +39,17 @@ def rehearse(context: click.Context, names: tuple[str, ...]) -> Reply:
     with TemporaryDirectory(prefix="visada-", ignore_cleanup_errors=True) as folder:
         dem = Path(folder, "hill.tif")
         _write_hill(dem)
+        sites = Path(folder, "sites.csv")
+        sites.write_text("lat,lon,height\n45,7,30\n45.1,7.1,30\n")
         for done, name in enumerate(chosen):
             progress("Preparing the engine")(done / len(chosen))
             if not names:  # the whole set is for the set-up, which keeps a log
                 context.obj.notice(f"Compiling and trying {name}…")
             words, extension = _SCENES[name]
             output = Path(folder, f"result{extension}")
+            arguments = [str(sites) if word == "SITES" else word for word in words.split()]
             # Nothing that is said of the made-up hill concerns the user.
-            invoke(group, [*words.split(), "--dem", str(dem), "-o", str(output)], Listener())
+            invoke(group, [*arguments, "--dem", str(dem), "-o", str(output)], Listener())
     return Reply({"rehearsed": chosen}, [f"Ready: {', '.join(chosen)}"])
 
 

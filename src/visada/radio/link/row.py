@@ -7,6 +7,7 @@ import numpy as np
 from visada.geodesy.site import Site
 from visada.radio.link.availability import MINUTES_PER_PERCENT
 from visada.radio.link.result import Link
+from visada.radio.link.verdict import rating
 
 
 def end_record(site: Site | None, prefix: str = "") -> dict[str, Any]:
@@ -60,4 +61,5 @@ def link_record(link: Link) -> dict[str, Any]:
         "target_surroundings": link.internal.terminals[1].surroundings,
         "surroundings_loss_db": link.surroundings_loss_db,
         "extra_loss_db": link.internal.settings.extra_loss_db,
+        "rating": rating(link),
     }

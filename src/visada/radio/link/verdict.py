@@ -31,6 +31,15 @@ def verdict(link: "Link") -> str:
     return " ".join(filter(None, [*sentences, fades, _of_surroundings(link)]))
 
 
+def rating(link: "Link") -> str:
+    """The verdict in a word or two: by the margin if that is known, and else by the line of sight."""
+    if not math.isnan(margin := link.internal.least_margin_db):
+        return "Too weak" if margin < 0 else "Marginal" if _is_marginal(link, margin) else "Enough signal"
+    if link.line_of_sight and link.clearance_ratio < _ENOUGH_CLEARANCE:
+        return "Marginal"
+    return {True: "Line of sight", False: "Blocked", None: "Unknown"}[link.line_of_sight]
+
+
 def format_ratio(ratio: float) -> str:
     """A clearance in percent, rounded down so that it never seems to meet a rule that it misses."""
     return f"{np.floor(100 * ratio + 1e-6):.0f} %"

@@ -23,7 +23,9 @@ def least_margin(row: Mapping[str, Any]) -> float:
 
 
 def outcome(row: Mapping[str, Any]) -> str:
-    """By the margin if that is known, and else by the line of sight."""
+    """Its rating. A row from a checkpoint of the first release has none, and is rated here."""
+    if "rating" in row:
+        return str(row["rating"])
     if math.isnan(margin := least_margin(row)):
         return {True: "Line of sight", False: "Blocked", None: "Unknown"}[row["line_of_sight"]]
     return "Too weak" if margin < 0 else "Marginal" if "marginal" in row["verdict"] else "Enough signal"

@@ -39,9 +39,12 @@ def test_every_field_is_an_option_of_its_command(analysis):
 
 
 #: Given by the inputs above the form, or left to "Other options".
-WITHOUT_FIELDS = """dem dem-crs site name crs target target-name sites targets spacing around output json column layer
-max-memory copernicus-url worldcover-url checkpoint scheduler wavelength profile distance links latitude
-coast-distance target-coast-distance colormap reach no-screen-legend angular-resolution vertical-resolution"""
+WITHOUT_FIELDS = """
+    dem dem-crs site name crs target target-name sites targets spacing around output json column layer
+    max-memory copernicus-url worldcover-url checkpoint scheduler wavelength profile distance links latitude
+    coast-distance target-coast-distance colormap reach no-screen-legend angular-resolution
+    vertical-resolution
+"""
 
 
 @pytest.mark.parametrize("command", sorted({analysis.command for analysis in ANALYSES}))

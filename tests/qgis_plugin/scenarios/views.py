@@ -137,7 +137,7 @@ def check_the_panorama_and_pointing_at_it(user):
 
 
 def _check_pointing(user, record):
-    """In each strip, a sight to the marked ground must have the azimuth and the angle that were pointed at."""
+    """In each strip, a sight to the marked ground has the azimuth and the angle that were pointed at."""
     plot, spot, looked = user.bench.tab.answer.plot, user.bench.path.spot._item, []
     plot.looked.connect(looked.append)
     frame, strips = plot._frame(), plot._strips

@@ -17,6 +17,13 @@ In Python an option is a keyword of the same name, with its unit where that is n
 """
 
 
+def _listed(names: list[str], commands: list[click.Command]) -> str:
+    others = [str(command.name) for command in commands if command.name not in names]
+    if len(others) > 2:
+        return ", ".join(names)
+    return f"all but {' and '.join(others)}" if others else "all"
+
+
 def page() -> str:
     """The page's text. An option has a row for each wording, with the commands that word it so."""
     commands = [command for command in visada.commands.values() if not command.hidden]
@@ -30,7 +37,7 @@ def page() -> str:
                 rows.setdefault(record, []).append(str(command.name))
         lines += [f"## {heading}", "", "| option | meaning | commands |", "|---|---|---|"]
         for (flag, text), names in rows.items():
-            cells = f"`{flag}`", " ".join(text.split()).replace("*", r"\*"), ", ".join(names)
+            cells = f"`{flag}`", " ".join(text.split()).replace("*", r"\*"), _listed(names, commands)
             lines.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
         lines.append("")
     return "\n".join(lines)

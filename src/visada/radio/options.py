@@ -53,9 +53,11 @@ class RadioOptions(ClutterOptions):
     )
 
     power_dbm: float | None = option(_POWER, "The transmitter's power.")
-    gain_dbi: float | None = option(_GAIN, "Its antenna's peak gain. By default the pattern's own, or 0.")
-    erp_dbm: float | None = option(_POWER, "The radiated power at the peak, in place of those two.")
-    eirp_dbm: float | None = option(_POWER, "The same, relative to an isotropic antenna and not a dipole.")
+    gain_dbi: float | None = option(
+        _GAIN, "The site antenna's peak gain. By default the pattern's own, or 0."
+    )
+    erp_dbm: float | None = option(_POWER, "The radiated power at the peak, in place of power and gain.")
+    eirp_dbm: float | None = option(_POWER, "The radiated power relative to an isotropic antenna.")
     target_gain_dbi: float = option(_GAIN, "The receiving antenna's gain.", 0.0)
     losses_db: float = option(within(0, 200, "dB (a loss is positive)"), "In cables and connectors.", 0.0)
     sensitivity_dbm: float | None = option(
@@ -69,23 +71,25 @@ class RadioOptions(ClutterOptions):
     )
     return_sensitivity_dbm: float | None = option(
         within(-200, 30, "dBm"),
-        "And what the site needs. Either of these two is by default as on the way out.",
+        "For the way back, what the site needs. By default as on the way out.",
     )
 
     antenna: Antenna | None = option(as_antenna, "The transmitter's pattern, from `read_antenna`.")
-    beamwidth: float | None = option(within(0.1, 360, "degrees"), "Or a plain main lobe, this wide.")
-    vertical_beamwidth: float | None = option(within(0.1, 180, "degrees"), "And this high.")
+    beamwidth: float | None = option(
+        within(0.1, 360, "degrees"), "A plain main lobe this wide, in place of `antenna`."
+    )
+    vertical_beamwidth: float | None = option(within(0.1, 180, "degrees"), "The plain main lobe's height.")
     bearing: float | None = option(
         within(-360, 360, "degrees"), "The azimuth that the pattern faces. By default the target, or north."
     )
-    downtilt: float | None = option(within(-90, 90, "degrees"), "Its tilt below the level.")
+    downtilt: float | None = option(within(-90, 90, "degrees"), "The site antenna's tilt below the level.")
 
     surroundings: str | None = option(
         as_surroundings,
         f"What stands round the site's antenna, for a low one: {', '.join(SURROUNDINGS)}.\n"
         "By default what any land cover says.",
     )
-    target_surroundings: str | None = option(as_surroundings, "And round the receiver's.")
+    target_surroundings: str | None = option(as_surroundings, "As `surroundings`, for the target's antenna.")
     extra_loss_db: float = option(
         within(-100, 200, "dB"), "Added to every path loss. It may be negative.", 0.0
     )
@@ -94,19 +98,24 @@ class RadioOptions(ClutterOptions):
     time_percent: float = option(
         _PERCENT, "For how much of the time the signal is reached. With p1812, from 1 to 50.", 50.0
     )
-    locations_percent: float = option(_PERCENT, "And at how many of the places.", 50.0)
-    location_spread_db: float = option(within(0, 30, "dB"), "Its spread from place to place.", 5.5)
-    polarization: str = option(one_of(("horizontal", "vertical", "h", "v")), "Or 'vertical'.", "horizontal")
+    locations_percent: float = option(_PERCENT, "At how many of the places the signal is reached.", 50.0)
+    location_spread_db: float = option(within(0, 30, "dB"), "The signal's spread from place to place.", 5.5)
+    polarization: str = option(
+        one_of(("horizontal", "vertical", "h", "v")), "'horizontal' or 'vertical'.", "horizontal"
+    )
     n0: float | None = option(
         within(200, 500, "N-units"), "The refractivity at sea level. By default 325, or for itm 301."
     )
     confidence_percent: float = option(_PERCENT, "For itm: in how many of such situations it holds.", 50.0)
     variability: int | None = option(
-        checks.by(as_mode), "Its mode of variability. By default 12, or 3 with `locations_percent`."
+        checks.by(as_mode),
+        "For 'itm', the mode of variability. By default 12, or 3 with `locations_percent`.",
     )
-    climate: int = option(checks.by(as_climate), "Its radio climate, from 1 (equatorial) to 7 (at sea).", 5)
+    climate: int = option(
+        checks.by(as_climate), "For 'itm', the radio climate, from 1 (equatorial) to 7 (at sea).", 5
+    )
     ground: Ground = option(
-        checks.by(as_ground), f"Its permittivity and conductivity in S/m, or {', '.join(GROUNDS)}.", "average"
+        checks.by(as_ground), f"For 'itm', (permittivity, S/m), or {', '.join(GROUNDS)}.", "average"
     )
     lrp: Lrp | None = option(_lrp, "From `read_lrp`: SPLAT!'s values for what is not given, with itm.")
     sea: bool = option(checks.flag, "Take ground within 0.1 m of sea level for sea.", False)

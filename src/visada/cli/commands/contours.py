@@ -29,7 +29,7 @@ from visada.units import METRES_PER
 @flag(
     "--unit",
     choice(*METRES_PER),
-    "The unit of the table's distances, if its header gives none.  [default: m]",
+    "The unit of --table's distances, if its header gives none.  [default: m]",
 )
 @flag(
     "--edges",
@@ -42,22 +42,22 @@ from visada.units import METRES_PER
 @flag(
     "--target-height",
     LENGTH,
-    "The receiver, above the ground. Without a table, repeat it for a contour each.  "
+    "The target's height above the ground. Without --table, repeat it for a contour each.  "
     "[default: 0, or with the curves 10]",
     multiple=True,
 )
 @flag(
     "--target-altitude",
     LENGTH,
-    "Or above sea level, as of an aircraft. It repeats likewise.",
+    "The target's altitude above sea level, in place of --target-height. Repeatable.",
     multiple=True,
 )
-@flag("--radius", LENGTH, "How far to look.  [default: as far as the DEM goes]")
-@flag("--step", NUMBER, "Between radials.  [default: 1, or with the curves 5]", metavar="DEGREES")
+@options.radius
+@flag("--step", NUMBER, "The angle between radials.  [default: 1, or with the curves 5]", metavar="DEGREES")
 @flag(
     "--rule",
     click.Choice(["farthest", "unbroken"]),
-    "A radial's last visible point, or its first loss of sight.  [default: farthest]",
+    "End a radial at its last visible point, or at its first loss of sight.  [default: farthest]",
 )
 @options.sector
 @field_options

@@ -29,7 +29,7 @@ _SCALE = pair(
 @site_options
 @sites_options()
 @options.radius
-@flag("--target-height", LENGTH, "Of the receiver, above the ground.  [default: 10]")
+@flag("--target-height", LENGTH, "The target's height above the ground.  [default: 10]")
 @options.sector
 @radio_options
 @options.earth
@@ -44,7 +44,7 @@ _SCALE = pair(
     "--value", "VALUE", "What rasters show: field (default), power, loss; with --sites, also site and count."
 )
 @flag("--scale", _SCALE, "The ends of the colour scale.")
-@flag("--colormap", "NAME", "viridis, plasma, inferno, magma or cividis.  [default: viridis]")
+@flag("--colormap", "NAME", "The colours: viridis, plasma, inferno, magma or cividis.  [default: viridis]")
 @options.outputs(".tif .kml .kmz .geojson .gpkg .shp .csv .png .svg .pdf")
 def coverage(
     dem: visada.Dem | None,

@@ -15,10 +15,10 @@ from visada.cli.options.air import air_options
 
 @click.command()
 @flag("--height", LENGTH, "The eye's height above the sea.  [default: 1.75]")
-@flag("--altitude", LENGTH, "The same, by its other name.")
-@flag("--target-height", LENGTH, "A target's height, for the greatest range to it.")
-@flag("--target-altitude", LENGTH, "The same, by its other name.")
-@flag("--distance", LENGTH, "Where the hidden height is wanted.")
+@flag("--altitude", LENGTH, "Another name for --height.")
+@flag("--target-height", LENGTH, "The target's height above the sea, for the greatest range to it.")
+@flag("--target-altitude", LENGTH, "Another name for --target-height.")
+@flag("--distance", LENGTH, "The distance at which the hidden height is wanted.")
 @options.earth
 @air_options()
 @options.outputs(".png .svg .pdf .csv (hidden height against distance)")

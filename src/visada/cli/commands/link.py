@@ -33,7 +33,7 @@ def _parse_k(text: str) -> float:
 
 @click.command(short_help="Work out a radio link: clearance, path loss and margin.")
 @dem_options
-@flag("--profile", FILE, "In place of a DEM: distance_km,elevation_m[,clutter_m,zone].")
+@flag("--profile", FILE, "The ground in place of --dem: a table of distance_km,elevation_m[,clutter_m,zone].")
 @site_options
 @target_options
 @sites_options(choose=False)
@@ -43,11 +43,19 @@ def _parse_k(text: str) -> float:
     "A table of links, each with the positions of its two ends. A column named measured is compared.",
 )
 @radio_options
-@flag("--target-antenna", FILE, "The receiver's pattern, in any format of --antenna.")
-@flag("--target-beamwidth", DEGREES, "Or a plain beam at the receiver, this wide.")
-@flag("--target-vertical-beamwidth", DEGREES, "And this high.")
-@flag("--target-bearing", DEGREES, "The azimuth that the receiver's pattern faces.  [default: the site]")
-@flag("--target-downtilt", DEGREES, "Its tilt below the level.  [default: 0; a dish is aimed]")
+@flag("--target-antenna", FILE, "The target antenna's pattern, in any format of --antenna.")
+@flag(
+    "--target-beamwidth",
+    DEGREES,
+    "A plain beam in place of --target-antenna, this wide between its -3 dB points.",
+)
+@flag(
+    "--target-vertical-beamwidth", DEGREES, "The height of the target's plain beam, between its -3 dB points."
+)
+@flag("--target-bearing", DEGREES, "The azimuth that the target's antenna faces.  [default: the site]")
+@flag(
+    "--target-downtilt", DEGREES, "The target antenna's tilt below the level.  [default: 0; a dish is aimed]"
+)
 @flag(
     "--rain",
     "MM_PER_H|ZONE",
@@ -62,9 +70,13 @@ def _parse_k(text: str) -> float:
 @options.earth
 @air_options("radio", radio=True)
 @flag("--low-k", options.Parsed("k", _parse_k), "Check clearance at this k too.  [default: 2/3]")
-@flag("--latitude", NUMBER, "Of the middle of a --profile, for p1812.  [default: 45]")
-@flag("--coast-distance", LENGTH, "From the site, for p1812.  [default: to any sea on the path]")
-@flag("--target-coast-distance", LENGTH, "From the target likewise.")
+@flag("--latitude", NUMBER, "For p1812: the latitude of the middle of a --profile.  [default: 45]")
+@flag("--coast-distance", LENGTH, "For p1812: from the site to the coast.  [default: to any sea on the path]")
+@flag(
+    "--target-coast-distance",
+    LENGTH,
+    "For p1812: from the target to the coast.  [default: to any sea on the path]",
+)
 @options.outputs(".png .svg .pdf .kml .kmz .geojson .gpkg .shp .csv")
 def link(
     dem: visada.Dem | None,

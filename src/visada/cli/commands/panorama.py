@@ -31,7 +31,7 @@ _ANGLES = options.pair(
 @options.radius
 @options.sector
 @flag("--targets", FILE, "Peaks to name, and structures (those with a height) to draw.", metavar="FILE")
-@flag("--target-height", LENGTH, "The height of targets that have none, which are otherwise peaks.")
+@flag("--target-height", LENGTH, "The height of --targets that have none, which are otherwise peaks.")
 @flag("--target-snap", LENGTH, "How far from a peak the DEM's own summit may lie.  [default: 150]")
 @flag("--vertical-sector", _ANGLES, "The picture's lowest and highest angle.  [default: to suit]")
 @flag("--exaggeration", NUMBER, "Stretch the picture upward so many times.  [default: to suit]")

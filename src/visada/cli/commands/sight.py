@@ -24,16 +24,21 @@ from visada.report.kinds import VECTORS
 
 @click.command(short_help="How much of a target can be seen, or of many.")
 @dem_options
-@flag("--profile", FILE, "Or a table of distance_km and elevation_m.", metavar="FILE")
-@flag("--distance", LENGTH, "Or the target's distance over a smooth sea.")
+@flag(
+    "--profile",
+    FILE,
+    "The ground in place of --dem: a table of distance_km,elevation_m[,clutter_m].",
+    metavar="FILE",
+)
+@flag("--distance", LENGTH, "The target's distance over a smooth sea, in place of --dem.")
 @clutter_options
 @site_options
 @target_options
 @sites_options(choose=False)
 @flag("--targets", FILE, "Many targets in place of --target: a list like --sites.", metavar="FILE")
-@flag("--radius", LENGTH, "Of many, only the pairs this near.  [default: all]")
+@flag("--radius", LENGTH, "With --sites or --targets, only the pairs this near.  [default: all]")
 @flag("--target-base", LENGTH, "The height at which the target starts.  [default: 0]")
-@options.model("--earth", "TEXT", "wgs84", "wgs84, flat, or a radius (6371km).", multiple=True)
+@options.model("--earth", "TEXT", "wgs84", options.EARTH_HELP, multiple=True)
 @air_options(multiple=True)
 @flag("--angular-resolution", NUMBER, "Degrees between the first rays.  [default: to suit]")
 @flag("--vertical-resolution", LENGTH, "The least detail on the target.  [default: 0.05]")

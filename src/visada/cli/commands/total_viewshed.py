@@ -22,13 +22,15 @@ from visada.errors import InputError
 @dem_options
 @clutter_options
 @flag("--radius", LENGTH, "How far each observer looks.  [required]")
-@flag("--height", LENGTH, "Of each eye above the ground.  [default: 1.75]")
-@flag("--target-height", LENGTH, "What is looked at, above the ground.  [default: 0]")
+@flag("--height", LENGTH, "Each eye's height above the ground.  [default: 1.75]")
+@flag("--target-height", LENGTH, "The target's height above the ground.  [default: 0]")
 @flag("--around", "LAT,LON", "Map only the cells round this place.  [default: all of the DEM]")
-@flag("--within", LENGTH, "How far from --around they lie. They still see beyond that.")
+@flag("--within", LENGTH, "How far from --around the mapped cells lie. They still see beyond that.")
 @flag("--crs", "CRS", "The CRS of --around, if not WGS 84 (EPSG:32634). In a projected one, write X,Y.")
 @flag("--best", NUMBER, "How many of the best places to list.  [default: 5]")
-@flag("--apart", LENGTH, "The least distance between those.  [default: half of --radius or --within]")
+@flag(
+    "--apart", LENGTH, "The least distance between the best places.  [default: half of --radius or --within]"
+)
 @options.earth
 @air_options()
 @flag("--value", "VALUE", "What rasters show: area (km²), or partial (1 where the range leaves the DEM).")

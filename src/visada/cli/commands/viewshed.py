@@ -27,8 +27,8 @@ from visada.errors import InputError
 @site_options
 @sites_options()
 @options.radius
-@flag("--target-height", LENGTH, "What is looked at, above the ground.  [default: 0]")
-@flag("--target-altitude", LENGTH, "Or its altitude above sea level, as of an aircraft or a drone.")
+@flag("--target-height", LENGTH, "The target's height above the ground.  [default: 0]")
+@flag("--target-altitude", LENGTH, "The target's altitude above sea level, in place of --target-height.")
 @options.sector
 @field_options
 @options.earth

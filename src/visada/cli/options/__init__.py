@@ -181,5 +181,6 @@ def model(name: str, word: str, default: str, text: str, *, multiple: bool = Fal
 
 
 sector = flag("--sector", SECTOR, "Only these azimuths, clockwise from true north.")
-radius = flag("--radius", LENGTH, "The range.  [default: as far as the DEM goes]")
-earth = model("--earth", "TEXT", "wgs84", "wgs84, flat, or a radius (6371km).")
+radius = flag("--radius", LENGTH, "How far from the site to go.  [default: as far as the DEM goes]")
+EARTH_HELP = "The Earth's curvature: wgs84, flat, or a sphere's radius (6371km)."
+earth = model("--earth", "TEXT", "wgs84", EARTH_HELP)

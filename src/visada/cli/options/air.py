@@ -13,13 +13,13 @@ from visada.cli.options.table import picks
 from visada.errors import InputError, ModelWarning
 
 _HELP = (
-    "none, optical (7/6 R), radio (4/3 R), k=1.2, coefficient=0.13, gradient=-45, standard, "
-    "stations=H:P:T,H:P:T (m, hPa, °C), or a file: a sounding or a table."
+    "How rays bend: none, optical (7/6 R), radio (4/3 R), k=1.2, coefficient=0.13, gradient=-45, "
+    "standard, stations=H:P:T,H:P:T (m, hPa, °C), or a file: a sounding or a table."
 )
 _WAVELENGTH = flag(
     "--wavelength",
     "WAVELENGTH",
-    "For standard, stations and soundings: of light (633nm), or radio.  [default: 550nm]",
+    "For --air standard, stations and soundings: light's wavelength (633nm), or radio.  [default: 550nm]",
 )
 
 

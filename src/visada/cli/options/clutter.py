@@ -79,7 +79,12 @@ clutter_options = group(
         "(see --column). Repeatable; the highest counts.",
         multiple=True,
     ),
-    flag("--surface", "DSM", "A surface model. Clutter is this less --dem.", multiple=True),
+    flag(
+        "--surface",
+        "DSM",
+        "A surface model, with roofs and treetops. The clutter is its height over --dem.",
+        multiple=True,
+    ),
     flag(
         "--land-cover",
         "SOURCE",
@@ -89,12 +94,12 @@ clutter_options = group(
     flag(
         "--land-cover-table",
         FILE,
-        "Each class's height and surroundings: class,height,surroundings.  [default: ESA WorldCover's]",
+        "A table of class,height,surroundings for --land-cover.  [default: ESA WorldCover's]",
         metavar="FILE",
     ),
     flag(
         "--clearing",
         LENGTH,
-        "No clutter this near an end.  [default: in radio, 100m for one height or land cover]",
+        "No clutter this near a site or an end.  [default: in radio, 100m for one height or land cover]",
     ),
 )

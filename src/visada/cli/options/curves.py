@@ -5,10 +5,9 @@ from typing import Any
 
 import visada
 from visada.cli.ending import reads
-from visada.cli.options import FILE, FREQUENCY, LENGTH, POWER, Parsed, choice, flag, given, group, quantity
-from visada.cli.options.radio import DEGREES
+from visada.cli.options import FILE, LENGTH, choice, flag, given, group, quantity
+from visada.cli.options.radio import transmitter_options
 from visada.radio.broadcast.anatel import PRESETS
-from visada.radio.decibels import parse_decibels, parse_gain
 
 
 def _read(curves: Path | None, antenna: Path | None, level: tuple[str, ...], **typed: Any) -> dict[str, Any]:
@@ -34,28 +33,16 @@ curve_options = group(
         "ANATEL's protected contour and class, for anatel-fm or anatel-dtv (fm and dtv for short).",
         metavar="NAME",
     ),
-    flag("--frequency", FREQUENCY, "With its unit, as 98.1MHz."),
-    flag("--erp erp_dbm", POWER, "The radiated power at the pattern's peak, as 5kW."),
-    flag("--eirp eirp_dbm", POWER, "Or relative to an isotropic antenna."),
-    flag("--power power_dbm", POWER, "Or the transmitter's power."),
-    flag(
-        "--gain gain_dbi",
-        Parsed("gain", parse_gain),
-        "With its antenna's, as 6dBd.  [default: the pattern's]",
-    ),
-    flag("--losses losses_db", Parsed("db", parse_decibels), "And those of its line.  [default: 0]"),
-    flag("--antenna", FILE, "The pattern, of which the horizontal cut counts.", metavar="FILE"),
-    flag("--beamwidth", DEGREES, "Or a plain beam, this wide between its -3 dB points."),
-    flag("--bearing", DEGREES, "The azimuth that the pattern faces.  [default: north]"),
+    transmitter_options,
     flag("--level", "LEVEL", "A contour's field strength: 66 (dBµV/m) or 2mV/m; repeatable.", multiple=True),
     flag(
         "--time time_percent",
         quantity("percent", "%", "write a percentage, as 50"),
-        "For how much of the time it is reached: 1 to 50, or 90.  [default: the preset's, or 50]",
+        "For how much of the time the signal is reached: 1 to 50, or 90.  [default: the preset's, or 50]",
     ),
     flag("--haat", LENGTH, "The height above average terrain on every radial, in place of a DEM's."),
     flag(
         "--sea", bool, "Use the sea curves over ground within 0.1 m of sea level.", is_flag=True, default=None
     ),
-    flag("--warm-sea", bool, "The same, with the curves for warm seas.", is_flag=True, default=None),
+    flag("--warm-sea", bool, "As --sea, with the curves for warm seas.", is_flag=True, default=None),
 )

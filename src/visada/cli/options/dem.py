@@ -35,9 +35,13 @@ dem_options = group(
     flag(
         "--voids", choice("unknown", "sea", "fill"), "What missing terrain is taken for.  [default: unknown]"
     ),
-    flag("--water-level", LENGTH, "For a DEM with bathymetry: raise lower ground to this."),
+    flag("--water-level", LENGTH, "For a DEM with the sea floor: raise lower ground to this altitude."),
     flag("--resolution", LENGTH, "Coarsen the DEM to cells of this size on reading."),
-    flag("--max-memory", "SIZE", "Refuse a larger job, as 4GB.  [default: what is available]"),
+    flag(
+        "--max-memory",
+        "SIZE",
+        "Refuse a job that needs more memory than this, as 4GB.  [default: what is available]",
+    ),
     flag("--copernicus-url", "URL", "A mirror of the Copernicus bucket."),
     flag("--worldcover-url", "URL", "A mirror of the ESA WorldCover bucket."),
 )

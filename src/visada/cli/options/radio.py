@@ -41,62 +41,107 @@ def _read_lrp(path: Path | None) -> Any:
     return None
 
 
+#: What contours from power and height take as well.
+transmitter_options = together(
+    flag("--frequency", FREQUENCY, "The frequency with its unit, as 868MHz."),
+    flag("--power power_dbm", POWER, "The transmitter's power, as 5W or 20dBm."),
+    flag(
+        "--gain gain_dbi",
+        _GAIN,
+        "The site antenna's gain, as 6dBi or 3.85dBd.  [default: the pattern's, or 0dBi]",
+    ),
+    flag(
+        "--erp erp_dbm",
+        POWER,
+        "The peak radiated power relative to a dipole, in place of --power and --gain.",
+    ),
+    flag(
+        "--eirp eirp_dbm",
+        POWER,
+        "The peak radiated power relative to an isotropic antenna, in place of --erp.",
+    ),
+    flag("--losses losses_db", _DECIBELS, "The loss in cables and connectors.  [default: 0]"),
+    flag("--antenna", options.FILE, "The site antenna's pattern: MSI/Planet, NSMA, .ant, or .az with .el."),
+    flag("--beamwidth", DEGREES, "A plain beam in place of --antenna, this wide between its -3 dB points."),
+    flag(
+        "--bearing",
+        DEGREES,
+        "The azimuth that the site's antenna faces.  [default: a link's target, or north]",
+    ),
+)
+
 #: The command gets each flag under the library's keyword, with its files read.
 _own_options = group(
     _read,
-    flag("--frequency", FREQUENCY, "With its unit, as 868MHz."),
-    flag("--preset", choice(*PRESETS), "Typical values for whatever is not given."),
-    flag("--power power_dbm", POWER, "Of the transmitter, as 5W or 20dBm."),
-    flag("--gain gain_dbi", _GAIN, "Of its antenna, as 6dBi or 3.85dBd.  [default: the pattern's, or 0dBi]"),
-    flag("--erp erp_dbm", POWER, "The radiated power, relative to a dipole, in place of those two."),
-    flag("--eirp eirp_dbm", POWER, "Or relative to an isotropic antenna."),
-    flag("--target-gain target_gain_dbi", _GAIN, "Of the receiving antenna.  [default: 0dBi]"),
-    flag("--losses losses_db", _DECIBELS, "In cables and connectors.  [default: 0]"),
+    transmitter_options,
+    flag("--preset", choice(*PRESETS), "Typical radios, for whatever is not given."),
+    flag("--target-gain target_gain_dbi", _GAIN, "The target antenna's gain.  [default: 0dBi]"),
     flag(
         "--sensitivity sensitivity_dbm",
         _SENSITIVITY,
         "What the receiver needs, as -110dBm or 0.25uV (across 50 Ω).",
     ),
-    flag("--target-losses target_losses_db", _DECIBELS, "In the receiver's own cables.  [default: 0]"),
+    flag("--target-losses target_losses_db", _DECIBELS, "The loss in the target's own cables.  [default: 0]"),
     flag(
-        "--return-power return_power_dbm", POWER, "For the way back: the power with which the target answers."
+        "--return-power return_power_dbm",
+        POWER,
+        "For the way back: the power with which the target answers.  [default: as --power]",
     ),
     flag(
         "--return-sensitivity return_sensitivity_dbm",
         _SENSITIVITY,
-        "And what the site needs to hear it. Either of the two is by default as on the way out.",
+        "For the way back: what the site's receiver needs.  [default: as --sensitivity]",
     ),
-    flag("--antenna", options.FILE, "The transmitter's pattern: MSI/Planet, NSMA, .ant, or .az with .el."),
-    flag("--beamwidth", DEGREES, "Or a plain beam, this wide between its -3 dB points."),
-    flag("--vertical-beamwidth", DEGREES, "And this high."),
-    flag("--bearing", DEGREES, "The azimuth that the pattern faces.  [default: the target, or north]"),
-    flag("--downtilt", DEGREES, "Its tilt below the level."),
+    flag("--vertical-beamwidth", DEGREES, "The height of the site's plain beam, between its -3 dB points."),
+    flag(
+        "--downtilt",
+        DEGREES,
+        "The site antenna's tilt below the level.  [default: 0; a link's dish is aimed]",
+    ),
     flag(
         "--surroundings",
         _SURROUNDINGS,
         "What stands round the site's antenna; a lower one loses more, by ITU-R P.2108.  "
         "[default: by --land-cover, or none]",
     ),
-    flag("--target-surroundings", _SURROUNDINGS, "And round the receiver's. Give it for one under 10 m."),
-    flag("--extra-loss extra_loss_db", _DECIBELS, "Added to every path loss; may be negative.  [default: 0]"),
+    flag(
+        "--target-surroundings",
+        _SURROUNDINGS,
+        "What stands round the target's antenna. Give it for one under 10 m.",
+    ),
+    flag(
+        "--extra-loss extra_loss_db", _DECIBELS, "A loss to add to every path; may be negative.  [default: 0]"
+    ),
     flag(
         "--model",
         choice("p1812", "itm", "diffraction", "free-space"),
-        "Of path loss; itm is Longley-Rice.  [default: p1812]",
+        "The model of path loss; itm is Longley-Rice.  [default: p1812]",
     ),
     flag(
         "--time time_percent",
         _PERCENT,
         "For how much of the time the signal is reached: 1 to 50, or with itm to 99.9.  [default: 50]",
     ),
-    flag("--locations locations_percent", _PERCENT, "And at how many of the places: 1 to 99.  [default: 50]"),
     flag(
-        "--location-spread location_spread_db", _DECIBELS, "Its spread from place to place.  [default: 5.5]"
+        "--locations locations_percent",
+        _PERCENT,
+        "At how many of the places the signal is reached: 1 to 99.  [default: 50]",
     ),
-    flag("--polarization", choice("horizontal", "vertical", "h", "v"), "[default: horizontal]"),
+    flag(
+        "--location-spread location_spread_db",
+        _DECIBELS,
+        "For p1812: the signal's spread from place to place.  [default: 5.5, as for digital TV]",
+    ),
+    flag(
+        "--polarization",
+        choice("horizontal", "vertical", "h", "v"),
+        "The polarization of both antennas.  [default: horizontal]",
+    ),
     flag("--n0", NUMBER, "The refractivity at sea level.  [default: 325, or with itm 301]"),
     flag(
-        "--confidence confidence_percent", _PERCENT, "For itm: in how many of such situations.  [default: 50]"
+        "--confidence confidence_percent",
+        _PERCENT,
+        "For itm: in how many like situations the signal is reached.  [default: 50]",
     ),
     flag(
         "--variability",
@@ -121,7 +166,7 @@ _own_options = group(
     flag(
         "--lrp",
         options.FILE,
-        "SPLAT!'s parameters, and the patterns beside them: itm, and what is not given.",
+        "SPLAT!'s parameters, with the patterns beside them. It sets --model itm, and all that is not given.",
     ),
     flag("--sea", bool, "Take ground within 0.1 m of sea level for sea.", is_flag=True),
 )

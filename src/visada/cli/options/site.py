@@ -117,9 +117,9 @@ site_options = group(
         "LAT,LON",
         "The observer or antenna: degrees, DMS, a locator, MGRS, UTM with its zone, or a .qth file.",
     ),
-    flag("--height", LENGTH, "Its height above the ground."),
-    flag("--altitude", LENGTH, "Or its altitude above sea level."),
-    flag("--name", str, "Its label in summaries and maps."),
+    flag("--height", LENGTH, "The eye's or antenna's height above the ground."),
+    flag("--altitude", LENGTH, "The eye's or antenna's altitude above sea level, in place of --height."),
+    flag("--name", str, "The site's label in summaries and maps."),
     flag(
         "--crs", "CRS", "The CRS of the positions, if not WGS 84 (EPSG:32634). In a projected one, write X,Y."
     ),
@@ -128,8 +128,8 @@ site_options = group(
 target_options = group(
     _read_target,
     flag("--target", "LAT,LON", "The far end, written as --site is."),
-    flag("--target-height", LENGTH, "Its height above the ground."),
-    flag("--target-altitude", LENGTH, "Or its altitude above sea level."),
-    flag("--target-name", str, "Its label in summaries and maps."),
+    flag("--target-height", LENGTH, "The target's height above the ground."),
+    flag("--target-altitude", LENGTH, "The target's altitude above sea level, in place of --target-height."),
+    flag("--target-name", str, "The target's label in summaries and maps."),
     flag("--target-snap", LENGTH, "Move the target to the highest ground within this distance."),
 )

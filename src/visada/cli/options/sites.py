@@ -122,18 +122,18 @@ def sites_options(*, choose: bool = True) -> options.Decorator:
         flag(
             "--spacing",
             LENGTH,
-            "Between sites along that file's lines and outlines.  [default: 100, if it has no points]",
+            "The step along the lines and outlines of --sites.  [default: 100, if it has no points]",
         ),
         *[pick] * choose,
         flag(
             "--checkpoint",
             FILE,
-            "Keep the work here, to resume or reuse.  [default: beside the output]",
+            "Keep the work on --sites here, to resume or reuse.  [default: beside the output]",
             metavar="FILE",
         ),
         flag(
             "--scheduler",
             "ADDRESS",
-            "Work on this Dask cluster, as tcp://HOST:8786.  [default: local threads]",
+            "Work out --sites on this Dask cluster, as tcp://HOST:8786.  [default: local threads]",
         ),
     )

@@ -24,12 +24,12 @@ class TransmitterOptions(Options):
     """Those that are checked, and mean the same, as for a coverage."""
 
     erp_dbm: float | None = option(later, "The radiated power at the pattern's peak: 1 kW is 60.")
-    eirp_dbm: float | None = option(later, "Or relative to an isotropic antenna and not a dipole.")
-    power_dbm: float | None = option(later, "Or the transmitter's power.")
-    gain_dbi: float | None = option(later, "With its antenna's peak gain. By default the pattern's, or 0.")
-    losses_db: float | None = option(later, "And the losses in its line and connectors.")
+    eirp_dbm: float | None = option(later, "The radiated power relative to an isotropic antenna.")
+    power_dbm: float | None = option(later, "The transmitter's power, in place of `erp_dbm`.")
+    gain_dbi: float | None = option(later, "The antenna's peak gain. By default the pattern's, or 0.")
+    losses_db: float | None = option(later, "The loss in cables and connectors.")
     antenna: Antenna | None = option(later, "From `read_antenna`. Only its horizontal pattern counts.")
-    beamwidth: float | None = option(later, "Or a plain main lobe, this wide.")
+    beamwidth: float | None = option(later, "A plain main lobe this wide, in place of `antenna`.")
     bearing: float | None = option(later, "The azimuth that the pattern faces. By default north.")
 
 
@@ -53,7 +53,7 @@ class CurveOptions(TransmitterOptions):
         within(-3000, 9000, "m"), "The height above average terrain on every radial, in place of a DEM's."
     )
     sea: bool = option(checks.flag, "Use the sea curves over ground within 0.1 m of sea level.", False)
-    warm_sea: bool = option(checks.flag, "The same, with the curves for warm seas.", False)
+    warm_sea: bool = option(checks.flag, "As `sea`, with the curves for warm seas.", False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -37,13 +37,18 @@ class LinkOptions(EndOptions, RadioOptions):
 
     target_antenna: Antenna | None = option(as_antenna, "The receiver's pattern, from `read_antenna`.")
     target_beamwidth: float | None = option(
-        checks.within(0.1, 360, "degrees"), "Or a plain main lobe, this wide."
+        checks.within(0.1, 360, "degrees"), "A plain main lobe this wide, in place of `target_antenna`."
     )
-    target_vertical_beamwidth: float | None = option(checks.within(0.1, 180, "degrees"), "And this high.")
+    target_vertical_beamwidth: float | None = option(
+        checks.within(0.1, 180, "degrees"), "The height of the target's plain main lobe."
+    )
     target_bearing: float | None = option(
-        checks.within(-360, 360, "degrees"), "The azimuth that it faces. By default the site."
+        checks.within(-360, 360, "degrees"),
+        "The azimuth that the target's antenna faces. By default the site.",
     )
-    target_downtilt: float | None = option(checks.within(-90, 90, "degrees"), "Its tilt below the level.")
+    target_downtilt: float | None = option(
+        checks.within(-90, 90, "degrees"), "The target antenna's tilt below the level."
+    )
 
     rain: float | None = option(
         checks.by(as_rain_rate),

@@ -31,9 +31,9 @@ class EndOptions(Options):
     height: float | None = option(
         checks.height, "Of the near end above the ground, in place of its site's own."
     )
-    altitude: float | None = option(checks.altitude, "Or above sea level.")
+    altitude: float | None = option(checks.altitude, "Above sea level, in place of `height`.")
     target_height: float | None = option(checks.height, "Of the far end above the ground, likewise.")
-    target_altitude: float | None = option(checks.altitude, "Or above sea level.")
+    target_altitude: float | None = option(checks.altitude, "Above sea level, in place of `target_height`.")
 
     def settled(self) -> Mapping[str, Any]:
         for prefix in "", "target_":

@@ -21,7 +21,7 @@ class ViewshedOptions(ClutterOptions, FieldOptions):
     target_height: float = option(
         checks.height, "The height above the ground of what `visible` is about.", 0.0
     )
-    target_altitude: float | None = option(checks.altitude, "Or its altitude above sea level, as of a drone.")
+    target_altitude: float | None = option(checks.altitude, "Above sea level, in place of `target_height`.")
     value: str | None = option(
         checks.one_of(("visible", "needed-height", "count", *EXPOSURES)),
         "What `save` shows by default. 'exposed' and 'angle' work out now, with progress, how much of the "

@@ -1,5 +1,6 @@
 import json
 
+import geopandas
 import numpy as np
 import pytest
 import rasterio
@@ -57,3 +58,10 @@ def test_partial_cells_are_told_and_mapped(cli, sample_dem, tmp_path):
 )
 def test_bad_input_is_refused(cli, sample_dem, words, said):
     assert said in cli("total-viewshed", "--dem", sample_dem, *words.split()).refusal
+
+
+def test_shapefiles_have_the_places_and_the_partial_cells(cli, sample_dem, tmp_path):
+    record = cli("total-viewshed", "--dem", sample_dem, *PART, "-o", tmp_path / "a.shp", "--json").json
+    points, partial = (geopandas.read_file(tmp_path / name) for name in ("a_points.shp", "a.shp"))
+    assert points.geometry.x.tolist() == pytest.approx([each["lon"] for each in record["best"]], abs=1e-6)
+    assert partial.geom_type.str.endswith("Polygon").tolist() == [True]

@@ -70,6 +70,18 @@ def test_coverages_and_links_equal_the_local_ones_exactly(dem, client):
     )
 
 
+@pytest.mark.parametrize("more", [(), ("--clutter", "1m", "--radius", "15km")])
+def test_the_commands_sights_equal_the_local_ones_exactly(
+    cli, sample_dem, client, tmp_path, worked_out, more
+):
+    words = "sight", "--dem", sample_dem, "--sites", write_sites(tmp_path / "sites.csv", scattered(8)), *more
+    assert cli(*words, "--scheduler", client.scheduler.address, "-o", tmp_path / "there.csv").code == 0
+    assert not worked_out
+    assert cli(*words, "-o", tmp_path / "here.csv").code == 0
+    assert worked_out
+    assert (tmp_path / "there.csv").read_text() == (tmp_path / "here.csv").read_text()
+
+
 def test_a_worker_killed_midway_changes_nothing(dem, client):
     sites, (address, pid) = scattered(90), client.run(os.getpid).popitem()
     killed_at = []

@@ -28,6 +28,7 @@ class LayerEditor(QgsMapLayerComboBox):
         self.setFilters({"raster": filters.RasterLayer, "points": filters.PointLayer}.get(kind, outlines))
         self._lists_results = kind == "points"  # such as the best places of a total viewshed
         _fit(self)
+        self.follow_project()
         self.activated.connect(self._remember)
 
     def follow_project(self) -> None:

@@ -38,6 +38,9 @@ def _photograph(user, name, widget=None):
         pause(0.025)
     wait_until(lambda: not user.canvas.isDrawing())
     if folder := os.environ.get("VISADA_SCREENSHOTS"):
+        for item in iface.messageBar().items():
+            if item.title() == "Task complete":  # QGIS's own, after a slow run
+                iface.messageBar().popWidget(item)
         pause(0.5)
         assert (widget or iface.mainWindow()).grab().save(str(Path(folder, f"qgis-{name}.png")))
     assert user.panel.width() <= 420
@@ -101,6 +104,7 @@ def check_the_folded_options_fit_the_panel(user):
         for number, form in enumerate(tab.forms):
             tab.chooser.setCurrentIndex(number)
             assert sum(not field.folded for field in form.analysis.fields) <= 7
+            assert form.more.isCollapsed()
             form.more.setCollapsed(False)
             _photograph(user, f"options-{form.analysis.key}", tab.form_area.widget())
 

@@ -166,7 +166,7 @@ BROADCAST_CONTOURS = Analysis(
             common.SECTOR,
             _EDGES,
             radio.SEA,
-            Field("warm-sea", "And a warm one", "The same, with the curves for warm seas.", "switch"),
+            Field("warm-sea", "Sea is warm", "Take it for sea, with the curves for warm seas.", "switch"),
             *common.SITE_DETAILS,
         ),
         *folded(

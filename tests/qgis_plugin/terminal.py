@@ -13,9 +13,10 @@ from visada.cli import visada
 from visada.cli.process import quick_process
 from visada.cli.terminal import run
 
-with quick_process():
-    for folder, arguments in map(json.loads, sys.stdin):
-        os.chdir(folder)
-        with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
-            code = run(visada, arguments)
-        print(json.dumps([code, out.getvalue(), err.getvalue()]), flush=True)
+if __name__ == "__main__":
+    with quick_process():
+        for folder, arguments in map(json.loads, sys.stdin):
+            os.chdir(folder)
+            with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+                code = run(visada, arguments)
+            print(json.dumps([code, out.getvalue(), err.getvalue()]), flush=True)

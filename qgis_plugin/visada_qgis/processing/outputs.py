@@ -66,7 +66,7 @@ def read_rows(session: Session, geopackage: Path) -> list[Row]:
 
 
 def with_columns(values: Mapping[str, Any], site: Site | None, prefix: str = "") -> dict[str, Any]:
-    """`values` and the site's own columns. One whose title holds another value begins with "input_"."""
+    """`values` and the site's own columns. One whose title holds another value begins with "own_"."""
     joined = dict(values)
     # Most formats ignore case, and keep some titles for themselves.
     taken = {"fid", "geom", "geometry", "error", *map(str.lower, values)}
@@ -75,7 +75,7 @@ def with_columns(values: Mapping[str, Any], site: Site | None, prefix: str = "")
         if title in values and as_text(values[title]) == as_text(value):
             continue
         while title.lower() in taken:
-            title = f"input_{title}"
+            title = f"own_{title}"
         taken.add(title.lower())
         joined[title] = value
     return joined

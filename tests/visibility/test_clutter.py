@@ -174,3 +174,7 @@ def test_bilbao_against_brute_force_and_sight(reference):
     targets = (site_at(view, *cell, height=1.6) for cell in cells[:100])
     seen = [visada.sight(dem, site, target, **options).visibility != "hidden" for target in targets]
     np.testing.assert_array_equal(seen, view.visible[where][:100])
+    cells = np.random.default_rng(2).permutation(np.argwhere(view.visible == 1))[:60]
+    sights = (visada.sight(dem, site_at(view, *cell, height=1.6), site, **options) for cell in cells)
+    exposed = [each.visible_height for each in sights]
+    assert view.exposed_height[tuple(cells.T)] == pytest.approx(exposed, abs=0.5)

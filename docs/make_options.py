@@ -1,4 +1,4 @@
-"""Write options.md from the commands themselves: ``python docs/make_options.py``."""
+"""Write reference/options.md from the commands themselves: ``python docs/make_options.py``."""
 
 from pathlib import Path
 
@@ -7,13 +7,11 @@ import click
 from visada.cli import visada
 from visada.cli.help import under_headings
 
-PAGE = Path(__file__).with_name("options.md")
+PAGE = Path(__file__).parent / "reference" / "options.md"
 OPENING = """<!-- Written by make_options.py from the commands' help. Change the help, and run that. -->
 # Options
 
 Every option of every command, as `--help` lists them. [Commands](commands.md) says how to write values.
-In Python an option is a keyword of the same name, with its unit where that is not metres, degrees or hertz:
-`power_dbm`.
 """
 
 

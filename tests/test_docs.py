@@ -1,72 +1,74 @@
-"""Every command and snippet in the manual runs, and every link leads somewhere."""
+"""Every command and snippet in the manual runs and prints what it says, and every link leads somewhere."""
 
-import os
 import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 import visada
-from tests.conftest import ROOT
+from docs.make_pictures import IMAGES, PAGES, ROOT, examples, run_examples
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(<!-- not run:[^\n]*-->\s*)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-
-
-def blocks(page):
-    found = BLOCK.findall(page.read_text(encoding="utf-8"))
-    return [
-        (language, code) for skipped, language, code in found if language in ("sh", "python") and not skipped
-    ]
+REFERENCE = ROOT / "docs" / "reference"
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path):
-    for folder in "sample_dem", "examples":
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    # One script to a page, so that its Python blocks share their names and all blocks keep their order.
-    script = "import subprocess\n" + "".join(
-        code if language == "python" else f"subprocess.run(['bash', '-euc', {code!r}], check=True)\n"
-        for language, code in blocks(page)
-    )
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        [sys.executable, "-c", script],
-        cwd=tmp_path,
-        env={**os.environ, "PATH": path},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
+def name(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+def links(page):
+    """The file and the anchor of each link and picture."""
+    found = re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]*)#?([^)"]*)', text(page))
+    return [((page.parent / file).resolve() if file else page, anchor) for file, anchor in found]
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)", text(page), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name)
+def test_the_examples_run(page, tmp_path):
+    done = run_examples(page, tmp_path)
+    assert done.returncode == 0, done.stderr
+    # A block of text right after an example quotes its output.
+    quoted = "".join(re.findall(r"```\n\n```text\n(.*?)```", text(page), re.DOTALL)).splitlines()
+    assert [line for line in quoted if line != "…" and line not in done.stdout] == [], done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        target = page.parent / file if file else page
-        assert target.exists(), file
-        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+    for target, anchor in links(page):
+        assert target.exists()
+        assert not anchor or anchor in anchors(target), f"{name(target)}#{anchor}"
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+def test_the_source_names_only_pages_that_exist():
+    sources = [path for folder in ("src", "qgis_plugin") for path in (ROOT / folder).rglob("*.py")]
+    named = {page for path in sources for page in re.findall(r"docs/[\w/-]+\.md", text(path))}
+    assert named
+    assert [page for page in named if not (ROOT / page).exists()] == []
+
+
+@pytest.mark.parametrize(
+    ("index", "folder"), [(ROOT / "README.md", ROOT / "docs"), (REFERENCE / "README.md", REFERENCE)], ids=name
+)
+def test_every_page_is_listed(index, folder):
+    assert set(folder.glob("*.md")) - {index} - {target for target, _ in links(index)} == set()
+
+
+def test_every_picture_is_shown():
+    assert set(IMAGES.iterdir()) - {target for page in PAGES for target, _ in links(page)} == set()
 
 
 def test_the_page_of_options_is_that_of_the_commands():
     from docs.make_options import PAGE, page
 
-    assert PAGE.read_text(encoding="utf-8") == page(), "run python docs/make_options.py"
+    assert text(PAGE) == page(), "run python docs/make_options.py"
 
 
 def test_the_reference_names_every_public_name():
-    api = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    api = text(REFERENCE / "python.md")
     assert [name for name in visada.__all__ if not re.search(rf"`(visada\.)?{name}\b", api)] == []

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import visada
-from benchmarks.harness import ROOT, SAMPLE_DEM, SITE, Bench, Row, against, seconds
+from benchmarks.harness import ROOT, SAMPLE_DEM, SITE, Accuracy, Bench, Row, against, seconds
 
 TIP, EYE, CELLS = 150, 1.75, 500
 
@@ -53,4 +53,4 @@ def _agreement(
         visada.sight(dem, visada.Site(*at, height=EYE), turbine, **options).visible_height for at in places
     ]
     share = 100 * float(np.mean(abs(view.exposed_height[tuple(cells)] - seen) <= 0.5))
-    return Row(f"within 0.5 m of `sight`, {name}", f"{share:.1f} %", "at least 99 %", share >= 99)
+    return Accuracy(f"within 0.5 m of `sight`, {name}", f"{share:.1f} %", "at least 99 %", share >= 99)

@@ -32,6 +32,10 @@ class Row:
     met: bool | None = None
 
 
+class Accuracy(Row):
+    """A line that measures an error, and so belongs with the validation."""
+
+
 @dataclass(frozen=True)
 class Run:
     """What one whole command cost."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import visada
-from benchmarks.harness import Bench, Row
+from benchmarks.harness import Accuracy, Bench, Row
 
 MODELS = ("p1812", "itm")
 
@@ -62,7 +62,7 @@ def rms(errors: Sequence[float]) -> float:
 def _row(case: str, errors: Sequence[float], limit: float | None = None) -> Row:
     known = [error for error in errors if not np.isnan(error)]
     figures = f"bias {np.mean(known):+.1f} dB, RMS {rms(known):.1f} dB ({len(known)} of {len(errors)} links)"
-    return Row(case, figures, f"RMS ≤ {limit:g} dB", rms(known) <= limit) if limit else Row(case, figures)
+    return Accuracy(case, figures, *((f"RMS ≤ {limit:g} dB", rms(known) <= limit) if limit else ()))
 
 
 def measure(bench: Bench) -> Iterator[Row]:

@@ -8,7 +8,7 @@ import numpy as np
 from pyproj import Proj, Transformer
 
 import visada
-from benchmarks.harness import SITE, Bench, Row, against, duration, run, seconds
+from benchmarks.harness import SITE, Accuracy, Bench, Row, against, duration, run, seconds
 from benchmarks.viewshed import RADIUS, TARGET, TOWER
 from visada.geodesy import direct
 
@@ -59,7 +59,7 @@ def against_sight(bench: Bench) -> Iterator[Row]:
             misses.append(abs(view.angle[n] - np.degrees(sight.internal.lowest or np.nan)))
         share = float(np.mean(np.array(misses) <= 0.01))
         measured = f"{100 * share:.1f} %, at worst {max(misses):.4f}°"
-        yield Row(f"skyline within 0.01° of `sight`: {name}, {air}", measured, "99 %", share >= 0.99)
+        yield Accuracy(f"skyline within 0.01° of `sight`: {name}, {air}", measured, "99 %", share >= 0.99)
 
 
 def against_grass(bench: Bench) -> Iterator[Row]:
@@ -85,4 +85,4 @@ def against_grass(bench: Bench) -> Iterator[Row]:
         for which, some in ("beyond 1 km", misses[is_far]), ("nearer", misses[~is_far]):
             if some.size:
                 measured = f"median {np.median(some):.3f}°, 95 % within {np.percentile(some, 95):.3f}°"
-                yield Row(f"skyline against r.horizon: {name}, {some.size} azimuths {which}", measured)
+                yield Accuracy(f"skyline against r.horizon: {name}, {some.size} azimuths {which}", measured)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import visada
-from benchmarks.harness import SAMPLE_DEM, Bench, Row, duration
+from benchmarks.harness import SAMPLE_DEM, Accuracy, Bench, Row, duration
 
 _CELLS = 300
 
@@ -46,7 +46,7 @@ def _case(name: str, source: Path, *, has_targets: bool = False, **options: obje
     ratio = each * len(mapped) / ours
     measured = f"median {median:.2f} %, 95 % within {most:.1f} %, bias {np.median(errors):+.2f} %"
     target = ("median at most 2 %", bool(median <= 2)) if has_targets else ()
-    yield Row(f"{name}: error against `viewshed` at {_CELLS} cells", measured, *target)
+    yield Accuracy(f"{name}: error against `viewshed` at {_CELLS} cells", measured, *target)
     measured = f"{ratio:.0f} × ({duration(ours)} for {len(mapped)} cells, against {duration(each)} each)"
     target = ("at least 500 ×", ratio >= 500) if has_targets else ()
     yield Row(f"{name}: faster than a viewshed for each cell", measured, *target)

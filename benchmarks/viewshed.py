@@ -14,7 +14,19 @@ import rasterio
 from pyproj import Transformer
 
 import visada
-from benchmarks.harness import SITE, SITE_XY, VISADA, Bench, Row, against, duration, run, seconds, under
+from benchmarks.harness import (
+    SITE,
+    SITE_XY,
+    VISADA,
+    Accuracy,
+    Bench,
+    Row,
+    against,
+    duration,
+    run,
+    seconds,
+    under,
+)
 from tests.visibility.brute_force import BruteForce
 from visada.visibility.sweep.drive import Question
 from visada.visibility.sweep.frame import sweep_terrain
@@ -166,7 +178,7 @@ def accuracy(bench: Bench) -> Iterator[Row]:
         gdal = wrong(255)
         _grass(dem, output, xy, height, radius)
         measured = f"{ours:.2f} % (gdal_viewshed {gdal:.2f} %, r.viewshed {wrong(1):.2f} %)"
-        yield Row(f"wrong about a 2 m target, {name}", measured, "at most 0.02 %", ours <= 0.02)
+        yield Accuracy(f"wrong about a 2 m target, {name}", measured, "at most 0.02 %", ours <= 0.02)
 
 
 def _wrong(raster: Path, table: np.ndarray, exact: BruteForce, site: visada.Site, visible: int) -> float:

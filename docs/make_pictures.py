@@ -46,7 +46,9 @@ def redraw(page: Path) -> None:
             if f"images/{path.name}" in page.read_text(encoding="utf-8"):
                 picture = Image.open(path).convert("RGB")
                 picture.thumbnail((_WIDTH * (1.5 if picture.width > 2 * picture.height else 1), 2 * _WIDTH))
-                picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(IMAGES / path.name, optimize=True)
+                picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(
+                    IMAGES / path.name, optimize=True
+                )
 
 
 if __name__ == "__main__":

@@ -34,8 +34,9 @@ def _contents() -> dict[str, bytes]:
     files |= {f"engine/{path.relative_to(ROOT).as_posix()}": path for path in engine}
     files["LICENSE"] = ROOT / "LICENSE"
     contents = {name: path.read_bytes() for name, path in files.items()}
-    for page in sorted((ROOT / "docs").glob("*.md")):  # for the Help button, without the weight of pictures
-        contents[f"help/{page.name}"] = re.sub(rb"(?ms)^!\[.*?\]\(.*?\)|^<!--.*?-->", b"", page.read_bytes())
+    for page in sorted((ROOT / "docs").rglob("*.md")):  # for the Help button, without the weight of pictures
+        name = page.relative_to(ROOT / "docs").as_posix()
+        contents[f"help/{name}"] = re.sub(rb"(?ms)^!\[.*?\]\(.*?\)|^<!--.*?-->", b"", page.read_bytes())
     (version,) = re.findall(
         rb'^__version__ = "(.+)"', contents["engine/src/visada/__init__.py"], re.MULTILINE
     )

@@ -1,6 +1,6 @@
 """Users hold checkpoints of format 1, so every release must open them.
 
-The files here are built without Visada, as docs/many-sites.md lays them out. Their answers are made up, so
+The files here are built without Visada, from docs/reference/many-sites.md. Their answers are made up, so
 that what was resumed cannot be mistaken for what was worked out again. If a change fails these tests, leave
 them as they are: it needs a new format, and a reader for this one.
 """

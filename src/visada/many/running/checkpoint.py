@@ -1,7 +1,7 @@
 """The file in which a run over many sites keeps its work, so that memory need not and a rerun can resume.
 
 It is an SQLite database, whose transactions leave it whole however the process ends. It holds JSON and
-compressed bytes, never code. docs/many-sites.md describes the format; a change to it needs a new `FORMAT`,
+compressed bytes, never code. docs/reference/many-sites.md has the format; a change needs a new `FORMAT`,
 and a reader for the old one.
 """
 

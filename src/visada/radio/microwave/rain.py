@@ -84,7 +84,7 @@ class Rain:
         shortening = 0.477 * km**0.633 * rate ** (0.073 * alpha) * ghz**0.123 + 10.579 * math.expm1(
             -0.024 * km
         )
-        # Some programs put the power inside the logarithm: docs/microwave.md says what that changes.
+        # Some programs put the power inside the logarithm: see docs/reference/microwave.md.
         c0 = 0.12 + 0.4 * max(math.log10(ghz / 10), 0) ** 0.8
         scale = k * rate**alpha * km / max(shortening, 0.4) * 0.07**c0 * 0.12 ** (1 - c0)
         return cls(scale, 0.855 * c0 + 0.546 * (1 - c0), 0.139 * c0 + 0.043 * (1 - c0))

@@ -41,8 +41,6 @@ class PathAlgorithm(Algorithm):
         positions = list({position for path in paths for position in _positions(path.record)})
         places = dict(zip(positions, call.session.on_the_map(positions)))
         obstacles = [_obstacle(path.record, places) for path in paths if path.record.get("obstacle")]
-        for record in (path.record for path in paths if path.record.get("verdict")):
-            record["verdict"] = call.session.reword(record["verdict"])
         lines, points = self.tool.sinks
         return {
             **write_rows(self, call, lines, [_line(path, places) for path in paths]),

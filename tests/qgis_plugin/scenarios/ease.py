@@ -92,7 +92,8 @@ def check_only_a_link_with_signal_to_spare_is_green(user):
         user.wait()
         assert user.bench.path.line.strokeColor().name() == color
         assert user.run().answer.record["line_of_sight"]
-        assert next(iter(user.groups().values()))["Link"].renderer().symbol().color().name() == color
+        (category,) = next(iter(user.groups().values()))["Link"].renderer().categories()
+        assert category.symbol().color().name() == color
 
 
 def _is_brown(color):

@@ -235,7 +235,7 @@ def _warn_if_hemmed_in(terrain: Terrain, placement: Placement) -> None:
     spacing = terrain.grid.spacing(row, col)
     cell = float(max(spacing))
     # Most masts are higher than all that is near them, which is quick to see.
-    reach = int(np.fmin(2 * _NEIGHBOURING_CELLS * cell / max(min(spacing), 1e-9), 1e6)) + 1
+    reach = int(np.fmin(2 * _NEIGHBOURING_CELLS * cell / max(float(min(spacing)), 1e-9), 1e6)) + 1
     around_it = tuple(slice(max(int(at) - reach, 0), int(at) + reach + 1) for at in (row, col))
     if np.fmax.reduce(terrain.elevation[around_it], axis=None, initial=terrain.beyond) <= placement.altitude:
         return

@@ -200,6 +200,7 @@ def _merge(cells: Planes, own: Planes, place: int) -> None:
 
 def _count(cells: Planes) -> NDArray[np.int32]:
     count = cells["count"].astype(np.int32)
-    count[is_unknown(cells)] = COUNT_UNKNOWN
-    count[~cells["computed"]] = COUNT_NOT_COMPUTED
+    if cells["unknown"].any():
+        count[is_unknown(cells)] = COUNT_UNKNOWN
+    np.copyto(count, COUNT_NOT_COMPUTED, where=~cells["computed"])
     return count

@@ -21,7 +21,7 @@ from visada.workers import Progress, run_chunks
 
 # Wrong answers fall with nearly the square of the radials to a cell at the rim, which is one at least.
 # Coarse cells, which are rough, get more, and so does a small map, which can afford them.
-_RADIAL_SPACING, _MOST_FOR_COARSE_CELLS = 30.0, 3.0
+_COARSE_CELL, _MOST_FOR_COARSE_CELLS = 30.0, 6.0
 _RADIALS_FOR_SMALL_MAPS, _MOST_FOR_SMALL_MAPS = 8192, 8.0
 # Clutter that is finer than the DEM has single roofs and crowns, whose shadows have sharp sides.
 _MORE_FOR_FINE_CLUTTER = 2
@@ -99,7 +99,7 @@ def sweep(
 
 
 def _radial_count(rows: Any, factor: int) -> int:
-    coarse = min(rows["distance2"][0, 2] ** 0.5 / _RADIAL_SPACING, _MOST_FOR_COARSE_CELLS)
+    coarse = min(rows["distance2"][0, 2] / _COARSE_CELL**2, _MOST_FOR_COARSE_CELLS)
     small = min(_RADIALS_FOR_SMALL_MAPS / (8 * len(rows)), _MOST_FOR_SMALL_MAPS)
     return max(round(float(factor * max(1, coarse, small) * rows["width"].max())), 16) + 1
 

@@ -30,6 +30,7 @@ AHEAD, COLUMN, RUN, CURVATURE = range(4)
 _TOLERANCE = 0.02  # cells
 _WIDEST = 512  # cells: keeps a wedge's rows in the processor's cache, and its sweep short
 _DEEPEST = 200_000  # cells: keeps that sweep under a second, and float32 able to tell rows apart
+_SHORT = 20_000  # metres: within these, one curvature of the Earth serves a wedge twice as wide
 _STEEPEST = 8  # columns for each row
 _MOST_ASPECT = 500  # a cell's length over its width
 _REFINEMENTS = 6
@@ -102,7 +103,7 @@ def plan_wedges(
     view = _Origin(
         grid, site, observer, scale, radius, None if grid.contains(*observer) else _span(grid, site)
     )
-    per_side, knots = 2 * max(4, math.ceil(depth / _WIDEST)), 4
+    per_side, knots = 2 * max(2 if radius <= _SHORT else 4, math.ceil(depth / _WIDEST)), 4
     for _ in range(_REFINEMENTS):
         plan = _Plan(view, per_side, knots)
         if not plan.is_sweepable():

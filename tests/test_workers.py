@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from visada import InputError
-from visada.workers import run_chunks, thread_count
+from visada.workers import meanwhile, run_chunks, thread_count
 
 
 @pytest.fixture(autouse=True)
@@ -37,3 +37,20 @@ def test_a_bad_thread_count_is_refused(monkeypatch):
     monkeypatch.setenv("VISADA_THREADS", "many")
     with pytest.raises(InputError, match="'many'"):
         thread_count()
+
+
+def test_preparing_starts_once_at_the_first_report_and_is_waited_for():
+    prepared, reports, may_end = [], [], threading.Event()
+
+    def prepare():
+        prepared.append(may_end.wait(30))
+        raise RuntimeError("for later work to meet")
+
+    with meanwhile(prepare, reports.append):
+        pass
+    with meanwhile(prepare, reports.append) as progress:
+        progress(0.5)
+        progress(1)
+        assert not prepared
+        may_end.set()
+    assert (prepared, reports) == ([True], [0.5, 1])

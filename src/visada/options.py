@@ -89,6 +89,8 @@ def _hint(wrong: str, options: type[Options]) -> str:
         stem, _, unit = name.rpartition("_")
         if unit in _UNITS and stem in (wrong, wrong.rpartition("_")[0]):
             return f"give {name}, a number in {_UNITS[unit]}"
+    if wrong in ("crs", "column", "layer", "spacing"):
+        return f"give it to the reader of the table, as read_sites(sites, {wrong}=...)"
     if alike := difflib.get_close_matches(wrong, known, 1, 0.75):
         return f"did you mean {alike[0]!r}?"
     return f"the {options.called} are {', '.join(known)}"

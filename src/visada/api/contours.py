@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 from visada.api import given
 from visada.api.given import SiteLike
 from visada.errors import InputError
+from visada.geodesy.sites import one_site
 from visada.inputs.land_cover import with_table_read
 from visada.options import takes
 from visada.radio.broadcast.options import AllContourOptions, as_flag
@@ -24,6 +25,8 @@ def contours(
     dem: Dem | DemSource | ContourTable | None = None,
     site: SiteLike | None = None,
     *,
+    height: float | None = None,
+    altitude: float | None = None,
     table: ContourTable | None = None,
     progress: Progress | None = None,
     **options: Any,
@@ -40,6 +43,8 @@ def contours(
         The terrain, from `open_dem`, or what that takes. A table that is only to be drawn may stand here.
     site
         The antenna, 1.75 m above the ground unless it says otherwise. By default, the table's.
+    height, altitude
+        In place of those of `site`.
     table
         From `read_contours`, or a `ContourTable`. With a DEM, each of its points is tested.
     **options
@@ -53,7 +58,9 @@ def contours(
     >>> round(contours(table=circle, site=Site(-9.874, -48.112))["Service"].area_km2)
     314
     """
-    site = given.optional("site", site)
+    if site is None and (height, altitude) != (None, None):
+        raise InputError("height and altitude are the site's: give site too")
+    site = None if site is None else one_site(given.single("site", site), height, altitude)
     checked = AllContourOptions.of(**with_table_read(options))
     if isinstance(dem, ContourTable) and table is None:
         dem, table = None, dem

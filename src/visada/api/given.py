@@ -2,19 +2,22 @@
 
 import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from visada.errors import InputError, TableWarning
 from visada.geodesy.site import Site, as_site, is_pair
-from visada.geodesy.sites import Sites, as_sites
+from visada.geodesy.sites import Sites, as_sites, is_many, standing, without
 
 if TYPE_CHECKING:
     from shapely import Point
 
 #: One site. A data frame of one row will do too.
 SiteLike: TypeAlias = "Site | tuple[float, float] | Point"
+#: The columns that a list of targets may have in place of height and altitude, as the options are named.
+TARGET_COLUMNS = ("target_height", "target_altitude")
 #: Many sites. A data frame is among the iterables.
 SitesLike: TypeAlias = "Iterable[Any] | str | PathLike[str]"
 
@@ -51,11 +54,12 @@ def single(name: str, given: Any) -> Site:
         if points := [each for each in given if hasattr(each, "geom_type")]:
             as_site(name, points[0])  # a row has lost its frame's CRS
         given = given.to_frame().T.reset_index(drop=not isinstance(given.name, str), names="label")
-    if not is_table(given):
+    if not (is_table(given) or is_many(given)):
         return as_site(name, given)
-    sites = _read(given, None)
+    sites = _read(given, None) if is_table(given) else as_sites(given)
     if (count := len(sites) + len(sites.bad)) > 1:
-        raise InputError(f"{name} holds {count} sites: give one, or for many call sights() or links()")
+        fix = "give one at a time; for lines between many, call sights() or links()"
+        raise InputError(f"{name} holds {count} sites: {fix}")
     if unused := ", ".join(sites.overrides[0]):
         message = f"the {unused} of {name} was not used: for one site, give it as an option"
         warnings.warn(message, TableWarning, stacklevel=3)
@@ -82,6 +86,22 @@ def listed(given: Any, columns: Collection[str], name: str = "sites") -> Iterabl
     return sites
 
 
-def targets_of(given: Any) -> Sites | None:
-    """A list of targets, if any."""
-    return None if given is None else as_sites(listed(given, (), "targets"))
+def targets_of(given: Any, height: float | None, altitude: float | None = None) -> Sites | None:
+    """A list of targets, if any. The `height` or `altitude` that was given beside it should serve some."""
+    if given is None:
+        return None
+    targets = as_sites(listed(given, TARGET_COLUMNS, "targets"))
+    pairs = list(zip(targets, targets.overrides, strict=True))
+    if idle := [key for key in TARGET_COLUMNS if any(key in own and _stands(each) for each, own in pairs)]:
+        message = f"the {' and '.join(idle)} of targets that have a height or an altitude was not used"
+        warnings.warn(message, TableWarning, stacklevel=3)
+    members = tuple(standing(each, *map(own.get, TARGET_COLUMNS)) for each, own in pairs)
+    if (height, altitude) != (None, None) and all(map(_stands, members)):
+        typed = f"height of {height:g}" if altitude is None else f"altitude of {altitude:g}"
+        message = f"the target {typed} m was not used, since every target has its own height or altitude"
+        warnings.warn(message, TableWarning, stacklevel=3)
+    return replace(without(targets, TARGET_COLUMNS), members=members)
+
+
+def _stands(site: Site) -> bool:
+    return (site.height, site.altitude) != (None, None)

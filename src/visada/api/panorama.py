@@ -49,10 +49,8 @@ def panorama(
     >>> view.targets[0].visibility, round(view.targets[0].visible_height)
     ('partial', 99)
     """
-    checked, listed = (
-        PanoramaOptions.of(**with_table_read(options)),
-        given.targets_of(targets),
-    )
+    checked = PanoramaOptions.of(**with_table_read(options))
+    listed = given.targets_of(targets, checked.target_height)
     return analysis.panorama(
         as_dem(dem), one_site(given.single("site", site), height, altitude), listed, checked, progress
     )

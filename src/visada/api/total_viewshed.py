@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from visada.api import given
 from visada.inputs.land_cover import with_table_read
 from visada.options import takes
 from visada.terrain.dem import Dem, DemSource, as_dem
@@ -28,5 +29,7 @@ def total_viewshed(
     progress
         Called with the fraction done. Raising in it cancels the work.
     """
+    if "around" in options:
+        options["around"] = given.optional("around", options["around"])
     checked = TotalViewshedOptions.of(**with_table_read(options))
     return analysis.total_viewshed(as_dem(dem), checked, progress)

@@ -90,11 +90,21 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _for_one_site(error: click.ClickException) -> str | None:
+    """The name of a command that has --site, if it was given --sites."""
+    if not (isinstance(error, click.NoSuchOption) and error.option_name == "--sites" and error.ctx):
+        return None
+    command = error.ctx.command
+    return command.name if any("--site" in option.opts for option in command.params) else None
+
+
 def describe_failure(error: Exception) -> tuple[str, int]:
     """One line for an error, and the exit code: 2 for bad input, 1 for anything else."""
     if isinstance(error, click.ClickException):
         message, code = error.format_message(), error.exit_code
-        if _STRAY_NUMBER.match(message):
+        if command := _for_one_site(error):
+            message = f"{command} takes one site, not --sites: give --site LAT,LON, and run it once for each"
+        elif _STRAY_NUMBER.match(message):
             message = f'{message.rstrip(".")}: put a position that has spaces in quotes, as "-9.874, -48.112"'
     elif isinstance(error, VisadaError | OSError):
         message, code = str(error), 2 if isinstance(error, InputError) else 1

@@ -108,6 +108,8 @@ class Layer:
     regions: Sequence[Region] = ()
     #: Whether the regions, which then stand alone in the layer, may be too many to hold traced all at once.
     streamed: bool = False
+    #: Whether its name is a verdict on its features, which a legend gives even for a single one.
+    is_verdict: bool = False
 
 
 @dataclass(frozen=True)

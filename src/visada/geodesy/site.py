@@ -96,6 +96,8 @@ def as_site(name: str, site: Any) -> Site:
     """
     if isinstance(site, Site):
         return site
+    if isinstance(held := getattr(site, "site", None), Site) and not hasattr(site, "internal"):
+        return held  # a place in a result, such as a `Lookout` or a `Choice`, but not a result itself
     if hasattr(site, "geom_type") and not hasattr(site, "crs"):
         return _of_point(name, site)
     if not is_pair(site):

@@ -21,7 +21,7 @@ _NAMES = {
 
 
 def read_land_cover_table(
-    path: "FilePath", *, column: "Picks | None" = None, layer: str | None = None
+    path: "FilePath | Any", *, column: "Picks | None" = None, layer: str | None = None
 ) -> "ClassTable":
     """Read each land-cover class's height and surroundings, for the option `land_cover_table`.
 
@@ -29,15 +29,17 @@ def read_land_cover_table(
     ----------
     path
         A table with the columns `class` and `height`, and for radio `surroundings`: open, suburban, urban,
-        dense-urban or forest. A column `name` is for its readers.
+        dense-urban or forest. A column `name` is for its readers. Or a DataFrame.
     column, layer
         The title of the column for a key, as ``{"height": "Canopy (m)"}``, and the sheet of a workbook.
     """
+    from visada.inputs import frames
     from visada.inputs.table.reader import fold, read_table, unused_columns, warn_of_unused
     from visada.terrain.clutter.land_cover import MAX_CODE, SURROUNDINGS, as_class_table
     from visada.terrain.clutter.sheets import TALLEST
 
-    table = read_table(path, _NAMES, required=["class", "height"], column=column, layer=layer)
+    source: Any = frames.contents(path) if frames.is_frame(path) else path
+    table = read_table(source, _NAMES, required=["class", "height"], column=column, layer=layer)
     warn_of_unused(table, unused_columns(table))
     words = {fold(word): word for word in SURROUNDINGS}
     classes: dict[int, tuple[float, str | None]] = {}
@@ -58,8 +60,8 @@ def read_land_cover_table(
 
 
 def with_table_read(options: Mapping[str, Any]) -> Mapping[str, Any]:
-    """A public call's options, with a `land_cover_table` that names a file read from it."""
+    """A public call's options, with a `land_cover_table` that is a file or a data frame read."""
     table = options.get("land_cover_table")
-    if isinstance(table, str | PathLike):
+    if table is not None and (isinstance(table, str | PathLike) or hasattr(table, "columns")):
         return {**options, "land_cover_table": read_land_cover_table(table)}
     return options

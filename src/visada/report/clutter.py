@@ -27,7 +27,14 @@ def clutter_summary(clutter: Clutter | None, ends: str = "the site") -> list[str
     if clutter is None:
         return []
     gap = f", and none within {format_length(clutter.clearing)} of {ends}" if clutter.clearing else ""
+    if gap and ends != "either end":
+        gap += " (only there: sight clears round its target too, and may see more)"
     return [f"Clutter: {clutter.name}{gap}"]
+
+
+def clutter_caption(clutter: Clutter | None) -> str:
+    """The last sentence of a subtitle, which tells a screened picture from a bare one."""
+    return f" Clutter: {clutter.name}." if clutter else ""
 
 
 def files_of(clutter: Clutter | None) -> tuple[Any, ...]:

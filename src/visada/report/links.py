@@ -9,7 +9,7 @@ import numpy as np
 
 from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.many.links import Links
-from visada.many.maps.relief import relief_round
+from visada.many.maps.relief import is_at_hand, relief_round
 from visada.radio.link.availability import Outage
 from visada.radio.link.measured import errors_of, with_errors
 from visada.radio.link.verdict import format_availability, format_ratio
@@ -114,9 +114,8 @@ def scene(result: Links, *, value: str | None = None) -> Scene:
         credit=credit_of(result.internal.dem, result.internal.clutter),
         layers=lambda: _layers(result),
         table=lambda: _table(result),
-        # A picture is no reason to download the terrain that lies between the paths.
         backdrop=partial(relief_round, result.internal.dem, ends)
-        if ends and result.internal.dem.files
+        if ends and is_at_hand(result.internal.dem)
         else None,
         inputs=[*result.internal.dem.files, *result.internal.files],
     )
@@ -173,7 +172,11 @@ def _layers(result: Links) -> list[Layer]:
         lines[kind].append(Feature(row["link"], LineString(line), _STYLES[kind], facts(row)))
     markers = [Feature(name, Point(place), _END, of_site(name)) for place, name in ends.items()]
     if not (compared := with_errors(result.records)):
-        return [Layer(name, features) for name, features in (lines | {"Sites": markers}).items() if features]
+        return [
+            Layer(name, features, is_verdict=name in lines)
+            for name, features in (lines | {"Sites": markers}).items()
+            if features
+        ]
     end = measured.moving_end(compared)
     visited = {(row[f"{end}lon"], row[f"{end}lat"]) for row in compared}
     fixed = [marker for marker, place in zip(markers, ends, strict=True) if place not in visited]

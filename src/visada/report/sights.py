@@ -10,9 +10,9 @@ import numpy as np
 
 from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table
-from visada.many.maps.relief import relief_round
+from visada.many.maps.relief import is_at_hand, relief_round
 from visada.many.sights import COLUMNS, Sights
-from visada.report.clutter import clutter_record, clutter_summary, files_of
+from visada.report.clutter import clutter_caption, clutter_record, clutter_summary, files_of
 from visada.report.setting import air_record, dem_record, dem_summary, model_summary, water_level_of
 from visada.report.sight.words import metres
 from visada.report.tables import aligned, bad_lines, bad_records
@@ -78,13 +78,13 @@ def scene(result: Sights, *, value: str | None = None) -> Scene:
     models = {"earth": options.earth[0].name, "air": options.air[0].name}
     return Scene(
         title=f"{len(result.records)} line{'s' * (len(result.records) != 1)} of sight",
-        subtitle="Earth: {earth}. Air: {air}.".format_map(models),
+        subtitle="Earth: {earth}. Air: {air}.".format_map(models) + clutter_caption(options.clutter),
         parameters=models | clutter_record(options.clutter),
         water_level=water_level_of(dem),
         credit=credit_of(dem, options.clutter),
         layers=lambda: _layers(result),
         table=lambda: _table(result),
-        backdrop=partial(relief_round, dem, ends) if ends and dem.files else None,
+        backdrop=partial(relief_round, dem, ends) if ends and is_at_hand(dem) else None,
         inputs=[*dem.files, *files, *options.air[0].files, *files_of(options.clutter)],
     )
 
@@ -123,7 +123,7 @@ def _layers(result: Sights) -> list[Layer]:
         facts = {"site_name" if key == "name" else key: value for key, value in _rounded(row).items()}
         name, (_, style) = f"{row['name']} – {row['target_name']}", _LINES[row["visibility"]]
         lines[row["visibility"]].append(Feature(name, LineString(line), style, facts | own(row)))
-    layers = [Layer(_LINES[kind][0], features) for kind, features in lines.items()]
+    layers = [Layer(_LINES[kind][0], features, is_verdict=True) for kind, features in lines.items()]
     layers += [
         Layer(
             "Sites",

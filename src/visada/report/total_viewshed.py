@@ -19,7 +19,7 @@ from visada.export.scene import (
 )
 from visada.geodesy.earth import MEAN_RADIUS
 from visada.report import setting
-from visada.report.clutter import clutter_record, clutter_summary, cover_of, files_of
+from visada.report.clutter import clutter_caption, clutter_record, clutter_summary, cover_of, files_of
 from visada.report.exposure import typical_top
 from visada.report.paints import SITE_MARK
 from visada.units import format_area, format_length
@@ -87,8 +87,8 @@ def scene(total: TotalViewshed, *, value: str | None = None) -> Scene:
             f"Up to {format_area(total.greatest_area_km2)} visible within {format_length(total.radius)} "
             f"of a cell{_part(total)}. Observer {format_length(total.height)} high, "
             f"target {format_length(total.target_height)}; air: {total.air.name}; Earth: {total.earth.name}."
-            + f" The outlined cells, {100 * share:.3g} % of all, may see more."
-            * bool(share)
+            + clutter_caption(terrain.source)
+            + f" The outlined cells, {100 * share:.3g} % of all, may see more." * bool(share)
         ),
         parameters={
             **_asked(total),

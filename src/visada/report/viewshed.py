@@ -20,6 +20,7 @@ from visada.export.scene import (
 from visada.geodesy.sector import sector_text
 from visada.report import setting
 from visada.report.clutter import (
+    clutter_caption,
     clutter_record,
     clutter_summary,
     cover_of,
@@ -146,7 +147,7 @@ def _subtitle(view: Viewshed, near: str, far: str) -> str:
         f"{format_area(view.visible_area_km2)} visible{unknown} {reach}. "
         f"{near} {setting.describe_mast(view.site, view.altitude)}, "
         f"{far} {target_caption(view.target_height, view.target_altitude)}; "
-        f"air: {view.air.name}; Earth: {view.earth.name}."
+        f"air: {view.air.name}; Earth: {view.earth.name}.{clutter_caption(view.internal.terrain.source)}"
     )
 
 

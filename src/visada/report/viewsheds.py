@@ -9,7 +9,13 @@ from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Styl
 from visada.geodesy.sector import sector_text
 from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN, Viewsheds, is_unknown, own_options
 from visada.report import many
-from visada.report.clutter import clutter_record, clutter_summary, hidden_record, hidden_summary
+from visada.report.clutter import (
+    clutter_caption,
+    clutter_record,
+    clutter_summary,
+    hidden_record,
+    hidden_summary,
+)
 from visada.report.exposure import TITLES, angle_raster, height_raster
 from visada.report.field_of_view import describe_limits, describe_target, limits_parameters
 from visada.report.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT
@@ -108,6 +114,7 @@ def _subtitle(views: Viewsheds) -> str:
         f"{format_area(views.visible_area_km2)} visible from at least one{unknown}, of "
         f"{format_area(views.computed_area_km2)} in range. "
         f"{target}{describe_limits(options)}; air: {views.air.name}; Earth: {views.earth.name}."
+        + clutter_caption(options.clutter)
     )
 
 

@@ -9,14 +9,14 @@ import click
 
 import visada
 from visada.cli import options
-from visada.cli.ending import check, finish, reads
+from visada.cli.ending import check, finish
 from visada.cli.invoke import Reply, progress
 from visada.cli.options import FILE, LENGTH, NUMBER, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import SiteOptions, site_options
-from visada.cli.options.table import picks
+from visada.cli.options.sites import read_targets
 from visada.errors import InputError
 
 _ANGLES = options.pair(
@@ -59,10 +59,7 @@ def panorama(
         raise InputError("a panorama needs terrain: give --dem FILE, or --dem copernicus to download it")
     if as_sector(asked["sector"]) and any(path.suffix.lower() == ".hor" for path in outputs):
         raise InputError(NOT_ALL_ROUND)
-    listed = (
-        None if targets is None else visada.read_sites(targets, crs=site.crs, columns=(), **picks("targets"))
-    )
-    reads(*listed.files if listed else ())
+    listed = None if targets is None else read_targets(targets, site.crs)
     check(outputs, "Panorama")
     located = site.locate(dem)
     view = visada.panorama(dem, located.site, targets=listed, **asked, progress=progress("Panorama"))

@@ -16,7 +16,7 @@ from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import SiteOptions, end_heights, site_options, target_options
-from visada.cli.options.sites import ManyOptions, sites_options, snapped
+from visada.cli.options.sites import ManyOptions, read_targets, sites_options, snapped
 from visada.cli.options.table import picks
 from visada.errors import InputError
 from visada.report.kinds import VECTORS
@@ -113,8 +113,7 @@ def _pairs(
             raise InputError(
                 "--targets gives the positions and the names: leave out --target and --target-name"
             )
-        far = visada.read_sites(targets, crs=site.crs, columns=(), **picks("targets"))
-        reads(*far.files)
+        far = read_targets(targets, site.crs)
         far = far if target.snap is None else snapped(dem, far, target.snap)
     elif target.position is not None or target.name is not None or target.snap is not None:
         typed.append(target.locate(dem))

@@ -93,6 +93,20 @@ def _beside(outputs: Iterable[Path]) -> Path | None:
     return next((path.with_name(f"{path.name}.checkpoint") for path in outputs), None)
 
 
+def read_targets(path: Path, crs: Any) -> visada.Sites:
+    """The list of ``--targets``."""
+    from visada.api.given import TARGET_COLUMNS
+    from visada.inputs.table.titles import PICK_PREFIX
+
+    before = PICK_PREFIX.set("targets:")
+    try:
+        targets = visada.read_sites(path, crs=crs, columns=TARGET_COLUMNS, **picks("targets"))
+    finally:
+        PICK_PREFIX.reset(before)
+    reads(*targets.files)
+    return targets
+
+
 def snapped(dem: visada.Dem, sites: visada.Sites, distance: float) -> visada.Sites:
     """The sites, each on the highest ground within a distance."""
     moved, report = [], progress("Snapping")

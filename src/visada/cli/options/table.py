@@ -1,5 +1,6 @@
 """``--column`` and ``--layer``, which every command that reads a table is given."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from visada.errors import InputError
 #: The options that name a table. Without a prefix, a choice is for the first of these that is given.
 _TABLES = ("sites", "links", "table", "profile", "targets", "air", "land_cover_table", "clutter")
 _PICKS = "visada.picks"
+_NOT_THERE = re.compile(r"has no column .* for --column|has no layers to pick")
 
 _FLAGS = together(
     flag(
@@ -33,7 +35,14 @@ def add_table_options(command: click.Command) -> None:
     def with_picks(column: Sequence[str], layer: Sequence[str], **values: Any) -> Any:
         if column or layer:
             click.get_current_context().meta[_PICKS] = _share_out(column, layer, tables, values)
-        return run(**values)
+        try:
+            return run(**values)
+        except InputError as error:
+            first, *others = [name for name in tables if _is_file(name, values[name])] or [""]
+            if not (others and picks(first) and _NOT_THERE.search(str(error))):
+                raise
+            how = f"for {_option(others[0])}, begin with {others[0].replace('_', '-')}:"
+            raise InputError(f"{error}; that choice was taken for {_option(first)}: {how}") from None
 
     place = names.index(tables[0]) + 1
     command.params[place:place] = click.command()(_FLAGS(lambda: None)).params

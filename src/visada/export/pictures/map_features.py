@@ -114,7 +114,7 @@ def feature_keys(layers: Sequence[Layer]) -> list[Key]:
             first = alike[0]
             is_point = shapely.get_dimensions(first.geometry) == 0
             named = all(each.name == first.name for each in alike) and not (is_point and len(looks) == 1)
-            keys.append(Key(_handle(first), (named and first.name) or layer.name))
+            keys.append(Key(_handle(first), (named and not layer.is_verdict and first.name) or layer.name))
     return keys
 
 

@@ -37,6 +37,7 @@ from visada.inputs.table.reader import (
     warn_of_unused,
 )
 from visada.inputs.table.rows import MAX_CELLS, MAX_COLUMNS, Stored, too_large
+from visada.inputs.table.unused import is_own
 from visada.inputs.text import FilePath, as_path
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -206,6 +207,8 @@ def _warn_of_unused(table: Table, keys: list[str]) -> None:
         for column in table.columns
         if column.picked and column.key in idle
     ]
+    if is_own(table) and any(column.title == "target_lat" for column in table.columns):
+        table.left_out.append("each row is a pair, whose site was read and not its target")
     plainly_idle = {"radius", "sector", *(key for key in OVERRIDE_NAMES if OVERRIDES[key].links)} - {
         "clearing"
     }

@@ -9,7 +9,7 @@ from visada.errors import InputError
 from visada.inputs.table.columns import Column, is_unit, known_unit
 from visada.inputs.table.numbers import is_missing, is_value, read_number
 from visada.inputs.table.rows import Layout, Row
-from visada.inputs.table.titles import Titles, listed
+from visada.inputs.table.titles import PICK_PREFIX, Titles, listed
 
 MAX_ROWS_ABOVE_HEADER = 200
 
@@ -31,9 +31,8 @@ def lacking(columns: Sequence[Column], wanted: Sequence[tuple[str, ...]]) -> lis
 def no_header(source: object, keys: Sequence[str], seen: Sequence[str]) -> InputError:
     """The error for a table that lacks `keys`."""
     found = f"its titles are {listed(seen)}; rename one, or give" if seen else "add one, or give"
-    return InputError(
-        f"{source} has no header row with a column for {' and '.join(keys)}: {found} --column {keys[0]}=TITLE"
-    )
+    pick = f"--column {PICK_PREFIX.get()}{keys[0]}=TITLE"
+    return InputError(f"{source} has no header row with a column for {' and '.join(keys)}: {found} {pick}")
 
 
 def find_header(

@@ -16,6 +16,7 @@ from visada.errors import InputError
 from visada.inputs.table.columns import Column, fold, known_unit
 from visada.inputs.table.numbers import Habits, Number, habits_of, is_missing, read_number
 from visada.inputs.table.rows import Row, Unvalued
+from visada.inputs.table.titles import PICK_PREFIX
 from visada.inputs.table.vocabulary import split_datum, words_of
 from visada.units import METRES_PER
 
@@ -77,7 +78,7 @@ class Table:
         found = self._by_key.get(key, [])
         if len(found) > 1:
             titles = f"{found[0].title!r} and {found[1].title!r}"
-            fix = f'keep one, or give --column "{key}={found[0].title}"'
+            fix = f'keep one, or give --column "{PICK_PREFIX.get()}{key}={found[0].title}"'
             raise InputError(f"{self.path}: {titles} both give the {key.replace('_', ' ')}; {fix}")
         return found[0] if found else None
 

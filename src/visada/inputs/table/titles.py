@@ -1,6 +1,7 @@
 """Which column gives which key: by its title, or because the user says so."""
 
 from collections.abc import Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -23,6 +24,8 @@ _HOLD_WORDS = ("name", "label", "link", "site", "station", "id", "polarization",
 _EITHER_HEIGHT = ("hohe", "hoehe", "hauteur", "altezza", "h", "ht", "hgt", "hght")
 _TALLEST_LIKELY = 350
 _MOST_LISTED = 12
+#: What --column must begin with to mean the table that is being read, as "targets:".
+PICK_PREFIX = ContextVar("PICK_PREFIX", default="")
 
 
 def listed(titles: Sequence[str]) -> str:

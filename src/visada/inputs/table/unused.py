@@ -9,15 +9,19 @@ from visada.errors import TableWarning
 from visada.inputs.table.columns import Column, fold
 from visada.inputs.table.numbers import is_missing, read_number
 from visada.inputs.table.table import Table
-from visada.inputs.table.titles import listed
+from visada.inputs.table.titles import PICK_PREFIX, listed
 
-#: Row numbers, dates and remarks, which nobody expects an analysis to use.
+#: Row numbers, dates, addresses and remarks, which nobody expects an analysis to use.
 _BOOKKEEPING = re.compile(
     r"|n|no|nr|num|number|item|index|row|unnamed0|(?:f|g|object|ogcf|site|station)?id|shape(?:leng|length|area)"
     r"|date|time|timestamp|year|(?:note|comment|remark)s?|description|desc|obs"
+    r"|address|street|housenumber|postcode|postalcode|zip|zipcode|(?:tele)?phone|tel|osmid"
 )
 #: Only Visada's own tables have one of these. Their results stand under titles such as the next.
-_OWN_MARKS = re.compile(r"(?:.*: )?(?:ray_m|fresnel_radius_m|low_k_clearance_ratio|computed_area_km2)")
+_OWN_MARKS = re.compile(
+    r"(?:.*: )?(?:ray_m|fresnel_radius_m|low_k_clearance_ratio|least_coefficient"
+    r"|(?:computed|visible)_area_km2)"
+)
 _OWN_TITLES = re.compile(r"(?:.*: )?[a-z0-9]+(?:_[a-z0-9.-]+)+|lat|lon|rank")
 
 
@@ -28,7 +32,7 @@ def is_own(table: Table) -> bool:
 
 def last_of_ours(table: Table) -> int:
     """In a table that Visada wrote, the index after which the user's own columns come."""
-    last = [each.index for each in table.columns if each.title in ("error", "warnings")]
+    last = [each.index for each in table.columns if each.title in ("error", "warnings", "target_altitude_m")]
     return max(last, default=max(each.index for each in table.columns))
 
 
@@ -61,23 +65,29 @@ def _is_bookkeeping(column: Column) -> bool:
 def warn_of_unused(table: Table, columns: Collection[Column] = (), absent: Collection[str] = ()) -> None:
     """Name `columns`, untitled numbers and the table's `left_out`. The `absent` keys give a hint."""
     notes = []
-    if titles := [column.title for column in columns if not table.ignores_others]:
+    columns = () if table.ignores_others else columns
+    # These were understood, and to offer one as something else, as min_radius for radius, would mislead.
+    idle = [each.title for each in columns if each.key and not each.guessed and " " not in each.key]
+    if idle:
+        notes.append(f"{_these(idle)} not used by this analysis")
+    if titles := [column.title for column in columns if column.title not in idle]:
         key, title = _likeliest(titles, absent)
-        these = (
-            f"the column {listed(titles)} was" if len(titles) == 1 else f"the columns {listed(titles)} were"
-        )
         rename = f"name it {key} if it is that, or give" if key and len(titles) == 1 else "to use one, give"
-        pick = f'--column "{key or "KEY"}={title}"'
-        ignore = '"ignore=*"'
+        pick = f'--column "{PICK_PREFIX.get()}{key or "KEY"}={title}"'
+        ignore = f'"{PICK_PREFIX.get()}ignore=*"'
         if isinstance(table.path, str):  # no file, so this is Python
             pick, ignore = f"the reader column={ {key or 'KEY': title} }", "{'ignore': '*'}"
-        notes.append(f"{these} not used; {rename} {pick} (or {ignore} to say that none matters)")
+        notes.append(f"{_these(titles)} not used; {rename} {pick} (or {ignore} to say that none matters)")
     if not table.ignores_others:
         notes += [
             f"column {index + 1} has numbers but no title, and was left out" for index in _untitled(table)
         ]
     if notes := notes + table.left_out:
         warnings.warn(f"{table.path}: {'; '.join(notes)}", TableWarning, stacklevel=3)
+
+
+def _these(titles: list[str]) -> str:
+    return f"the column {listed(titles)} was" if len(titles) == 1 else f"the columns {listed(titles)} were"
 
 
 def _likeliest(titles: list[str], absent: Collection[str]) -> tuple[str, str]:

@@ -22,6 +22,11 @@ from visada.terrain.spans import cropped, moved, shape_of, window_round
 _MOST_CELLS_ACROSS = 2500
 
 
+def is_at_hand(dem: Dem) -> bool:
+    """Whether it is in files or in memory. A picture is no reason to download the terrain between paths."""
+    return bool(dem.files) or not all(isinstance(name, str) for name in dem.internal.names)
+
+
 def relief_round(dem: Dem, places: Collection[tuple[float, float]]) -> tuple[Floats32, Grid]:
     """Elevations for a map of these latitudes and longitudes, with enough to spare for any shape of page."""
     common_grid = common_grid_for(dem, [Site(*place) for place in places])

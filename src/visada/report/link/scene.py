@@ -8,7 +8,7 @@ from visada.arrays import Floats
 from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.geodesy import direct
-from visada.many.maps.relief import relief_round
+from visada.many.maps.relief import is_at_hand, relief_round
 from visada.radio.decibels import format_frequency
 from visada.radio.link.clearance import fresnel_radius
 from visada.radio.link.result import Link
@@ -47,7 +47,7 @@ def scene(link: Link, *, value: str | None = None) -> Scene:
         table=lambda: _table(link),
         charts=lambda: link_charts(link) + outage_charts(link),
         # A picture is no reason to download the terrain round the path.
-        backdrop=(lambda: relief_round(dem, _map_span(link))) if dem and dem.files else None,
+        backdrop=(lambda: relief_round(dem, _map_span(link))) if dem and is_at_hand(dem) else None,
         inputs=link.internal.files,
         sheet=lambda: sheet(link, () if link.profile.lat is None else _layers(link)),
     )

@@ -12,7 +12,7 @@ from visada.export.scene import ColorScale, Feature, Layer, Raster, Scene, Style
 from visada.export.view import Mark, View
 from visada.geodesy.own_columns import OwnColumns
 from visada.geodesy.sector import sector_text
-from visada.report.clutter import clutter_record, files_of
+from visada.report.clutter import clutter_caption, clutter_record, files_of
 from visada.report.panorama.record import target_record
 from visada.report.panorama.summary import by_importance
 from visada.report.setting import describe_mast, describe_reach, present
@@ -44,7 +44,8 @@ def scene(view: Panorama, *, value: str | None = None) -> Scene:
     return Scene(
         title=f"The view from {site.label}",
         subtitle=f"Eye {describe_mast(site, view.altitude)}; terrain {describe_reach(view.radius, None)}. "
-        f"Earth: {view.earth.name}. Air: {view.air.name}. {stretch}; colour tells distance.",
+        f"Earth: {view.earth.name}. Air: {view.air.name}. {stretch}; colour tells distance."
+        + clutter_caption(terrain.source),
         parameters=present(
             parameters
             | {"radius_m": round(view.radius), "sector": sector_text(view.sector)}

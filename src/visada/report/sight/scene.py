@@ -9,7 +9,7 @@ import numpy as np
 from visada.arrays import Floats
 from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table, Value
-from visada.report.clutter import clutter_record, files_of
+from visada.report.clutter import clutter_caption, clutter_record, files_of
 from visada.report.sight.charts import GRAZING, HIDDEN, LIGHT, MODEL_COLORS, SEEN, sight_charts
 from visada.report.sight.words import describe_ground, describe_ridge, metres, verdict
 from visada.terrain.clutter.credit import credit_of
@@ -37,7 +37,7 @@ def scene(
     start = name or (path.site.name if path.site else "")
     end = target_name or (path.target.name if path.target else "")
     names = start or "Observer", end or "Target"
-    models = f"Earth: {first.earth.name}. Air: {first.air.name}."
+    models = f"Earth: {first.earth.name}. Air: {first.air.name}.{clutter_caption(path.clutter)}"
     over = f"Path: {format_length(first.distance)} over {describe_ground(first)}"
     return Scene(
         title=" to ".join(names) if start or end else "Line of sight",

@@ -177,12 +177,15 @@ def polygons_of(frame: Any, name: str, column: str | None = None, files: tuple[P
 
     if getattr(frame, "crs", None) is None:
         raise InputError(f"the clutter {name} has no CRS: give it one, as a shapefile's .prj does")
+    if not hasattr(frame, "columns"):  # a GeoSeries
+        frame = frame.to_frame("geometry")
     found = _height_column(frame.columns, column)
     if not found:
+        pick = f"name the one with the heights, as --column clutter:height=TITLE or {name}:TITLE"
+        fix = pick if files else "give a GeoDataFrame with that column, as by frame.assign(height=...)"
         others = ", ".join(str(each) for each in frame.columns if each != frame.geometry.name) or "none"
         raise InputError(
-            f"the clutter {name} has no column {column or 'height'} (it has {others[:200]}): "
-            f"name the one with the heights, as --column clutter:height=TITLE or {name}:TITLE"
+            f"the clutter {name} has no column {column or 'height'} (it has {others[:200]}): {fix}"
         )
     heights = np.array([_metres(value, found[1], f"the {found[0]} in {name}") for value in frame[found[0]]])
     shapes = np.array(frame.geometry, dtype=object)

@@ -93,6 +93,7 @@ def test_a_number_that_became_a_date_names_its_row(tmp_path):
         ("Azimuth°", "Azimuth", "deg"),
         ("power_mW", "power", "mW"),
         ("Target 30 m", "Target 30 m", ""),
+        ("Target [30 m]", "Target [30 m]", ""),
         ("City (66 dBµV/m)", "City (66 dBµV/m)", ""),
         ("66 dBµV/m (km)", "66 dBµV/m", "km"),
     ],

@@ -38,7 +38,7 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _BRACKETED = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:_|,? (?:in |em |en )?|(?=°))([^ _]+)")
 _SIDE = re.compile(r"[(\[](?:[°º]|deg)? ?([NSEWO])[)\]]", re.IGNORECASE)
-_ENDS_IN_NUMBER = re.compile(r"(?:^| )[0-9.,]+$")
+_ENDS_IN_NUMBER = re.compile(r"(?:^|[ (\[])[0-9.,]+$")
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from scipy.stats import norm
 
 import visada
 from visada.radio.propagation.normal import inverse_normal_tail
-from visada.radio.propagation.p1812.delta_bullington import diffraction
 from visada.radio.propagation.p1812.knife_edge import knife_edge_loss
+from visada.radio.propagation.p1812.losses import diffraction, obstruction, span_of
 from visada.radio.propagation.p1812.smooth_surface import effective_heights, fitted_ends
 from visada.radio.propagation.p1812.zones import Zones, ducting_percent, running_zones
 
@@ -81,8 +81,8 @@ def test_worked_examples(ground, zone, km, heights, ghz, polarization, expected)
     simple = visada.link(profile, model="diffraction", **options)
     assert simple.path_loss_db == pytest.approx(expected[3] + expected[4], abs=0.001)
     if ground is HILLS:
-        assert fitted_ends(paths) == pytest.approx((161.75, 142.75))
-        assert effective_heights(paths) == pytest.approx(heights)
+        assert fitted_ends(span_of(paths)) == pytest.approx((161.75, 142.75))
+        assert effective_heights(span_of(paths), obstruction(paths.intrusion(0.0))) == pytest.approx(heights)
 
 
 def test_knife_edge():

@@ -22,7 +22,8 @@ from visada.radio.link.route import ROLES, Route, route_over_dem, route_over_pro
 from visada.radio.link.scatter import warn_beyond_horizon
 from visada.radio.microwave.absorption import counts_gases, gas_loss_db, warn_if_left_out
 from visada.radio.propagation.model import Losses, Model
-from visada.radio.propagation.p1812.losses import Conditions, diffraction_losses
+from visada.radio.propagation.p1812.blend import Conditions
+from visada.radio.propagation.p1812.losses import diffraction_losses
 from visada.radio.propagation.paths import Paths, above_ray, elevation_angle
 from visada.radio.settings import Settings, antenna_of, doubt_pattern, k_of, make_settings
 from visada.radio.surroundings import KINDS, Terminal, terminal, warn_if_extrapolated

@@ -15,7 +15,7 @@ from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site, as_site
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.propagation.p1812.smooth_surface import moments
-from visada.radio.propagation.p1812.zones import Zones, at_sea_level, running_zones, select
+from visada.radio.propagation.p1812.zones import Zones, at_sea_level, running_zones
 from visada.radio.propagation.paths import Paths, is_even
 from visada.radio.settings import Settings
 from visada.terrain.clutter.model import Clutter
@@ -101,12 +101,12 @@ class Route:
         x, ground, clutter, zone = (
             getattr(self.profile, name) for name in ("distance", "elevation", "clutter", "zone")
         )
-        zones = (
-            Zones.inland(x[-1]) if zone is None else select(running_zones(x, zone == SEA, zone == INLAND), -1)
-        )
+        zones = Zones.inland(self.length)
+        if zone is not None:
+            zones = Zones(*(float(each[-1]) for each in running_zones(x, zone == SEA, zone == INLAND)))
         site, target = self.masts
         return Paths(
-            length=x[-1],
+            length=self.length,
             elevation=site.elevation,
             altitude=site.altitude + lifts[0],
             target_elevation=target.elevation,
@@ -116,7 +116,7 @@ class Route:
             ground=ground[1:-1],
             clutter=None if clutter is None else clutter[1:-1],
             moments=moments(x, ground),
-            zones=replace(zones, **coasts),
+            zones=zones._replace(**coasts),
         )
 
 

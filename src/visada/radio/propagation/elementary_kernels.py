@@ -46,6 +46,30 @@ def _exp(x: Any) -> Any:
     return series * np.int64(power << _FRACTION_BITS).view(np.float64)
 
 
+@compiled_for(elementary.power)
+def _power(x: Any, exponent: Any) -> Any:
+    return 0.0 if x == 0 else elementary.exp(elementary.ln(x) * exponent)
+
+
+@compiled_for(elementary.tanh)
+def _tanh(x: Any) -> Any:
+    return 1 - 2 / (elementary.exp(2 * x) + 1)
+
+
+@compiled_for(elementary.arctan)
+def _arctan(x: Any) -> Any:
+    size, series = abs(x), 0.0
+    start, over, under = 0.0, size, 1.0  # from the nearest of 0, 45 and 90 degrees
+    if size > math.sqrt(2) + 1:
+        start, over, under = math.pi / 2, -1.0, size
+    elif size > math.sqrt(2) - 1:
+        start, over, under = math.pi / 4, size - 1, size + 1
+    rest = over / under
+    for term in range(10):
+        series = 1 / (19 - 2 * term) - series * (rest * rest)
+    return math.copysign(start + rest * series, x)
+
+
 @compiled_for(elementary.cube_root)
 def _cube_root(x: Any) -> Any:
     return elementary.exp(elementary.ln(x) * (1 / 3))

@@ -2,8 +2,7 @@
 
 import math
 
-import numpy as np
-
+from visada.radio.propagation.elementary import log10
 from visada.radio.propagation.model import Losses, Model
 from visada.radio.propagation.paths import Paths, PerPath, elevation_angle
 from visada.radio.propagation.wedge import Wedge, WedgeLosses
@@ -20,7 +19,7 @@ def wavelength(frequency: float) -> float:
 
 def free_space_loss(length: PerPath, rise: PerPath, frequency: float, reference_db: float) -> PerPath:
     """The loss along the slant between two antennas, of which one is `rise` above the other."""
-    return reference_db + 20 * math.log10(frequency / 1e9) - 60 + 10 * np.log10(length**2 + rise**2)
+    return reference_db + 20 * log10(frequency / 1e9) - 60 + 10 * log10(length**2 + rise**2)
 
 
 class FreeSpace(Model):

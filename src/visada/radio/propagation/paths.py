@@ -1,15 +1,16 @@
-"""Radio paths from one transmitter, as the loss models see them."""
+"""The path of a link, as the loss models see it."""
 
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from visada.radio.propagation.elementary import arctan
 from visada.radio.propagation.p1812.zones import Zones
 
 #: One number for each path: a scalar for a link, a 1-D array for the cells of a map.
 PerPath: TypeAlias = Any
-#: One number for each point of each path. The first axis runs over the points.
+#: One number for each point of a path.
 PerPoint: TypeAlias = Any
 
 
@@ -22,34 +23,25 @@ class Intrusion:
     from_target: PerPoint
     steepest: tuple[PerPath, PerPath]  #: the greatest of those two
 
-    def depth(self) -> PerPoint:
-        """A measure that grows as the square of each point's distance from the ray in Fresnel radii."""
-        return self.from_site * self.from_target
-
 
 def above_ray(
     x: PerPoint, y: PerPoint, length: PerPath, altitude: PerPath, target_altitude: PerPath, curvature: float
 ) -> PerPoint:
     """How far the points (`x`, `y`) stand above the direct ray, on an Earth of this effective curvature."""
     slope = (target_altitude - altitude) / length
-    return y - altitude + x * ((length - x) * (curvature / 2) - slope if curvature else -slope)
+    return y - altitude + x * ((length - x) * (curvature / 2) - slope)
 
 
 def intrusion(height: PerPoint, x: PerPoint, length: PerPath) -> Intrusion:
     """The intrusion of points that stand `height` above the ray."""
     from_site, from_target = height / x, height / (length - x)
-    steepest = from_site.max(axis=0, initial=-np.inf), from_target.max(axis=0, initial=-np.inf)
+    steepest = from_site.max(initial=-np.inf), from_target.max(initial=-np.inf)
     return Intrusion(height, from_site, from_target, steepest)
 
 
 @dataclass(frozen=True)
 class Paths:
-    """The ends of each path, and the points between them.
-
-    The models take only extremes over the points. So these may come in any order and repeat, and a map
-    passes just the few that can be extreme. What depends on the whole profile comes summed up, in
-    `moments` and `zones`.
-    """
+    """The ends of a path, and the points between them."""
 
     length: PerPath
     elevation: float
@@ -62,7 +54,6 @@ class Paths:
     clutter: PerPoint | None
     moments: tuple[PerPath, PerPath]  #: see `smooth_surface.moments`
     zones: Zones
-    spacing: PerPath | None = None  #: of the full profile, where `x` holds only some of its points
     _intrusions: dict[tuple[float, bool], Intrusion] = field(default_factory=dict, init=False, repr=False)
 
     def intrusion(self, curvature: float, *, cluttered: bool = False) -> Intrusion:
@@ -77,13 +68,7 @@ class Paths:
 
 def elevation_angle(rise: PerPath, length: PerPath, curvature: float, extra_slope: PerPath = 0.0) -> PerPath:
     """The angle in radians, above the level, of the ray to a point `rise` higher and `length` away."""
-    return np.arctan(rise / length - length * (curvature / 2) + extra_slope)
-
-
-def launch_angle(paths: Paths, curvature: float) -> PerPath:
-    """The angle in radians at which the signal leaves: towards the target, or the ridge that hides it."""
-    over_ridge = np.maximum(paths.intrusion(curvature).steepest[0], 0)
-    return elevation_angle(paths.target_altitude - paths.altitude, paths.length, curvature, over_ridge)
+    return arctan(rise / length - length * (curvature / 2) + extra_slope)
 
 
 def is_even(x: PerPoint) -> bool:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from visada.radio.propagation.elementary import log10
 from visada.radio.propagation.paths import PerPath
 
 #: An edge whose diffraction parameter is below this costs nothing.
@@ -15,4 +16,4 @@ def knife_edge_loss(nu: PerPath) -> PerPath:
     6.033
     """
     shifted = np.maximum(nu, HARMLESS) - 0.1
-    return (6.9 + 20 * np.log10(np.sqrt(shifted**2 + 1) + shifted)) * (nu > HARMLESS)
+    return (6.9 + 20 * log10(np.sqrt(shifted**2 + 1) + shifted)) * (nu > HARMLESS)

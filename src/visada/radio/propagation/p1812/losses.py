@@ -1,90 +1,79 @@
-"""ITU-R P.1812-8 for outdoor reception: its mechanisms blended."""
+"""The losses of a link: the extremes of its whole profile, put through the formulas."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from visada.radio.propagation.free_space import ROUNDED_DB, free_space_loss
 from visada.radio.propagation.model import Losses
-from visada.radio.propagation.normal import inverse_normal_tail
-from visada.radio.propagation.p1812.delta_bullington import diffraction
-from visada.radio.propagation.p1812.ducting import ducting_loss
-from visada.radio.propagation.p1812.horizons import horizons
-from visada.radio.propagation.p1812.troposcatter import troposcatter_loss
-from visada.radio.propagation.p1812.zones import ducting_percent
-from visada.radio.propagation.paths import Paths, PerPath
-
-
-@dataclass(frozen=True)
-class Conditions:
-    """All that the loss depends on besides the path."""
-
-    frequency: float
-    curvature: float  #: of the effective Earth in median air
-    ducting_curvature: float  #: and in the air of beta-0 percent of the time
-    vertical: bool
-    time_percent: float = 50.0
-    locations_percent: float = 50.0
-    location_spread_db: float = 5.5
-    n0: float = 325.0
+from visada.radio.propagation.p1812.blend import Conditions, blended_losses, slant_loss
+from visada.radio.propagation.p1812.bullington import bullington_loss
+from visada.radio.propagation.p1812.delta_bullington import Diffraction, diffraction_loss
+from visada.radio.propagation.p1812.geometry import Horizons, Obstruction, Span
+from visada.radio.propagation.p1812.smooth_surface import ducting_ends, effective_heights
+from visada.radio.propagation.p1812.spherical_earth import spherical_earth_loss
+from visada.radio.propagation.paths import Intrusion, Paths, above_ray, intrusion
 
 
 def diffraction_losses(paths: Paths, conditions: Conditions) -> Losses:
     """Free space plus diffraction in median air: a model in itself, and the start of the full one."""
-    rise = paths.target_altitude - paths.altitude
-    free_space = free_space_loss(paths.length, rise, conditions.frequency, ROUNDED_DB)
-    median = diffraction(paths, conditions.curvature, conditions.frequency, conditions.vertical).loss
+    span = span_of(paths)
+    free_space = slant_loss(span, conditions.frequency)
+    if math.isnan(sum(span)):
+        return Losses(math.nan, free_space)
+    median = diffraction_loss(
+        diffraction(paths, conditions.curvature, conditions.frequency, conditions.vertical)
+    )
     return Losses(free_space + median, free_space, median)
 
 
 def p1812_losses(paths: Paths, conditions: Conditions) -> Losses:
     """The loss not exceeded for the given percentages of time and of locations."""
-    frequency, curvature, time = conditions.frequency, conditions.curvature, conditions.time_percent
-    median, seen = diffraction_losses(paths, conditions), horizons(paths, curvature)
-    angle_mrad = 1000 * curvature * paths.length + seen.angle_mrad + seen.target_angle_mrad
-    beta0 = ducting_percent(paths.zones, paths.latitude)
-    scattered = troposcatter_loss(paths.length, angle_mrad, frequency, conditions.n0, time)
-    ducted = ducting_loss(paths, seen, beta0, curvature, frequency, time)
+    median = diffraction_losses(paths, conditions)
+    if math.isnan(median.total):
+        return median
+    span, bent = span_of(paths), median.diffraction
+    if conditions.time_percent < 50:
+        parts = diffraction(paths, conditions.ducting_curvature, conditions.frequency, conditions.vertical)
+        bent = diffraction_loss(parts)
+    seen = _horizons(paths, span, conditions.curvature)
+    total, *others = blended_losses(
+        span, seen, paths.zones, paths.latitude, (median.diffraction, bent), conditions
+    )
+    return Losses(total, median.free_space, median.diffraction, others[0], others[1])
 
-    if time == 50:
-        direct, diffracted, in_sight = median.free_space, median.total, median.total
+
+def span_of(paths: Paths) -> Span:
+    """In plain floats, which are quicker than NumPy's."""
+    ends = paths.elevation, paths.altitude, paths.target_elevation, paths.target_altitude
+    return Span(*map(float, (paths.length, *ends, *paths.moments)))
+
+
+def obstruction(points: Intrusion) -> Obstruction:
+    """The extremes of the points. Their depth counts only if none blocks the ray."""
+    depth = (points.from_site * points.from_target).min(initial=np.inf) if points.steepest[0] < 0 else 0.0
+    return Obstruction(*map(float, (points.height.max(initial=-np.inf), *points.steepest, depth)))
+
+
+def diffraction(paths: Paths, curvature: float, frequency: float, vertical: bool) -> Diffraction:
+    """The diffraction along `paths`, on an Earth whose effective curvature is above zero."""
+    span, x = span_of(paths), paths.x
+    heights, length = effective_heights(span, obstruction(paths.intrusion(0.0))), span.length
+    smooth = intrusion(above_ray(x, 0.0, length, *heights, curvature), x, length)
+    return Diffraction(
+        bullington_loss(obstruction(paths.intrusion(curvature, cluttered=True)), length, frequency),
+        bullington_loss(obstruction(smooth), length, frequency),
+        spherical_earth_loss(length, heights, curvature, frequency, vertical, paths.zones.sea_fraction),
+    )
+
+
+def _horizons(paths: Paths, span: Span, curvature: float) -> Horizons:
+    ground, x = paths.intrusion(curvature), paths.x
+    from_site, from_target = map(float, ground.steepest)
+    # Of equal points the Recommendation takes the one nearest each antenna, and in line of sight the last.
+    if from_site > 0:
+        first, last = ground.from_site.argmax(), len(x) - 1 - ground.from_target[::-1].argmax()
     else:
-        direct, diffracted, in_sight = _enhanced(paths, conditions, median, beta0, seen.x - seen.target_x)
-    guided = np.minimum(_soft_maximum(ducted, direct, 2.5), diffracted)
-    beyond = guided + (diffracted - guided) * _fading_out(0.075e-3 * (paths.length - 20_000))
-    blended = beyond + (in_sight - beyond) * _fading_out(8 * (angle_mrad - 0.3))
-    combined = -_soft_maximum(-scattered, -blended, 5 / math.log(10))
-
-    if conditions.locations_percent != 50:
-        spread = conditions.location_spread_db * float(
-            inverse_normal_tail(conditions.locations_percent / 100)
-        )
-        combined -= spread * np.sign(paths.zones.target_coast_distance, dtype=combined.dtype)  # none at sea
-    return Losses(np.maximum(direct, combined), median.free_space, median.diffraction, scattered, ducted)
-
-
-def _enhanced(
-    paths: Paths, conditions: Conditions, median: Losses, beta0: PerPath, overlap: PerPath
-) -> tuple[PerPath, PerPath, PerPath]:
-    """For less than half the time: the loss of the direct ray, with diffraction, and the least in sight."""
-    time = conditions.time_percent
-    focusing = 2.6 * (1 - np.exp(-0.1e-3 * (paths.length + overlap)))
-    direct = median.free_space + focusing * math.log10(time / 50)
-    rarity = float(inverse_normal_tail(time / 100)) / inverse_normal_tail(beta0 / 100)
-    weight = np.where(time > beta0, rarity, 1)
-    bent = diffraction(paths, conditions.ducting_curvature, conditions.frequency, conditions.vertical).loss
-    extra = median.diffraction + weight * (bent - median.diffraction)
-    over_land = (1 - paths.zones.sea_fraction) * extra
-    at_beta0 = median.free_space + focusing * np.log10(beta0 / 50) + over_land
-    in_sight = np.where(time < beta0, direct + over_land, median.total + weight * (at_beta0 - median.total))
-    return direct, direct + extra, in_sight
-
-
-def _soft_maximum(a: PerPath, b: PerPath, width: float) -> PerPath:
-    """``width * ln(exp(a / width) + exp(b / width))``, which cannot overflow."""
-    return np.maximum(a, b) + width * np.log1p(np.exp(-np.minimum(np.abs(a - b) / width, 50)))
-
-
-def _fading_out(x: PerPath) -> PerPath:
-    return 0.5 - 0.5 * np.tanh(x)
+        first = last = len(x) - 1 - (ground.from_site * ground.from_target)[::-1].argmin()
+    (at_site, at_target), between = ducting_ends(span), slice(first, last + 1)
+    roughness = above_ray(x[between], paths.ground[between], span.length, at_site, at_target, 0.0)
+    return Horizons(from_site, from_target, float(x[first]), float(x[last]), float(roughness.max(initial=0)))

@@ -3,14 +3,13 @@
 import warnings
 from dataclasses import dataclass
 
-import numpy as np
-
 from visada import checks
 from visada.errors import ModelWarning
 from visada.radio.decibels import format_frequency
 from visada.radio.propagation.model import Losses, Model
-from visada.radio.propagation.p1812.losses import Conditions, diffraction_losses, p1812_losses
-from visada.radio.propagation.paths import Paths, launch_angle
+from visada.radio.propagation.p1812.blend import Conditions
+from visada.radio.propagation.p1812.losses import diffraction_losses, p1812_losses
+from visada.radio.propagation.paths import Paths
 from visada.radio.propagation.wedge import Wedge, WedgeLosses
 from visada.units import format_length
 
@@ -18,6 +17,7 @@ _FREQUENCIES = (30e6, 6e9)
 _HEIGHTS = (1.0, 3000.0)
 _LENGTHS = (250.0, 3_000_000.0)
 _LOWEST_HEIGHT = 0.01
+_DEFAULTS = Conditions._field_defaults
 
 
 class Diffraction(Model):
@@ -29,7 +29,7 @@ class Diffraction(Model):
     @property
     def conditions(self) -> Conditions:
         """As the Recommendation's formulas take them."""
-        own = {name: getattr(self, name) for name in self.own_options()}
+        own = {name: float(getattr(self, name)) for name in self.own_options()}
         return Conditions(self.frequency, self.curvature, self.earth_curvature / 3, self.vertical, **own)
 
     def check(self) -> None:
@@ -49,12 +49,9 @@ class Diffraction(Model):
         return diffraction_losses(path, self.conditions)
 
     def map_losses(self, wedge: Wedge) -> WedgeLosses:
-        from visada.radio.propagation.p1812.thinned_paths import thinned_paths  # a link needs no numba
+        from visada.radio.propagation.p1812.map_kernel import wedge_losses  # a link needs no numba
 
-        paths = thinned_paths(wedge, self.conditions)
-        loss = self.link_losses(paths).total  # its formulas take an array of paths alike
-        loss[np.isnan(paths.moments[0] + paths.ground.sum(axis=0))] = np.nan
-        return WedgeLosses(loss, launch_angle(paths, self.curvature))
+        return wedge_losses(wedge, self.conditions, is_blended=isinstance(self, P1812))
 
     def explain(self, losses: Losses) -> str:
         return f"free space {losses.free_space:.1f} + diffraction {losses.diffraction:.1f} dB"
@@ -67,10 +64,10 @@ class P1812(Diffraction):
     name, title = "p1812", "ITU-R P.1812-8"
     _band = "from 30 MHz to 6 GHz"
 
-    time_percent: float = Conditions.time_percent
-    locations_percent: float = Conditions.locations_percent
-    location_spread_db: float = Conditions.location_spread_db
-    n0: float = Conditions.n0
+    time_percent: float = _DEFAULTS["time_percent"]
+    locations_percent: float = _DEFAULTS["locations_percent"]
+    location_spread_db: float = _DEFAULTS["location_spread_db"]
+    n0: float = _DEFAULTS["n0"]
 
     def check(self) -> None:
         checks.number("time", self.time_percent, 1, 50, "percent, the range of P.1812, or use --model itm")

@@ -20,6 +20,8 @@ from visada.radio.propagation.hull import add_to_hull, seen_from
 POINTS_PER_SURFACE = 5
 #: Surfaces are the bare ground without curvature, the same with it, and then any with clutter on top.
 FLAT, BARE = 0, 1
+#: What is known of each cell: as in a `Span`, then its profile's step, and the latitude of its middle.
+LENGTH, ELEVATION, ALTITUDE, AREA, MOMENT, SPACING, LATITUDE = range(7)
 # A point this close to the deepest so far is not worth finding: 1 % of the diffraction parameter.
 _CLOSE_ENOUGH = 0.98
 
@@ -29,16 +31,15 @@ def thin_profiles(
     radials: Floats32,
     first_cells: Ints,
     intervals: Ints,
-    targets: Floats32,
+    cells: Floats32,
     curvatures: Floats,
     step: float,
     altitude: float,
     harmless: float,
     cluttered_stretch: int,
     distances: Floats32,
-    moments: Floats32,
 ) -> None:
-    """Fill `distances` with where to sample each cell's own path, and `moments` with its sums.
+    """Fill `distances` with where to sample each cell's own path, and `cells` with its sums.
 
     Parameters
     ----------
@@ -48,17 +49,17 @@ def thin_profiles(
         Where each radial's cells start, in order of distance, and where the last radial's end.
     intervals
         How many steps each cell's own profile has.
-    targets
-        [distance, elevation and antenna's altitude; cell].
+    cells
+        [`LENGTH` and the rows after it, cell].
     harmless
         The square of the diffraction parameter that costs nothing, times half the wavelength.
     cluttered_stretch
         How many steps before each cell are left out of the search for clutter.
     distances
-        [cell, point]. The points that the surfaces leave over go to the last stretch before the cell.
+        [point, cell]. The points that the surfaces leave over go to the last stretch before the cell.
     """
     samples, picked = radials.shape[2], 1 + POINTS_PER_SURFACE * (len(curvatures) - 1)
-    stretch, leaves = distances.shape[1] - picked, 1
+    stretch, leaves = len(distances) - picked, 1
     while leaves < samples:
         leaves *= 2
     y, slopes = np.empty(samples), np.empty(2 * leaves)
@@ -68,7 +69,7 @@ def thin_profiles(
         start, stop, ground = first_cells[radial], first_cells[radial + 1], radials[0, radial]
         if start == stop:
             continue
-        _sum_moments(ground, start, stop, intervals, targets, step, stretch, moments)
+        _sum_moments(ground, start, stop, intervals, cells, step, stretch)
         for surface in range(len(curvatures)):
             left_out = cluttered_stretch if surface > BARE and len(radials) > 1 else stretch
             used = max(intervals[stop - 1] - left_out, 1)
@@ -79,15 +80,15 @@ def thin_profiles(
                     y[i] += radials[1, radial, i]
             y[0], hull[0], top, added, deepest, has_tree = 0.0, 0, 0, 0, 1, False
             for cell in range(start, stop):
-                last, length = intervals[cell] - left_out - 1, np.float64(targets[0, cell])
+                last, length = intervals[cell] - left_out - 1, np.float64(cells[LENGTH, cell])
                 steps, near, far, highest = length / step, 1, 1, 1
-                if last >= 1 and not np.isnan(moments[0, cell]):
+                if last >= 1 and not np.isnan(cells[AREA, cell]):
                     while added < last:
                         added += 1
                         top = add_to_hull(hull, top, y, added)
                         level = top > 1 and ground[added] == ground[hull[top - 1]]
                         level_from[top] = level_from[top - 1] if level else top
-                    end = targets[2, cell] - altitude - length**2 * (curvatures[surface] / 2)
+                    end = cells[ALTITUDE, cell] - altitude - length**2 * (curvatures[surface] / 2)
                     near = highest = hull[1]
                     if surface == FLAT:
                         highest = hull[_highest_over(hull, top, y, end / steps)]
@@ -102,13 +103,15 @@ def thin_profiles(
                                 slopes, last, steps, end / steps, harmless * step / steps, deepest
                             )
                         elif surface == BARE:
-                            slope = _fitted_slope(ground[0], targets[1, cell], length, moments, cell) * step
+                            slope = (
+                                _fitted_slope(ground[0], cells[ELEVATION, cell], length, cells, cell) * step
+                            )
                             highest = _roughest(hull, level_from, corner, ground, slope)
                 _note(distances, cell, surface, near, far, highest, steps, intervals[cell], length)
         for cell in range(start, stop):
             for back in range(stretch):
-                distances[cell, picked + back] = (
-                    max(intervals[cell] - back - 1, 1) * targets[0, cell] / intervals[cell]
+                distances[picked + back, cell] = (
+                    max(intervals[cell] - back - 1, 1) * cells[LENGTH, cell] / intervals[cell]
                 )
 
 
@@ -130,18 +133,18 @@ def _note(
     """
     scale, spacing, final = intervals / steps, length / intervals, intervals - 1.0
     column = POINTS_PER_SURFACE * surface
-    distances[cell, column] = min(np.rint(highest * scale), final) * spacing
+    distances[column, cell] = min(np.rint(highest * scale), final) * spacing
     if surface != FLAT:
         before_near, before_far = np.floor(near * scale), np.floor(far * scale)
-        distances[cell, column - 4] = min(before_near, final) * spacing
-        distances[cell, column - 3] = min(before_near + 1, final) * spacing
-        distances[cell, column - 2] = min(before_far, final) * spacing
-        distances[cell, column - 1] = min(before_far + 1, final) * spacing
+        distances[column - 4, cell] = min(before_near, final) * spacing
+        distances[column - 3, cell] = min(before_near + 1, final) * spacing
+        distances[column - 2, cell] = min(before_far, final) * spacing
+        distances[column - 1, cell] = min(before_far + 1, final) * spacing
 
 
 @part
 def _sum_moments(
-    ground: Any, start: int, stop: int, intervals: Any, targets: Any, step: float, stretch: int, moments: Any
+    ground: Any, start: int, stop: int, intervals: Any, cells: Any, step: float, stretch: int
 ) -> None:
     """`smooth_surface.moments` for a radial's cells; NaN if ground is missing before the last stretch."""
     added, sums = 0, (0.0, 0.0)
@@ -149,11 +152,13 @@ def _sum_moments(
         while added < intervals[cell] - stretch - 1:
             added += 1
             sums = _add_strip(sums, (added - 1) * step, ground[added - 1], added * step, ground[added])
-        own, i, length = sums, added, np.float64(targets[0, cell])
+        own, i, length = sums, added, np.float64(cells[LENGTH, cell])
         while (i + 1) * step < length and not np.isnan(ground[i + 1]):
             own = _add_strip(own, i * step, ground[i], (i + 1) * step, ground[i + 1])
             i += 1
-        moments[0, cell], moments[1, cell] = _add_strip(own, i * step, ground[i], length, targets[1, cell])
+        cells[AREA, cell], cells[MOMENT, cell] = _add_strip(
+            own, i * step, ground[i], length, cells[ELEVATION, cell]
+        )
 
 
 @part
@@ -176,9 +181,9 @@ def _highest_over(hull: Any, top: int, y: Any, slope: float) -> int:
 
 
 @part
-def _fitted_slope(elevation: Any, target_elevation: Any, length: float, moments: Any, cell: int) -> Any:
+def _fitted_slope(elevation: Any, target_elevation: Any, length: float, cells: Any, cell: int) -> Any:
     """The slope of the line from which `ducting` measures roughness."""
-    area, moment = moments[0, cell] / length, moments[1, cell] / length**2
+    area, moment = cells[AREA, cell] / length, cells[MOMENT, cell] / length**2
     return (min(moment - area, target_elevation) - min(2 * area - moment, elevation)) / length
 
 

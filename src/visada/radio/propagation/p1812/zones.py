@@ -1,11 +1,11 @@
 """Sea, coast and inland along a path, and how often they bring ducts (ITU-R P.1812-8)."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from visada.arrays import Bools, Floats
+from visada.radio.propagation.elementary import exp, log10, power
 
 #: The Recommendation's distance to the coast for a terminal that is nowhere near one.
 FAR_FROM_COAST = 500_000.0
@@ -13,8 +13,7 @@ FAR_FROM_COAST = 500_000.0
 _SEA_LEVEL_TOLERANCE = 0.1
 
 
-@dataclass(frozen=True)
-class Zones:
+class Zones(NamedTuple):
     """What the zones along each path add up to."""
 
     sea_fraction: Any
@@ -56,20 +55,17 @@ def running_zones(x: Floats, sea: Bools, inland: Bools) -> Zones:
     )
 
 
-def select(zones: Zones, index: Any, dtype: type[np.floating[Any]] = np.float64) -> Zones:
-    """The zones of some of the paths."""
-    return Zones(*(values[index].astype(dtype) for values in vars(zones).values()))
-
-
-def inland_weight(zones: Zones) -> Any:
+def inland_weight(zones: Zones) -> float:
     """Tau: from 0 for a path with no inland stretch to 1 for one with a long one."""
-    return 1 - np.exp(-4.12e-4 * (zones.longest_inland / 1000) ** 2.41)
+    return 1 - exp(-4.12e-4 * power(zones.longest_inland / 1000, 2.41))
 
 
-def ducting_percent(zones: Zones, latitude: Any) -> Any:
+def ducting_percent(zones: Zones, latitude: float) -> float:
     """Beta-0: the percentage of time that refractivity near the ground falls by over 100 N-units a km."""
-    tau, latitude = inland_weight(zones), np.abs(latitude)
-    land = 10 ** (-zones.longest_land / 1000 / (16 - 6.6 * tau)) + 10 ** (-5 * (0.496 + 0.354 * tau))
-    log_mu = np.minimum(0.2 * np.log10(land), 0)
+    tau, latitude = inland_weight(zones), abs(latitude)
+    land = power(10.0, -zones.longest_land / 1000 / (16 - 6.6 * tau)) + power(
+        10.0, -5 * (0.496 + 0.354 * tau)
+    )
+    log_mu = min(0.2 * log10(land), 0.0)
     temperate = 1.67 - 0.015 * latitude + (0.065 + 0.0176 * latitude) * log_mu
-    return 10 ** np.where(latitude <= 70, temperate, float(np.log10(4.17)) + 1.3 * log_mu)
+    return power(10.0, temperate if latitude <= 70 else log10(4.17) + 1.3 * log_mu)

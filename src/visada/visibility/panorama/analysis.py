@@ -18,7 +18,6 @@ from visada.geodesy.sites import Sites, standing
 from visada.memory import available_memory, format_bytes
 from visada.terrain.dem import Dem
 from visada.terrain.mosaic.mosaic import Mosaic
-from visada.terrain.sampling.lines import Sections
 from visada.visibility.panorama.frame import Frame, azimuths_of, frame_round
 from visada.visibility.panorama.options import PanoramaOptions
 from visada.visibility.panorama.result import Panorama, PanoramaInternals, PanoramaTarget
@@ -26,12 +25,13 @@ from visada.visibility.viewpoint import Viewpoint, look_out, mending
 from visada.workers import Progress, run_chunks, stage
 
 if TYPE_CHECKING:
-    from visada.visibility.panorama.rays import Bundle, Eye, Skyline, Spokes
+    from visada.visibility.panorama.kernels import Bundle
+    from visada.visibility.panorama.rays import Eye, Skyline, Spokes
 
 _BYTES_PER_CELL = 5
 #: Its distance, and room to shade it and write it out.
 _BYTES_PER_PIXEL = 8
-_AZIMUTHS_PER_CHUNK = 48
+_AZIMUTHS_PER_CHUNK = 128
 _AZIMUTHS_TO_FRAME = 720
 #: The picture reaches down to ground at about this share of the skyline's distance.
 _FOREGROUND = 1 / 6
@@ -134,10 +134,7 @@ def _angles_of(targets: tuple[PanoramaTarget, ...], lowest_skyline: float) -> li
 
 
 def _skyline(eye: "Eye", spokes: "Spokes", azimuths: Floats, within: float = math.inf) -> "Skyline":
-    distance, ground, sizes = eye.sections(spokes.toward(azimuths))
-    counts = [np.searchsorted(row[:size], within) + 1 for row, size in zip(distance, sizes, strict=True)]
-    near = Sections(distance, ground, np.minimum(counts, sizes))
-    return eye.skyline(azimuths, near, eye.slopes(azimuths, near))
+    return eye.look(azimuths, spokes.toward(azimuths), within=within)
 
 
 def _foreground(eye: "Eye", spokes: "Spokes", azimuths: Floats, near: float) -> float:
@@ -170,10 +167,8 @@ def _sweep(
     skyline = Skyline(np.empty(count), np.empty(count), np.empty(count), np.empty(count, bool))
 
     def look(bundle: "Bundle", part: slice) -> None:
-        sections = eye.sections(spokes.toward(azimuths[part]))
-        slopes = eye.slopes(azimuths[part], sections)
-        hits[part] = eye.hits(sections, slopes, bundle)
-        for whole, found in zip(skyline, eye.skyline(azimuths[part], sections, slopes), strict=True):
+        seen = eye.look(azimuths[part], spokes.toward(azimuths[part]), bundle, hits[part])
+        for whole, found in zip(skyline, seen, strict=True):
             whole[part] = found
 
     fans, done = [eye.fans.toward(azimuths[part].mean()) for part in chunks], 0

@@ -5,18 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from visada.arrays import Bools, Floats, Floats32, Ints
+from visada.arrays import Bools, Floats, Floats32
 from visada.errors import InputError
 from visada.geodesy.sector import Sector
 from visada.terrain.sampling.lines import Lines, Sections, holds_a_pole, lines_from, sample_lines
 from visada.visibility.options import OpticalOptions
-from visada.visibility.panorama import kernels
+from visada.visibility.panorama.kernels import Bundle, fill_hits
+from visada.visibility.panorama.walk import Land, Room, look_along
 from visada.visibility.sweep.ray_tables import RayTable, RayTables, slope_to
 from visada.visibility.sweep.wedges import curvature_toward
 from visada.visibility.viewpoint import Viewpoint
+from visada.workers import run_chunks
 
 #: Degrees between the geodesics that are solved. One blended from two falls short by 2 mm a kilometre.
 _SOLVED_EVERY = 0.25
+_SOLVED_AT_ONCE = 120
+#: Degrees over which lines share their bounds.
+_BOUNDS_EVERY = 0.35
+#: Samples on a line, until one needs more.
+_FIRST_ROOM = 32_000
+_NO_RAYS = Bundle(np.empty((2, 0)), np.empty((1, 0)), 0.0)
 
 
 class Skyline(NamedTuple):
@@ -26,14 +34,6 @@ class Skyline(NamedTuple):
     distance: Floats
     elevation: Floats
     cut_short: Bools
-
-
-class Bundle(NamedTuple):
-    """Some rays of a fan, as `kernels.fill_hits` takes them."""
-
-    slopes: Floats
-    least: Floats
-    steps_per_m: float
 
 
 class Spokes:
@@ -48,16 +48,22 @@ class Spokes:
             )
         count = math.ceil(sector.width / _SOLVED_EVERY)
         self._start, self._step = sector.start, sector.width / count
-        self._solved = lines_from(
-            grid, site.lat, site.lon, self._start + self._step * np.arange(count + 1), viewpoint.extent
+        parts = run_chunks(
+            lambda part: lines_from(
+                grid, site.lat, site.lon, self._start + self._step * part, viewpoint.extent
+            ),
+            np.array_split(np.arange(count + 1), count // _SOLVED_AT_ONCE + 1),
         )
+        self._solved = Lines(*map(np.concatenate, zip(*parts, strict=True)))
 
     def toward(self, azimuths: Floats) -> Lines:
         """The azimuths count on from the sector's start, past 360 if need be."""
         place = (azimuths - self._start) / self._step
         before = place.astype(int).clip(0, len(self._solved.row) - 2)
         share = (place - before)[:, None]
-        return Lines(*(each[before] + share * (each[before + 1] - each[before]) for each in self._solved))
+        distance, *places = self._solved
+        row, col = (each[before] + share * (each[before + 1] - each[before]) for each in places)
+        return Lines(distance[before], row, col)
 
 
 class Eye:
@@ -65,11 +71,14 @@ class Eye:
 
     def __init__(self, viewpoint: Viewpoint, models: OpticalOptions, *, sees_all: bool) -> None:
         """`sees_all` says that there is only sea beyond the range."""
-        self.viewpoint, self._models, self._sees_all = viewpoint, models, sees_all
+        self.viewpoint, self._models = viewpoint, models
         terrain, site = viewpoint.terrain, viewpoint.placed.site
         self.fans = RayTables(models.air, models.earth, site.lat, viewpoint.eye, viewpoint.extent)
         self.cell = float(np.nanmax(terrain.grid.spacing(*np.divide(terrain.grid.shape, 2))))
-        self._highest = float(np.fmax(np.fmax.reduce(terrain.top, axis=None), terrain.beyond))
+        highest = float(np.fmax(np.fmax.reduce(terrain.top, axis=None), terrain.beyond))
+        self._land = Land(
+            terrain.top, float(terrain.beyond), self.cell, highest, not sees_all, float(viewpoint.eye)
+        )
 
     def sections(self, lines: Lines) -> Sections:
         """What stops rays along some lines."""
@@ -80,40 +89,45 @@ class Eye:
         """The slopes to some points of one vertical."""
         return slope_to(self._curvature(azimuth, distance), self.viewpoint.eye, distance, altitudes)
 
-    def slopes(self, azimuths: Floats, sections: Sections) -> Floats:
-        """The slopes to the samples of some lines."""
-        extent, slopes = self.viewpoint.extent, np.empty_like(sections.ground)
-        near, far = self._curvature(azimuths, 0.0), self._curvature(azimuths, extent)
-        kernels.fill_slopes(*sections, self.viewpoint.eye, near, (far - near) / extent, slopes)
-        return slopes
+    def look(
+        self,
+        azimuths: Floats,
+        lines: Lines,
+        bundle: Bundle = _NO_RAYS,
+        hits: Floats32 | None = None,
+        within: float = math.inf,
+    ) -> Skyline:
+        """The highest ray that meets the ground, for each of some neighbouring azimuths.
 
-    def skyline(self, azimuths: Floats, sections: Sections, slopes: Floats) -> Skyline:
-        """The highest ray that meets the ground, for each of some neighbouring azimuths."""
-        distance, ground, sizes = sections
-        launch, sample = self._highest_ray(azimuths, sections, slopes)
-        # The ground that is not known is tried as high as any that is.
-        lines, far, kept = np.arange(len(sizes)), np.empty_like(distance), np.empty_like(sizes)
-        kernels.keep_unknown(*sections, not self._sees_all, far, kept)
-        far = np.ascontiguousarray(far[:, : max(kept.max(), 1)])
-        unknown = Sections(far, np.full_like(far, self._highest), kept)
-        rival, _ = self._highest_ray(azimuths, unknown, self.slopes(azimuths, unknown))
-        found = np.degrees(np.arctan(launch)), distance[lines, sample], ground[lines, sample]
-        angle, far, elevation = np.where(sample >= 0, found, np.nan)
-        return Skyline(angle, far, elevation, (rival >= launch - 1e-7) & (kept > 0))
+        It also fills `hits`, by azimuth and ray of the `bundle`, as the method of that name.
+        """
+        fan, count, samples = self.fans.toward(azimuths.mean()), len(azimuths), _FIRST_ROOM
+        found, cut_short, sharing = np.full((3, count), np.nan), np.empty(count, bool), 0
+        if hits is None:
+            hits = np.empty((count, 0), np.float32)
+        elif count > 1 and azimuths[1] - azimuths[0] < _BOUNDS_EVERY / 2:
+            sharing = int(_BOUNDS_EVERY / (azimuths[1] - azimuths[0]))
+        asked = self._land, lines, self._curvatures(azimuths), sharing, within, fan, bundle
+        others = (
+            np.empty(lines.row.shape[1] - 1),
+            np.empty(len(fan.least)),
+            np.empty(hits.shape[1] + 1, np.int64),
+        )
+        while not look_along(*asked, Room(*np.empty((3, samples)), *others), found, cut_short, hits):
+            samples *= 4
+        return Skyline(np.degrees(np.arctan(found[0])), found[1], found[2], cut_short)
 
-    def hits(self, sections: Sections, slopes: Floats, bundle: Bundle) -> Floats32:
-        """By azimuth and ray, the distance at which it meets the ground; NaN if it does not."""
-        rays = bundle.slopes.shape[1]
-        hits = np.full((len(slopes), rays), np.nan, np.float32)
-        room = np.empty(rays + 1, np.int64)
-        kernels.fill_hits(*bundle, sections.distance, slopes, sections.sizes, room, hits)
+    def hits(self, azimuth: Floats, distance: Floats, ground: Floats, bundle: Bundle) -> Floats32:
+        """For each ray, the distance at which it meets the ground of one line; NaN if it does not."""
+        rays, bent = bundle.slopes.shape[1], tuple(self._curvatures(azimuth)[0])
+        hits, room = np.empty(rays, np.float32), (np.empty_like(ground), np.empty(rays + 1, np.int64))
+        fill_hits(bundle, distance, ground, self.viewpoint.eye, bent, *room, hits)
         return hits
 
-    def _highest_ray(self, azimuths: Floats, sections: Sections, slopes: Floats) -> tuple[Floats, Ints]:
-        launch, sample = np.empty(len(azimuths)), np.empty(len(azimuths), np.int64)
-        fan = self.fans.toward(azimuths.mean())
-        kernels.fill_skyline(fan, sections.distance, slopes, sections.sizes, launch, sample)
-        return launch, sample
+    def _curvatures(self, azimuths: Floats) -> Floats:
+        """For each azimuth, at the eye and its change by the metre."""
+        near, far = self._curvature(azimuths, 0.0), self._curvature(azimuths, self.viewpoint.extent)
+        return np.column_stack([near, (far - near) / self.viewpoint.extent])
 
     def _curvature(self, azimuths: Floats | float, distance: float) -> Floats:
         earth, air, lat = self._models.earth, self._models.air, self.viewpoint.placed.site.lat
@@ -126,5 +140,5 @@ def bundle_of(fan: RayTable, launches: Floats) -> Bundle:
     before = (np.searchsorted(traced, launches, "right") - 1).clip(0, len(traced) - 2)
     share = (launches - traced[before]) / (traced[before + 1] - traced[before])
     slopes = fan.slopes[:, before] * (1 - share) + fan.slopes[:, before + 1] * share
-    least = np.minimum.accumulate(np.minimum(slopes[:-1], slopes[1:])[:, ::-1], axis=1)[:, ::-1]
+    least = np.minimum(np.minimum(slopes[:-1], slopes[1:]), fan.least[:, before + 1])
     return Bundle(np.ascontiguousarray(slopes), np.ascontiguousarray(least), fan.steps_per_m)

@@ -12,7 +12,7 @@ from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
 from visada.terrain.grid import HIGHEST_GROUND
 from visada.terrain.interpolation import bilinear
-from visada.terrain.sampling.lines import Sections, lines_from
+from visada.terrain.sampling.lines import lines_from
 from visada.terrain.sampling.window import Terrain
 from visada.visibility.panorama.rays import Eye, bundle_of
 from visada.visibility.panorama.result import PanoramaTarget
@@ -110,8 +110,7 @@ def _judged(eye: Eye, target: PanoramaTarget, altitudes: Floats) -> PanoramaTarg
     distance, ground, bundle = distance[~is_own], ground[~is_own], bundle_of(fan, launches)
 
     def clear(surface: Floats) -> Bools:
-        section = Sections(distance[None], surface[None], np.array([len(distance)]))
-        return np.isnan(eye.hits(section, eye.slopes(azimuth, section), bundle)).ravel()
+        return np.isnan(eye.hits(azimuth, distance, surface, bundle))
 
     is_clear = clear(ground)
     if not is_clear.any():

@@ -26,7 +26,7 @@ class Case(NamedTuple):
     link_seconds: float | None
 
 
-CASES = Case("p1812", "P.1812", 12, (95, 99), 0.002), Case("itm", "ITM", 10, (90, 98), None)
+CASES = Case("p1812", "P.1812", 30, (95, 99), 0.002), Case("itm", "ITM", 10, (90, 98), None)
 
 
 def measure(bench: Bench) -> Iterator[Row]:

@@ -6,14 +6,16 @@ The cells are sorted by their nearest radial, and handed to the model a wedge at
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from visada.arrays import Bools, Floats, Floats32, Ints
 from visada.errors import TooLargeError
 from visada.geodesy.sector import Sector
+from visada.radio.coverage.sorting import group_by
 from visada.radio.microwave.absorption import counts_gases, gas_loss_db
 from visada.radio.propagation.p1812.zones import at_sea_level
 from visada.radio.propagation.paths import PerPath
@@ -21,7 +23,7 @@ from visada.radio.propagation.wedge import UNANSWERED, Wedge
 from visada.radio.settings import Settings
 from visada.terrain.sampling.placement import Placement
 from visada.terrain.sampling.profile import ON_EDGE
-from visada.terrain.sampling.radials import polar_coordinates, sample_radials
+from visada.terrain.sampling.radials import polar_coordinates, sample_beside_radials, sample_radials
 from visada.terrain.sampling.window import Terrain
 from visada.terrain.spans import row_bands
 from visada.units import format_length
@@ -83,14 +85,20 @@ class Transmitter:
         """How many steps `profile` cuts paths into."""
         return np.asarray(np.maximum(np.ceil(distance * np.float32(1 / self.step)), 2), np.int64)
 
-    def sample(self, azimuths: Floats | Floats32, distances: Floats | Floats32) -> list[Floats32]:
+    def sample(
+        self, azimuths: Any, distances: Floats | Floats32, radials: tuple[Floats, Ints] | None = None
+    ) -> list[Floats32]:
         """The ground, and any clutter, by azimuth and distance."""
         site, reach, clutter = self.placed.site, float(self.distances[-1]), self.settings.clutter
-        layers = [sample_radials(self.terrain, site, azimuths, distances, reach=reach)]
+
+        def read(surface: Terrain) -> Floats32:
+            if radials:
+                return sample_beside_radials(surface, site, azimuths, distances, reach, radials)
+            return sample_radials(surface, site, azimuths, distances, reach=reach)
+
+        layers = [read(self.terrain)]
         if clutter:
-            heights = np.full(layers[0].shape, clutter.height, np.float32)
-            if self.clutter:
-                heights = sample_radials(self.clutter, site, azimuths, distances, reach=reach)
+            heights = read(self.clutter) if self.clutter else np.full_like(layers[0], clutter.height)
             if self.settings.sea:  # one height for all is for the land alone
                 heights[at_sea_level(layers[0]) & (heights <= clutter.height + 1e-4)] = 0
             if clutter.clearing:
@@ -147,44 +155,31 @@ class _Cells:
 
     def __init__(self, transmitter: Transmitter, progress: Progress | None) -> None:
         self._transmitter = transmitter
-        rows, cols = shape = transmitter.terrain.grid.shape
+        shape = transmitter.terrain.grid.shape
         self.azimuth, self.distance = np.empty(shape, np.float32), np.empty(shape, np.float32)
         self.in_range = np.empty(shape, bool)
-        # One number holds a cell's radial, its step and its index: a plain sort is far quicker than argsort.
-        self._index_bits = (rows * cols).bit_length()
-        self._radial_shift = self._index_bits + len(transmitter.distances).bit_length()
-        if self._radial_shift + transmitter.radials.bit_length() > 63:
-            raise TooLargeError(
-                f"{rows} by {cols} cells are too many for one map: give a coarser --resolution"
-            )
-        strips = row_bands((rows, cols), _CELLS_PER_STRIP)
-        self._keys = np.concatenate(
-            [self._locate(strips[0]), *run_chunks(self._locate, strips[1:], progress)]
-        )
-        self._keys.sort()
-        radials = np.arange(transmitter.radials + 1, dtype=np.int64)
-        self._first = np.searchsorted(self._keys, radials << self._radial_shift)
+        radial, strips = np.empty(shape, np.int32), row_bands(shape, _CELLS_PER_STRIP)
+        self._locate(radial, strips[0])
+        run_chunks(partial(self._locate, radial), strips[1:], progress)
+        self._order, self._first = group_by(radial.ravel(), transmitter.radials)
 
-    def _locate(self, rows: slice) -> Ints:
+    def _locate(self, radial: Any, rows: slice) -> None:
+        """A cell that is left out gets a `radial` past the last."""
         transmitter, terrain = self._transmitter, self._transmitter.terrain
         azimuth, distance = polar_coordinates(terrain.grid, transmitter.placed.site, rows)
         self.azimuth[rows], self.distance[rows] = azimuth, np.maximum(distance, _SHORTEST_PATH)
         self.in_range[rows] = distance <= terrain.radius
         if transmitter.sector:
             self.in_range[rows] &= transmitter.sector.contains(azimuth) | (distance < transmitter.step / 2)
-        index = np.flatnonzero(self.in_range[rows] & ~np.isnan(terrain.elevation[rows]))
-        radial = (azimuth.take(index) * (transmitter.radials / 360) + 0.5).astype(np.int64)
-        radial[radial == transmitter.radials] = 0
-        index += rows.start * terrain.grid.shape[1]
-        return (
-            radial << self._radial_shift
-            | transmitter.intervals(self.distance.take(index)) << self._index_bits
-            | index
-        )
+        nearest = radial[rows]
+        with np.errstate(invalid="ignore"):  # cells that are off the Earth
+            nearest[:] = azimuth * (transmitter.radials / 360) + 0.5
+        nearest[nearest == transmitter.radials] = 0
+        nearest[~self.in_range[rows] | np.isnan(terrain.elevation[rows])] = transmitter.radials
 
     def chunks(self) -> list[range]:
         """Runs of neighbouring radials that hold cells."""
-        by_cells = np.searchsorted(self._first, np.arange(0, len(self._keys), _CELLS_PER_CHUNK))
+        by_cells = np.searchsorted(self._first, np.arange(0, len(self._order), _CELLS_PER_CHUNK))
         by_samples = np.arange(
             0, self._transmitter.radials, max(1, _SAMPLES_PER_CHUNK // len(self._transmitter.distances))
         )
@@ -196,7 +191,10 @@ class _Cells:
     def wedge(self, radials: range) -> tuple[Ints, Wedge]:
         """The flat indices of the cells of some radials, and those cells as the model takes them."""
         transmitter, first = self._transmitter, self._first[radials.start : radials.stop + 1]
-        index = self._keys[first[0] : first[-1]] & (1 << self._index_bits) - 1
+        index, steps = self._order[first[0] : first[-1]], len(transmitter.distances)
+        keys = np.repeat(steps * np.arange(len(radials), dtype=np.int32), np.diff(first))
+        keys += transmitter.intervals(self.distance.take(index))
+        index = index.take(group_by(keys, steps * len(radials))[0])
         distance, elevation = self.distance.take(index), transmitter.terrain.elevation.take(index)
         intervals, height = transmitter.intervals(distance), transmitter.target_height
         return index, Wedge(

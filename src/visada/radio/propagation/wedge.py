@@ -26,7 +26,8 @@ class Wedge:
     clearing: float  #: round both ends, in metres
     is_patchy: bool  #: whether the clutter's height changes from place to place
     #: The ground, and any clutter, by azimuth and distance: one row of distances, or one for each azimuth.
-    sample: Callable[[Floats | Floats32, Floats | Floats32], list[Floats32]]
+    #: It takes `sample_beside_radials`'s `radials` too.
+    sample: Callable[..., list[Floats32]]
 
     radial_spacing: float  #: in degrees
     radial_azimuths: Floats
@@ -61,7 +62,7 @@ class Wedge:
 
     def sample_paths(self, x: Floats | Floats32) -> list[Floats32]:
         """The ground, and any clutter, at a row of distances along each cell's own path."""
-        layers = self.sample(self.azimuth, x)
+        layers = self.sample(self.azimuth, x, (self.radial_azimuths, self.first))
         if self.clearing:
             last_clutter = self.distance * np.float32(1 + 3e-7) - np.float32(self.clearing - ON_EDGE)
             layers[1] *= x < last_clutter[:, None]

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from visada.arrays import Floats, Floats32
+from visada.arrays import Floats, Floats32, Ints
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import Site
 from visada.terrain.grid import Grid
@@ -45,8 +45,38 @@ def sample_radials(
             ends = direct(site.lat, site.lon, azimuths[part, None], distances[part])
             ground[part] = terrain.sample(ends.lat, ends.lon)
     else:
-        steps = distances * (nodes.shape[1] // 2 / reach)
-        sample_fan(terrain.elevation, terrain.beyond, nodes, np.radians(azimuths), steps, ground)
+        per_metre = nodes.shape[1] // 2 / reach
+        sample_fan(
+            terrain.elevation, terrain.beyond, nodes, per_metre, np.radians(azimuths), distances, ground
+        )
+    return ground
+
+
+def sample_beside_radials(
+    terrain: Terrain,
+    site: Site,
+    azimuths: Floats32,
+    distances: Floats | Floats32,
+    reach: float,
+    radials: tuple[Floats, Ints],
+) -> Floats32:
+    """`sample_radials`, but quicker, for many paths that stay within about a cell of a few `radials`.
+
+    Those are their azimuths, and where each one's paths start and the last one's end. No distance may be
+    negative or over `reach`.
+    """
+    from visada.terrain.sampling.radials_kernel import sample_beside_fan
+
+    nodes = _cell_nodes(terrain.grid, site.lat, site.lon, reach)
+    if nodes is None:
+        return sample_radials(terrain, site, azimuths, distances, reach=reach)
+    (middles, first), ground = radials, np.empty_like(distances, np.float32)
+    turns = azimuths - middles.repeat(np.diff(first))
+    turns[turns > 180] -= 360  # just west of north
+    fan = np.radians(middles), first, turns.astype(np.float32) * np.float32(np.pi / 180)
+    sample_beside_fan(
+        terrain.elevation, terrain.beyond, nodes, nodes.shape[1] // 2 / reach, *fan, distances, ground
+    )
     return ground
 
 

@@ -1,48 +1,91 @@
-"""The compiled loop that samples terrain along radials."""
+"""The compiled loops that sample terrain along radials.
+
+`nodes` holds rows and columns by north and east, with the site in the middle. Azimuths are in radians, and
+`per_metre` turns distances into units of the nodes' spacing.
+"""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from visada.arrays import Floats, Floats32
-from visada.kernels import kernel
-from visada.terrain.interpolation import ON_CENTRE
+from visada.arrays import Floats, Floats32, Ints
+from visada.kernels import kernel, lean_kernel, part
+from visada.terrain.sampling.bilinear_kernel import surface_at
+
+#: Radians to the side of a radial, at which its neighbourhood is measured.
+_ASIDE = 1e-3
+_KNOTS_PER_NODE = 3
+
+
+@part
+def _cell_at(nodes: Floats, north: float, east: float) -> tuple[float, float]:
+    half, one = nodes.shape[1] // 2, np.uintp(1)
+    north, east = north + half, east + half
+    # Unsigned indices spare numba its test for negative ones.
+    i, j = np.uintp(min(int(north), 2 * half - 1)), np.uintp(min(int(east), 2 * half - 1))
+    u, v = north - i, east - j
+    a, b, c, d = (1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v
+    row = a * nodes[0, i, j] + b * nodes[0, i, j + one] + c * nodes[0, i + one, j]
+    col = a * nodes[1, i, j] + b * nodes[1, i, j + one] + c * nodes[1, i + one, j]
+    return row + d * nodes[0, i + one, j + one], col + d * nodes[1, i + one, j + one]
+
+
+@lean_kernel
+def sample_fan(
+    elevation: Floats32,
+    beyond: float,
+    nodes: Floats,
+    per_metre: float,
+    azimuths: Floats,
+    distances: Floats,
+    ground: Floats32,
+) -> None:
+    """Fill `ground` as `interpolation.bilinear` would. `distances` has one row, or one for each azimuth."""
+    for radial in range(len(azimuths)):
+        northward, eastward = per_metre * math.cos(azimuths[radial]), per_metre * math.sin(azimuths[radial])
+        along = distances[radial if len(distances) > 1 else 0]
+        for point in range(len(along)):
+            row, col = _cell_at(nodes, along[point] * northward, along[point] * eastward)
+            ground[radial, point] = surface_at(elevation, beyond, row, col)
 
 
 @kernel
-def sample_fan(
-    elevation: Floats32, beyond: float, nodes: Floats, azimuths: Floats, steps: Floats, ground: Floats32
+def sample_beside_fan(
+    elevation: Floats32,
+    beyond: float,
+    nodes: Floats,
+    per_metre: float,
+    azimuths: Floats,
+    first: Ints,
+    turns: Floats32,
+    distances: Any,
+    ground: Floats32,
 ) -> None:
-    """Fill `ground` as `interpolation.bilinear` would.
-
-    `nodes` holds rows and columns by north and east, with the site in the middle. `azimuths` are in
-    radians, and `steps` are the distances in units of the nodes' spacing: one row, or one for each.
-    """
-    rows, cols = elevation.shape
-    half, one = nodes.shape[1] // 2, np.uintp(1)
+    """The same for paths that each turn a little from a radial, and so can share its track over the grid."""
+    knots = _KNOTS_PER_NODE * (nodes.shape[1] // 2)
+    track = np.empty((knots, 2, 3))
     for radial in range(len(azimuths)):
-        northward, eastward = math.cos(azimuths[radial]), math.sin(azimuths[radial])
-        along = steps[radial if len(steps) > 1 else 0]
-        for point in range(len(along)):
-            step = along[point]
-            if point and step == along[point - 1]:
-                ground[radial, point] = ground[radial, point - 1]
-                continue
-            north, east = half + step * northward, half + step * eastward
-            # Unsigned indices spare numba its test for negative ones.
-            i, j = np.uintp(min(int(north), 2 * half - 1)), np.uintp(min(int(east), 2 * half - 1))
-            u, v = north - i, east - j
-            a, b, c, d = (1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v
-            row = a * nodes[0, i, j] + b * nodes[0, i, j + one] + c * nodes[0, i + one, j]
-            col = a * nodes[1, i, j] + b * nodes[1, i, j + one] + c * nodes[1, i + one, j]
-            row, col = row + d * nodes[0, i + one, j + one], col + d * nodes[1, i + one, j + one]
-            if not (-0.5 <= row <= rows - 0.5 and -0.5 <= col <= cols - 0.5):
-                ground[radial, point] = beyond
-                continue
-            row, col = min(max(row, 0.0), rows - 1.0), min(max(col, 0.0), cols - 1.0)
-            top, left = np.uintp(int(row + ON_CENTRE)), np.uintp(int(col + ON_CENTRE))
-            down, across = row - top, col - left
-            bottom, right = top + np.uintp(down > ON_CENTRE), left + np.uintp(across > ON_CENTRE)
-            upper = elevation[top, left] + (elevation[top, right] - elevation[top, left]) * across
-            lower = elevation[bottom, left] + (elevation[bottom, right] - elevation[bottom, left]) * across
-            ground[radial, point] = upper + (lower - upper) * down
+        _lay_track(nodes, azimuths[radial], track)
+        for path in range(np.uintp(first[radial]), np.uintp(first[radial + 1])):
+            for point in range(distances.shape[1]):
+                x = distances[path, point] * (per_metre * _KNOTS_PER_NODE)
+                knot, aside = np.uintp(min(int(x), knots - 1)), x * turns[path]
+                row = track[knot, 0, 0] + x * track[knot, 0, 1] + aside * track[knot, 0, 2]
+                col = track[knot, 1, 0] + x * track[knot, 1, 1] + aside * track[knot, 1, 2]
+                ground[path, point] = surface_at(elevation, beyond, row, col)
+
+
+@part
+def _lay_track(nodes: Floats, azimuth: float, track: Floats) -> None:
+    """From each knot to the next, the row and the column as lines in the distance along and aside."""
+    north, east = math.cos(azimuth) / _KNOTS_PER_NODE, math.sin(azimuth) / _KNOTS_PER_NODE
+    near = _cell_at(nodes, 0.0, 0.0)
+    for knot in range(1, len(track) + 1):
+        far = _cell_at(nodes, knot * north, knot * east)
+        beside = _cell_at(nodes, knot * (north - _ASIDE * east), knot * (east + _ASIDE * north))
+        for axis in range(2):
+            line = track[knot - 1, axis]
+            line[1], line[2] = far[axis] - near[axis], (beside[axis] - far[axis]) / (knot * _ASIDE)
+            line[0] = far[axis] - knot * line[1]
+        near = far

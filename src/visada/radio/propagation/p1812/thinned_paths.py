@@ -38,9 +38,9 @@ def thinned_paths(wedge: Wedge, conditions: Conditions) -> Thinned:
     length, placed = wedge.distance, wedge.placed
     along = np.stack(wedge.sample(wedge.radial_azimuths, wedge.radial_distances))
 
-    curvatures = [0.0, conditions.curvature] + [conditions.curvature] * (len(along) > 1)
+    curvatures = [conditions.curvature] * len(along)
     curvatures += [conditions.ducting_curvature] * (conditions.time_percent < 50)
-    x = np.empty((1 + POINTS_PER_SURFACE * (len(curvatures) - 1) + LAST_STRETCH, len(length)), np.float32)
+    x = np.empty((1 + POINTS_PER_SURFACE * len(curvatures) + LAST_STRETCH, len(length)), np.float32)
     cells = np.empty((LATITUDE + 1, len(length)), np.float32)
     cells[:AREA] = length, wedge.elevation, wedge.target_altitude
     cells[SPACING], cells[LATITUDE] = length / wedge.intervals.astype(np.float32), _middle_latitudes(wedge)

@@ -15,11 +15,12 @@ from visada.arrays import Floats, Floats32, Ints
 from visada.kernels import kernel, part
 from visada.radio.propagation.hull import add_to_hull, seen_from
 
-#: For each curved surface: two points at the site's horizon (or, on a clear path, at the point deepest in the
-#: Fresnel zone), two at the target's, and the highest between them. The flat one gives only its highest.
+#: For each surface: two points at the site's horizon (or, on a clear path, at the point deepest in the
+#: Fresnel zone), two at the target's, and the highest between them. One more, the first of all, is where
+#: the ground would stand highest over the ray without curvature.
 POINTS_PER_SURFACE = 5
-#: Surfaces are the bare ground without curvature, the same with it, and then any with clutter on top.
-FLAT, BARE = 0, 1
+#: Surfaces are the bare ground, and then any with clutter on top or with another curvature.
+BARE = 0
 #: What is known of each cell: as in a `Span`, then its profile's step, and the latitude of its middle.
 LENGTH, ELEVATION, ALTITUDE, AREA, MOMENT, SPACING, LATITUDE = range(7)
 # A point this close to the deepest so far is not worth finding: 1 % of the diffraction parameter.
@@ -58,7 +59,7 @@ def thin_profiles(
     distances
         [point, cell]. The points that the surfaces leave over go to the last stretch before the cell.
     """
-    samples, picked = radials.shape[2], 1 + POINTS_PER_SURFACE * (len(curvatures) - 1)
+    samples, picked = radials.shape[2], 1 + POINTS_PER_SURFACE * len(curvatures)
     stretch, leaves = len(distances) - picked, 1
     while leaves < samples:
         leaves *= 2
@@ -79,67 +80,63 @@ def thin_profiles(
                 for i in range(used):
                     y[i] += radials[1, radial, i]
             y[0], hull[0], top, added, deepest, has_tree = 0.0, 0, 0, 0, 1, False
-            for cell in range(start, stop):
+            for cell in range(np.uintp(start), np.uintp(stop)):
                 last, length = intervals[cell] - left_out - 1, np.float64(cells[LENGTH, cell])
-                steps, near, far, highest = length / step, 1, 1, 1
+                steps, near, far, highest, over_ray = length * (1 / step), 1, 1, 1, 1
                 if last >= 1 and not np.isnan(cells[AREA, cell]):
                     while added < last:
                         added += 1
                         top = add_to_hull(hull, top, y, added)
-                        level = top > 1 and ground[added] == ground[hull[top - 1]]
+                        level = (top > 1) & (ground[added] == ground[hull[top - 1]])
                         level_from[top] = level_from[top - 1] if level else top
-                    end = cells[ALTITUDE, cell] - altitude - length**2 * (curvatures[surface] / 2)
-                    near = highest = hull[1]
-                    if surface == FLAT:
-                        highest = hull[_highest_over(hull, top, y, end / steps)]
-                    else:
-                        corner = seen_from(hull, top, y, steps, end)
-                        far = hull[corner]
-                        if y[near] * steps <= end * near:
-                            if not has_tree:
-                                _plant(slopes, y, used)
-                                has_tree = True
-                            near = deepest = _deepest(
-                                slopes, last, steps, end / steps, harmless * step / steps, deepest
-                            )
-                        elif surface == BARE:
-                            slope = (
-                                _fitted_slope(ground[0], cells[ELEVATION, cell], length, cells, cell) * step
-                            )
-                            highest = _roughest(hull, level_from, corner, ground, slope)
-                _note(distances, cell, surface, near, far, highest, steps, intervals[cell], length)
-        for cell in range(start, stop):
-            for back in range(stretch):
-                distances[picked + back, cell] = (
-                    max(intervals[cell] - back - 1, 1) * cells[LENGTH, cell] / intervals[cell]
-                )
+                    rise = cells[ALTITUDE, cell] - altitude
+                    end = rise - length**2 * (curvatures[surface] / 2)
+                    corner = seen_from(hull, top, y, steps, end)
+                    far = hull[corner]
+                    near = highest = over_ray = hull[1]
+                    if y[near] * steps <= end * near:
+                        if not has_tree:
+                            _plant(slopes, y, used)
+                            has_tree = True
+                        near = deepest = _deepest(
+                            slopes, last, steps, end / steps, harmless * step / steps, deepest
+                        )
+                        over_ray = hull[_nearest_line(hull, top, y, end / steps)]
+                    elif surface == BARE:
+                        slope = _fitted_slope(ground[0], cells[ELEVATION, cell], length, cells, cell) * step
+                        highest, over_ray = _highest_over(
+                            hull, level_from, corner, ground, (slope, rise / steps)
+                        )
+                _note(distances, cells, cell, surface, (near, far, highest, over_ray), steps, intervals[cell])
+        for back in range(stretch):
+            for cell in range(np.uintp(start), np.uintp(stop)):
+                distances[picked + back, cell] = max(intervals[cell] - back - 1, 1) * cells[SPACING, cell]
 
 
 @part
 def _note(
     distances: Any,
+    cells: Any,
     cell: int,
     surface: int,
-    near: int,
-    far: int,
-    highest: int,
+    samples: tuple[int, int, int, int],
     steps: Any,
     intervals: int,
-    length: Any,
 ) -> None:
     """Store the points of a cell's own profile that stand for these samples of the radial.
 
     A crest falls between two of them, and either may be the higher.
     """
-    scale, spacing, final = intervals / steps, length / intervals, intervals - 1.0
-    column = POINTS_PER_SURFACE * surface
-    distances[column, cell] = min(np.rint(highest * scale), final) * spacing
-    if surface != FLAT:
-        before_near, before_far = np.floor(near * scale), np.floor(far * scale)
-        distances[column - 4, cell] = min(before_near, final) * spacing
-        distances[column - 3, cell] = min(before_near + 1, final) * spacing
-        distances[column - 2, cell] = min(before_far, final) * spacing
-        distances[column - 1, cell] = min(before_far + 1, final) * spacing
+    (near, far, highest, over_ray), row = samples, POINTS_PER_SURFACE * surface
+    scale, spacing, final = intervals / steps, cells[SPACING, cell], intervals - 1.0
+    before_near, before_far = np.floor(near * scale), np.floor(far * scale)
+    if surface == BARE:
+        distances[0, cell] = min(np.rint(over_ray * scale), final) * spacing
+    distances[row + 1, cell] = min(before_near, final) * spacing
+    distances[row + 2, cell] = min(before_near + 1, final) * spacing
+    distances[row + 3, cell] = min(before_far, final) * spacing
+    distances[row + 4, cell] = min(before_far + 1, final) * spacing
+    distances[row + 5, cell] = min(np.rint(highest * scale), final) * spacing
 
 
 @part
@@ -148,7 +145,7 @@ def _sum_moments(
 ) -> None:
     """`smooth_surface.moments` for a radial's cells; NaN if ground is missing before the last stretch."""
     added, sums = 0, (0.0, 0.0)
-    for cell in range(start, stop):
+    for cell in range(np.uintp(start), np.uintp(stop)):
         while added < intervals[cell] - stretch - 1:
             added += 1
             sums = _add_strip(sums, (added - 1) * step, ground[added - 1], added * step, ground[added])
@@ -167,8 +164,8 @@ def _add_strip(sums: tuple[float, float], x0: Any, z0: Any, x1: Any, z1: Any) ->
 
 
 @part
-def _highest_over(hull: Any, top: int, y: Any, slope: float) -> int:
-    """The corner that stands highest over a line of this slope."""
+def _nearest_line(hull: Any, top: int, y: Any, slope: float) -> int:
+    """The corner that comes nearest to a line of this slope that passes over them all."""
     low, high = 1, top
     while low < high:
         half = (low + high) >> 1
@@ -188,18 +185,22 @@ def _fitted_slope(elevation: Any, target_elevation: Any, length: float, cells: A
 
 
 @part
-def _roughest(hull: Any, level_from: Any, corner: int, ground: Any, slope: float) -> Any:
-    """The sample between the horizons that stands highest over a line drawn without curvature.
+def _highest_over(
+    hull: Any, level_from: Any, corner: int, ground: Any, slopes: tuple[Any, Any]
+) -> tuple[Any, Any]:
+    """The samples between the horizons that stand highest over each of two lines drawn without curvature.
 
-    It is a corner of the curved hull. So is every sample of a sea, but only the ends of a level run can win.
+    They are corners of the curved hull. So is every sample of a sea, but only a level run's ends can win.
     """
-    best, greatest = 0, -np.inf
+    best, other, greatest, other_greatest = 0, 0, -np.inf, -np.inf
     while corner >= 1:
         i = hull[corner]
-        if ground[i] - slope * i > greatest:
-            best, greatest = i, ground[i] - slope * i
+        if ground[i] - slopes[0] * i > greatest:
+            best, greatest = i, ground[i] - slopes[0] * i
+        if ground[i] - slopes[1] * i > other_greatest:
+            other, other_greatest = i, ground[i] - slopes[1] * i
         corner = min(corner - 1, level_from[corner])
-    return best
+    return best, other
 
 
 @part

@@ -87,6 +87,8 @@ def test_cells_without_an_answer_are_not_blamed_on_missing_terrain(sample_dem):
         (elementary.log10, np.linspace(0.5, 2, 300)),
         (elementary.cube_root, np.geomspace(1e-9, 1e15, 300)),
         (elementary.exp, np.linspace(-60, 60, 300)),
+        (elementary.arctan, np.sinh(np.linspace(-8, 8, 301))),
+        (elementary.tanh, np.sinh(np.linspace(-8, 8, 301))),
         (elementary.cos_sin, np.linspace(0, math.pi, 300)),
     ],
 )

@@ -7,7 +7,7 @@ import pytest
 
 import visada
 from tests.air.airs import INVERSION
-from tests.visibility.landscapes import LAT, LON, local_dem, middle
+from tests.visibility.landscapes import LAT, LON, hills, local_dem, middle
 from visada import Site
 from visada.geodesy import direct
 
@@ -150,3 +150,19 @@ def test_it_can_be_cancelled_limited_and_pickled(sample_dem):
         visada.panorama(sample_dem, SUMMIT, progress=lambda done: 1 / (done < 0.3))
     with pytest.raises(visada.TooLargeError, match="--max-memory leaves"):
         visada.panorama(visada.open_dem(sample_dem, max_memory="5MB"), SUMMIT, sector=(0, 10))
+
+
+@pytest.mark.filterwarnings("ignore::visada.MissingTerrainWarning")
+@pytest.mark.parametrize(
+    "options", [{}, {"air": INVERSION}, {"vertical_sector": (0.5, 2)}, {"vertical_sector": (-3, -1)}]
+)
+def test_passing_over_hidden_ground_changes_nothing(tmp_path, monkeypatch, options):
+    elevation = np.maximum(hills((301, 301), 3, relief=20) - 300, 0)
+    elevation[60:64, 200:204] = np.nan
+    dem = local_dem(tmp_path / "hills.tif", elevation, 200)
+    asked = {"sector": (20, 60), "angular_resolution": 0.1, "radius": 40_000, **options}
+    quick = visada.panorama(dem, middle(height=40), **asked)
+    monkeypatch.setattr("visada.visibility.panorama.rays._BOUNDS_EVERY", 0)
+    whole = visada.panorama(dem, middle(height=40), **asked)
+    for name in ("angle", "distance", "elevation", "cut_short", "image"):
+        np.testing.assert_allclose(getattr(quick, name) * 1.0, getattr(whole, name), rtol=1e-6, atol=1e-9)

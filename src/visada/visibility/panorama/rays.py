@@ -113,7 +113,7 @@ class Eye:
             np.empty(len(fan.least)),
             np.empty(hits.shape[1] + 1, np.int64),
         )
-        while not look_along(*asked, Room(*np.empty((3, samples)), *others), found, cut_short, hits):
+        while not look_along(*asked, Room._make((*np.empty((3, samples)), *others)), found, cut_short, hits):
             samples *= 4
         return Skyline(np.degrees(np.arctan(found[0])), found[1], found[2], cut_short)
 

@@ -25,6 +25,8 @@ BARE = 0
 LENGTH, ELEVATION, ALTITUDE, AREA, MOMENT, SPACING, LATITUDE = range(7)
 # A point this close to the deepest so far is not worth finding: 1 % of the diffraction parameter.
 _CLOSE_ENOUGH = 0.98
+# A path that clears its radial may yet be blocked beside it, most often at one of these.
+_LAST_CORNERS = 8
 
 
 @kernel
@@ -93,7 +95,7 @@ def thin_profiles(
                     end = rise - length**2 * (curvatures[surface] / 2)
                     corner = seen_from(hull, top, y, steps, end)
                     far = hull[corner]
-                    near = highest = over_ray = hull[1]
+                    near, highest, lowest = hull[1], hull[1], 1
                     if y[near] * steps <= end * near:
                         if not has_tree:
                             _plant(slopes, y, used)
@@ -101,12 +103,12 @@ def thin_profiles(
                         near = deepest = _deepest(
                             slopes, last, steps, end / steps, harmless * step / steps, deepest
                         )
-                        over_ray = hull[_nearest_line(hull, top, y, end / steps)]
+                        lowest = max(top - _LAST_CORNERS, 1)
                     elif surface == BARE:
                         slope = _fitted_slope(ground[0], cells[ELEVATION, cell], length, cells, cell) * step
-                        highest, over_ray = _highest_over(
-                            hull, level_from, corner, ground, (slope, rise / steps)
-                        )
+                        highest = _highest_over(hull, level_from, 1, corner, ground, slope)
+                    if surface == BARE:
+                        over_ray = _highest_over(hull, level_from, lowest, top, ground, rise / steps)
                 _note(distances, cells, cell, surface, (near, far, highest, over_ray), steps, intervals[cell])
         for back in range(stretch):
             for cell in range(np.uintp(start), np.uintp(stop)):
@@ -164,20 +166,6 @@ def _add_strip(sums: tuple[float, float], x0: Any, z0: Any, x1: Any, z1: Any) ->
 
 
 @part
-def _nearest_line(hull: Any, top: int, y: Any, slope: float) -> int:
-    """The corner that comes nearest to a line of this slope that passes over them all."""
-    low, high = 1, top
-    while low < high:
-        half = (low + high) >> 1
-        i, j = hull[half], hull[half + 1]
-        if y[j] - y[i] > slope * (j - i):
-            low = half + 1
-        else:
-            high = half
-    return low
-
-
-@part
 def _fitted_slope(elevation: Any, target_elevation: Any, length: float, cells: Any, cell: int) -> Any:
     """The slope of the line from which `ducting` measures roughness."""
     area, moment = cells[AREA, cell] / length, cells[MOMENT, cell] / length**2
@@ -185,22 +173,18 @@ def _fitted_slope(elevation: Any, target_elevation: Any, length: float, cells: A
 
 
 @part
-def _highest_over(
-    hull: Any, level_from: Any, corner: int, ground: Any, slopes: tuple[Any, Any]
-) -> tuple[Any, Any]:
-    """The samples between the horizons that stand highest over each of two lines drawn without curvature.
+def _highest_over(hull: Any, level_from: Any, lowest: int, corner: int, ground: Any, slope: Any) -> Any:
+    """The sample between two corners that stands highest over a line drawn without curvature.
 
-    They are corners of the curved hull. So is every sample of a sea, but only a level run's ends can win.
+    It is a corner of the curved hull. So is every sample of a sea, but only the ends of a level run can win.
     """
-    best, other, greatest, other_greatest = 0, 0, -np.inf, -np.inf
-    while corner >= 1:
+    best, greatest = 0, -np.inf
+    while corner >= lowest:
         i = hull[corner]
-        if ground[i] - slopes[0] * i > greatest:
-            best, greatest = i, ground[i] - slopes[0] * i
-        if ground[i] - slopes[1] * i > other_greatest:
-            other, other_greatest = i, ground[i] - slopes[1] * i
+        if ground[i] - slope * i > greatest:
+            best, greatest = i, ground[i] - slope * i
         corner = min(corner - 1, level_from[corner])
-    return best, other
+    return best
 
 
 @part

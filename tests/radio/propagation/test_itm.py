@@ -75,10 +75,31 @@ def test_uneven_steps_are_made_even():
     assert found.path_loss_db == pytest.approx(link(np.interp(fine, x, HILLS), 100).path_loss_db, abs=1e-6)
 
 
-def test_clutter_is_higher_ground_between_the_antennas_and_the_summary_says_so():
-    wooded = link(clutter=15, clearing=0)
-    assert wooded.path_loss_db == link([HILLS[0], *np.add(HILLS[1:-1], 15), HILLS[-1]]).path_loss_db
-    assert "".join(summary(wooded)).count("clutter counted as higher ground") == 1
+@pytest.mark.filterwarnings("ignore:.*less sure")
+@pytest.mark.parametrize("frequency", [25e6, 868e6])
+def test_a_wall_adds_the_loss_of_a_knife_edge_and_the_summary_says_so(frequency):
+    x, ends = np.linspace(0, 2000, 21), {"frequency": frequency, "height": 200, "target_height": 200}
+    wall = Profile(x, np.zeros(21), clutter=200.0 * (x == 1000))
+    walled, bare = visada.link(wall, model="itm", **ends), link(np.zeros(21), 100, **ends)
+    # At grazing J = 6.03 dB, to which Bullington's correction adds (1 - exp(-J / 6)) (10 + 0.02 km).
+    assert (added := walled.path_loss_db - bare.path_loss_db) == pytest.approx(12.4, abs=0.1)
+    assert f"+ diffraction by clutter {added:.1f} + variability" in "".join(summary(walled))
+
+
+@pytest.mark.filterwarnings("ignore:.*less sure")
+@pytest.mark.parametrize("length", [1000, 3000, 10_000])
+@pytest.mark.parametrize("relief", [0, 10])
+def test_a_forest_costs_the_same_on_any_cells(length, relief):
+    def loss(cell, **clutter):
+        x = np.linspace(0, length, -(-length // cell) + 1)
+        return link(
+            100 + relief * np.sin(x / 400), x[1], frequency=868e6, target_height=1.5, **clutter
+        ).path_loss_db
+
+    wooded = [loss(cell, clutter=15) for cell in (5, 10, 30, 60, 90)]
+    assert np.ptp(wooded) < 1
+    assert wooded[2] > loss(30) + 3
+    assert loss(30, clutter=0, clearing=100) == pytest.approx(loss(30), abs=1e-6)
 
 
 def test_the_air_sets_the_earths_radius_in_place_of_n0():

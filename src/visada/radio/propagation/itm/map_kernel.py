@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from visada.arrays import Floats, Floats32, Ints
-from visada.errors import TooLargeError
 from visada.kernels import compile_too, lean_kernel
 from visada.radio.propagation import elementary_kernels  # noqa: F401 (the formulas compile with these)
 from visada.radio.propagation.itm import cautions, diffraction, loss, troposcatter, two_rays, variability
@@ -21,78 +20,44 @@ from visada.radio.propagation.itm.map_geometry import (
 from visada.radio.propagation.itm.variability import Statistics
 from visada.radio.propagation.itm.wave import Wave
 from visada.radio.propagation.wedge import UNANSWERED, Wedge, WedgeLosses
-from visada.units import format_length
 
 compile_too(cautions, diffraction, loss, troposcatter, two_rays, variability)
 
-_LAST_STRETCH, _PATCHY_STRETCH, _MOST_CLEARED = 5, 16, 500
-# A few trees decide the irregularity of a short path, so those of up to so many steps are sampled whole.
-_WHOLE_PATHS = (32, 64, 96, 128)
+#: How many steps before each cell are sampled on its own path.
+_LAST_STRETCH = 5
 
 
 def wedge_losses(
     wedge: Wedge, wave: Wave, asked: Statistics, refractivity: tuple[float, bool], curvature: float
 ) -> WedgeLosses:
-    """The loss to each cell. `curvature` is only for the angle at which the signal leaves."""
-    last = _last_stretch(wedge)
-    if not wedge.is_patchy:
-        return _losses(wedge, last, wave, asked, refractivity, curvature)
-    size = len(wedge.distance)
-    found = WedgeLosses(np.empty(size, np.float32), np.empty(size, np.float32), np.empty(size, np.uint16))
-    groups = np.searchsorted(_WHOLE_PATHS, wedge.intervals)
-    for group in np.unique(groups):
-        chosen = groups == group
-        part = _losses(wedge.only(chosen), (*_WHOLE_PATHS, last)[group], wave, asked, refractivity, curvature)
-        for whole, values in zip(found, part, strict=True):
-            whole[chosen] = values
-    return found
-
-
-def _losses(
-    wedge: Wedge, last: int, wave: Wave, asked: Statistics, refractivity: tuple[float, bool], curvature: float
-) -> WedgeLosses:
-    """With the `last` steps before each cell sampled on its own path."""
+    """The loss to each bare cell. `curvature` is only for the angle at which the signal leaves."""
     placed, turn, azimuths = wedge.placed, wedge.radial_spacing, wedge.radial_azimuths
-    bare, *clutter = wedge.sample(
-        np.r_[azimuths[0] - turn, azimuths, azimuths[-1] + turn], wedge.radial_distances
-    )
-    radials = np.asarray(sum(clutter, bare), np.float64)
+    (bare,) = wedge.sample(np.r_[azimuths[0] - turn, azimuths, azimuths[-1] + turn], wedge.radial_distances)
+    radials = bare.astype(np.float64)
     radials[:, 0] = placed.elevation
     cells = np.stack([wedge.distance, wedge.elevation, wedge.target_altitude])
     radial = np.repeat(np.arange(len(azimuths)), np.diff(wedge.first))
     aside = (wedge.azimuth - azimuths.take(radial)) / turn
     aside[aside > 1] -= 360 / turn  # just west of north
 
-    points = np.empty((len(radial), last + AT_HORIZONS), np.int32)
+    points = np.empty((len(radial), _LAST_STRETCH + AT_HORIZONS), np.int32)
     pick_points(
         radials, wedge.first, wedge.intervals, cells, wedge.step, placed.altitude, *refractivity, points
     )
     places = points * (wedge.distance / wedge.intervals)[:, None]
-    if edges := wedge.edges():
-        places = np.column_stack([places, *edges])
-    own, *clutter = wedge.sample_paths(places)
+    (own,) = wedge.sample_paths(places)
     seen = np.empty(len(radial), SEEN)
     read_profiles(
         (radials, *_running_sums(radials)),
         wedge.first,
-        (wedge.intervals, cells, aside, last, places, sum(clutter, own)),
+        (wedge.intervals, cells, aside, _LAST_STRETCH, places, own),
         (wedge.step, placed.altitude, *refractivity),
-        (np.empty(MOST_PLACES), np.empty((2, 3)), np.empty(last + 1)),
+        (np.empty(MOST_PLACES), np.empty((2, 3)), np.empty(_LAST_STRETCH + 1)),
         seen,
     )
     losses, flags = np.empty(len(radial), np.float32), np.empty(len(radial), np.uint16)
     _solve(seen, wave, asked, losses, flags)
     return WedgeLosses(losses, _launch_angles(wedge, bare[1:-1], radial, curvature), flags)
-
-
-def _last_stretch(wedge: Wedge) -> int:
-    """How many steps before each cell are sampled on its own path. Radials lack its clearing."""
-    if wedge.cleared_steps > _MOST_CLEARED:
-        raise TooLargeError(
-            f"a clearing of {format_length(wedge.clearing)} is over {_MOST_CLEARED} cells long, the limit "
-            "for maps by itm: give a smaller --clearing or a coarser --resolution"
-        )
-    return wedge.cleared_steps + (_PATCHY_STRETCH if wedge.is_patchy else _LAST_STRETCH)
 
 
 def _running_sums(radials: Floats) -> tuple[Floats, Floats]:

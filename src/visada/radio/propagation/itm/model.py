@@ -12,6 +12,7 @@ from visada import checks
 from visada.arrays import Ints
 from visada.errors import InputError
 from visada.radio.decibels import format_frequency
+from visada.radio.propagation.itm import clutter
 from visada.radio.propagation.itm.cautions import OF_OPTIONS, ROUTINE, WORDS, cautions
 from visada.radio.propagation.itm.climates import CLIMATES
 from visada.radio.propagation.itm.geometry import effective_radius, refractivity_for
@@ -39,7 +40,7 @@ _NO_ANSWER = (
 
 @dataclass(frozen=True, kw_only=True)
 class Itm(Model):
-    """Clutter has no term in it, and counts as higher ground between the antennas."""
+    """Clutter has no term in it, and adds its own diffraction loss: see `clutter`."""
 
     name, title = "itm", "Longley-Rice (ITM 1.2.2)"
     keeps_even_profiles = True
@@ -116,13 +117,14 @@ class Itm(Model):
             return Losses(math.nan, free_space_loss(path.length, self.wave))
         heights = path.altitude - path.elevation, path.target_altitude - path.target_elevation
         near, far = (round(float(height), 9) for height in heights)
-        geometry = geometry_of(path, ground, spacing, (near, far), *self.refractivity)
+        geometry = geometry_of(ground, spacing, (near, far), *self.refractivity)
         loss = path_loss(geometry, self.wave, self.statistics)
         if math.isnan(loss.total):
             self.warn(f"has no answer for this path, since {_NO_ANSWER}")
             return Losses(math.nan, loss.free_space)
         flags = cautions(geometry, self.wave, self.statistics)
         self._warn_of(flags & ~ROUTINE)
+        clutter_db = clutter.loss_on_path(self, path)
         details = {
             "region": REGIONS[loss.region],
             "reference_db": loss.reference,
@@ -131,16 +133,22 @@ class Itm(Model):
             "effective_heights_m": [geometry.site.effective_height, geometry.target.effective_height],
             "horizons_m": [geometry.site.horizon, geometry.target.horizon],
             "horizon_angles_mrad": [1000 * geometry.site.angle, 1000 * geometry.target.angle],
-            "clutter_as_ground": path.clutter is not None and bool(path.clutter.any()),
+            "clutter_db": clutter_db,
+            "clutter_as_ground": False,
             "flags": flags,
             "cautions": _words(flags),
         }
-        return Losses(loss.total, loss.free_space, details={"itm": details})
+        return Losses(loss.total + clutter_db, loss.free_space, details={"itm": details})
 
     def map_losses(self, wedge: Wedge) -> WedgeLosses:
         from visada.radio.propagation.itm.map_kernel import wedge_losses  # a link needs no numba
 
-        return wedge_losses(wedge, self.wave, self.statistics, self.refractivity, self.curvature)
+        found = wedge_losses(
+            clutter.bared(wedge), self.wave, self.statistics, self.refractivity, self.curvature
+        )
+        if self.given & _CLUTTER:
+            return found._replace(loss=found.loss + clutter.loss_in_wedge(self, wedge))
+        return found
 
     def map_cautions(self, counts: Ints) -> Mapping[str, float]:
         flags, cells = np.flatnonzero(counts), counts.sum()
@@ -171,7 +179,7 @@ class Itm(Model):
             f"{CLIMATES[self.climate].name} climate",
             "ground {:g} and {:g} S/m".format(*self.ground),
             f"N0 {self.n0:g}" if self.usual_air else "rays bent as by the air",
-            *["clutter counted as higher ground"] * bool(self.given & _CLUTTER),
+            *["clutter adds its diffraction loss by P.1812"] * bool(self.given & _CLUTTER),
         ]
 
     def _shares(self) -> list[str]:
@@ -184,14 +192,11 @@ class Itm(Model):
     def explain(self, losses: Losses) -> str:
         found = losses.details["itm"]
         by = "within the smooth Earth's horizon" if found["region"] == REGIONS[0] else f"by {found['region']}"
-        statistics = losses.total - losses.free_space - found["reference_db"]
+        statistics = losses.total - losses.free_space - found["reference_db"] - found["clutter_db"]
         words = f"free space {losses.free_space:.1f} + terrain {found['reference_db']:.1f} ({by}) "
+        words += f"+ diffraction by clutter {found['clutter_db']:.1f} " * (found["clutter_db"] >= 0.05)
         words += f"{'-' if statistics <= -0.05 else '+'} variability {abs(statistics):.1f} dB"
-        notes = ["clutter counted as higher ground"] * (
-            found["clutter_as_ground"] and not self.given & _CLUTTER
-        )
-        notes += found["cautions"]
-        return "; ".join([words, *notes])
+        return words + f" (less sure, since {' and '.join(found['cautions'])})" * bool(found["cautions"])
 
 
 def _words(flags: int) -> list[str]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from visada.arrays import Floats, Ints
+from visada.arrays import Floats
 from visada.radio.propagation.itm.geometry import (
     MOST_PLACES,
     Geometry,
@@ -25,42 +25,30 @@ from visada.radio.propagation.paths import Paths, is_even
 _MOST_STEPS = 100_000
 
 
-def _points(path: Paths) -> tuple[Floats, Floats]:
-    """The distances, and the altitudes of the ground with its clutter."""
-    top = path.ground if path.clutter is None else path.ground + path.clutter
-    return np.r_[0, path.x, path.length], np.r_[path.elevation, top, path.target_elevation]
-
-
 def even_profile(path: Paths) -> tuple[Floats, float]:
-    """The ground with its clutter at equal steps, and their length."""
-    x, ground = _points(path)
+    """The bare ground at equal steps, and their length."""
+    x, ground = np.r_[0, path.x, path.length], np.r_[path.elevation, path.ground, path.target_elevation]
     if not is_even(x):
         steps = round(path.length / np.diff(x).max())
-        if not _edges_among(x, steps).size:
+        if not _is_even_but_for_edges(x, steps):
             steps = min(math.ceil(path.length / np.quantile(np.diff(x), 0.25)), _MOST_STEPS)
         ground = np.interp(np.linspace(0, path.length, steps + 1), x, ground)
     # Rounding gives back the step as it was written, whose last bit can matter: see `geometry`.
     return ground, float(f"{path.length / (len(ground) - 1):.12g}")
 
 
-def _edges_among(x: Floats, steps: int) -> Ints:
-    """The one or two points by which a profile differs from equal steps: the edges of its clearings."""
+def _is_even_but_for_edges(x: Floats, steps: int) -> bool:
+    """Whether a profile differs from equal steps only by one or two points: the edges of its clearings."""
     place = x * (steps / x[-1])
-    between = np.flatnonzero(abs(place - np.rint(place)) > 1e-4)
-    return between if len(between) <= 2 and 0 < len(x) - 1 - steps <= 2 else between[:0]
+    return 0 < np.count_nonzero(abs(place - np.rint(place)) > 1e-4) <= 2 and 0 < len(x) - 1 - steps <= 2
 
 
 def geometry_of(
-    path: Paths,
-    ground: Floats,
-    spacing: float,
-    heights: tuple[float, float],
-    refractivity: float,
-    at_sea_level: bool,
+    ground: Floats, spacing: float, heights: tuple[float, float], refractivity: float, at_sea_level: bool
 ) -> Geometry:
     """For antennas at these `heights`, and a `refractivity` that is either at sea level or at the surface.
 
-    `ground` and `spacing` are those of `even_profile`. The edge of a clearing may be a horizon too.
+    `ground` and `spacing` are those of `even_profile`.
     """
     steps = len(ground) - 1
     length = steps * spacing
@@ -74,10 +62,7 @@ def geometry_of(
     strides = np.full(steps - 1, spacing)
     from_site, from_target = np.cumsum(strides), np.cumsum(np.append(length, -strides))[1:]
     near, far = float(ground[0]) + heights[0], float(ground[-1]) + heights[1]
-    x, top = _points(path)
-    edges = _edges_among(x, steps)
-    from_site, from_target = np.append(from_site, x[edges]), np.append(from_target, length - x[edges])
-    top = np.append(ground[1:-1], top[edges])
+    top = ground[1:-1]
     site = _terminal(heights[0], top - near, from_site, far - near, length, radius)
     target = _terminal(heights[1], top - far, from_target, near - far, length, radius)
 

@@ -7,6 +7,7 @@ import rasterio
 import visada
 from tests.many.builders import spread
 from visada import InputError, Site, coverage
+from visada.report.coverages import scene
 
 NODE, GATEWAY = "Node,36.6,-84.15,30,", "Gateway,36.5858,-84.2667,30,"
 SITES = [Site(36.55, -84.24, height=30), Site(36.56, -84.22, height=20), Site(36.54, -84.22, height=50)]
@@ -134,3 +135,37 @@ def test_a_table_of_links_takes_the_new_options_as_columns(cli, sample_dem, tmp_
         "availability_percent",
     )
     assert all(row[key] and row[key] == alone[key] for key in keys)
+
+
+@pytest.mark.filterwarnings("ignore:.*hemmed in")
+def test_on_a_map_each_site_hears_by_its_own_sensitivity_and_the_picture_shows_that(dem, table):
+    radios = {
+        "radius": 2000,
+        "frequency": 433e6,
+        "power_dbm": 30,
+        "sensitivity_dbm": -90,
+        "return_power_dbm": 20,
+    }
+    result = coverage(dem, table("sensitivity", NODE + "-70dBm", GATEWAY + "-95dBm"), **radios)
+    assert [site.levels[0].power_dbm for site in result.sites] == [-70 + 10, -95 + 10]
+    assert np.isnan(result.levels[0].power_dbm)
+    picture = scene(result).painted()
+    np.testing.assert_array_equal(np.isfinite(picture.values), result.count > 0)
+    assert picture.paint.below_label == "Not served both ways"
+
+
+@pytest.mark.parametrize(("model", "time", "words"), [("itm", 99, "twice"), ("p1812", 10, "too optimistic")])
+def test_availability_from_another_signal_than_the_median_is_doubted(dem, model, time, words):
+    with pytest.warns(visada.ModelWarning, match=f"with --time {time} it .*{words}"):
+        visada.link(dem, SITES[0], SITES[2], frequency=5e9, model=model, time_percent=time, rain="K")
+
+
+def test_a_column_of_models_is_not_dropped_in_silence(tmp_path, recwarn):
+    def read(model):
+        (tmp_path / "links.csv").write_text(f"lat,lon,lat2,lon2,Model\n36.5,-84.2,36.6,-84.2,{model}")
+        visada.read_links(tmp_path / "links.csv")
+
+    read("PowerBeam")
+    assert not recwarn
+    with pytest.warns(visada.TableWarning, match="the column 'Model' was not used.*give --model"):
+        read("ITM")

@@ -61,7 +61,7 @@ def coverage(
     <Coverage from 36.485, -84.2308: 28.3 km² served at 30 dBµV/m>
     """
     checked = CoverageOptions.of(**with_table_read(options))
-    site = given.one_or_many(site, _overrides)
+    site = given.one_or_many(site, lambda: _overrides(checked))
     if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
         return analysis.coverage(as_dem(dem), one_site(site, height, altitude), checked, progress)
     from visada.many.coverages import many_coverages
@@ -72,8 +72,8 @@ def coverage(
     return many_coverages(opened, sites_on(opened, site, height, altitude), checked, running)
 
 
-def _overrides() -> Collection[str]:
+def _overrides(options: CoverageOptions) -> Collection[str]:
     from visada.inputs.sites.columns import OVERRIDE_NAMES
-    from visada.many.coverages import NOT_OF_MAPS
+    from visada.many.coverages import columns_of_maps
 
-    return [key for key in OVERRIDE_NAMES if key not in NOT_OF_MAPS]
+    return columns_of_maps(OVERRIDE_NAMES, options)

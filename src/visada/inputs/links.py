@@ -11,6 +11,7 @@ from visada.inputs import frames
 from visada.inputs.measured import MEASURED_TITLES, read_measured
 from visada.inputs.sites.angles import Angles
 from visada.inputs.sites.columns import LINK_OVERRIDES, Overrides, override_titles
+from visada.inputs.sites.common_options import note_common_options
 from visada.inputs.sites.heights import Heights
 from visada.inputs.sites.names import GROUND_TITLES
 from visada.inputs.sites.positions import POSITION_NAMES
@@ -74,6 +75,7 @@ def read_links(
             table.column(key)  # a doubled column is the file's fault, not each row's
     ends = _end_reader(table, "", site), _end_reader(table, "target_", None)
     absent = [key for key in ("target_height", "height", "measured", *LINK_OVERRIDES) if key not in table]
+    note_common_options(table)
     warn_of_unused(table, unused_columns(table), absent)
     overrides = Overrides(table, LINK_OVERRIDES)
 

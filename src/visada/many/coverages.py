@@ -194,12 +194,21 @@ class Coverages(ManyMaps):
 
     @cached_property
     def levels(self) -> tuple[Level, ...]:
-        """The thresholds from the strongest down, each with the area that at least one site serves."""
-        area = self.internal.run.common_map.area_km2
-        return tuple(
-            replace(level, area_km2=area(lambda cells, rank=rank: served(cells, rank)))  # type: ignore[misc]
-            for rank, level in enumerate(self.internal.levels)
-        )
+        """The thresholds from the strongest down, each with the area that at least one site serves.
+
+        That of both ways is NaN if it differs from site to site.
+        """
+        run, levels = self.internal.run, []
+        for rank, level in enumerate(self.internal.levels):
+            if level.name == BOTH_WAYS:
+                own = [Level(**run.record(place)["levels"][rank]) for place in run.mapped]
+                field, power = (
+                    _shared([each.field_dbuv_m for each in own]),
+                    _shared([each.power_dbm for each in own]),
+                )
+                level = Level(BOTH_WAYS, field, power)
+            levels.append(replace(level, area_km2=run.common_map.area_km2(partial(served, rank=rank))))
+        return tuple(levels)
 
     @cached_property
     def computed_area_km2(self) -> float:
@@ -232,9 +241,31 @@ def served(cells: Planes, rank: int) -> Bools:
     return np.asarray(cells["served"] & (1 << rank) != 0)
 
 
+def _shared(decibels: Sequence[float]) -> float:
+    return decibels[0] if decibels and max(decibels) - min(decibels) < 1e-6 else np.nan
+
+
+def columns_of_maps(keys: Sequence[str], options: CoverageOptions) -> list[str]:
+    """Those of a list's columns that a map has a use for."""
+    heard = ["sensitivity_dbm"] * bool(options.given.keys() & _WAY_BACK)
+    return [key for key in keys if key in heard or key not in NOT_OF_MAPS]
+
+
+def as_listeners(sites: Sites, options: CoverageOptions) -> Sites:
+    """As in a pair, a site's `sensitivity` is its own as a receiver, and counts on any way back."""
+
+    def moved(own: Mapping[str, Any]) -> Mapping[str, Any]:
+        if "sensitivity_dbm" not in own or not {*own, *options.given} & {*_WAY_BACK}:
+            return own
+        rest = dict(own)
+        return {"return_sensitivity_dbm": rest.pop("sensitivity_dbm")} | rest
+
+    return replace(sites, overrides=tuple(map(moved, sites.overrides)))
+
+
 def many_coverages(dem: Dem, sites: Sites, options: CoverageOptions, running: Running) -> Coverages:
     """Each site's coverage, under `options` and its own."""
-    sites = keeping(sites, lambda key: key not in NOT_OF_MAPS)
+    sites = keeping(as_listeners(sites, options), lambda key: key not in NOT_OF_MAPS)
     settings, levels = in_common(settings_and_levels, sites, options)
     ways_back = [own for own in sites.overrides if own.keys() & _WAY_BACK]
     if ways_back and not settings.budget.has_way_back:

@@ -39,6 +39,7 @@ VALUES = {
 _LEVEL_COLORS = ("#d7191c", "#ff8c1a", "#f781bf", "#8c510a", "#111111", "#56b4e9")
 # A viewshed's purple would pass for a weak signal.
 UNKNOWN_COLOR = "#8d8580"
+_MOST_CAUTIONS = 2
 _NO_LEVELS = "only the contours of levels: give --level, or write a .tif, a .kmz or a picture"
 
 
@@ -107,9 +108,7 @@ def summary(result: Coverage) -> list[str]:
         causes += ["where the model has no answer"] * bool(unanswered)
         lines.append(f"Unknown: {format_area(result.unknown_area_km2)}, {', or '.join(causes)}")
     lines += _what_clutter_costs(result)
-    common = {words: share for words, share in result.internal.cautions.items() if share >= 0.01}
-    if cautions := [f"{words} ({100 * share:.0f} % of cells)" for words, share in common.items()]:
-        lines.append(f"The model is less sure where {'; '.join(cautions)}")
+    lines += _cautions(result)
     lines += [result.internal.optimism] * bool(result.internal.optimism)
     lines += [NOT_OFFICIAL] * is_broadcast(result.levels, result.internal.settings)
     lines += ["Give --level for the area served and its contour."] * (not result.levels)
@@ -121,6 +120,16 @@ def summary(result: Coverage) -> list[str]:
         *settings_summary(result.internal.settings, is_map=True),
         *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
     ]
+
+
+def _cautions(result: Coverage) -> list[str]:
+    """The commonest few. In hills there are many, which the JSON lists."""
+    common = sorted(
+        (each for each in result.internal.cautions.items() if each[1] >= 0.01), key=lambda each: -each[1]
+    )
+    named = [f"{words} ({100 * share:.0f} % of cells)" for words, share in common[:_MOST_CAUTIONS]]
+    more = "; --json lists the other cases" * (len(common) > len(named))
+    return [f"The model is less sure where {' or '.join(named)}{more}"] * bool(named)
 
 
 def _what_clutter_costs(result: Coverage) -> list[str]:
@@ -185,7 +194,7 @@ def scene(
         painted=lambda: service_raster(
             result,
             terrain.grid,
-            lambda: result.field_dbuv_m >= result.levels[-1].field_dbuv_m,
+            lambda rank: result.field_dbuv_m >= result.levels[rank].field_dbuv_m,
             value,
             scale,
             colormap,
@@ -236,27 +245,34 @@ def signal_raster(
 def service_raster(
     result: Any,
     grid: Grid,
-    served: Callable[[], Bools],
+    served: Callable[[int], Bools],
     value: str | None,
     scale: tuple[float, float] | None,
     colormap: str | None,
 ) -> Raster:
-    """`signal_raster` to look at: in the levels' unit, with those marked, and clear unless `served`."""
+    """`signal_raster` to look at: in the levels' unit, with those marked, and clear unless `served`.
+
+    That takes a level's rank. It is the lowest, unless that of both ways has no one value to be marked by.
+    """
     levels: Sequence[Level] = result.levels
     value = value or ("field" if scale else usual_value(levels))
     raster = signal_raster(result, grid, value, scale, colormap or COLORMAPS[0])
     if not levels:
         return raster
     assert isinstance(raster.paint, ColorScale)
-    values, reached = raster.values, served()
     marks = [] if value == "loss" else [_mark(level, VALUES[value][0]) for level in levels]
+    least = next((rank for rank, (at, _) in enumerate(marks) if math.isnan(at)), len(levels) - 1)
+    marks = [mark for mark in marks if not math.isnan(mark[0])]
+    values, reached = raster.values, served(least)
     low, high = raster.paint.low, raster.paint.high
     if marks and not scale:
         low, top = marks[-1][0], typical_span(np.where(reached, values, np.nan), 0, 0.99)[1]
         high = 5 * math.ceil(max(top if reached.any() else low, marks[0][0] + 5, low + 10) / 5)
     shown = np.maximum(values, np.nextafter(np.float32(low), np.float32(np.inf)))
     shown[~reached & ~np.isnan(values)] = -np.inf
-    paint = ColorScale(low, high, raster.paint.colormap, True, f"Not served {served_at(levels[-1])}", marks)
+    paint = ColorScale(
+        low, high, raster.paint.colormap, True, f"Not served {served_at(levels[least])}", marks
+    )
     return replace(raster, values=shown, paint=paint)
 
 

@@ -146,9 +146,7 @@ def scene(
             return _where_served(
                 _strongest(result), reached(deciding_rank([each.name for each in result.levels]))
             )
-        return service_raster(
-            result, run.grid, partial(reached, len(result.levels) - 1), value, scale, colormap
-        )
+        return service_raster(result, run.grid, reached, value, scale, colormap)
 
     return many.scene_of(
         run,

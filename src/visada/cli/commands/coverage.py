@@ -79,12 +79,13 @@ def coverage(
         cost_of_clutter(result, progress("On bare ground"))
         return finish(result, outputs, located, **display)
     from visada.inputs.sites.columns import OVERRIDE_NAMES
-    from visada.many.coverages import NEEDS_LEVEL, NOT_OF_MAPS
+    from visada.many.coverages import NEEDS_LEVEL, as_listeners, columns_of_maps
     from visada.many.radio import in_common
 
-    sites = many.read(dem, site, [key for key in OVERRIDE_NAMES if key not in NOT_OF_MAPS])
+    common = CoverageOptions.of(**asked)
+    sites = as_listeners(many.read(dem, site, columns_of_maps(OVERRIDE_NAMES, common)), common)
     check(outputs, "Coverages", value)
-    _, levels = in_common(settings_and_levels, sites, CoverageOptions.of(**asked))
+    _, levels = in_common(settings_and_levels, sites, common)
     if value == "count" and not levels:
         raise InputError(f"--value count {NEEDS_LEVEL}")
     check_display(scale, colormap, [path for path in outputs if path.suffix.lower() != ".csv"], bool(levels))

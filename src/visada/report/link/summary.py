@@ -57,7 +57,7 @@ def _what_clutter_costs(link: Link) -> list[str]:
         dressed, bare = (
             float(model.link_losses(each).total) for each in (paths, replace(paths, clutter=None))
         )
-    return [f"Clutter on the path: {dressed - bare:.1f} dB of that loss"]
+    return [f"Clutter on the path: {dressed - bare:z.1f} dB of that loss"]
 
 
 def _path(link: Link) -> str:

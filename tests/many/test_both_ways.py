@@ -160,10 +160,11 @@ def test_availability_from_another_signal_than_the_median_is_doubted(dem, model,
         visada.link(dem, SITES[0], SITES[2], frequency=5e9, model=model, time_percent=time, rain="K")
 
 
-def test_a_column_of_models_is_not_dropped_in_silence(tmp_path, recwarn):
+@pytest.mark.parametrize("reader", [visada.read_links, visada.read_sites])
+def test_a_column_of_models_is_not_dropped_in_silence(tmp_path, recwarn, reader):
     def read(model):
-        (tmp_path / "links.csv").write_text(f"lat,lon,lat2,lon2,Model\n36.5,-84.2,36.6,-84.2,{model}")
-        visada.read_links(tmp_path / "links.csv")
+        (tmp_path / "links.csv").write_text(f"lat,lon,target,Model\n36.5,-84.2,EM76vo,{model}")
+        reader(tmp_path / "links.csv")
 
     read("PowerBeam")
     assert not recwarn

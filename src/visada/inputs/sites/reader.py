@@ -14,6 +14,7 @@ from visada.geodesy.site import LineSite, Site
 from visada.geodesy.sites import MAX_SITES, BadSite, Sites
 from visada.inputs import frames
 from visada.inputs.sites.columns import OVERRIDE_NAMES, OVERRIDES, Overrides
+from visada.inputs.sites.common_options import note_common_options
 from visada.inputs.sites.features import Features, read_geojson
 from visada.inputs.sites.heights import Heights
 from visada.inputs.sites.layers import read_layer
@@ -209,6 +210,8 @@ def _warn_of_unused(table: Table, keys: list[str]) -> None:
     ]
     if is_own(table) and any(column.title == "target_lat" for column in table.columns):
         table.left_out.append("each row is a pair, whose site was read and not its target")
+    if "frequency" in keys:
+        note_common_options(table)
     plainly_idle = {"radius", "sector", *(key for key in OVERRIDE_NAMES if OVERRIDES[key].links)} - {
         "clearing"
     }

@@ -40,7 +40,7 @@ def even_profile(path: Paths) -> tuple[Floats, float]:
 def _is_even_but_for_edges(x: Floats, steps: int) -> bool:
     """Whether a profile differs from equal steps only by one or two points: the edges of its clearings."""
     place = x * (steps / x[-1])
-    return 0 < np.count_nonzero(abs(place - np.rint(place)) > 1e-4) <= 2 and 0 < len(x) - 1 - steps <= 2
+    return 0 < int(np.sum(abs(place - np.rint(place)) > 1e-4)) <= 2 and 0 < len(x) - 1 - steps <= 2
 
 
 def geometry_of(

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from visada.arrays import Bools, Floats, Floats32, Ints
+from visada.arrays import Floats, Floats32, Ints
 from visada.terrain.sampling.placement import Placement
 from visada.terrain.sampling.profile import ON_EDGE
 
@@ -44,12 +44,6 @@ class Wedge:
     def cleared_steps(self) -> int:
         """How many steps at the end of a path may lie in the clearing."""
         return min(math.ceil(self.clearing / self.step), int(self.intervals.max()))
-
-    def only(self, chosen: Bools) -> "Wedge":
-        """With just some of its cells."""
-        names = "azimuth", "distance", "intervals", "elevation", "target_altitude"
-        first = np.r_[0, np.cumsum(chosen)][self.first]
-        return replace(self, first=first, **{name: getattr(self, name)[chosen] for name in names})
 
     def edges(self) -> list[Floats32]:
         """Where the two clearings end on each cell's path. Without them, there are no such points."""

@@ -222,3 +222,9 @@ def test_a_site_on_another_grid_is_resampled_onto_the_common_one(tmp_path):
     assert rasterio.transform.xy(views.transform, row.mean(), col.mean()) == pytest.approx(
         (18.5, 50.6), abs=0.005
     )
+
+
+def test_a_height_that_no_site_takes_is_named(dem):
+    tower = Site(36.485, -84.2308, height=30)
+    with pytest.warns(visada.TableWarning, match="the height of 5 m is not used"):
+        assert viewshed(dem, [tower], height=5, radius=500).sites[0].site.height == 30

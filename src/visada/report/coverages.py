@@ -15,18 +15,7 @@ from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN
 from visada.radio.coverage.levels import Level, deciding, deciding_rank, describe_service, served_at
 from visada.radio.decibels import format_frequency
 from visada.radio.settings import Settings
-from visada.report import many
-from visada.report.coverage import (
-    COLORMAPS,
-    NOT_OFFICIAL,
-    UNKNOWN_COLOR,
-    around,
-    check_display,
-    is_broadcast,
-    level_color,
-    service_raster,
-    signal_raster,
-)
+from visada.report import many, signal
 from visada.report.paints import UNKNOWN_PAINT
 from visada.report.radio import settings_record, shared_summary, transmitter_summary
 from visada.report.setting import air_record
@@ -99,7 +88,7 @@ def _served(result: Coverages) -> list[str]:
     whose = [f"For {name}: " * (len(notes) > 1) + note for note, name in notes.items() if note]
     lines += whose[-1:]
     if result.levels:
-        return lines + [NOT_OFFICIAL] * is_broadcast(result.levels, result.internal.settings)
+        return lines + [signal.NOT_OFFICIAL] * signal.is_broadcast(result.levels, result.internal.settings)
     return [f"Mapped {format_area(computed)} of terrain", *lines, "Give --level for the area served."]
 
 
@@ -126,7 +115,7 @@ def scene(
     colormap: str | None = None,
 ) -> Scene:
     """The strongest signal or its site, the area that each level serves, and each site with its own area."""
-    check_display(scale, colormap)
+    signal.check_display(scale, colormap)
     run = result.internal.run
 
     def raster() -> Raster:
@@ -134,7 +123,9 @@ def scene(
             return _strongest(result)
         if value == "count":
             return _count(result)
-        return signal_raster(result, run.grid, value or "field", scale, colormap or COLORMAPS[0])
+        return signal.signal_raster(
+            result, run.grid, value or "field", scale, colormap or signal.COLORMAPS[0]
+        )
 
     def reached(rank: int) -> Bools:
         return run.array(partial(served, rank=rank))
@@ -146,7 +137,7 @@ def scene(
             return _where_served(
                 _strongest(result), reached(deciding_rank([each.name for each in result.levels]))
             )
-        return service_raster(result, run.grid, reached, value, scale, colormap)
+        return signal.service_raster(result, run.grid, reached, value, scale, colormap)
 
     return many.scene_of(
         run,
@@ -174,7 +165,7 @@ def _subtitle(result: Coverages, shown: str) -> str:
     band = " to ".join(dict.fromkeys(map(format_frequency, (frequencies[0], frequencies[-1]))))
     areas = f"; {describe_service(result.levels, result.computed_area_km2)}" if result.levels else ""
     model = result.internal.settings.model.title
-    return f"{shown} at {band}{around(result.internal.settings)}{areas}; {model}. A prediction."
+    return f"{shown} at {band}{signal.around(result.internal.settings)}{areas}; {model}. A prediction."
 
 
 def _strongest(result: Coverages) -> Raster:
@@ -207,14 +198,14 @@ def _count(result: Coverages) -> Raster:
         paint = [Category(n, f"{n} site{'s' * (n > 1)}", color, 0.7) for n, color in enumerate(colors, 1)]
         paint.append(Category(0, "Not served", "#000000", 0))
         if result.unknown_area_km2:
-            paint.append(Category(COUNT_UNKNOWN, UNKNOWN_PAINT.label, UNKNOWN_COLOR, 0.45))
+            paint.append(Category(COUNT_UNKNOWN, UNKNOWN_PAINT.label, signal.UNKNOWN_COLOR, 0.45))
     return Raster("Sites that serve", result.count, result.internal.run.grid, COUNT_NOT_COMPUTED, paint)
 
 
 def _layers(result: Coverages) -> list[Layer]:
     run, layers = result.internal.run, []
     for rank, level in reversed(list(enumerate(result.levels))):
-        style = Style(level_color(rank), width=0, fill=0.45)
+        style = Style(signal.level_color(rank), width=0, fill=0.45)
         layers += many.common_area(
             run, f"Served {served_at(level)}", partial(served, rank=rank), style, level.area_km2
         )

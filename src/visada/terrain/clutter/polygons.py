@@ -42,6 +42,8 @@ _HEIGHT_NAMES = (
 _UNITS = {"": "m", "m": "m", "ft": "ft", "feet": "ft"}
 # In cells. A line through the very corners of cells must touch those on both its sides.
 _LINE_WIDTH = 0.01
+#: Degrees beyond a range within which a shape shows that the layer is of the right district.
+_NEARBY = 0.25
 
 
 class NotVectorError(InputError):
@@ -104,8 +106,12 @@ class Polygons:
         )
 
     def sheets(self, area: Area, progress: Progress | None) -> Sequence["Polygons"]:
-        # A path may well pass between them all.
-        return [self] if not area.enclosed or len(self._within(area.lat, area.lon)) else []
+        # A path may well pass between them all, and so may the range of one site among many.
+        lat = np.clip(np.add.outer([-_NEARBY, _NEARBY], area.lat), -90, 90)
+        is_near = not area.enclosed or len(
+            self._within(lat.ravel(), np.add.outer([-_NEARBY, _NEARBY], area.lon).ravel())
+        )
+        return [self] if is_near else []
 
     def read(self, ground: Surface, rows: slice, cols: slice, out: Floats32) -> None:
         import shapely

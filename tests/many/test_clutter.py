@@ -158,9 +158,13 @@ def test_the_column_and_the_layer_of_polygons_are_named_as_a_tables(cli, ground,
 
 
 def test_polygons_that_one_site_does_not_reach_are_no_cause_for_a_warning(sample_dem):
-    woods = geopandas.GeoDataFrame({"height": [20]}, geometry=[shapely.box(-84.22, 36.63, -84.21, 36.64)], crs=4326)
+    woods = geopandas.GeoDataFrame(
+        {"height": [20]}, geometry=[shapely.box(-84.22, 36.63, -84.21, 36.64)], crs=4326
+    )
     sites = [visada.Site(36.63, -84.225, height=60), visada.Site(36.485, -84.2308, height=60)]
-    assert [each.warnings for each in visada.viewshed(sample_dem, sites, radius=2000, clutter=woods).sites] == [(), ()]
+    assert [
+        each.warnings for each in visada.viewshed(sample_dem, sites, radius=2000, clutter=woods).sites
+    ] == [(), ()]
     abroad = woods.set_geometry(woods.translate(3, 0))
     with pytest.warns(visada.TerrainWarning, match="lies wholly elsewhere"):
         visada.viewshed(sample_dem, sites[1], radius=2000, clutter=abroad)

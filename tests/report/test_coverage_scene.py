@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import visada
-from visada.export.paint import CLEAR, palette_entries
+from visada.export.raster.paint import CLEAR, palette_entries
 from visada.report.kinds import reporter
 
 SITES = [visada.Site(36.5858, -84.2667, height=30), visada.Site(36.57, -84.25, height=30)]

@@ -148,7 +148,7 @@ def _legend(arguments: list[str]) -> dict[str, Any] | None:
         from matplotlib import colormaps
         from matplotlib.colors import to_hex
 
-        from visada.export.paint import SCALE_OPACITY
+        from visada.export.raster.paint import SCALE_OPACITY
 
         ramp = colormaps[scale["colormap"]]
         scale |= {"colors": [to_hex(ramp(step / 16)) for step in range(17)], "opacity": SCALE_OPACITY}

@@ -8,20 +8,20 @@ from pathlib import Path
 from typing import TypeAlias
 
 from visada.errors import InputError
-from visada.export import shapefile_parts
 from visada.export.atomic import draft_in, replacing
 from visada.export.scene import Scene
+from visada.export.vector import shapefile_parts
 
 FileName: TypeAlias = str | os.PathLike[str]
 
 #: The module and the function ``(scene, binary file)`` for each extension. Each is imported only when used.
 _WRITERS = {
-    ".tif": ("geotiff", "write_geotiff"),
-    ".kml": ("kml", "write_kml"),
-    ".kmz": ("kml", "write_kmz"),
-    ".geojson": ("geojson", "write_geojson"),
-    ".gpkg": ("geopackage", "write_geopackage"),
-    ".shp": ("shapefile", "write_shapefile"),  # which is many files, and so takes the path
+    ".tif": ("raster.geotiff", "write_geotiff"),
+    ".kml": ("kml.writer", "write_kml"),
+    ".kmz": ("kml.writer", "write_kmz"),
+    ".geojson": ("vector.geojson", "write_geojson"),
+    ".gpkg": ("vector.geopackage", "write_geopackage"),
+    ".shp": ("vector.shapefile", "write_shapefile"),  # which is many files, and so takes the path
     ".csv": ("table", "write_csv"),
     ".hor": ("horizon_file", "write_hor"),
     ".png": ("pictures.page", "write_png"),

@@ -7,11 +7,11 @@ import geopandas
 import pandas  # type: ignore[import-untyped]
 
 from visada.errors import InputError
-from visada.export.polygons import MAX_VERTICES
 from visada.export.scene import Feature, Layer, Scene
 from visada.export.text import plain_values
-from visada.export.vectors import traced
-from visada.export.wrapping import cut_at_antimeridian, valid
+from visada.export.vector.features import traced
+from visada.export.vector.polygons import MAX_VERTICES
+from visada.export.vector.wrapping import cut_at_antimeridian, valid
 from visada.geodesy.own_columns import Spelled
 
 #: The vertices that the regions of a layer share, and the fewest that one gets.

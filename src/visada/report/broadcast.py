@@ -16,8 +16,8 @@ from visada.radio.decibels import format_frequency, format_power
 from visada.report.contours import record as plain_record
 from visada.report.contours import scene as plain_scene
 from visada.report.contours.summary import MOST_RADIALS_LISTED, contour_rows
-from visada.report.setting import dem_record, dem_summary, describe_end, present, water_level_of
-from visada.report.tables import aligned
+from visada.report.parts.setting import dem_record, dem_summary, describe_end, present, water_level_of
+from visada.report.parts.tables import aligned
 from visada.terrain.grid import Grid
 from visada.terrain.sampling.extent import outline
 from visada.terrain.sampling.window import Terrain

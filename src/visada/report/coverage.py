@@ -13,10 +13,10 @@ from visada.radio.coverage.levels import deciding, describe_service, served_at, 
 from visada.radio.coverage.result import Coverage
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.link.row import end_record
-from visada.report import setting, signal
-from visada.report.clutter import cover_of, hidden_record
-from visada.report.paints import UNKNOWN_PAINT, site_layer
-from visada.report.radio import settings_record, settings_summary
+from visada.report.parts import setting, signal
+from visada.report.parts.clutter import cover_of, hidden_record
+from visada.report.parts.paints import UNKNOWN_PAINT, site_layer
+from visada.report.parts.radio import settings_record, settings_summary
 from visada.units import format_area, format_length
 
 _MOST_CAUTIONS = 2

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from visada.arrays import Bools
-from visada.export.paint import CLEAR
+from visada.export.raster.paint import CLEAR
 from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Style
 from visada.many.coverages import Coverages, served
 from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN
 from visada.radio.coverage.levels import Level, deciding, deciding_rank, describe_service, served_at
 from visada.radio.decibels import format_frequency
 from visada.radio.settings import Settings
-from visada.report import many, signal
-from visada.report.paints import UNKNOWN_PAINT
-from visada.report.radio import settings_record, shared_summary, transmitter_summary
-from visada.report.setting import air_record
+from visada.report.parts import many, signal
+from visada.report.parts.paints import UNKNOWN_PAINT
+from visada.report.parts.radio import settings_record, shared_summary, transmitter_summary
+from visada.report.parts.setting import air_record
 from visada.units import format_area
 
 _MOST_KINDS = 6

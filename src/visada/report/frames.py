@@ -30,7 +30,7 @@ def to_geodataframe(result: object, layer: str | None, **display: Any) -> Any:
 
 
 def to_xarray(result: object, **display: Any) -> Any:
-    from visada.export.data_array import data_array
+    from visada.export.raster.data_array import data_array
 
     return data_array(_scene(result, ".tif", "raster", **display))
 

@@ -10,7 +10,7 @@ from visada.air.models import Air, as_air
 from visada.arrays import Floats
 from visada.checks import MAX_DISTANCE
 from visada.export.scene import Chart, Scene, Series, Style, Table
-from visada.report.setting import air_record, air_summary
+from visada.report.parts.setting import air_record, air_summary
 from visada.report.sight.words import metres
 from visada.units import format_length
 from visada.visibility.horizon import Horizon, hidden_height

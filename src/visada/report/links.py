@@ -16,8 +16,8 @@ from visada.radio.link.verdict import format_availability, format_ratio
 from visada.radio.surroundings import OPTIMISM
 from visada.report.link import measured
 from visada.report.link.outcome import COLORS, least_margin, outcome
-from visada.report.setting import dem_record, dem_summary, water_level_of
-from visada.report.tables import aligned, bad_lines, bad_records
+from visada.report.parts.setting import dem_record, dem_summary, water_level_of
+from visada.report.parts.tables import aligned, bad_lines, bad_records
 from visada.terrain.clutter.credit import credit_of
 from visada.units import format_length
 

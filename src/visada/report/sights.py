@@ -12,10 +12,10 @@ from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.many.maps.relief import is_at_hand, relief_round
 from visada.many.sights import COLUMNS, Sights
-from visada.report.clutter import clutter_caption, clutter_record, clutter_summary, files_of
-from visada.report.setting import air_record, dem_record, dem_summary, model_summary, water_level_of
+from visada.report.parts.clutter import clutter_caption, clutter_record, clutter_summary, files_of
+from visada.report.parts.setting import air_record, dem_record, dem_summary, model_summary, water_level_of
+from visada.report.parts.tables import aligned, bad_lines, bad_records
 from visada.report.sight.words import metres
-from visada.report.tables import aligned, bad_lines, bad_records
 from visada.terrain.clutter.credit import credit_of
 from visada.units import format_length
 

@@ -18,10 +18,10 @@ from visada.export.scene import (
     Value,
 )
 from visada.geodesy.earth import MEAN_RADIUS
-from visada.report import setting
-from visada.report.clutter import clutter_caption, clutter_record, clutter_summary, cover_of, files_of
-from visada.report.exposure import typical_top
-from visada.report.paints import SITE_MARK
+from visada.report.parts import setting
+from visada.report.parts.clutter import clutter_caption, clutter_record, clutter_summary, cover_of, files_of
+from visada.report.parts.exposure import typical_top
+from visada.report.parts.paints import SITE_MARK
 from visada.units import format_area, format_length
 from visada.visibility.codes import NOT_COMPUTED
 from visada.visibility.total_viewshed.result import Lookout, TotalViewshed

@@ -18,8 +18,8 @@ from visada.export.scene import (
     Value,
 )
 from visada.geodesy.sector import sector_text
-from visada.report import setting
-from visada.report.clutter import (
+from visada.report.parts import setting
+from visada.report.parts.clutter import (
     clutter_caption,
     clutter_record,
     clutter_summary,
@@ -28,9 +28,14 @@ from visada.report.clutter import (
     hidden_record,
     hidden_summary,
 )
-from visada.report.exposure import TITLES, angle_raster, height_raster, typical_top
-from visada.report.field_of_view import describe_limits, describe_target, limits_parameters, limits_record
-from visada.report.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT, site_layer
+from visada.report.parts.exposure import TITLES, angle_raster, height_raster, typical_top
+from visada.report.parts.field_of_view import (
+    describe_limits,
+    describe_target,
+    limits_parameters,
+    limits_record,
+)
+from visada.report.parts.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT, site_layer
 from visada.units import format_area, format_length
 from visada.visibility.codes import NOT_COMPUTED
 from visada.visibility.viewshed.result import Viewshed

@@ -8,18 +8,18 @@ import numpy as np
 from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Style, Value
 from visada.geodesy.sector import sector_text
 from visada.many.viewsheds import COUNT_NOT_COMPUTED, COUNT_UNKNOWN, Viewsheds, is_unknown, own_options
-from visada.report import many
-from visada.report.clutter import (
+from visada.report.parts import many
+from visada.report.parts.clutter import (
     clutter_caption,
     clutter_record,
     clutter_summary,
     hidden_record,
     hidden_summary,
 )
-from visada.report.exposure import TITLES, angle_raster, height_raster
-from visada.report.field_of_view import describe_limits, describe_target, limits_parameters
-from visada.report.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT
-from visada.report.setting import air_record, model_summary, present
+from visada.report.parts.exposure import TITLES, angle_raster, height_raster
+from visada.report.parts.field_of_view import describe_limits, describe_target, limits_parameters
+from visada.report.parts.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT
+from visada.report.parts.setting import air_record, model_summary, present
 from visada.report.viewshed import AREAS, areas, target_caption, unknown_summary
 from visada.units import format_area
 from visada.visibility.viewshed.options import ViewshedOptions

@@ -81,8 +81,8 @@ def test_the_summary_lists_the_choice_and_the_failures(run):
 
 
 def test_polygons_are_written_in_batches_and_too_many_for_kml_are_announced(run, tmp_path, monkeypatch):
-    monkeypatch.setattr("visada.export.vectors.MAX_VERTICES", 3000)
-    monkeypatch.setattr("visada.export.vectors._MOST_STREAMED_ON_A_GLOBE", 39)
+    monkeypatch.setattr("visada.export.vector.features.MAX_VERTICES", 3000)
+    monkeypatch.setattr("visada.export.vector.features._MOST_STREAMED_ON_A_GLOBE", 39)
     write_sites(tmp_path / "sites.csv", scattered(40))
     record = run("viewshed --sites sites.csv --radius 1km --json -o a.gpkg -o a.geojson -o a.kml").json
     frame = geopandas.read_file("a.gpkg", layer="Visible from each site")

@@ -64,7 +64,7 @@ def coverage(
     from visada.radio.coverage.analysis import settings_and_levels
     from visada.radio.coverage.clutter_cost import cost_of_clutter
     from visada.radio.coverage.options import CoverageOptions
-    from visada.report.signal import check_display
+    from visada.report.parts.signal import check_display
 
     if dem is None:
         raise InputError("a coverage needs terrain: give --dem FILE, or --dem copernicus to download it")

@@ -47,7 +47,7 @@ class SiteOptions:
             return Located(site, [], {})
         if dem is None:
             raise InputError(f"{self._flag('snap')} looks for the highest ground: give --dem too")
-        from visada.report.setting import describe_move
+        from visada.report.parts.setting import describe_move
 
         moved = visada.snap(dem, site, self.snap)
         return Located(moved, *describe_move(self.role, site, moved, self.snap))

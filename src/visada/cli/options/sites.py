@@ -59,7 +59,7 @@ class ManyOptions:
     ) -> None:
         """Refuse a raster that is too large, unless sites are to be chosen: those few may yet fit."""
         from visada.many.running.notes import collected
-        from visada.report.many import check_raster_fits
+        from visada.report.parts.many import check_raster_fits
         from visada.terrain.clutter.options import ClutterOptions
 
         if self.choose:

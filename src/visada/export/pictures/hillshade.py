@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from visada.arrays import Floats32
 from visada.export.pictures.map_coast import sea_cells
 from visada.export.pictures.map_frame import Frame
-from visada.export.resample import inside, locate
+from visada.export.raster.resample import inside, locate
 from visada.terrain.grid import Grid
 
 #: The brightness of level ground.

@@ -5,10 +5,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
 from visada.arrays import Bools, Bytes, Floats32
-from visada.export.paint import NO_VALUE
 from visada.export.pictures.map_frame import Frame
 from visada.export.pictures.marks import FAINT_INK, Key
-from visada.export.resample import painted
+from visada.export.raster.paint import NO_VALUE
+from visada.export.raster.resample import painted
 from visada.export.scene import ColorScale, Raster
 
 # Paint whose channels differ by this much is a colour of the legend, and stays as it is.

@@ -17,7 +17,7 @@ from visada.export.pictures.map_frame import Frame
 from visada.export.pictures.marks import Key, Label, as_area, as_line, as_points
 from visada.export.scene import Feature, Layer, Style
 from visada.export.text import printable
-from visada.export.wrapping import valid
+from visada.export.vector.wrapping import valid
 
 #: A layer with more looks than this, as of many sites, gets one key.
 _MAX_KEYS = 12

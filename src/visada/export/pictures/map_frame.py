@@ -10,9 +10,9 @@ from matplotlib.ticker import MaxNLocator
 from pyproj import Proj
 
 from visada.arrays import Bools, Floats
-from visada.export.extent import middle
 from visada.export.pictures.marks import INK
-from visada.export.resample import Pixels
+from visada.export.raster.resample import Pixels
+from visada.export.vector.extent import middle
 from visada.units import format_length
 
 #: A narrow sector is padded to this shape, to leave room for the scale bar and the legend.

@@ -12,12 +12,20 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from visada.arrays import Bools, Bytes, Floats32
-from visada.export.paint import CLEAR, NO_VALUE, has_no_value, palette, scale_label, scale_range, scale_ticks
 from visada.export.pictures.hillshade import LEVEL, Relief
 from visada.export.pictures.map_coast import COAST_INK, SEA
 from visada.export.pictures.map_frame import Frame
 from visada.export.pictures.marks import FAINT_INK, INK, Key
-from visada.export.resample import painted
+from visada.export.raster.paint import (
+    CLEAR,
+    NO_VALUE,
+    has_no_value,
+    palette,
+    scale_label,
+    scale_range,
+    scale_ticks,
+)
+from visada.export.raster.resample import painted
 from visada.export.scene import ColorScale, Raster
 from visada.export.text import printable
 

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 from visada.arrays import Bools, Bytes
 from visada.errors import InputError
-from visada.export.extent import vertices
 from visada.export.pictures.charts import draw_chart
 from visada.export.pictures.hillshade import Relief, hillshade
 from visada.export.pictures.map_coast import draw_coast
@@ -19,10 +18,11 @@ from visada.export.pictures.map_features import draw_features, feature_keys
 from visada.export.pictures.map_frame import Frame, furnish
 from visada.export.pictures.map_ground import draw_color_bar, ground_image
 from visada.export.pictures.marks import Key, place_labels
-from visada.export.resample import footprint
+from visada.export.raster.resample import footprint
 from visada.export.scene import Chart, ColorScale, Feature, Layer, Raster, Scene
 from visada.export.text import printable
-from visada.export.vectors import traced
+from visada.export.vector.extent import vertices
+from visada.export.vector.features import traced
 
 _WIDEST, _TALLEST = 8.5, 7.0  # inches
 #: Room round the map for its ticks, and beside it for a colour bar.

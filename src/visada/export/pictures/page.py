@@ -15,7 +15,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 from matplotlib.transforms import offset_copy
 
-from visada.export.fonts import families_for, lacking, warn_of_boxes
+from visada.export.pictures.fonts import families_for, lacking, warn_of_boxes
 from visada.export.pictures.marks import FAINT_INK, INK, Key
 from visada.export.scene import Scene, Sheet
 from visada.export.text import printable

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from visada.export.extent import vertices
 from visada.export.pictures.charts import chart_labels, draw_chart
 from visada.export.pictures.hillshade import Relief, hillshade
 from visada.export.pictures.map_coast import draw_coast
@@ -19,6 +18,7 @@ from visada.export.pictures.map_ground import ground_image
 from visada.export.pictures.marks import FAINT_INK, INK, place_labels
 from visada.export.scene import Chart, Listing, Scene, Sheet
 from visada.export.text import printable
+from visada.export.vector.extent import vertices
 
 # In inches, from the top left corner.
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.55

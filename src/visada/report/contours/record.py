@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from visada.report.clutter import clutter_record
-from visada.report.field_of_view import limits_record
-from visada.report.setting import air_record, dem_record, present
+from visada.report.parts.clutter import clutter_record
+from visada.report.parts.field_of_view import limits_record
+from visada.report.parts.setting import air_record, dem_record, present
 from visada.visibility.contours.result import Contour, Contours
 
 

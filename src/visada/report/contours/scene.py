@@ -16,10 +16,10 @@ from visada.export.scene import Chart, Feature, Layer, Scene, Series, Style, Tab
 from visada.geodesy import direct, inverse
 from visada.geodesy.sector import sector_text
 from visada.geodesy.site import Site
-from visada.report.clutter import clutter_record, cover_of, files_of
 from visada.report.contours.summary import describe_test
-from visada.report.field_of_view import describe_limits
-from visada.report.setting import present, water_level_of
+from visada.report.parts.clutter import clutter_record, cover_of, files_of
+from visada.report.parts.field_of_view import describe_limits
+from visada.report.parts.setting import present, water_level_of
 from visada.units import format_area, format_length
 from visada.visibility.contours.outline import along_geodesics
 from visada.visibility.contours.result import HAAT_RULES, Contour, Contours, VertexTest

@@ -2,10 +2,10 @@
 
 import math
 
-from visada.report.clutter import clutter_summary
-from visada.report.field_of_view import describe_limits, describe_target
-from visada.report.setting import dem_summary, describe_end, model_summary
-from visada.report.tables import aligned
+from visada.report.parts.clutter import clutter_summary
+from visada.report.parts.field_of_view import describe_limits, describe_target
+from visada.report.parts.setting import dem_summary, describe_end, model_summary
+from visada.report.parts.tables import aligned
 from visada.units import format_area, format_length
 from visada.visibility.contours.result import HAAT_RULES, Contour, Contours, Haat
 

@@ -12,7 +12,7 @@ from visada.export.scene import Chart, Series, Style
 from visada.radio.link.clearance import fresnel_radius
 from visada.radio.link.result import Link
 from visada.radio.link.verdict import format_ratio
-from visada.report.paints import RAY_COLORS
+from visada.report.parts.paints import RAY_COLORS
 from visada.terrain.sampling.profile import SEA
 from visada.units import format_length
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from visada.report.paints import RAY_COLORS
+from visada.report.parts.paints import RAY_COLORS
 
 COLORS = {
     "Enough signal": RAY_COLORS[True],

@@ -9,8 +9,8 @@ from visada.radio.link.availability import AIMS
 from visada.radio.link.clearance import Clearance
 from visada.radio.link.result import Link
 from visada.radio.link.row import end_record, link_record
-from visada.report.radio import settings_record
-from visada.report.setting import air_record, dem_record, present
+from visada.report.parts.radio import settings_record
+from visada.report.parts.setting import air_record, dem_record, present
 
 
 def record(link: Link) -> dict[str, Any]:

@@ -19,9 +19,9 @@ from visada.report.link.fading import outage_charts
 from visada.report.link.outcome import link_color
 from visada.report.link.record import clearance_record, position_at, reflection_record
 from visada.report.link.sheet import sheet
-from visada.report.paints import SITE_MARK
-from visada.report.radio import settings_record
-from visada.report.setting import water_level_of
+from visada.report.parts.paints import SITE_MARK
+from visada.report.parts.radio import settings_record
+from visada.report.parts.setting import water_level_of
 from visada.terrain.clutter.credit import credit_of
 from visada.terrain.sampling.profile import ZONES
 from visada.units import format_length

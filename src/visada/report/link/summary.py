@@ -11,9 +11,9 @@ from visada.radio.link.route import ROLES
 from visada.radio.link.verdict import format_ratio
 from visada.report.link.fading import climate_lines, fading_lines
 from visada.report.link.record import profile_name
-from visada.report.radio import settings_summary
-from visada.report.setting import dem_summary, describe_end
-from visada.report.tables import aligned
+from visada.report.parts.radio import settings_summary
+from visada.report.parts.setting import dem_summary, describe_end
+from visada.report.parts.tables import aligned
 from visada.units import format_length
 
 

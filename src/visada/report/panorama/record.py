@@ -3,9 +3,9 @@
 from typing import Any
 
 from visada.geodesy.sector import sector_text
-from visada.report.clutter import clutter_record
-from visada.report.setting import air_record, dem_record
-from visada.report.tables import bad_records
+from visada.report.parts.clutter import clutter_record
+from visada.report.parts.setting import air_record, dem_record
+from visada.report.parts.tables import bad_records
 from visada.visibility.panorama.result import Panorama, PanoramaTarget
 
 

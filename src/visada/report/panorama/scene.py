@@ -12,10 +12,10 @@ from visada.export.scene import ColorScale, Feature, Layer, Raster, Scene, Style
 from visada.export.view import Mark, View
 from visada.geodesy.own_columns import OwnColumns
 from visada.geodesy.sector import sector_text
-from visada.report.clutter import clutter_caption, clutter_record, files_of
 from visada.report.panorama.record import target_record
 from visada.report.panorama.summary import by_importance
-from visada.report.setting import describe_mast, describe_reach, present
+from visada.report.parts.clutter import clutter_caption, clutter_record, files_of
+from visada.report.parts.setting import describe_mast, describe_reach, present
 from visada.terrain.grid import Grid
 from visada.units import format_length
 from visada.visibility.panorama.light import light

@@ -4,9 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from visada.report.clutter import clutter_summary
-from visada.report.setting import dem_summary, describe_end, describe_reach, model_summary
-from visada.report.tables import aligned, bad_lines
+from visada.report.parts.clutter import clutter_summary
+from visada.report.parts.setting import dem_summary, describe_end, describe_reach, model_summary
+from visada.report.parts.tables import aligned, bad_lines
 from visada.units import format_length
 from visada.visibility.panorama.result import Panorama, PanoramaTarget
 

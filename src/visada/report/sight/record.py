@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from visada.report.clutter import clutter_record
-from visada.report.setting import air_record, dem_record
+from visada.report.parts.clutter import clutter_record
+from visada.report.parts.setting import air_record, dem_record
 from visada.visibility.sight.result import Ridge, Sight, SightComparison
 
 

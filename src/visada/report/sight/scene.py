@@ -9,7 +9,7 @@ import numpy as np
 from visada.arrays import Floats
 from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table, Value
-from visada.report.clutter import clutter_caption, clutter_record, files_of
+from visada.report.parts.clutter import clutter_caption, clutter_record, files_of
 from visada.report.sight.charts import GRAZING, HIDDEN, LIGHT, MODEL_COLORS, SEEN, sight_charts
 from visada.report.sight.words import describe_ground, describe_ridge, metres, verdict
 from visada.terrain.clutter.credit import credit_of

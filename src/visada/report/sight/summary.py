@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from visada.report.clutter import clutter_summary
-from visada.report.setting import air_summary, dem_summary
+from visada.report.parts.clutter import clutter_summary
+from visada.report.parts.setting import air_summary, dem_summary
+from visada.report.parts.tables import aligned
 from visada.report.sight.words import describe_ground, describe_ridge, metres, notable_ridges, verdict
-from visada.report.tables import aligned
 from visada.units import format_length
 from visada.visibility.sight.result import Sight, SightComparison
 

@@ -58,7 +58,7 @@ def seen_from_each(
     """The km² that the `wanted` cells of a window see, and whether terrain is missing in their range."""
     # Here, so that bad input is refused without the wait for numba.
     from visada.visibility.total_viewshed.kernel import count_seen
-    from visada.visibility.total_viewshed.lanes import LANES
+    from visada.visibility.total_viewshed.simd import LANES
 
     chunks = _chunks(terrain.grid.crop(*window), wanted, options.radius)
     reach = np.max([cell.reach(options.radius) for cell in {chunk.cell for chunk in chunks}], axis=0)

@@ -4,7 +4,7 @@ from typing import Any
 
 from visada.arrays import Floats32
 from visada.kernels import lean_kernel, part
-from visada.visibility.total_viewshed.lanes import LANES, load, store, where_above
+from visada.visibility.total_viewshed.simd import LANES, load, store, where_above
 from visada.visibility.total_viewshed.stencil import Stencil
 
 _NO_HORIZON = -1e9

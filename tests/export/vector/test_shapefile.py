@@ -9,7 +9,7 @@ from tests.export.builders import AWKWARD, GRIDS, blotches, feature_scene
 from visada import InputError, OutputError, VisadaWarning
 from visada.export.files import check_paths, write_scene
 from visada.export.scene import Feature, Layer, Region, Scene
-from visada.export.shapefile import field_names
+from visada.export.vector.shapefile import field_names
 
 pytestmark = pytest.mark.filterwarnings("error::visada.VisadaWarning", "error::RuntimeWarning")
 
@@ -47,7 +47,7 @@ def test_each_kind_of_shape_has_its_file_and_keeps_its_values():
 
 
 def test_streamed_areas_keep_their_own_records(monkeypatch):
-    monkeypatch.setattr("visada.export.vectors.MAX_VERTICES", 2000)
+    monkeypatch.setattr("visada.export.vector.features.MAX_VERTICES", 2000)
     grid = GRIDS["degrees"]
     masks = [blotches(grid.shape, seed, size=6) for seed in range(21)]
     regions = [

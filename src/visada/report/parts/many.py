@@ -16,11 +16,11 @@ from visada.many.maps.footprint import check_map_fits, footprint
 from visada.many.maps.relief import clutter_under, relief_under
 from visada.many.maps.result import Lazy
 from visada.many.maps.run import MapRun
-from visada.report.clutter import clutter_record, cover_from
 from visada.report.kinds import PICTURES
-from visada.report.paints import SITE_MARK
-from visada.report.setting import dem_record, dem_summary, water_level_of
-from visada.report.tables import aligned, and_more, bad_lines, bad_records
+from visada.report.parts.clutter import clutter_record, cover_from
+from visada.report.parts.paints import SITE_MARK
+from visada.report.parts.setting import dem_record, dem_summary, water_level_of
+from visada.report.parts.tables import aligned, and_more, bad_lines, bad_records
 from visada.terrain.clutter.credit import credit_of
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem

@@ -10,10 +10,10 @@ from typing import IO, TYPE_CHECKING, BinaryIO
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from visada.export.extent import middle, vertices
-from visada.export.kml_limits import globe_layers
+from visada.export.kml.limits import globe_layers
 from visada.export.scene import Feature, Layer, Raster, Scene, Style, Value
 from visada.export.text import as_text, printable, readable_rows
+from visada.export.vector.extent import middle, vertices
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -112,7 +112,7 @@ class _Document:
     def _icon(self, marker: str) -> str:
         if not self._packed:
             return _tags(href=_STOCK_ICON.format(_STOCK_NAMES[marker]))
-        from visada.export.symbols import icon
+        from visada.export.kml.symbols import icon
 
         return self._carry(marker, icon(marker))
 
@@ -121,8 +121,8 @@ class _Document:
         return _tags(href=f"files/{name}.png")
 
     def _overlays(self, raster: Raster, table: str) -> Iterator[str]:
-        from visada.export.overlay import overlays
-        from visada.export.symbols import legend
+        from visada.export.kml.overlay import overlays
+        from visada.export.kml.symbols import legend
 
         for number, overlay in enumerate(overlays(raster), 1):
             box = {side: round(getattr(overlay, side), 9) for side in ("north", "south", "east", "west")}
@@ -211,8 +211,8 @@ def _table(values: Mapping[str, Value]) -> str:
 
 def _legend_table(raster: Raster) -> str:
     """The legend as text, since the web version shows no screen overlay."""
-    from visada.export.paint import scale_label
-    from visada.export.symbols import legend_rows
+    from visada.export.kml.symbols import legend_rows
+    from visada.export.raster.paint import scale_label
 
     rows = (
         (f'<font color="{color}">██</font> ' if color else "No colour: ") + _text(label)

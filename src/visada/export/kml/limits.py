@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from visada.errors import VisadaWarning
 from visada.export.scene import Feature, Layer, Scene
-from visada.export.vectors import vector_layers
+from visada.export.vector.features import vector_layers
 
 #: The limits of an import as editable features, and the largest polygon that is drawn rightly.
 MAX_FEATURES, MAX_VERTICES, MAX_IN_A_POLYGON = 10_000, 250_000, 30_000

@@ -13,7 +13,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from visada.export.atomic import scratch_folder
 from visada.export.scene import Feature, Scene, Value
 from visada.export.text import as_text, printable
-from visada.export.vectors import attributes, batches, vector_layers
+from visada.export.vector.features import attributes, batches, vector_layers
 
 _SHAPES = {2: "areas", 1: "lines", 0: "points"}
 # The format keeps some beginnings for itself, and GDAL refuses a name that starts with punctuation.

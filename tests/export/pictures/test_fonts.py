@@ -6,8 +6,8 @@ import pytest
 
 from tests.export.builders import GRIDS, blotches, raster_scene
 from visada import VisadaWarning
-from visada.export import fonts
 from visada.export.files import write_scene
+from visada.export.pictures import fonts
 from visada.export.scene import Category, Chart, Scene, Series
 
 pytestmark = pytest.mark.filterwarnings("error::visada.VisadaWarning")

@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from tests.export.builders import GEOD, area_km2, ring
-from visada.export.wrapping import cut_at_antimeridian
+from visada.export.vector.wrapping import cut_at_antimeridian
 
 WORLD = shapely.box(-180, -90, 180, 90)
 

@@ -9,7 +9,7 @@ import shapely
 
 from visada.export.scene import Scene
 from visada.export.text import plain_values, printable
-from visada.export.vectors import attributes, batches, vector_layers
+from visada.export.vector.features import attributes, batches, vector_layers
 
 _dumps = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from visada.arrays import Bools, Floats, Ints
-from visada.export.wrapping import cut_at_antimeridian
+from visada.export.vector.wrapping import cut_at_antimeridian
 
 if TYPE_CHECKING:
     from visada.terrain.grid import Grid

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from visada.export.paint import CLEAR, palette, palette_entries, scale_label, scale_range, scale_ticks
+from visada.export.raster.paint import CLEAR, palette, palette_entries, scale_label, scale_range, scale_ticks
 from visada.export.scene import ColorScale, Raster
 from visada.export.text import printable
 
@@ -64,7 +64,7 @@ def legend(raster: Raster) -> Image.Image:
         draw.text((_MARGIN + _SWATCH, y), label, _INK, font, anchor="lm")
         width = max(width, _SWATCH + font.getlength(label))
     if boxed:
-        from visada.export.fonts import lacking, warn_of_boxes
+        from visada.export.pictures.fonts import lacking, warn_of_boxes
 
         warn_of_boxes(lacking(boxed, ["DejaVu Sans"]), "the legend on Google Earth's screen")
     bottom = top + 6 + _SCALE_LENGTH if isinstance(raster.paint, ColorScale) else labels[-1][0]
@@ -102,7 +102,7 @@ def _font_for(label: str) -> ImageFont.FreeTypeFont | None:
     """A font that has all of a label's letters. Pillow cannot mix fonts in a line."""
     if max(label, default="") < _BEYOND_LATIN:
         return _font()
-    from visada.export.fonts import font_with
+    from visada.export.pictures.fonts import font_with
 
     return ImageFont.truetype(path, 14) if (path := font_with(label)) else None
 

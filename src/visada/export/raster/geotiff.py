@@ -9,7 +9,7 @@ from rasterio.io import MemoryFile
 from rasterio.windows import Window
 
 from visada import __version__
-from visada.export.paint import rgb
+from visada.export.raster.paint import rgb
 from visada.export.scene import ColorScale, Raster, Scene
 from visada.export.text import as_text, printable
 from visada.workers import thread_count

@@ -10,10 +10,10 @@ from shapely.geometry.base import BaseGeometry
 
 from visada.arrays import Floats
 from visada.errors import VisadaWarning
-from visada.export.polygons import MAX_VERTICES, trace_cells
 from visada.export.scene import Feature, Layer, Scene, Value
 from visada.export.text import plain_values, printable
-from visada.export.wrapping import cut_at_antimeridian, valid
+from visada.export.vector.polygons import MAX_VERTICES, trace_cells
+from visada.export.vector.wrapping import cut_at_antimeridian, valid
 
 #: A region among many still gets enough vertices to keep its shape.
 _FEWEST_VERTICES = 1000

@@ -8,8 +8,8 @@ from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.equipment.antenna import Antenna
 from visada.radio.microwave.absorption import counts_gases, has_weather
 from visada.radio.settings import Settings
-from visada.report.clutter import clutter_record
-from visada.report.setting import air_summary, present
+from visada.report.parts.clutter import clutter_record
+from visada.report.parts.setting import air_summary, present
 from visada.units import format_length
 
 #: A preset's values as the options that would set them.

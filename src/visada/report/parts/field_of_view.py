@@ -1,7 +1,7 @@
 """What viewsheds and contours say of their targets, and of the limits of their view."""
 
 from visada.export.scene import Value
-from visada.report.setting import present
+from visada.report.parts.setting import present
 from visada.units import format_length
 from visada.visibility.field_of_view import FieldOptions
 

@@ -7,8 +7,8 @@ import numpy as np
 from PIL import Image
 
 from visada.arrays import Floats
-from visada.export.paint import palette
-from visada.export.resample import painted
+from visada.export.raster.paint import palette
+from visada.export.raster.resample import painted
 from visada.export.scene import Raster
 from visada.terrain.grid import Grid
 

@@ -4,7 +4,7 @@ import shapely
 
 import visada
 from tests.export.builders import GRIDS, feature_scene, raster_scene
-from tests.export.test_pictures import color_near_site, from_site
+from tests.export.pictures.test_pictures import color_near_site, from_site
 from tests.visibility.landscapes import local_dem, middle
 from visada.export.pictures.map_coast import sea_cells
 from visada.export.pictures.page import draw

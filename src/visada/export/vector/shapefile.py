@@ -15,11 +15,11 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from visada.errors import VisadaWarning
 from visada.export.atomic import explained, replace_together, scratch_folder
-from visada.export.geopackage import column_type
 from visada.export.scene import Feature, Layer, Scene, Value
-from visada.export.shapefile_parts import PARTS, SHAPES, all_parts, companion, notes_of
 from visada.export.text import UNIT_KEY, as_text, plain_values, printable
-from visada.export.vectors import attributes, batches, vector_layers
+from visada.export.vector.features import attributes, batches, vector_layers
+from visada.export.vector.geopackage import column_type
+from visada.export.vector.shapefile_parts import PARTS, SHAPES, all_parts, companion, notes_of
 
 _NAME_BYTES, _TEXT_BYTES = 10, 254
 _SHORT_UNITS = {"percent": "pct", "dbuv_m": "dbu"}

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from visada.arrays import Bools, Bytes, Floats, Floats32
-from visada.export.paint import NO_VALUE, has_no_value, palette_entries
+from visada.export.raster.paint import NO_VALUE, has_no_value, palette_entries
 from visada.export.scene import Raster
 from visada.terrain.grid import Grid
 

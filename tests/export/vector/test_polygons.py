@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from tests.export.builders import GRIDS, area_km2, blotches, cell_centres, grid_at
-from visada.export.polygons import trace_cells
+from visada.export.vector.polygons import trace_cells
 
 
 def utm(shape):

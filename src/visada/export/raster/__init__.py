@@ -1,0 +1,1 @@
+"""Cells: their colours, their resampling, and their formats."""

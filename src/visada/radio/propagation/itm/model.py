@@ -134,7 +134,6 @@ class Itm(Model):
             "horizons_m": [geometry.site.horizon, geometry.target.horizon],
             "horizon_angles_mrad": [1000 * geometry.site.angle, 1000 * geometry.target.angle],
             "clutter_db": clutter_db,
-            "clutter_as_ground": False,
             "flags": flags,
             "cautions": _words(flags),
         }

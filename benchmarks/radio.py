@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import visada
-from benchmarks.harness import VISADA, Bench, Row, duration, run, seconds, under
+from benchmarks.harness import VISADA, Accuracy, Bench, Row, duration, run, seconds, under
 
 SITE = visada.Site(49.546, 18.447, height=30)
 RADIO = {"frequency": 100e6, "erp_dbm": 60.0}
@@ -82,8 +82,8 @@ def _agreement(dem: visada.Dem, result: visada.Coverage, case: Case) -> Iterator
     error = abs(result.loss_db[*cells.T] - [link.path_loss_db for link in links])
     for decibels, wanted in zip((1, 3), case.within_1_and_3_db, strict=True):
         share = 100 * float(np.mean(error <= decibels))
-        title = f"the same, cells within {decibels} dB of `link`"
-        yield Row(title, f"{share:.2f} % of 2000", f"at least {wanted} %", share >= wanted)
+        title = f"{case.title} coverage, cells within {decibels} dB of `link`"
+        yield Accuracy(title, f"{share:.2f} % of 2000", f"at least {wanted} %", share >= wanted)
 
 
 def _link(dem: visada.Dem, case: Case) -> Row:

@@ -8,6 +8,7 @@ import visada
 from docs.make_pictures import IMAGES, PAGES, ROOT, examples, run_examples
 
 REFERENCE = ROOT / "docs" / "reference"
+NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
 
 
 def name(page):
@@ -29,13 +30,21 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
+def is_printed(line, output):
+    """Figures may differ a little, as they do between processors."""
+    pattern = NUMBER.pattern.join(re.escape(words) for words in NUMBER.split(" ".join(line.split()))[::2])
+    quoted = pytest.approx([float(each) for each in NUMBER.findall(line)], rel=0.002)
+    found = re.finditer(pattern, " ".join(output.split()))
+    return any([float(each) for each in match.groups()] == quoted for match in found)
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name)
 def test_the_examples_run(page, tmp_path):
     done = run_examples(page, tmp_path)
     assert done.returncode == 0, done.stderr
     # A block of text right after an example quotes its output.
     quoted = "".join(re.findall(r"```\n\n```text\n(.*?)```", text(page), re.DOTALL)).splitlines()
-    assert [line for line in quoted if line != "…" and line not in done.stdout] == [], done.stdout
+    assert [line for line in quoted if line != "…" and not is_printed(line, done.stdout)] == [], done.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

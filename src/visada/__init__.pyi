@@ -10,6 +10,8 @@ from .api.panorama import panorama as panorama
 from .api.sight import horizon as horizon
 from .api.sight import sight as sight
 from .api.sight import sights as sights
+from .api.terrain import profile as profile
+from .api.terrain import snap as snap
 from .api.total_viewshed import total_viewshed as total_viewshed
 from .api.viewshed import viewshed as viewshed
 from .errors import DownloadError as DownloadError
@@ -55,9 +57,7 @@ from .radio.propagation.p1546.curves import Curves as Curves
 from .report.save import save as save
 from .terrain.dem import Dem as Dem
 from .terrain.dem import open_dem as open_dem
-from .terrain.sampling.placement import snap as snap
 from .terrain.sampling.profile import Profile as Profile
-from .terrain.sampling.profile import profile as profile
 from .visibility.contours.result import Contour as Contour
 from .visibility.contours.result import Contours as Contours
 from .visibility.contours.table import ContourTable as ContourTable

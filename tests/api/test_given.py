@@ -44,6 +44,12 @@ def test_every_form_of_one_site(dem, site):
     assert visada.link(dem, B, site, preset="fm").distance == pytest.approx(14670, abs=1)
 
 
+@pytest.mark.parametrize("site", [TABLE.iloc[0], TABLE[:1], UTM[:1]])
+def test_snap_and_profile_take_a_row(dem, site):
+    assert visada.snap(dem, site, 100).position == "36.485, -84.230833"
+    assert visada.profile(dem, site, TABLE.iloc[1]).distance[-1] == pytest.approx(14670, abs=1)
+
+
 @pytest.mark.parametrize("site", [A, POINTS[0]])
 def test_every_call_takes_a_pair_or_a_point(dem, site):
     for call in visada.viewshed, visada.contours, visada.panorama:

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 
 #: One site. A data frame of one row will do too.
 SiteLike: TypeAlias = "Site | tuple[float, float] | Point"
-#: The columns that a list of targets may have in place of height and altitude, as the options are named.
-TARGET_COLUMNS = ("target_height", "target_altitude")
 #: Many sites. A data frame is among the iterables.
 SitesLike: TypeAlias = "Iterable[Any] | str | PathLike[str]"
+#: The columns that a list of targets may have in place of height and altitude, as the options are named.
+TARGET_COLUMNS = ("target_height", "target_altitude")
 
 
 def is_table(given: object) -> bool:

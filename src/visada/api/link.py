@@ -98,10 +98,8 @@ def links(
     from visada.many.pairs import pair_links
     from visada.many.standing import sites_on
 
-    checked, running = (
-        LinkOptions.of(**with_table_read(options)),
-        Running(None, checkpoint, scheduler, progress),
-    )
+    checked = LinkOptions.of(**with_table_read(options))
+    running = Running(None, checkpoint, scheduler, progress)
     opened = as_dem(dem)
     sites, target = _sites_or_links(sites), given.optional("target", target)
     if isinstance(sites, LinkTable):

@@ -25,6 +25,11 @@ class BadSite:
     reason: str
 
 
+def note_of_bad(bad: Sequence[BadSite], count: int) -> str:
+    """The warning about those of `count` sites that cannot be used."""
+    return f"{len(bad)} of {count} sites cannot be used, such as {bad[0].name!r}: {bad[0].reason}"
+
+
 @dataclass(frozen=True)
 class Sites(Sequence[Site]):
     """The usable sites of a file, in its order, as a sequence of `Site`. Every site has a name of its own.

@@ -42,11 +42,8 @@ class TileSet:
     """A DEM as the analyses read it: the `names` and `options` that opened it, and their `tiles`."""
 
     def __init__(self, names: Sequence[_Name], options: DemOptions, progress: Progress | None = None) -> None:
-        self.names, self.options, self.progress = (
-            [_absolute(name, options) for name in names],
-            options,
-            progress,
-        )
+        self.names = [_absolute(name, options) for name in names]
+        self.options, self.progress = options, progress
         self.doubts, self.credit = Doubts(), ""
         self._reader = Reader(options.reading, self.doubts)
         self._fetched: tuple[list[Tile], Mosaic] | None = None

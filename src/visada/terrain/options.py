@@ -10,14 +10,14 @@ from visada import checks
 from visada.errors import InputError
 from visada.memory import as_bytes
 from visada.options import Options, option
-from visada.terrain.projection import as_crs, horizontal, vertical_axis
+from visada.terrain.projection import as_raster_crs, horizontal, vertical_axis
 from visada.terrain.sources.heights import Reading
 from visada.terrain.sources.vertical import as_z_unit
 
 
 def _as_dem_crs(name: str, value: Any) -> CRS:
     """A vertical part in metres upward is dropped, since checkpoints know such a CRS without it."""
-    crs = as_crs(name, value)
+    crs = as_raster_crs(name, value)
     return horizontal(crs) if vertical_axis(crs) == 1 else crs
 
 
@@ -69,7 +69,7 @@ class DemOptions(Options):
 
     @property
     def reading(self) -> Reading:
-        crs = self.dem_crs and as_crs("dem_crs", self.given["dem_crs"])
+        crs = self.dem_crs and as_raster_crs("dem_crs", self.given["dem_crs"])
         return Reading(crs, self.z_unit, self.nodata, self.water_level, self.is_classes)
 
 

@@ -11,6 +11,7 @@ from rasterio.crs import CRS
 
 from visada.arrays import Floats
 from visada.errors import InputError
+from visada.geodesy.ellipsoid import WGS84
 from visada.geodesy.vincenty import wrap_longitude
 
 WGS84_CRS = CRS.from_epsg(4326)
@@ -82,6 +83,13 @@ def horizontal(crs: CRS) -> CRS:
     return CRS.from_wkt(pyproj.CRS.from_wkt(crs.wkt).sub_crs_list[0].to_wkt())
 
 
+def metres_per_unit(crs: CRS) -> float:
+    """The length of a CRS's horizontal unit; for an angle, along the equator."""
+    return float(
+        crs.units_factor[1] * WGS84.equatorial_radius if crs.is_geographic else crs.linear_units_factor[1]
+    )
+
+
 def vertical_axis(crs: CRS | None) -> float:
     """Metres upward per unit of a CRS's vertical axis, or 0 if it has none."""
     if not crs or not re.match(r"COMP|.*\bCS\[\w+,3\]", crs.wkt):
@@ -92,7 +100,7 @@ def vertical_axis(crs: CRS | None) -> float:
     return {"up": 1.0, "down": -1.0}.get(axis.direction, 0.0) * axis.unit_conversion_factor
 
 
-def as_crs(name: str, value: Any) -> CRS:
+def as_raster_crs(name: str, value: Any) -> CRS:
     """Check a CRS that a user gives."""
     try:
         with rasterio.Env():

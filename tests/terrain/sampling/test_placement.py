@@ -90,7 +90,7 @@ def test_snap_leaves_a_void_and_stays_put_off_the_dem(knolls):
 def test_snap_has_limits(knolls, monkeypatch):
     with pytest.raises(InputError, match="snap is nan"):
         snap(knolls, site_at(20, 20), np.nan)
-    monkeypatch.setattr("visada.terrain.sampling.placement.MAX_SNAP_CELLS", 100)
+    monkeypatch.setattr("visada.terrain.sampling.summit.MAX_SNAP_CELLS", 100)
     with pytest.raises(TooLargeError):
         snap(knolls, site_at(20, 20), 500)
 

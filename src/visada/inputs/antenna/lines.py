@@ -15,8 +15,10 @@ from visada.radio.equipment.antenna import Cut
 
 #: Two cuts at every hundredth of a degree are 72 000 lines.
 MAX_LINES = 100_000
-#: Nulls are floored here, since a field of zero has no value in dB.
-DEEPEST_DB = 100.0
+# Nulls are floored here, since a field of zero has no value in dB.
+_DEEPEST_DB = 100.0
+#: Measured patterns stray a little over their nominal peak.
+OVERSHOOT_DB = 0.5
 
 # A comma after a letter is never a decimal mark.
 _SEPARATORS = re.compile(r'[\s;"]+|(?<=[A-Za-z]),')
@@ -71,6 +73,11 @@ def read_pairs(lines: Sequence[Line], meaning: str, low: float, high: float) -> 
         if values.setdefault(angle, value) != value:
             raise line.error(f"the angle {angle:g} has a second value: keep one")
     return np.array(list(values), dtype=float), np.array(list(values.values()), dtype=float)
+
+
+def field_db(fields: Floats) -> Floats:
+    """Relative fields (voltages, from 0 to 1) in dB."""
+    return np.asarray(20 * np.log10(np.maximum(fields, 10 ** (-_DEEPEST_DB / 20))))
 
 
 def whole_circle(path: Path, plane: str, angles: Floats, attenuation: Floats) -> Cut:

@@ -12,13 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from visada.errors import InputError, TableWarning
-from visada.inputs.antenna.lines import DEEPEST_DB, Line, check_peak, read_pairs, whole_circle
+from visada.inputs.antenna.lines import OVERSHOOT_DB, Line, check_peak, field_db, read_pairs, whole_circle
 from visada.radio.decibels import DIPOLE_DBI, format_frequency
 from visada.radio.equipment.antenna import UNIFORM, Antenna, Cut, front_and_back
 
 _PLANES = {"H": "horizontal", "AZ": "horizontal", "V": "vertical", "EL": "vertical"}
 _OVER_ISOTROPIC = {"DBI": 0.0, "DBD": DIPOLE_DBI}
-_OVERSHOOT_DB = 0.5
 
 
 @dataclass
@@ -132,12 +131,12 @@ def _cut(path: Path, plane: str, section: _Section, gain_dbi: float | None) -> C
             raise opening.error(
                 f"a value is {values.min():g}, but the units say LIN: give a field from 0 to 1"
             )
-        values = 20 * np.log10(np.maximum(values, 10 ** (-DEEPEST_DB / 20)))
+        values = field_db(values)
     elif unit != "DBR":
         if gain_dbi is None:
             raise opening.error(f"the values are in {unit}, but the peak's gain is not given: add MDGAIN")
         values = values + _OVER_ISOTROPIC[unit] - gain_dbi
-    if values.max() > _OVERSHOOT_DB:
+    if values.max() > OVERSHOOT_DB:
         raise opening.error(f"the values rise {values.max():.3g} dB over the peak: check GUNITS and MDGAIN")
     if plane == "vertical":
         angles = -angles

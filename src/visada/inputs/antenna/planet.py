@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from visada.errors import InputError
-from visada.inputs.antenna.lines import Line, check_peak, read_pairs, whole_circle
+from visada.inputs.antenna.lines import OVERSHOOT_DB, Line, check_peak, read_pairs, whole_circle
 from visada.radio.decibels import DIPOLE_DBI
 from visada.radio.equipment.antenna import Antenna, Cut
 
@@ -18,8 +18,6 @@ _PLANES = ("horizontal", "vertical")
 _NUMBER = r"([+-]?[0-9]{1,6}(?:[.,][0-9]*)?)"
 _GAIN = re.compile(rf"gain[ _:=(\[]*(dbi|dbd)?[ :=)\]]*{_NUMBER} ?\(?(dbi|dbd)?\)?")
 _FREQUENCY = re.compile(rf"frequency[ :=]*{_NUMBER} ?(mhz|ghz)?")
-# Measured patterns stray a little over their nominal peak.
-_OVERSHOOT_DB = 0.5
 
 
 def is_planet(lines: Sequence[Line]) -> bool:
@@ -66,7 +64,7 @@ def _cut(path: Path, plane: str, section: list[Line] | None) -> Cut:
         raise opening.error(f"{stated[:9]} values are announced but {len(lines)} follow: get the whole file")
     if (attenuation <= 0).all():  # some makers keep the minus sign that the format leaves out
         attenuation = -attenuation
-    if (attenuation < -_OVERSHOOT_DB).any():
+    if (attenuation < -OVERSHOOT_DB).any():
         raise opening.error(
             f"the values run from {attenuation.min():g} to {attenuation.max():g}: give dB below the peak"
         )

@@ -7,11 +7,9 @@ mechanical tilt and the azimuth of that tilt, and its angles run from -10 to 90,
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from visada.arrays import Floats
 from visada.errors import InputError
-from visada.inputs.antenna.lines import DEEPEST_DB, Line, check_peak, read_lines, read_pairs, whole_circle
+from visada.inputs.antenna.lines import Line, check_peak, field_db, read_lines, read_pairs, whole_circle
 from visada.radio.equipment.antenna import UNIFORM, Antenna, Cut, front_and_back
 
 _FIELD = "a relative field from 0 to 1"
@@ -70,6 +68,6 @@ def _read_cut(path: Path, lines: Sequence[Line], low: float, high: float) -> tup
         if not 0 <= (field := line.values(2, f"an angle and {_FIELD}")[1]) <= 1.01:
             raise line.error(f"the value is {field:g}: give {_FIELD}, not dB")
     angles, fields = read_pairs(lines, _FIELD, low, high)
-    cut = Cut(angles, -20 * np.log10(np.maximum(fields, 10 ** (-DEEPEST_DB / 20))))
+    cut = Cut(angles, -field_db(fields))
     check_peak(path, [cut])
     return cut

@@ -1,8 +1,7 @@
 """Lists of sites, from tables, GIS layers and Google Earth."""
 
-import re
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,35 +9,28 @@ from typing import Any
 from visada import checks
 from visada.errors import InputError, TableWarning
 from visada.geodesy.projections import as_crs
-from visada.geodesy.site import LineSite, Site
-from visada.geodesy.sites import MAX_SITES, BadSite, Sites
+from visada.geodesy.sites import MAX_SITES, Sites
 from visada.inputs import frames
 from visada.inputs.sites.columns import OVERRIDE_NAMES, OVERRIDES, Overrides
-from visada.inputs.sites.common_options import note_common_options
 from visada.inputs.sites.features import Features, read_geojson
+from visada.inputs.sites.gathering import gather
 from visada.inputs.sites.heights import Heights
 from visada.inputs.sites.layers import read_layer
-from visada.inputs.sites.names import NAMES_OF_NAMES, site_names
+from visada.inputs.sites.names import site_names
 from visada.inputs.sites.placemarks import read_placemarks
 from visada.inputs.sites.places import Place, places_of
-from visada.inputs.sites.positions import POSITION_KEYS, POSITION_NAMES, position_reader, wkt_shapes
+from visada.inputs.sites.positions import POSITION_KEYS, position_reader, wkt_shapes
+from visada.inputs.sites.unused import own_columns, warn_of_unread
 from visada.inputs.splat.sites import qth_files, sites_in
-from visada.inputs.table.carried import carried
-from visada.inputs.table.columns import as_name, unique_names
 from visada.inputs.table.reader import (
-    Column,
     Picks,
-    Row,
     Rows,
     Table,
     fold,
     read_table,
     refuse_layer,
-    unused_columns,
-    warn_of_unused,
 )
-from visada.inputs.table.rows import MAX_CELLS, MAX_COLUMNS, Stored, too_large
-from visada.inputs.table.unused import is_own
+from visada.inputs.table.rows import MAX_CELLS, MAX_COLUMNS, too_large
 from visada.inputs.text import FilePath, as_path
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -136,16 +128,11 @@ def sites_of(
     if spacing is not None and all(part.is_point for parts in shapes for part in parts):
         table.left_out.append("it has no lines or outlines, so --spacing changes nothing")
     heights = Heights(table)
-    if any(
-        fold(each.label) in ("azimuth3", "azim3") for each in table.columns
-    ):  # three antennas, and no sector
-        for each in table.columns:
-            if each.key in ("sector_from", "sector_to") and not each.picked:
-                table.drop(each)
-    _warn_of_unused(table, keys)
+    _drop_antenna_azimuths(table)
+    warn_of_unread(table, keys)
     sidecars = source.sidecars if isinstance(source, Features) else ()
-    return _gather(
-        table, places, heights, Overrides(table, keys), sidecars, _own_columns(table, keys), originals
+    return gather(
+        table, places, heights, Overrides(table, keys), sidecars, own_columns(table, keys), originals
     )
 
 
@@ -189,102 +176,9 @@ def _attribute_table(found: Features, column: Picks | None) -> tuple[Table, list
     return table, values
 
 
-def _own_columns(table: Table, keys: list[str]) -> list[Column]:
-    """Those that results do not already hold under titles of their own."""
-    read = {"name", "height", "altitude", *POSITION_NAMES, *keys}
-    return [
-        each
-        for each in table.columns
-        if re.sub(r"_from$|_to$| minutes$| seconds$", "", each.key) not in read
-        and (each.index not in table.claimed or each.key in ("elevation", *NAMES_OF_NAMES))
-    ]
-
-
-def _warn_of_unused(table: Table, keys: list[str]) -> None:
-    """A column for another analysis, such as a frequency in a viewshed, is no surprise unless picked."""
-    idle = OVERRIDES.keys() - {*keys}
-    table.left_out += [
-        f"the {column.key} that --column gives has no use here"
-        for column in table.columns
-        if column.picked and column.key in idle
-    ]
-    if is_own(table) and any(column.title == "target_lat" for column in table.columns):
-        table.left_out.append("each row is a pair, whose site was read and not its target")
-    if "frequency" in keys:
-        note_common_options(table)
-    plainly_idle = {"radius", "sector", *(key for key in OVERRIDE_NAMES if OVERRIDES[key].links)} - {
-        "clearing"
-    }
-    unread = [key + end for key in idle - plainly_idle for end in ("", "_from", "_to")]
-    warn_of_unused(
-        table, unused_columns(table, unread), [key for key in ("height", *keys) if key not in table]
-    )
-
-
-class _Attributes(Mapping[str, Any]):
-    """A row's cells by title, without a dict for each of 500 000 rows."""
-
-    __slots__ = ("_indices", "_row")
-
-    def __init__(self, indices: dict[str, int], row: Row) -> None:
-        self._indices, self._row = indices, row
-
-    def __getitem__(self, title: str) -> Any:
-        cell = self._row.cell(self._indices[title])
-        if isinstance(cell, Stored):
-            return int(cell) if cell.lstrip("-").isdigit() else float(cell)
-        return str(cell) or None
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._indices)
-
-    def __len__(self) -> int:
-        return len(self._indices)
-
-    def __repr__(self) -> str:
-        return repr(dict(self))
-
-
-def _gather(
-    table: Table,
-    places: list[Place],
-    heights: Heights,
-    overrides: Overrides,
-    sidecars: tuple[Path, ...],
-    own: list[Column],
-    originals: Sequence[Iterable[object]] | None,
-) -> Sites:
-    named = [column for key in NAMES_OF_NAMES for column in table.columns if column.key == key]
-    name_columns = [column.index for column in sorted(named, key=lambda each: not each.picked)]
-    numbers = {row.number: number for number, row in enumerate(table.rows, 1)}
-    titles = unique_names(column.title for column in table.columns)
-    indices = {title: column.index for title, column in zip(titles, table.columns, strict=True)}
-
-    def name_of(row: Row) -> str:
-        return as_name(next(filter(None, map(row.cell, name_columns)), f"Site {numbers[row.number]}"))
-
-    sites, options, attributes, bad = [], [], [], []
-    names = list(unique_names(name_of(each.row) + each.suffix for each in places))
-    for place, name in zip(places, names, strict=True):
-        try:
-            with table.blame(place.row):
-                site, given = _site(place, heights, name), overrides.of(place.row)
-        except InputError as error:
-            bad.append(BadSite(name, str(error)))
-        else:
-            sites.append(site)
-            options.append(given)
-            attributes.append(_Attributes(indices, place.row))
-    if not sites:
-        raise InputError(bad[0].reason if bad else f"{table.path} has no sites: add some points")
-    if bad:
-        _warn(f"{len(bad)} of {len(places)} sites cannot be used, such as {bad[0].name!r}: {bad[0].reason}")
-    files = (*table.files, *sidecars, *overrides.files)
-    columns = carried(table, own, zip(names, (each.row for each in places), strict=True), originals)
-    return Sites(tuple(sites), tuple(options), tuple(bad), files, tuple(attributes), columns)
-
-
-def _site(place: Place, heights: Heights, name: str) -> Site:
-    lat, lon = place.locate()
-    given = heights.of(place.row) or ({place.z_is: place.z} if place.z_is else {})
-    return (LineSite if place.is_on_line else Site)(lat, lon, name=name, **given)
+def _drop_antenna_azimuths(table: Table) -> None:
+    """Beside a third azimuth, the first two are those of antennas, and not the ends of a sector."""
+    if any(fold(each.label) in ("azimuth3", "azim3") for each in table.columns):
+        for each in table.columns:
+            if each.key in ("sector_from", "sector_to") and not each.picked:
+                table.drop(each)

@@ -10,8 +10,9 @@ from visada.errors import InputError, TableWarning
 from visada.geodesy.site import Site
 from visada.inputs.splat.lines import NUMBER, blame, leading_number
 from visada.inputs.text import FilePath, as_path, read_text
+from visada.units import METRES_PER
 
-_FOOT = 0.3048
+_FOOT = METRES_PER["ft"]
 _DMS = re.compile(r"([+-]?[0-9]+) +(-?[0-9]+) +(-?[0-9]+\.?[0-9]*)")
 _METRES = re.compile(r"(m|mtrs?|met(er|re|ro)s?)\b", re.IGNORECASE)
 

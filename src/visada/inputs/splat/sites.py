@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from visada.errors import InputError, TableWarning
-from visada.geodesy.sites import MAX_SITES, BadSite, Sites
+from visada.geodesy.sites import MAX_SITES, BadSite, Sites, note_of_bad
 from visada.inputs.splat.lines import beside
 from visada.inputs.splat.lrp import read_lrp
 from visada.inputs.splat.qth import read_qth
@@ -45,7 +45,7 @@ def sites_in(paths: list[Path], keys: Collection[str]) -> Sites:
     if not sites:
         raise InputError(bad[0].reason)
     if bad:
-        _warn(f"{len(bad)} of {len(paths)} sites cannot be used, such as {bad[0].name!r}: {bad[0].reason}")
+        _warn(note_of_bad(bad, len(paths)))
     if len(models) > 1:
         _warn("the .lrp files differ in ground, climate or fractions, but all sites share those of --lrp")
     names = unique_names(site.name for site in sites)

@@ -35,10 +35,10 @@ def site_above(table: Table) -> Site | None:
         row, _ = next(_values(table, has))
         raise table.error(row, f"there is a {has} but no {lacks}; add it, or give --site")
     position = _setting(table, "position", parse_position) if lat is None or lon is None else (lat, lon)
-    return Site(*position, name=name_above(table)) if position else None
+    return Site(*position, name=_name_above(table)) if position else None
 
 
-def name_above(table: Table) -> str:
+def _name_above(table: Table) -> str:
     """The site's name above the header, or nothing."""
     return next((cells[0] for _, cells in _values(table, "name")), "")
 

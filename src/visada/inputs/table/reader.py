@@ -33,12 +33,19 @@ from visada.inputs.table.titles import Picks, Titles, listed
 from visada.inputs.table.unused import unused_columns, warn_of_unused
 from visada.inputs.table.vocabulary import split_datum
 from visada.inputs.table.workbook import OLE, ZIP, sheets
-from visada.inputs.text import FilePath, as_path, read_bytes, read_text
+from visada.inputs.text import FilePath, as_path, read_bytes
 
 __all__ = [
-    "Column", "Picks", "Row", "Rows", "Table", "fold", "read_table", "read_text", "unused_columns",
+    "Column",
+    "Picks",
+    "Row",
+    "Rows",
+    "Table",
+    "fold",
+    "read_table",
+    "unused_columns",
     "warn_of_unused",
-]  # fmt: skip
+]
 
 #: Room past a limit for units, notes and repeats, which are not data.
 _SPARE_ROWS = 20

@@ -174,13 +174,15 @@ class Table:
             raise self.error(row, f"{self._label(key)} is in {unit!r}; give it in {', '.join(METRES_PER)}")
         return value * METRES_PER[unit]
 
-    def numbers(self, key: Column | str, *, thousands: bool = False, blank: float | None = None) -> Floats:
-        """A whole column by `number`. Blank cells are refused unless `blank` stands in for them."""
-        return self._gather(key, lambda row: self.number(row, key, thousands=thousands), blank)
-
     def lengths(self, key: Column | str, *, default_unit: str = "m", blank: float | None = None) -> Floats:
         """A whole column by `length`. Blank cells are refused unless `blank` stands in for them."""
-        return self._gather(key, lambda row: self.length(row, key, default_unit=default_unit), blank)
+        values = np.empty(len(self.rows))
+        for index, row in enumerate(self.rows):
+            value = self.length(row, key, default_unit=default_unit)
+            if value is None and blank is None:
+                raise self.error(row, f"{self._label(key)} is missing; fill it in or remove the row")
+            values[index] = blank if value is None else value
+        return values
 
     def habits(self, column: Column | None = None) -> Habits:
         """How numbers are written in a column, or in the whole table."""
@@ -218,15 +220,6 @@ class Table:
     def _label(self, key: Column | str) -> str:
         column = self.column(key)
         return column.label if column else str(key)
-
-    def _gather(self, key: Column | str, read: Callable[[Row], float | None], blank: float | None) -> Floats:
-        values = np.empty(len(self.rows))
-        for index, row in enumerate(self.rows):
-            value = read(row)
-            if value is None and blank is None:
-                raise self.error(row, f"{self._label(key)} is missing; fill it in or remove the row")
-            values[index] = blank if value is None else value
-        return values
 
     def _settle(self, row: Row, column: Column, number: Number, thousands: bool) -> float:
         """Read 1.234 as the rest of its column, or else of the file, shows that it is meant."""

@@ -36,7 +36,7 @@ def last_of_ours(table: Table) -> int:
     return max(last, default=max(each.index for each in table.columns))
 
 
-def holds_numbers(table: Table, index: int) -> bool:
+def _holds_numbers(table: Table, index: int) -> bool:
     """Whether at least half of the filled cells in a column are numbers."""
     cells = [cell for row in table.rows if not is_missing(cell := row.cell(index))]
     cells = cells[:: len(cells) // 200 + 1]
@@ -54,7 +54,7 @@ def unused_columns(table: Table, idle: Collection[str] = ()) -> list[Column]:
         and column.index not in table.claimed
         and not _is_bookkeeping(column)
         and not (own and (_OWN_TITLES.fullmatch(column.title) or column.index > last))
-        and holds_numbers(table, column.index)
+        and _holds_numbers(table, column.index)
     ]
 
 

@@ -13,7 +13,7 @@ from visada.geodesy.site import Site
 from visada.terrain.clutter.land_cover import LandCover
 from visada.terrain.clutter.polygons import Polygons
 from visada.terrain.clutter.rasters import Raster
-from visada.terrain.clutter.sheets import TALLEST, Area, Layer, Sheet
+from visada.terrain.clutter.sheets import TALLEST, Area, ClutterSource, Sheet
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
 from visada.terrain.spans import row_bands, shape_of
@@ -42,7 +42,7 @@ class Clutter:
     clearing: float | None = None
 
     @property
-    def sources(self) -> list[Layer]:
+    def sources(self) -> list[ClutterSource]:
         """All but the one `height`."""
         return [each for each in (*self.layers, self.surface, self.land_cover) if each]
 

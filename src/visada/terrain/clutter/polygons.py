@@ -16,7 +16,7 @@ from visada.errors import InputError, TableWarning
 from visada.terrain.clutter.sheets import TALLEST, Area
 from visada.terrain.grid import Grid
 from visada.terrain.mosaic.surface import Surface
-from visada.terrain.projection import horizontal, projection_of
+from visada.terrain.projection import horizontal, metres_per_unit, projection_of
 from visada.units import METRES_PER, parse_length
 from visada.workers import Progress
 
@@ -25,20 +25,9 @@ SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".kml", ".kmz", ".gml"
 
 # In order of preference, in lower case and without marks.
 _HEIGHT_NAMES = (
-    *("clutter", "clutterheight", "height", "buildingheight", "bldgheight", "measuredheight", "heightroof"),
-    *(
-        "roofheight",
-        "canopyheight",
-        "treeheight",
-        "hgt",
-        "h",
-        "hoehe",
-        "höhe",
-        "hauteur",
-        "altura",
-        "altezza",
-    ),
-)
+    "clutter", "clutterheight", "height", "buildingheight", "bldgheight", "measuredheight", "heightroof",
+    "roofheight", "canopyheight", "treeheight", "hgt", "h", "hoehe", "höhe", "hauteur", "altura", "altezza",
+)  # fmt: skip
 _UNITS = {"": "m", "m": "m", "ft": "ft", "feet": "ft"}
 # In cells. A line through the very corners of cells must touch those on both its sides.
 _LINE_WIDTH = 0.01
@@ -86,11 +75,7 @@ class Polygons:
         import shapely
 
         areas = shapely.area(self._shapes)
-        unit = (
-            self._crs.units_factor[1] * 6_378_137
-            if self._crs.is_geographic
-            else self._crs.linear_units_factor[1]
-        )
+        unit = metres_per_unit(self._crs)
         return float(np.sqrt(np.median(areas[areas > 0])) * unit) if areas.any() else np.inf
 
     def _within(self, lat: Floats, lon: Floats) -> Any:

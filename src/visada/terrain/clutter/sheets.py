@@ -13,7 +13,7 @@ from visada.terrain.interpolation import bilinear, bilinear_to_the_edge, box_mea
 from visada.terrain.mosaic.mosaic import Mosaic
 from visada.terrain.mosaic.surface import Surface
 from visada.terrain.mosaic.tile_group import TileGroup
-from visada.terrain.spans import moved, row_bands, shape_of, span_round, window_round
+from visada.terrain.spans import moved, row_bands, shape_of, span_round
 from visada.workers import Progress
 
 #: No tree or building is taller, in metres.
@@ -49,7 +49,7 @@ class Sheet(Protocol):
         """Fill `out` with the heights in a window of the grid of `ground`; NaN where there are none."""
 
 
-class Layer(Protocol):
+class ClutterSource(Protocol):
     """One source, as the user gave it."""
 
     @property
@@ -72,13 +72,7 @@ def reached(raster: Dem, area: Area, progress: Progress | None) -> list[TileGrou
         return tiles.mosaic_of(tiles.tiles.empty_world()).groups
     groups = tiles.mosaic(area.lat, area.lon, enclosed=area.enclosed, progress=progress).groups
     tiles.doubts.warn()
-
-    def is_reached(group: TileGroup) -> bool:
-        row, col = group.grid.to_cell(area.lat, area.lon)
-        window = window_round(row, np.unwrap(col, period=group.turn) if group.turn else col, 0)
-        return window is not None and any(group.overlaps(*window))
-
-    return list(filter(is_reached, groups))
+    return [group for group in groups if group.reaches(area.lat, area.lon)]
 
 
 def resample(

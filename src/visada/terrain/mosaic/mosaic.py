@@ -15,7 +15,6 @@ from visada.terrain.mosaic.surface import Surface
 from visada.terrain.mosaic.tile_group import TileGroup, join
 from visada.terrain.sources.reader import Reader
 from visada.terrain.sources.tile import Tile
-from visada.terrain.spans import window_round
 
 # A resolution this close to a whole number of cells takes that number, and so keeps to the DEM's grid.
 _WHOLE_FACTOR = 0.02
@@ -39,7 +38,7 @@ class Mosaic:
     def surface_for(self, lat: Floats, lon: Floats) -> Surface:
         """The DEM on the grid of the finest tiles within the bounds of some points, the site first."""
         # The coarsest serves if no other is reached, so it need not be tested.
-        group = next((group for group in self.groups[:-1] if _reaches(group, lat, lon)), self.groups[-1])
+        group = next((group for group in self.groups[:-1] if group.reaches(lat, lon)), self.groups[-1])
         band = None
         if self._resolution and group.turn and group.grid.shape[0] * group.cell_size > 1_000_000:
             band = float(np.clip(round(lat[0] / _LATITUDE_BAND) * _LATITUDE_BAND, -85, 85))
@@ -77,12 +76,6 @@ class Mosaic:
         lat, lon = np.concatenate([np.reshape(part, (2, -1)) for part in points], axis=1)
         on_earth = np.isfinite(lat + lon)
         return lat[on_earth], lon[on_earth]
-
-
-def _reaches(group: TileGroup, lat: Floats, lon: Floats) -> bool:
-    row, col = group.grid.to_cell(lat, lon)
-    window = window_round(row, np.unwrap(col, period=group.turn) if group.turn else col, 0)
-    return window is not None and any(group.overlaps(*window))
 
 
 def _factors(grid: Grid, resolution: float | None, lat: float | None = None) -> tuple[float, float]:

@@ -9,6 +9,7 @@ import numpy as np
 from visada.arrays import Bools, Floats, Floats32, Ints
 from visada.terrain.grid import Grid
 from visada.terrain.interpolation import bilinear_to_the_edge
+from visada.terrain.projection import metres_per_unit
 from visada.terrain.sources.reader import Reader
 from visada.terrain.sources.tile import Tile
 from visada.terrain.spans import shape_of, shared, span_round, window_round
@@ -36,9 +37,7 @@ class TileGroup:
     @cached_property
     def cell_size(self) -> float:
         """The side in metres of a square with a cell's area; for degrees, at the equator."""
-        crs = self.grid.crs
-        unit = crs.units_factor[1] * 6_378_137 if crs.is_geographic else crs.linear_units_factor[1]
-        return float(abs(self.grid.transform.determinant) ** 0.5 * unit)
+        return float(abs(self.grid.transform.determinant) ** 0.5 * metres_per_unit(self.grid.crs))
 
     def overlaps(
         self, rows: slice, cols: slice
@@ -56,6 +55,12 @@ class TileGroup:
             of_rows = shared(slice(box[0], box[2]), rows)
             of_cols = shared(slice(box[1] + shift, box[3] + shift), cols)
             yield self.tiles[index], (of_rows[0], of_cols[0]), (of_rows[1], of_cols[1])
+
+    def reaches(self, lat: Floats, lon: Floats) -> bool:
+        """Whether any tile lies within the bounds of some points."""
+        row, col = self.grid.to_cell(lat, lon)
+        window = window_round(row, np.unwrap(col, period=self.turn) if self.turn else col, 0)
+        return window is not None and any(self.overlaps(*window))
 
     def read(self, rows: slice, cols: slice, out: Floats32) -> None:
         """Fill `out` with a window, NaN where no tile has a value. Where tiles overlap, the last one wins."""

@@ -6,25 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from visada import checks
 from visada.arrays import Floats
-from visada.errors import InputError, SiteWarning, TooLargeError
+from visada.errors import InputError, SiteWarning
 from visada.geodesy import direct, inverse
 from visada.geodesy.site import LineSite, Site, as_site
 from visada.terrain.clutter.clearing import gap_round
 from visada.terrain.clutter.model import Clutter
-from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.dem import Dem
 from visada.terrain.interpolation import bilinear
 from visada.terrain.mosaic.missing_tiles import absent_degree
 from visada.terrain.mosaic.mosaic import Mosaic
-from visada.terrain.sampling.extent import extent_of, outline
 from visada.terrain.sampling.profile import Profile
-from visada.terrain.sampling.window import Terrain, read_around, read_extent
+from visada.terrain.sampling.window import Terrain, read_around
 from visada.terrain.spans import moved, row_bands, shape_of
 from visada.units import format_length
 from visada.workers import Progress
-
-MAX_SNAP_CELLS = 25_000_000
 
 # An altitude copied from a summary is rounded, and may fall this far short of the ground.
 _ROUNDING = 0.051
@@ -176,49 +172,6 @@ def _bounds(lat: Floats, lon: Floats) -> str:
     if gaps.max() < 12:  # no wider than the spacing of the points on a DEM that goes right round
         west, east = -180, 180
     return f"latitude {lat.min():.4f} to {lat.max():.4f} and longitude {west:.4f} to {east:.4f}"
-
-
-def snap(dem: Dem | DemSource, site: Site, distance: float) -> Site:
-    """Move a site to the highest ground within a distance, since a typed summit is often a cell off.
-
-    Parameters
-    ----------
-    dem
-        An open DEM, or what `open_dem` takes.
-    site
-        Its height or altitude, and its name, are kept.
-    distance
-        In metres. Of equally high cells the nearest is taken, and a site that no cell tops stays put.
-
-    Examples
-    --------
-    >>> snap("sample_dem/jacksboro.tif", Site(36.486, -84.231), 200).position
-    '36.485, -84.230833'
-    """
-    dem, site, distance = as_dem(dem), as_site("site", site), checks.number("snap", distance, 0, 100_000, "m")
-    mosaic = dem.internal.mosaic(*outline(site, distance), enclosed=True)
-    extent = extent_of(mosaic, site, distance)
-    if math.prod(extent.shape) > MAX_SNAP_CELLS:
-        raise TooLargeError(
-            f"a snap of {format_length(distance)} spans over {MAX_SNAP_CELLS} cells: give less"
-        )
-    if 0 in extent.shape:
-        return site
-    elevation, _ = read_extent(mosaic, extent)
-    grid = extent.grid
-    here = bilinear(elevation, *grid.to_cell(site.lat, site.lon), math.nan)
-    first, last = extent.spans()
-    columns = np.arange(elevation.shape[1])
-    elevation[(columns < first[:, None]) | (columns > last[:, None])] = np.nan
-    # The outline is a little larger than the circle, so the highest cell in it may yet be too far.
-    while (top := np.fmax.reduce(elevation, axis=None)) > np.nan_to_num(here + 1e-3, nan=-np.inf):
-        cells = np.nonzero(elevation == top)
-        lat, lon = grid.to_latlon(*cells)
-        away = inverse(site.lat, site.lon, lat, lon).distance
-        if away.min() <= distance:
-            return replace(site, lat=float(lat[away.argmin()]), lon=float(lon[away.argmin()]))
-        elevation[cells] = np.nan
-    return site
 
 
 def _warn_if_hemmed_in(terrain: Terrain, placement: Placement) -> None:

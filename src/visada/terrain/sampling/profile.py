@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from visada import checks
-from visada.arrays import Bools, Bytes, Floats, Ints
+from visada.arrays import Bools, Bytes, Floats
 from visada.errors import InputError, TooLargeError
 from visada.geodesy.site import Site
 from visada.terrain.clutter.clearing import Gap
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem, DemSource
+from visada.terrain.sampling.crests import with_crests
 from visada.terrain.sampling.section import Section
 from visada.units import format_length
 
@@ -128,25 +129,8 @@ def _profile(section: Section, distance: Floats, elevation: Floats, changed: Boo
     )
 
 
-def profile(dem: Dem | DemSource, site: Site, target: Site, *, step: float | None = None) -> Profile:
-    """Sample the terrain at even steps along the geodesic from a site to a target.
-
-    Parameters
-    ----------
-    dem
-        An open DEM, or what `open_dem` takes.
-    site, target
-        The ends. Their heights play no part, and either may be off the DEM.
-    step
-        The longest step in metres. By default, about one cell.
-
-    Examples
-    --------
-    >>> ground = profile("sample_dem/jacksboro.tif", Site(36.485, -84.2308), Site(36.6, -84.3), step=100)
-    >>> print(f"{ground.distance[-1]:.0f} m from a summit of {ground.elevation[0]:.0f} m")
-    14186 m from a summit of 1076 m
-    """
-    step = None if step is None else checks.distance("step", step)
+def even_profile(dem: Dem | DemSource, site: Site, target: Site, step: float | None) -> Profile:
+    """Sample the terrain at even steps of at most `step`, or of about one cell."""
     section = Section(dem, site, target)
     distance = _even_steps(section, step)
     return _profile(section, distance, *section.sample(distance))
@@ -168,10 +152,10 @@ def exact_profile_of(section: Section, gaps: Sequence[Gap] = (), eye: float | No
     """`exact_profile`, with `gaps` in any clutter. The crests are then those of the top as well."""
     halves = _half_cells(section)
     ground, changed = section.sample(halves)
-    distance, elevation, source = _with_crests(halves, ground, eye)
+    distance, elevation, source = with_crests(halves, ground, eye)
     if not section.has_clutter:
         return _profile(section, distance, elevation, changed[source])
-    tops = _with_crests(halves, ground + section.clutter(halves, gaps), eye)[0]
+    tops = with_crests(halves, ground + section.clutter(halves, gaps), eye)[0]
     # The ends are bare, so the clutter in which a target stands needs a point just before it.
     distance = _distinct(np.concatenate([distance, tops, halves[-1:] - 0.002]), halves[-1])
     bare = _profile(section, distance, *section.sample(distance))
@@ -181,17 +165,15 @@ def exact_profile_of(section: Section, gaps: Sequence[Gap] = (), eye: float | No
 def profile_and_surface(
     dem: Dem, site: Site, target: Site, step: float, clutter: Clutter | None = None
 ) -> tuple[Profile, Floats, Floats]:
-    """`profile`, with the distances and elevations of `exact_profile`, from one pass over the terrain.
+    """`even_profile`, with the distances and elevations of `exact_profile`, from one pass over the terrain.
 
     The profile also has a point at the edge of each of the clutter's clearings.
     """
     section = Section(dem, site, target, clutter)
-    even, halves = (
-        with_edges(_even_steps(section, step), clutter.clearing if clutter else None),
-        _half_cells(section),
-    )
+    even = with_edges(_even_steps(section, step), clutter.clearing if clutter else None)
+    halves = _half_cells(section)
     ground, changed = section.sample(np.concatenate([even, halves]))
-    distance, elevation, _ = _with_crests(halves, ground[len(even) :])
+    distance, elevation, _ = with_crests(halves, ground[len(even) :])
     found = _profile(section, even, ground[: len(even)], changed[: len(even)])
     return replace(found, clutter=section.clutter(even)) if clutter else found, distance, elevation
 
@@ -227,39 +209,6 @@ def _half_cells(section: Section) -> Floats:
     near = np.outer(ends[[1, -2]] - ends[[0, -1]], [1 / 2, 1 / 8, 1 / 32]) + ends[[0, -1], None]
     ends = _distinct(np.concatenate([ends, near.ravel()]), length)
     return np.append(np.column_stack([ends[:-1], (ends[:-1] + ends[1:]) / 2]), length)
-
-
-def _with_crests(halves: Floats, ground: Floats, eye: float | None = None) -> tuple[Floats, Floats, Ints]:
-    """The points with each parabola's crest added, and for each the sample that it is or lies beside."""
-    before, middle, after = ground[:-1:2], ground[1::2], ground[2::2]
-    sag, rise = before + after - 2 * middle, after - before
-    # A crest within a thousandth of a sample would add nothing but a noisy slope.
-    index = np.flatnonzero((abs(rise) < -1.998 * sag) & (abs(rise) > -0.002 * sag) & (sag < -1e-3))
-    shift = -rise[index] / (2 * sag[index])
-    if eye is not None:
-        index, shift = _with_tangents(halves, (middle - eye, rise, sag), index, shift)
-    at = 2 * index + 1
-    place, source = at + (shift > 0), np.arange(len(halves))
-    return (
-        np.insert(halves, place, halves[at] + shift * (halves[at + 1] - halves[at])),
-        np.insert(ground, place, middle[index] + shift * (rise[index] + shift * sag[index]) / 2),
-        np.insert(source, place, at),
-    )
-
-
-def _with_tangents(
-    halves: Floats, parabolas: tuple[Floats, Floats, Floats], index: Ints, shift: Floats
-) -> tuple[Ints, Floats]:
-    """Add to the crests the points that an eye grazes. A `shift` runs from -1 to 1 over a parabola."""
-    over_eye, rise, sag = parabolas
-    away = halves[1::2] / np.diff(halves)[::2]
-    with np.errstate(invalid="ignore", divide="ignore"):
-        grazed = np.sqrt(away**2 - (rise * away - 2 * over_eye) / sag) - away
-    is_new = (abs(grazed) < 0.999) & (abs(grazed) > 0.001) & (sag < -1e-3)
-    is_new[index] &= abs(grazed[index] - shift) > 0.001
-    index, shift = np.append(index, np.flatnonzero(is_new)), np.append(shift, grazed[is_new])
-    order = np.lexsort((shift, index))
-    return index[order], shift[order]
 
 
 def crossings(distance: Floats, position: Floats, size: int | None) -> Floats:

@@ -20,7 +20,7 @@ from rasterio.transform import array_bounds
 from visada.arrays import Floats32
 from visada.errors import InputError, TooLargeError
 from visada.memory import available_memory
-from visada.terrain.projection import WGS84_CRS, as_crs, crs_name, horizontal
+from visada.terrain.projection import WGS84_CRS, as_raster_crs, crs_name, horizontal
 from visada.terrain.sources.coordinates import X_NAMES, Y_NAMES, is_even
 
 #: An open file with more cells than this is not copied, but read by its name as jobs need it.
@@ -96,7 +96,7 @@ def as_raster(value: Any, transform: Any = None, crs: Any = None) -> ArrayRaster
             f"transform is {transform!r:.80}: give an Affine, such as dataset.transform, "
             "rasterio.transform.from_origin(west, north, width, height) or Affine.from_gdal(*numbers)"
         )
-    given = None if crs is None else as_crs("crs", crs)
+    given = None if crs is None else as_raster_crs("crs", crs)
     try:
         if isinstance(value, MemoryFile):
             if value.closed or not len(value):
@@ -254,12 +254,12 @@ def _grid_mapping(array: Any) -> Mapping[str, Any]:
 
 def _crs_of(attrs: Mapping[str, Any]) -> CRS | None:
     if key := next((key for key in ("crs_wkt", "spatial_ref", "crs") if key in attrs), None):
-        return as_crs(f"the DataArray's {key}", attrs[key])
+        return as_raster_crs(f"the DataArray's {key}", attrs[key])
     if "grid_mapping_name" not in attrs:
         return None
     import pyproj
 
     try:
-        return as_crs("the DataArray's CRS", pyproj.CRS.from_cf(dict(attrs)).to_wkt())
+        return as_raster_crs("the DataArray's CRS", pyproj.CRS.from_cf(dict(attrs)).to_wkt())
     except (pyproj.exceptions.CRSError, KeyError):
         return None

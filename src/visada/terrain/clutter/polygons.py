@@ -29,6 +29,9 @@ _HEIGHT_NAMES = (
     "roofheight", "canopyheight", "treeheight", "hgt", "h", "hoehe", "höhe", "hauteur", "altura", "altezza",
 )  # fmt: skip
 _UNITS = {"": "m", "m": "m", "ft": "ft", "feet": "ft"}
+_SPELLINGS = {name + ending: unit for name in _HEIGHT_NAMES for ending, unit in _UNITS.items()}
+# The last word, as in top_ft and TopFt, and not the end of one, as in loft.
+_IN_FEET = re.compile(r"(?:[\W_](?i:ft|feet)|[a-z]F(?:t|T|eet))\W*$")
 # In cells. A line through the very corners of cells must touch those on both its sides.
 _LINE_WIDTH = 0.01
 #: Degrees beyond a range within which a shape shows that the layer is of the right district.
@@ -202,14 +205,18 @@ def polygons_of(frame: Any, name: str, column: str | None = None, files: tuple[P
 
 def _height_column(columns: Sequence[Any], wanted: str | None) -> tuple[Any, str] | None:
     """The column of heights, and the unit that its name gives."""
-    folded = {re.sub(r"[\W_]+", "", str(each).lower()): each for each in columns}
-    if wanted is not None:
-        own = wanted if wanted in list(columns) else folded.get(re.sub(r"[\W_]+", "", wanted.lower()))
-        return (
-            None if own is None else (own, "ft" if re.search(r"[\W_](ft|feet)\W*$", wanted.lower()) else "m")
-        )
-    spellings = ((name + ending, unit) for name in _HEIGHT_NAMES for ending, unit in _UNITS.items())
-    return next(((folded[spelling], unit) for spelling, unit in spellings if spelling in folded), None)
+    folded = {_folded(each): each for each in columns}
+    if wanted is None:
+        return next(((folded[each], unit) for each, unit in _SPELLINGS.items() if each in folded), None)
+    own = wanted if wanted in list(columns) else folded.get(_folded(wanted))
+    if own is None:
+        return None
+    in_feet = _IN_FEET.search(wanted) or _IN_FEET.search(str(own))
+    return own, "ft" if in_feet else _SPELLINGS.get(_folded(own), "m")
+
+
+def _folded(title: Any) -> str:
+    return re.sub(r"[\W_]+", "", str(title).lower())
 
 
 def _metres(value: Any, unit: str, called: str) -> float:

@@ -158,7 +158,7 @@ def test_step_is_the_longest_step(sample_dem):
     with pytest.raises(InputError, match=r"both at 36\.5, -84\.2"):
         profile(sample_dem, Site(36.5, -84.2), Site(36.5, -84.2))
     with pytest.raises(InputError, match="target is"):
-        profile(sample_dem, Site(36.5, -84.2), (36.6, -84.3))
+        profile(sample_dem, Site(36.5, -84.2), (36.6, -84.3, 30))
 
 
 @pytest.mark.parametrize(

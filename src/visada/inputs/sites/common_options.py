@@ -1,12 +1,14 @@
 """Columns of words that look like radio options, which no row can override."""
 
+from collections.abc import Collection
+
 from visada.inputs.table.columns import fold
 from visada.inputs.table.table import Table
 from visada.radio.equipment.presets import PRESETS
 from visada.radio.propagation.itm.options import GROUNDS
 from visada.radio.propagation.models import MODELS
 
-_CHOICES = {"model": MODELS, "preset": PRESETS, "ground": GROUNDS}
+_CHOICES: dict[str, Collection[str]] = {"model": MODELS, "preset": PRESETS, "ground": GROUNDS}
 
 
 def note_common_options(table: Table) -> None:

@@ -72,6 +72,15 @@ def without_unit(name: str) -> str:
     return re.sub("_(db[mi]?|percent)$", "", name)
 
 
+def as_flag(name: str) -> str:
+    """A keyword as it is typed on the command line.
+
+    >>> as_flag("erp_dbm"), as_flag("warm_sea")
+    ('--erp', '--warm-sea')
+    """
+    return f"--{without_unit(name).replace('_', '-')}"
+
+
 def one_of(choices: Collection[_Choice]) -> Callable[[str, Any], _Choice]:
     """The check of an option that is a `choice`."""
     return lambda name, value: choice(name, value, choices)

@@ -113,7 +113,7 @@ def test_a_site_off_the_terrain_is_one_bad_site_and_spoils_no_link(dem):
     [
         ("towers.csv", {}, "towers.csv.*no such file"),
         (Site(36.5, -84.2), {}, "give a list"),
-        (scattered(2), {"target_height": 50}, "give a target, or leave out target_height"),
+        (scattered(2), {"target_height": 50}, "give a target, or leave out --target-height"),
         (scattered(2), {"low_k": -1}, "low_k is -1"),
     ],
 )

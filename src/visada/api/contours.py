@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any, cast
 
 from visada.api import given
 from visada.api.given import SiteLike
+from visada.checks import as_flag
 from visada.errors import InputError
 from visada.geodesy.sites import one_site
 from visada.inputs.land_cover import with_table_read
 from visada.options import takes
-from visada.radio.broadcast.options import AllContourOptions, as_flag
+from visada.radio.broadcast.options import AllContourOptions
 from visada.visibility.contours import analysis
 from visada.visibility.contours.result import Contours
 from visada.visibility.contours.table import ContourTable

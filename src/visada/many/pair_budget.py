@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from visada.checks import as_flag
 from visada.errors import SiteWarning
 from visada.radio.decibels import format_frequency
 from visada.radio.equipment.budget import POWERS
@@ -56,9 +57,9 @@ def warn_if_order_matters(near: Mapping[str, Any], far: Mapping[str, Any], optio
         # Two gains, or two losses, add up to the same in either order.
         matters = lacking == 1 if name.endswith(("_db", "_dbi")) else lacking > 0
         if matters and stand_in(name) != stand_in(f"target_{name}"):
-            uneven.append(name.removesuffix("_dbi").removesuffix("_db").replace("_", "-"))
+            uneven.append(name)
     if uneven:
-        first, second = (" and ".join(f"--{end}{name}" for name in uneven) for end in ("", "target-"))
+        first, second = (" and ".join(as_flag(end + name) for name in uneven) for end in ("", "target_"))
         _warn(
             f"the order of the rows matters, since the first site of a pair has {first} for what it lacks, "
             f"and the second {second}: give the two alike, or every row its own"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from visada.checks import as_flag
 from visada.errors import InputError, TooLargeError
 from visada.geodesy.own_columns import EndColumns, OwnColumns
 from visada.geodesy.site import Site, as_site
@@ -39,10 +40,10 @@ def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions
     listed = keeping(sites, lambda key: key not in NOT_OF_LINKS)
     settings = in_common(link_settings, listed, options)
     for name in options.given.keys() & _OF_ONE_PATH:
-        raise InputError(f"--{name.replace('_', '-')} describes one path: leave it out with --sites")
+        raise InputError(f"{as_flag(name)} describes one path: leave it out with --sites")
     if target is None:
         for name in options.given.keys() & {"target_height", "target_altitude"}:
-            raise InputError(f"each site is both ends of links: give a target, or leave out {name}")
+            raise InputError(f"each site is both ends of links: give a target, or leave out {as_flag(name)}")
     else:
         target = as_site("target", target)
         place(dem, target, default_height=settings.target_height, role="target")

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from visada.air.ducts import TRAPPING_LAPSE
 from visada.air.models import Air
+from visada.checks import as_flag
 from visada.errors import InputError, ModelWarning
 from visada.geodesy.earth import MEAN_RADIUS, Earth
 from visada.radio.decibels import field_over_power_db, format_frequency
@@ -157,7 +158,8 @@ def _model(options: RadioOptions) -> Model:
     own = {name: given.pop(name) for name in model.own_options() if name in given}
     if idle := [name for name, value in given.items() if value != getattr(_USUAL, name)]:
         others = [name for name, other in MODELS.items() if {*idle} & {*other.own_options()}]
-        _warn(f"the {model.name} model ignores {', '.join(idle)}: see --model {' or '.join(others)}")
+        flags = ", ".join(map(as_flag, idle))
+        _warn(f"the {model.name} model ignores {flags}: see --model {' or '.join(others)}")
     return model(
         frequency=options.frequency,
         vertical=options.polarization.startswith("v"),

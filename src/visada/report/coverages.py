@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from visada.arrays import Bools
+from visada.checks import as_flag
 from visada.export.raster.paint import CLEAR
 from visada.export.scene import Category, ColorScale, Layer, Raster, Scene, Style
 from visada.many.coverages import Coverages, served
@@ -42,7 +43,7 @@ def summary(result: Coverages, *, snap: float | None = None) -> list[str]:
     """The same for a person."""
     run, model = result.internal.run, _assumptions(result)
     if own := sorted({key for each in run.sites.overrides for key in each}):
-        model.append(f"Sites with their own values keep them: {', '.join(own)}")
+        model.append(f"Sites with their own values keep them: {', '.join(map(as_flag, own))}")
     columns = {"served_area_km2": "served"} if result.levels else {}
     columns["strongest_area_km2"] = "strongest on"
     return many.summary_of(run, _rows(result), _served(result), columns, model, snap)

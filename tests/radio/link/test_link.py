@@ -203,7 +203,7 @@ def test_refusals(options, message):
         (RIDGE, {"frequency": 24e9, "model": "free-space"}, "leaves out gases"),
         (Profile([0, 50, 100], [0, 0, 0]), {}, "100 m.*0.25 to 3000 km.*diffraction"),
         (RIDGE, {"time_percent": 10}, "give --latitude"),
-        (RIDGE, {"time_percent": 10, "model": "diffraction"}, "ignores time_percent"),
+        (RIDGE, {"time_percent": 10, "model": "diffraction"}, "ignores --time: see"),
         (RIDGE, {"downtilt": 3}, "changes nothing"),
         (RIDGE, {"beamwidth": 30, "power_dbm": 20}, "states no gain"),
     ],

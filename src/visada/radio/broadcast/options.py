@@ -64,12 +64,3 @@ class AllContourOptions(CurveOptions, ContourOptions):
     def for_curves(self) -> list[str]:
         """The options given that only the curves take."""
         return [name for name in CurveOptions.rules() if self.given.get(name, False) is not False]
-
-
-def as_flag(name: str) -> str:
-    """A keyword as it is typed on the command line.
-
-    >>> as_flag("erp_dbm"), as_flag("warm_sea")
-    ('--erp', '--warm-sea')
-    """
-    return f"--{checks.without_unit(name).replace('_', '-')}"

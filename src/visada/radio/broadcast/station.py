@@ -8,7 +8,7 @@ from visada import checks
 from visada.arrays import Floats
 from visada.errors import InputError
 from visada.radio.broadcast.anatel import NOMINAL_FM, Rules, rules_for
-from visada.radio.broadcast.options import AllContourOptions, CurveOptions, TransmitterOptions, as_flag
+from visada.radio.broadcast.options import AllContourOptions, CurveOptions, TransmitterOptions
 from visada.radio.coverage.levels import Level, as_levels
 from visada.radio.decibels import DIPOLE_DBI, field_over_power_db
 from visada.radio.equipment.antenna import Antenna
@@ -52,7 +52,8 @@ class Station:
 def make_station(curves: Curves, options: AllContourOptions) -> Station:
     """Check the options against each other."""
     if idle := [name for name in options.given if name not in (*CurveOptions.rules(), *_SHARED)]:
-        raise InputError(f"{as_flag(idle[0])} has no effect on contours from the curves: leave it out")
+        flag = checks.as_flag(idle[0])
+        raise InputError(f"{flag} has no effect on contours from the curves: leave it out")
     frequency = options.frequency or (NOMINAL_FM if options.preset == "anatel-fm" else None)
     if frequency is None:
         raise InputError("the curves need a frequency: give --frequency, as 98.1MHz or 539MHz")

@@ -98,7 +98,7 @@ class Itm(Model):
         if self.time_percent != 50 and self.mode % 10 == SINGLE_MESSAGE:
             self.warn(f"ignores --time with --variability {self.mode}, where --confidence covers it")
         if "n0" in self.given and not self.usual_air:
-            self.warn("ignores n0 when --air or --earth says how rays bend: keep one")
+            self.warn("ignores --n0 when --air or --earth says how rays bend: keep one")
         if self.given & {"sea", "coast_distance", "target_coast_distance"}:
             self.warn("knows no coasts, and has one ground for the whole path: see --ground and --climate")
 

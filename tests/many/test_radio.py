@@ -53,7 +53,7 @@ def test_each_cell_has_the_strongest_signal_and_its_site(dem, sites, tmp_path):
 
 
 def test_of_equal_signals_the_first_site_wins_whichever_comes_in_first():
-    from visada.many.coverages import _BLANKS, _merge
+    from visada.many.coverage_run import _BLANKS, _merge
 
     own = {name: np.ones(1, blank.dtype) for name, blank in _BLANKS.items()}
     for order in ([2, 5], [5, 2]):

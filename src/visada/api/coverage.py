@@ -64,7 +64,7 @@ def coverage(
     site = given.one_or_many(site, lambda: _overrides(checked))
     if not is_many(site, choose=choose, checkpoint=checkpoint, scheduler=scheduler):
         return analysis.coverage(as_dem(dem), one_site(site, height, altitude), checked, progress)
-    from visada.many.coverages import many_coverages
+    from visada.many.coverage_run import many_coverages
     from visada.many.standing import sites_on
 
     running = Running(choose, checkpoint, scheduler, progress)
@@ -74,6 +74,6 @@ def coverage(
 
 def _overrides(options: CoverageOptions) -> Collection[str]:
     from visada.inputs.sites.columns import OVERRIDE_NAMES
-    from visada.many.coverages import columns_of_maps
+    from visada.many.coverage_run import columns_of_maps
 
     return columns_of_maps(OVERRIDE_NAMES, options)

@@ -20,7 +20,7 @@ from visada.many.running.notes import collected
 from visada.many.running.options import Running
 from visada.many.running.run import Crew, bad_sites, run_tasks
 from visada.radio.link.analysis import link_settings
-from visada.radio.link.clearance import LOW_K_RATIO, RATIOS
+from visada.radio.link.clearance import ENOUGH_RATIO, LOW_K_RATIO
 from visada.radio.link.options import LinkOptions
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.settings import Settings
@@ -103,7 +103,7 @@ def _corrected(store: Checkpoint, sites: Sites, settings: Settings) -> Iterator[
         yield "did not aim an antenna's peak at the target"
     rows = (row for index in store.done() for row in store.record(index)["links"])
     ratios = ((row.get("clearance_ratio", 0), row.get("low_k_clearance_ratio", 1)) for row in rows)
-    if any(usual >= RATIOS[1] and low < LOW_K_RATIO for usual, low in ratios):
+    if any(usual >= ENOUGH_RATIO and low < LOW_K_RATIO for usual, low in ratios):
         yield "left the low k out of its verdicts"
 
 

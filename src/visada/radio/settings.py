@@ -83,6 +83,11 @@ def k_of(air: Air) -> float:
     return TRAPPING_LAPSE / (TRAPPING_LAPSE - air.lapse or 1e-9)
 
 
+def ray_curvature(air: Air) -> float:
+    """How much rays bend in the lowest kilometre of `air`, per metre."""
+    return air.lapse / TRAPPING_LAPSE / MEAN_RADIUS
+
+
 def make_settings(options: RadioOptions, *, has_target_height: bool = False) -> Settings:
     """Check the options against each other. With `has_target_height`, a preset does not claim to set it."""
     options = _with_lrp(options)
@@ -94,13 +99,9 @@ def make_settings(options: RadioOptions, *, has_target_height: bool = False) -> 
     filled = options.but(**{name: value for name, value in from_preset.items() if hasattr(_USUAL, name)})
     if filled.power_dbm is not None and filled.gain_dbi is None:
         filled = filled.but(gain_dbi=gain_dbi)
-    model, budget = (
+    settings = Settings(
         _model(filled),
         Budget(**{each.name: getattr(filled, each.name) for each in fields(Budget)}),
-    )
-    settings = Settings(
-        model,
-        budget,
         antenna,
         _cleared(filled.clutter),
         filled.sea,
@@ -165,7 +166,7 @@ def _model(options: RadioOptions) -> Model:
         vertical=options.polarization.startswith("v"),
         earth_curvature=options.earth.mean_curvature,
         # P.1812 prescribes a sphere of 6371 km, which is what WGS 84 comes to here.
-        curvature=options.earth.mean_curvature - options.air.lapse / TRAPPING_LAPSE / MEAN_RADIUS,
+        curvature=options.earth.mean_curvature - ray_curvature(options.air),
         usual_air=(options.air.name, options.earth.name) == (_USUAL.air.name, _USUAL.earth.name),
         given=frozenset(name for name, value in options.given.items() if value is not False),
         **own,

@@ -16,6 +16,7 @@ from visada.radio.decibels import format_frequency, format_power
 from visada.report.contours import record as plain_record
 from visada.report.contours import scene as plain_scene
 from visada.report.contours.summary import MOST_RADIALS_LISTED, contour_rows
+from visada.report.parts.radio import feed_phrases
 from visada.report.parts.setting import dem_record, dem_summary, describe_end, present, water_level_of
 from visada.report.parts.tables import aligned
 from visada.terrain.grid import Grid
@@ -140,9 +141,7 @@ def _assumptions(result: BroadcastContours) -> list[str]:
     station = result.internal.station
     prediction, budget, antenna = station.prediction, station.budget, station.antenna
     parts = [format_frequency(prediction.frequency * 1e6) + " (assumed)" * station.frequency_assumed]
-    if budget.power_dbm is not None:
-        parts.append(f"{format_power(budget.power_dbm)} into {budget.gain_dbi or 0:.4g} dBi")
-        parts += [f"losses {budget.losses_db:g} dB"] * bool(budget.losses_db)
+    parts += feed_phrases(budget)
     lines = [f"Transmitter: {', '.join(parts)}, ERP {format_power(station.peak_erp_dbm)}"]
     if antenna:
         lines.append(

@@ -79,7 +79,8 @@ def coverage(
         cost_of_clutter(result, progress("On bare ground"))
         return finish(result, outputs, located, **display)
     from visada.inputs.sites.columns import OVERRIDE_NAMES
-    from visada.many.coverages import NEEDS_LEVEL, as_listeners, columns_of_maps
+    from visada.many.coverage_run import as_listeners, columns_of_maps
+    from visada.many.coverages import NEEDS_LEVEL
     from visada.many.radio import in_common
 
     common = CoverageOptions.of(**asked)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from visada.air.ducts import TRAPPING_LAPSE
 from visada.errors import MissingTerrainWarning, ModelWarning
 from visada.geodesy.earth import MEAN_RADIUS
 from visada.geodesy.site import Site
@@ -25,7 +24,7 @@ from visada.radio.propagation.model import Losses, Model
 from visada.radio.propagation.p1812.blend import Conditions
 from visada.radio.propagation.p1812.losses import diffraction_losses
 from visada.radio.propagation.paths import Paths, above_ray, elevation_angle
-from visada.radio.settings import Settings, antenna_of, doubt_pattern, k_of, make_settings
+from visada.radio.settings import Settings, antenna_of, doubt_pattern, k_of, make_settings, ray_curvature
 from visada.radio.surroundings import KINDS, Terminal, terminal, warn_if_extrapolated
 from visada.terrain.dem import Dem
 from visada.terrain.grid import HIGHEST_GROUND
@@ -116,7 +115,7 @@ def _solve(
 ) -> Link:
     (near, far), length, frequency, budget = route.masts, route.length, settings.frequency, settings.budget
     earth = _earth_curvature(route, settings)
-    curvature = earth - settings.air.lapse / TRAPPING_LAPSE / MEAN_RADIUS
+    curvature = earth - ray_curvature(settings.air)
     span = Span(
         length,
         (near.altitude, far.altitude),

@@ -9,8 +9,10 @@ from visada.arrays import Floats
 from visada.radio.propagation.free_space import wavelength
 from visada.radio.propagation.paths import above_ray
 
+#: With this much of the first Fresnel zone clear, an obstacle costs next to nothing.
+ENOUGH_RATIO = 0.6
 #: Grazing, the customary 60 %, and the whole first zone.
-RATIOS = (0.0, 0.6, 1.0)
+RATIOS = (0.0, ENOUGH_RATIO, 1.0)
 #: What is customary at the low k.
 LOW_K_RATIO = 0.3
 

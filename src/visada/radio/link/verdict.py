@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from visada.radio.link.availability import AIMS, MINUTES_PER_PERCENT, Outage, rain_on
-from visada.radio.link.clearance import LOW_K_RATIO
+from visada.radio.link.clearance import ENOUGH_RATIO, LOW_K_RATIO
 from visada.radio.microwave.multipath import SHORTEST_KM
 from visada.radio.surroundings import optimism
 from visada.units import format_length
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 
 #: With less in hand than this, ordinary fading breaks a link now and then.
 _COMFORTABLE_DB = 10.0
-#: With this much of the first Fresnel zone clear, an obstacle costs next to nothing.
-_ENOUGH_CLEARANCE = 0.6
 _RAIN_MATTERS_ABOVE = 10e9
 #: In mm/h for 0.01 % of the year, about an hour: as in London, and as in Manaus.
 _MODERATE_RAIN, _HEAVY_RAIN = 25.0, 100.0
@@ -35,7 +33,7 @@ def rating(link: "Link") -> str:
     """The verdict in a word or two: by the margin if that is known, and else by the line of sight."""
     if not math.isnan(margin := link.internal.least_margin_db):
         return "Too weak" if margin < 0 else "Marginal" if _is_marginal(link, margin) else "Enough signal"
-    if link.line_of_sight and link.clearance_ratio < _ENOUGH_CLEARANCE:
+    if link.line_of_sight and link.clearance_ratio < ENOUGH_RATIO:
         return "Marginal"
     return {True: "Line of sight", False: "Blocked", None: "Unknown"}[link.line_of_sight]
 
@@ -143,7 +141,7 @@ def _of_path(link: "Link") -> str:
     if not link.line_of_sight:
         return f"Line of sight is blocked: {where} rises {format_length(-worst.clearance)} above the ray."
     share = f"{format_ratio(worst.ratio)} of the first Fresnel zone"
-    if low.ratio < 0 or (low.ratio < LOW_K_RATIO and worst.ratio >= _ENOUGH_CLEARANCE):
+    if low.ratio < 0 or (low.ratio < LOW_K_RATIO and worst.ratio >= ENOUGH_RATIO):
         fate = "blocks the ray" if low.ratio < 0 else f"leaves only {format_ratio(low.ratio)}"
         cost = f", which costs {link.internal.low_k_loss_db:.1f} dB more" * (
             link.internal.low_k_loss_db > 0.05
@@ -152,6 +150,6 @@ def _of_path(link: "Link") -> str:
         return f"In median air {share} is free, but at k = {low.k:.3g} {obstacle} {fate}{cost}."
     if worst.ratio >= 1:
         return "The path is clear, and so is its whole first Fresnel zone."
-    if worst.ratio >= _ENOUGH_CLEARANCE:
+    if worst.ratio >= ENOUGH_RATIO:
         return f"The path is clear enough: {share} is free."
     return f"There is line of sight, but {where} leaves only {share} free."

@@ -6,6 +6,7 @@ from typing import Any
 
 from visada.radio.decibels import DIPOLE_DBI, format_frequency, format_power
 from visada.radio.equipment.antenna import Antenna
+from visada.radio.equipment.budget import Budget
 from visada.radio.microwave.absorption import counts_gases, has_weather
 from visada.radio.settings import Settings
 from visada.report.parts.clutter import clutter_record
@@ -94,6 +95,14 @@ def shared_summary(settings: Settings, *, is_map: bool) -> list[str]:
     return lines
 
 
+def feed_phrases(budget: Budget) -> list[str]:
+    """The power, the gain and the losses, unless a radiated power was given in their place."""
+    if budget.power_dbm is None:
+        return []
+    fed = f"{format_power(budget.power_dbm)} into {budget.gain_dbi or 0:.4g} dBi"
+    return [fed] + [f"losses {budget.losses_db:g} dB"] * bool(budget.losses_db)
+
+
 def _aimed(antenna: Antenna, usual: str) -> str:
     aim = usual if antenna.bearing is None else f"facing {antenna.bearing:g}°"
     tilt = f", tilted {'down' if antenna.downtilt > 0 else 'up'} {abs(antenna.downtilt):g}°"
@@ -106,11 +115,12 @@ def _transmitter(settings: Settings) -> list[str]:
         parts.append("vertical" if settings.model.vertical else "horizontal")
     if (eirp := budget.radiated_dbm) is None:
         return parts
-    if budget.power_dbm is not None:
-        parts.append(f"{format_power(budget.power_dbm)} into {budget.gain_dbi or 0:.4g} dBi")
-        parts += [f"losses {budget.losses_db:g} dB"] * bool(budget.losses_db)
     assumed = " (assumed: give --power, --erp or --eirp)" * settings.power_assumed
-    return [*parts, f"EIRP {eirp:.4g} dBm = ERP {format_power(eirp - DIPOLE_DBI)}{assumed}"]
+    return [
+        *parts,
+        *feed_phrases(budget),
+        f"EIRP {eirp:.4g} dBm = ERP {format_power(eirp - DIPOLE_DBI)}{assumed}",
+    ]
 
 
 def _receiver(settings: Settings) -> list[str]:

@@ -154,6 +154,20 @@ def test_on_a_map_each_site_hears_by_its_own_sensitivity_and_the_picture_shows_t
     assert picture.paint.below_label == "Not served both ways"
 
 
+@pytest.mark.filterwarnings("ignore:.*hemmed in")
+def test_a_way_back_from_a_column_alone_is_heard_by_each_sites_sensitivity(dem, table):
+    sites = table("return power,sensitivity", NODE + "20dBm,-70dBm", GATEWAY + "25dBm,-90dBm")
+    result = coverage(dem, sites, radius=1200, frequency=433e6, power_dbm=30, sensitivity_dbm=-100)
+    assert [site.levels[0].power_dbm for site in result.sites] == [-70 + 10, -90 + 5]
+
+
+def test_the_summary_of_many_links_names_their_model(cli, sample_dem, table, tmp_path):
+    (tmp_path / "links.csv").write_text("lat,lon,lat2,lon2\n36.5858,-84.2667,36.485,-84.2308")
+    common = "link", "--dem", sample_dem, "--frequency", "868MHz", "--model", "free-space"
+    for many in (("--links", tmp_path / "links.csv"), ("--sites", table("gain", NODE, GATEWAY))):
+        assert "Model: free space" in cli(*common, *many).out.splitlines()
+
+
 @pytest.mark.parametrize(("model", "time", "words"), [("itm", 99, "twice"), ("p1812", 10, "too optimistic")])
 def test_availability_from_another_signal_than_the_median_is_doubted(dem, model, time, words):
     with pytest.warns(visada.ModelWarning, match=f"with --time {time} it .*{words}"):

@@ -15,6 +15,7 @@ from visada.radio.link.analysis import link
 from visada.radio.link.measured import Measured, compared, errors_of
 from visada.radio.link.options import LinkOptions
 from visada.radio.link.row import end_record, link_record
+from visada.radio.settings import model_title
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem
 from visada.terrain.result import Result
@@ -48,6 +49,7 @@ class LinksInternals(NamedTuple):
     """What links were worked out from."""
 
     dem: Dem
+    model_title: str
     files: Sequence[str | Path] = ()  #: what was read besides the terrain
     clutter: Clutter | None = None
     own: OwnColumns = OwnColumns()  #: of a table of links, by the link's place in it
@@ -97,7 +99,9 @@ def run_links(dem: Dem, table: LinkTable, options: LinkOptions, progress: Progre
             progress(len(records) / len(table.requests))
     sum_up_warnings(records)
     files = [*table.files, *(options.clutter.files if options.clutter else ())]
-    return Links(records, (), LinksInternals(dem, files, options.clutter, table.internal))
+    return Links(
+        records, (), LinksInternals(dem, model_title(options), files, options.clutter, table.internal)
+    )
 
 
 def link_row(dem: Dem, request: LinkRequest, options: LinkOptions) -> dict[str, Any]:

@@ -80,7 +80,9 @@ def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions
     return Links(
         rows,
         listed.bad + bad_sites(listed, failures),
-        LinksInternals(dem, [*listed.files, *settings.files], options.clutter, ends=own),
+        LinksInternals(
+            dem, settings.model.title, [*listed.files, *settings.files], options.clutter, ends=own
+        ),
     )
 
 

@@ -118,6 +118,11 @@ def make_settings(options: RadioOptions, *, has_target_height: bool = False) -> 
     return settings
 
 
+def model_title(options: RadioOptions) -> str:
+    """Of the model that they choose, however incomplete they are."""
+    return MODELS[_with_lrp(options).model].title
+
+
 def _cleared(clutter: Clutter | None) -> Clutter | None:
     if clutter and clutter.is_typical and clutter.clearing is None:
         return replace(clutter, clearing=USUAL_CLEARING)

@@ -76,6 +76,7 @@ def summary(result: Links, *, complete: bool = True) -> list[str]:
         *more,
         "",
         *bad_lines(result.bad),
+        f"Model: {result.internal.model_title}",
         *dem_summary(result.internal.dem, clutter=result.internal.clutter),
     ]
 

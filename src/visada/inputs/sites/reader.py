@@ -58,6 +58,7 @@ def read_sites(
         The layer of a GIS file, or the sheet of a workbook.
     columns
         The overrides to read, such as ``["radius"]``, so that faults in others do no harm. By default all.
+        A column for the way back brings the sites' sensitivity with it.
     column
         The title of the column for a key, as ``{"height": "Hub (m)"}``. Those of ``"ignore"`` are left out.
     spacing
@@ -129,6 +130,9 @@ def sites_of(
         table.left_out.append("it has no lines or outlines, so --spacing changes nothing")
     heights = Heights(table)
     _drop_antenna_azimuths(table)
+    has_way_back = any(key.startswith("return_") and key in table for key in keys)
+    if has_way_back and "sensitivity_dbm" not in keys:
+        keys.append("sensitivity_dbm")
     warn_of_unread(table, keys)
     sidecars = source.sidecars if isinstance(source, Features) else ()
     return gather(

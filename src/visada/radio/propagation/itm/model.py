@@ -193,7 +193,7 @@ class Itm(Model):
         by = "within the smooth Earth's horizon" if found["region"] == REGIONS[0] else f"by {found['region']}"
         statistics = losses.total - losses.free_space - found["reference_db"] - found["clutter_db"]
         words = f"free space {losses.free_space:.1f} + terrain {found['reference_db']:.1f} ({by}) "
-        words += f"+ diffraction by clutter {found['clutter_db']:.1f} " * (found["clutter_db"] >= 0.05)
+        words += f"+ diffraction by clutter {found['clutter_db']:.1f} " * bool(found["clutter_db"] >= 0.05)
         words += f"{'-' if statistics <= -0.05 else '+'} variability {abs(statistics):.1f} dB"
         return words + f" (less sure, since {' and '.join(found['cautions'])})" * bool(found["cautions"])
 

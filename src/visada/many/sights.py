@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from visada.arrays import Floats
+from visada.checks import as_flag
 from visada.errors import InputError, TooLargeError
 from visada.geodesy import inverse
 from visada.geodesy.own_columns import EndColumns
@@ -104,7 +105,9 @@ def many_sights(
             f"there is no pair: {bad[0].reason if bad else 'give two sites or more, or targets'}"
         )
     if lower := [end for end in ends.values() if end.altitude - end.elevation < options.target_base - 1e-6]:
-        raise InputError(f"target_base is above the top of {lower[0].site.name!r}: give less, or raise that")
+        raise InputError(
+            f"--target-base is above the top of {lower[0].site.name!r}: give less, or raise that"
+        )
 
     tasks = [Task(index, start.site, sites.overrides[index]) for index, start in starts.items()]
     work = _Work(
@@ -142,9 +145,9 @@ def _check(options: SightOptions, targets: Sites | None) -> None:
     if len(options.earth) * len(options.air) > 1:
         raise InputError("a table of sights has one Earth and one air: compare models on one pair at a time")
     if options.distance is not None:
-        raise InputError("distance is for one sight over a smooth sea: leave it out")
+        raise InputError("--distance is for one sight over a smooth sea: leave it out")
     for name in sorted(options.given.keys() & {"target_height", "target_altitude"}) if not targets else ():
-        raise InputError(f"each site is both ends of sights: give targets, or leave out {name}")
+        raise InputError(f"each site is both ends of sights: give targets, or leave out {as_flag(name)}")
 
 
 def _stand(

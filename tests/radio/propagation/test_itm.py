@@ -131,7 +131,7 @@ def test_missing_terrain_leaves_the_loss_unknown():
         ({"location_spread_db": 8}, "ignores --location-spread: see --model p1812"),
         ({"n0": 320, "air": "k=1.5"}, "ignores --n0"),
         ({"sea": True}, "knows no coasts"),
-        ({"model": "p1812", "climate": 1, "ground": "city"}, "ignores climate, ground: see --model itm"),
+        ({"model": "p1812", "climate": 1, "ground": "city"}, "ignores --climate, --ground: see --model itm"),
     ],
 )
 def test_warnings(options, words):

@@ -37,6 +37,7 @@ def finish(
 
     `wording` holds the keywords of the result's summary, and `display` those of its scene.
     """
+    from visada.export.files import written_as
     from visada.report.save import save_all
 
     screen_legend = not click.get_current_context().meta.get("no_screen_legend")
@@ -44,6 +45,7 @@ def finish(
     record, summary = reporter(result, "record")(result), reporter(result, "summary")(result, **wording or {})
     for end in ends:
         record, summary = record | end.record, summary + end.summary
-    names = record["outputs"] = list(map(str, outputs))
+    record["outputs"] = list(map(str, outputs))
+    names = [str(file) for path in outputs for file in written_as(path)]
     summary += [f"Wrote {', '.join(names)}"] * bool(names)
     return Reply(record, summary, 2 if record.get("bad_sites") or record.get("failed") else 0)

@@ -48,6 +48,11 @@ def write_scene(scene: Scene, path: Path) -> None:
             Path(f"{path}{suffix}").unlink()
 
 
+def written_as(path: Path) -> list[Path]:
+    """The files to open once `path` is written: a Shapefile has a further one for each kind of shape."""
+    return [path, *shapefile_parts.written_beside(path)] if _extension(path) == ".shp" else [path]
+
+
 def check_paths(
     paths: Iterable[FileName], extensions: Sequence[str], inputs: Iterable[FileName | None]
 ) -> list[Path]:

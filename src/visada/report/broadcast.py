@@ -16,6 +16,7 @@ from visada.radio.decibels import format_frequency, format_power
 from visada.report.contours import record as plain_record
 from visada.report.contours import scene as plain_scene
 from visada.report.contours.summary import MOST_RADIALS_LISTED, contour_rows
+from visada.report.contours.table import site_rows
 from visada.report.parts.radio import feed_phrases
 from visada.report.parts.setting import dem_record, dem_summary, describe_end, present, water_level_of
 from visada.report.parts.tables import aligned
@@ -211,7 +212,7 @@ def _table(result: BroadcastContours) -> Table:
     columns |= {f"{each.name} (km)": (each.distance / 1000).round(5).tolist() for each in result}
     columns |= {f"{each.name}: cut short": each.cut_short.tolist() for each in result if each.cut_short.any()}
     above: list[list[Value]] = [
-        *plain_scene.site_rows(result),
+        *site_rows(result),
         ["Method", _curve(result)],
         ["Frequency (MHz)", station.prediction.frequency],
         ["Peak ERP (kW)", float(f"{10 ** (station.peak_erp_dbm / 10 - 6):.5g}")],

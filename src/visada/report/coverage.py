@@ -175,7 +175,7 @@ def _subtitle(result: Coverage) -> str:
 
 
 def _layers(result: Coverage) -> list[Layer]:
-    from visada.report.contours.scene import contour_layers
+    from visada.report.contours.layers import contour_layers
 
     site, layers = result.site, []
     colors = [signal.level_color(rank) for rank in range(len(result.levels))]
@@ -205,7 +205,7 @@ def _unknown(result: Coverage) -> Layer:
 
 
 def _table(result: Coverage) -> Table:
-    from visada.report.contours.scene import contour_table
+    from visada.report.contours.table import contour_table
 
     if not result.levels:
         raise InputError(f"a table would hold {signal.NO_LEVELS}")

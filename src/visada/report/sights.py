@@ -45,7 +45,8 @@ def record(result: Sights) -> dict[str, Any]:
 
 def summary(result: Sights) -> list[str]:
     """A count, and the first rows."""
-    records, (dem, options, _, left_out, *_) = result.records, result.internal
+    dem, options, left_out = result.internal.dem, result.internal.options, result.internal.left_out
+    records = result.records
     counts = Counter(row["visibility"] for row in records)
     kinds = [f"{counts[kind]} {name.lower()}" for kind, (name, _) in reversed(_LINES.items()) if counts[kind]]
     lines = [f"{len(records)} pair{'s' * (len(records) != 1)}{': ' * bool(kinds)}{', '.join(kinds)}."]
@@ -73,7 +74,7 @@ def _cells(row: Mapping[str, Any]) -> list[str]:
 
 def scene(result: Sights, *, value: str | None = None) -> Scene:
     """All that can be written of many sights."""
-    dem, options, files, *_ = result.internal
+    dem, options, files = result.internal.dem, result.internal.options, result.internal.files
     ends = {(row[f"{end}lat"], row[f"{end}lon"]) for row in result.records for end in ("", "target_")}
     models = {"earth": options.earth[0].name, "air": options.air[0].name}
     return Scene(

@@ -19,7 +19,7 @@ from visada.export.scene import (
 )
 from visada.geodesy.earth import MEAN_RADIUS
 from visada.report.parts import setting
-from visada.report.parts.clutter import clutter_caption, clutter_record, clutter_summary, cover_of, files_of
+from visada.report.parts.clutter import clutter_caption, clutter_record, cover_of, files_of
 from visada.report.parts.exposure import typical_top
 from visada.report.parts.paints import SITE_MARK
 from visada.units import format_area, format_length
@@ -40,8 +40,7 @@ def record(total: TotalViewshed) -> dict[str, Any]:
         "best": [_place(each) for each in total.best],
         **_asked(total),
         **setting.air_record(total.air),
-        **setting.dem_record(terrain.dem, terrain.touched, terrain.source),
-        **clutter_record(terrain.source),
+        **setting.terrain_record(terrain),
     }
 
 
@@ -72,8 +71,7 @@ def summary(total: TotalViewshed) -> list[str]:
         f"Target: {format_length(total.target_height)} above the ground",
         *setting.model_summary(total.earth, total.air),
         *[mean] * (total.air.curvature is None),
-        *clutter_summary(terrain.source, "each eye"),
-        *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
+        *setting.terrain_summary(terrain, "each eye"),
     ]
 
 

@@ -22,13 +22,12 @@ from visada.report.parts import setting
 from visada.report.parts.clutter import (
     clutter_caption,
     clutter_record,
-    clutter_summary,
     cover_of,
     files_of,
     hidden_record,
     hidden_summary,
 )
-from visada.report.parts.exposure import TITLES, angle_raster, height_raster, typical_top
+from visada.report.parts.exposure import NEARLY_ALL, TITLES, angle_raster, height_raster, typical_top
 from visada.report.parts.field_of_view import (
     describe_limits,
     describe_target,
@@ -41,8 +40,6 @@ from visada.visibility.codes import NOT_COMPUTED
 from visada.visibility.viewshed.result import Viewshed
 
 AREAS = ("visible_area_km2", "unknown_area_km2", "computed_area_km2")
-#: The share of a structure that counts as all of it.
-_NEARLY_ALL = 0.99
 _REACH = Style("#1d4f91", width=0.6)
 
 
@@ -61,10 +58,7 @@ def record(view: Viewshed) -> dict[str, Any]:
         **_exposure(view),
         "earth": view.earth.name,
         **setting.air_record(view.air),
-        **setting.dem_record(
-            view.internal.terrain.dem, view.internal.terrain.touched, view.internal.terrain.source
-        ),
-        **clutter_record(view.internal.terrain.source),
+        **setting.terrain_record(view.internal.terrain),
     }
 
 
@@ -84,8 +78,7 @@ def summary(view: Viewshed) -> list[str]:
         f"Site: {setting.describe_end(view.site, view.site.height, view.altitude)}",
         f"Target: {describe_target(view.target_height, view.target_altitude)}",
         *setting.model_summary(view.earth, view.air),
-        *clutter_summary(terrain.source),
-        *setting.dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
+        *setting.terrain_summary(terrain),
     ]
 
 
@@ -114,7 +107,7 @@ def _exposure(view: Viewshed) -> dict[str, float]:
         return {}
     whole, area_km2 = view.altitude - view.internal.foot, view.internal.terrain.grid.area_km2
     return {
-        "fully_exposed_area_km2": area_km2(exposed >= _NEARLY_ALL * whole),
+        "fully_exposed_area_km2": area_km2(exposed >= NEARLY_ALL * whole),
         "half_exposed_area_km2": area_km2(exposed >= whole / 2),
     }
 

@@ -16,12 +16,12 @@ from visada.report.parts.clutter import (
     hidden_record,
     hidden_summary,
 )
-from visada.report.parts.exposure import TITLES, angle_raster, height_raster
+from visada.report.parts.exposure import NEARLY_ALL, TITLES, angle_raster, height_raster
 from visada.report.parts.field_of_view import describe_limits, describe_target, limits_parameters
 from visada.report.parts.paints import HIDDEN_PAINT, UNKNOWN_PAINT, VISIBLE_PAINT
 from visada.report.parts.setting import air_record, model_summary, present
 from visada.report.viewshed import AREAS, areas, target_caption, unknown_summary
-from visada.units import format_area
+from visada.units import format_area, format_length
 from visada.visibility.viewshed.options import ViewshedOptions
 
 #: Higher counts get a continuous scale.
@@ -51,6 +51,7 @@ def summary(views: Viewsheds, *, snap: float | None = None) -> list[str]:
     seen = [
         f"Visible: {many.describe_share(views.visible_area_km2, views.computed_area_km2)}",
         *unknown_summary(views.unknown_area_km2),
+        *_exposure_summary(views),
         *hidden_summary(views.hidden_by_clutter_km2, views.visible_area_km2),
     ]
     unless = ", unless a site says otherwise" * any(
@@ -63,6 +64,24 @@ def summary(views: Viewsheds, *, snap: float | None = None) -> list[str]:
         *clutter_summary(options.clutter, "each site"),
     ]
     return many.summary_of(run, _rows(views), seen, {"visible_area_km2": "visible"}, model, snap)
+
+
+def _exposure_summary(views: Viewsheds) -> list[str]:
+    """Structures differ, so the areas are measured against the most that shows of any."""
+    if views.internal.options.value not in TITLES:
+        return []
+    common = views.internal.run.common_map
+    tops = (np.fmax.reduce(cells["exposed_height"], axis=None, initial=0) for _, cells in common.tiles())
+    if not (most := float(max(tops, default=0))):
+        return ["Exposed: nothing of any structure shows"]
+
+    def area(share: float) -> str:
+        return format_area(common.area_km2(lambda cells: cells["exposed_height"] >= share * most))
+
+    return [
+        f"Exposed: at most {format_length(most)} of one structure; that much shows from {area(NEARLY_ALL)}, "
+        f"and half of it or more from {area(0.5)}"
+    ]
 
 
 def _rows(views: Viewsheds) -> many.RowOf:
@@ -123,8 +142,8 @@ def _parameters(views: Viewsheds) -> dict[str, Value]:
     return {
         "target_height_m": options.target_height if options.target_altitude is None else None,
         **present(_limits(options)),
-        "radius_m": views.internal.options.radius,
-        "sector": sector_text(views.internal.options.sector),
+        "radius_m": options.radius,
+        "sector": sector_text(options.sector),
         "earth": views.earth.name,
         "air": views.air.name,
         "visible_area_km2": views.visible_area_km2,

@@ -157,3 +157,27 @@ def test_bad_input_is_refused_in_one_line_and_leaves_nothing(run, tmp_path, line
     assert words in run(line).refusal
     assert sorted(path.name for path in tmp_path.iterdir()) == ["good.csv", "sites.csv"]
     assert (tmp_path / "good.csv").read_text() == before
+
+
+def test_every_shapefile_is_named_and_the_exposure_is_summed_up(run, tmp_path):
+    (tmp_path / "two.csv").write_text("name,lat,lon,height\nA,36.485,-84.2308,30\nB,36.6,-84.14,50")
+    lines = run("viewshed --sites two.csv --radius 500 --value exposed -o x.shp").out.splitlines()
+    assert lines[-1] == "Wrote x.shp, x_points.shp"
+    assert any(line.startswith("Exposed: at most 50 m of one structure;") for line in lines)
+
+
+def test_spacing_reaches_the_lines_of_targets(run, tmp_path):
+    # 0.009° of latitude is 999 m: four steps of 250 m, and so five points.
+    (tmp_path / "road.csv").write_text('name,wkt\nRoad,"LINESTRING (-84.22 36.49, -84.22 36.499)"')
+    (tmp_path / "one.csv").write_text("name,lat,lon,height\nA,36.485,-84.2308,30")
+    for ends in (
+        "--site 36.485,-84.2308 --targets road.csv",
+        "--sites one.csv --targets road.csv",
+        "--sites road.csv --targets one.csv",
+    ):
+        record = run(f"sight {ends} --spacing 250 --json").json
+        assert (len(record["pairs"]), record["warnings"]) == (5, [])
+    assert "--spacing changes nothing" in run("sight --sites one.csv --targets one.csv --spacing 250").err
+    look = "panorama --site 36.485,-84.2308 --radius 2km --angular-resolution 1 --spacing 250"
+    assert len(run(f"{look} --targets road.csv --json").json["targets"]) == 5
+    assert "give --targets" in run(look).refusal

@@ -13,7 +13,7 @@ from visada.cli.ending import check, finish
 from visada.cli.invoke import Reply, progress
 from visada.cli.options import LENGTH, flag, pair
 from visada.cli.options.air import air_options
-from visada.cli.options.dem import dem_options
+from visada.cli.options.dem import dem_options, needed
 from visada.cli.options.radio import radio_options
 from visada.cli.options.site import SiteOptions, site_options
 from visada.cli.options.sites import ManyOptions, sites_options
@@ -66,8 +66,7 @@ def coverage(
     from visada.radio.coverage.options import CoverageOptions
     from visada.report.parts.signal import check_display
 
-    if dem is None:
-        raise InputError("a coverage needs terrain: give --dem FILE, or --dem copernicus to download it")
+    dem = needed(dem, "a coverage")
     asked["level"] = asked["level"] or None
     display: dict[str, Any] = {"value": value, "scale": scale, "colormap": colormap}
     if not many:

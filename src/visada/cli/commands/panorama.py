@@ -14,9 +14,9 @@ from visada.cli.invoke import Reply, progress
 from visada.cli.options import FILE, LENGTH, NUMBER, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
-from visada.cli.options.dem import dem_options
+from visada.cli.options.dem import dem_options, needed
 from visada.cli.options.site import SiteOptions, site_options
-from visada.cli.options.sites import read_targets
+from visada.cli.options.sites import read_targets, spacing_option
 from visada.errors import InputError
 
 _ANGLES = options.pair(
@@ -31,6 +31,7 @@ _ANGLES = options.pair(
 @options.radius
 @options.sector
 @flag("--targets", FILE, "Peaks to name, and structures (those with a height) to draw.", metavar="FILE")
+@spacing_option
 @flag("--target-height", LENGTH, "The height of --targets that have none, which are otherwise peaks.")
 @flag("--target-snap", LENGTH, "How far from a peak the DEM's own summit may lie.  [default: 150]")
 @flag("--vertical-sector", _ANGLES, "The picture's lowest and highest angle.  [default: to suit]")
@@ -43,6 +44,7 @@ def panorama(
     dem: visada.Dem | None,
     site: SiteOptions,
     targets: Path | None,
+    spacing: float | None,
     outputs: tuple[Path, ...],
     **asked: Any,
 ) -> Reply:
@@ -55,11 +57,12 @@ def panorama(
     from visada.export.horizon_file import NOT_ALL_ROUND
     from visada.geodesy.sector import as_sector
 
-    if dem is None:
-        raise InputError("a panorama needs terrain: give --dem FILE, or --dem copernicus to download it")
+    dem = needed(dem, "a panorama")
     if as_sector(asked["sector"]) and any(path.suffix.lower() == ".hor" for path in outputs):
         raise InputError(NOT_ALL_ROUND)
-    listed = None if targets is None else read_targets(targets, site.crs)
+    if targets is None and spacing is not None:
+        raise InputError("--spacing is for the lines of a list: give --targets FILE, or leave it out")
+    listed = None if targets is None else read_targets(targets, site.crs, spacing)
     check(outputs, "Panorama")
     located = site.locate(dem)
     view = visada.panorama(dem, located.site, targets=listed, **asked, progress=progress("Panorama"))

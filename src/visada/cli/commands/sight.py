@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
 from visada.cli.options.dem import dem_options
 from visada.cli.options.site import SiteOptions, end_heights, site_options, target_options
-from visada.cli.options.sites import ManyOptions, read_targets, sites_options, snapped
+from visada.cli.options.sites import ManyOptions, read_targets, sharing_spacing, sites_options, snapped
 from visada.cli.options.table import picks
 from visada.errors import InputError
 from visada.report.kinds import VECTORS
@@ -106,15 +107,15 @@ def _pairs(
     from visada.many.sights import OVERRIDES
 
     typed = [] if many else [site.locate(dem)]
-    near = many.read(dem, site, OVERRIDES) if many else typed[0].site
+    if targets and (target.position is not None or target.name is not None):
+        raise InputError("--targets gives the positions and the names: leave out --target and --target-name")
+    spacing = click.get_current_context().params["spacing"]
+    with sharing_spacing() if many and targets and spacing else nullcontext():
+        near = many.read(dem, site, OVERRIDES) if many else typed[0].site
+        listed = read_targets(targets, site.crs, spacing) if targets else None
     far: visada.Site | visada.Sites | None = None
-    if targets:
-        if target.position is not None or target.name is not None:
-            raise InputError(
-                "--targets gives the positions and the names: leave out --target and --target-name"
-            )
-        far = read_targets(targets, site.crs)
-        far = far if target.snap is None else snapped(dem, far, target.snap)
+    if listed is not None:
+        far = listed if target.snap is None else snapped(dem, listed, target.snap)
     elif target.position is not None or target.name is not None or target.snap is not None:
         typed.append(target.locate(dem))
         far = typed[-1].site

@@ -14,7 +14,7 @@ from visada.cli.invoke import Reply, progress
 from visada.cli.options import LENGTH, NUMBER, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
-from visada.cli.options.dem import dem_options
+from visada.cli.options.dem import dem_options, needed
 from visada.errors import InputError
 
 
@@ -49,10 +49,7 @@ def total_viewshed(
     visada total-viewshed --dem dem.tif --radius 3km -o seen.tif -o seen.png -o best.csv
     visada total-viewshed --dem copernicus --around 49.546,18.447 --within 5km --radius 10km --height 30
     """
-    if dem is None:
-        raise InputError(
-            "a total viewshed needs terrain: give --dem FILE, or --dem copernicus to download it"
-        )
+    dem = needed(dem, "a total viewshed")
     place = _place(around, crs)
     check(outputs, "TotalViewshed", value)
     total = visada.total_viewshed(dem, around=place, **asked, progress=progress("Total viewshed"))

@@ -14,7 +14,7 @@ from visada.cli.invoke import Reply, progress
 from visada.cli.options import LENGTH, flag
 from visada.cli.options.air import air_options
 from visada.cli.options.clutter import clutter_options
-from visada.cli.options.dem import dem_options
+from visada.cli.options.dem import dem_options, needed
 from visada.cli.options.field_of_view import field_options
 from visada.cli.options.site import SiteOptions, site_options
 from visada.cli.options.sites import ManyOptions, sites_options
@@ -58,8 +58,7 @@ def viewshed(
     visada viewshed --dem dem.tif --site 36.485,-84.2308 --height 150 --value exposed -o mast.png
     visada viewshed --dem dem.tif --sites towers.csv --radius 10km --choose 5 -o count.tif -o areas.gpkg
     """
-    if dem is None:
-        raise InputError("a viewshed needs terrain: give --dem FILE, or --dem copernicus to download it")
+    dem = needed(dem, "a viewshed")
     if not many:
         check(outputs, "Viewshed", value)
         located = site.locate(dem)

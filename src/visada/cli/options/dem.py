@@ -1,5 +1,7 @@
 """The options that open a DEM."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import visada
@@ -45,3 +47,10 @@ dem_options = group(
     flag("--copernicus-url", "URL", "A mirror of the Copernicus bucket."),
     flag("--worldcover-url", "URL", "A mirror of the ESA WorldCover bucket."),
 )
+
+
+def needed(dem: visada.Dem | None, answer: str) -> visada.Dem:
+    """The DEM, for an `answer` that cannot do without one."""
+    if dem is None:
+        raise InputError(f"{answer} needs terrain: give --dem FILE, or --dem copernicus to download it")
+    return dem

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import click
 
 import visada
 from visada.cli import options
@@ -93,18 +97,32 @@ def _beside(outputs: Iterable[Path]) -> Path | None:
     return next((path.with_name(f"{path.name}.checkpoint") for path in outputs), None)
 
 
-def read_targets(path: Path, crs: Any) -> visada.Sites:
+def read_targets(path: Path, crs: Any, spacing: float | None) -> visada.Sites:
     """The list of ``--targets``."""
     from visada.api.given import TARGET_COLUMNS
     from visada.inputs.table.titles import PICK_PREFIX
 
     before = PICK_PREFIX.set("targets:")
     try:
-        targets = visada.read_sites(path, crs=crs, columns=TARGET_COLUMNS, **picks("targets"))
+        targets = visada.read_sites(
+            path, crs=crs, columns=TARGET_COLUMNS, spacing=spacing, **picks("targets")
+        )
     finally:
         PICK_PREFIX.reset(before)
     reads(*targets.files)
     return targets
+
+
+@contextmanager
+def sharing_spacing() -> Iterator[None]:
+    """While two lists are read, --spacing is said to be idle only if neither has lines."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    said = [each.message for each in caught]
+    idle = [each for each in said if str(each).endswith("--spacing changes nothing") and ";" not in str(each)]
+    for message in said:
+        if idle != [message]:
+            warnings.warn(message, stacklevel=1)
 
 
 def snapped(dem: visada.Dem, sites: visada.Sites, distance: float) -> visada.Sites:
@@ -117,9 +135,18 @@ def snapped(dem: visada.Dem, sites: visada.Sites, distance: float) -> visada.Sit
 
 
 def _read(**typed: Any) -> dict[str, Any]:
-    if typed["sites"] is None and (idle := list(options.given(**typed))):
+    for_targets = ["spacing"] * bool(click.get_current_context().params.get("targets"))
+    idle = [name for name in options.given(**typed) if name not in for_targets]
+    if typed["sites"] is None and idle:
         raise InputError(f"--{idle[0]} is for many sites: give --sites FILE, or leave it out")
     return {"many": None if typed["sites"] is None else ManyOptions(**typed)}
+
+
+spacing_option = flag(
+    "--spacing",
+    LENGTH,
+    "The step along the lines and outlines of a list.  [default: 100, if it has no points]",
+)
 
 
 def sites_options(*, choose: bool = True) -> options.Decorator:
@@ -133,11 +160,7 @@ def sites_options(*, choose: bool = True) -> options.Decorator:
             "Many sites in place of --site: a table, KML, GPX or a GIS layer.",
             metavar="FILE",
         ),
-        flag(
-            "--spacing",
-            LENGTH,
-            "The step along the lines and outlines of --sites.  [default: 100, if it has no points]",
-        ),
+        spacing_option,
         *[pick] * choose,
         flag(
             "--checkpoint",

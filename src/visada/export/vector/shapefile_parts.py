@@ -40,6 +40,11 @@ def _companions(path: Path) -> list[Path]:
     return [companion(path, ending) for ending in list(SHAPES.values())[1:]]
 
 
+def written_beside(path: Path) -> list[Path]:
+    """The further Shapefiles that writing `path` has left."""
+    return [shp for shp in _companions(path) if os.path.exists(os.path.expanduser(shp))]  # noqa: PTH110, PTH111 (never raise)
+
+
 def all_parts(path: Path) -> list[Path]:
     """Every file that writing `path` may replace or remove."""
     return [*(part for shp in (path, *_companions(path)) for part in _with_parts(shp)), notes_of(path)]

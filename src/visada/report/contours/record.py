@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from visada.report.parts.clutter import clutter_record
 from visada.report.parts.field_of_view import limits_record
-from visada.report.parts.setting import air_record, dem_record, present
+from visada.report.parts.setting import air_record, present, terrain_record
 from visada.visibility.contours.result import Contour, Contours
 
 
@@ -30,8 +29,7 @@ def record(result: Contours) -> dict[str, Any]:
         "rule": result.rule,
         "earth": result.earth.name,
         **air_record(result.air),
-        **dem_record(terrain.dem, terrain.touched, terrain.source),
-        **clutter_record(terrain.source),
+        **terrain_record(terrain),
     }
 
 

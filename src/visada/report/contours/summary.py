@@ -2,9 +2,8 @@
 
 import math
 
-from visada.report.parts.clutter import clutter_summary
 from visada.report.parts.field_of_view import describe_limits, describe_target
-from visada.report.parts.setting import dem_summary, describe_end, model_summary
+from visada.report.parts.setting import describe_end, model_summary, terrain_summary
 from visada.report.parts.tables import aligned
 from visada.units import format_area, format_length
 from visada.visibility.contours.result import HAAT_RULES, Contour, Contours, Haat
@@ -44,8 +43,7 @@ def summary(result: Contours) -> list[str]:
         f"Site: {describe_end(site, site.height, result.altitude)}",
         method,
         *model_summary(result.earth, result.air),
-        *clutter_summary(terrain.source),
-        *dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
+        *terrain_summary(terrain),
     ]
 
 

@@ -3,8 +3,7 @@
 from typing import Any
 
 from visada.geodesy.sector import sector_text
-from visada.report.parts.clutter import clutter_record
-from visada.report.parts.setting import air_record, dem_record
+from visada.report.parts.setting import air_record, terrain_record
 from visada.report.parts.tables import bad_records
 from visada.visibility.panorama.result import Panorama, PanoramaTarget
 
@@ -28,8 +27,7 @@ def record(view: Panorama) -> dict[str, Any]:
         "cut_short": view.cut_short,
         "targets": [target_record(target) for target in view.targets],
         "bad_sites": bad_records(listed.bad if listed else ()),
-        **dem_record(terrain.dem, terrain.touched, terrain.source),
-        **clutter_record(terrain.source),
+        **terrain_record(terrain),
     }
 
 

@@ -4,8 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from visada.report.parts.clutter import clutter_summary
-from visada.report.parts.setting import dem_summary, describe_end, describe_reach, model_summary
+from visada.report.parts.setting import (
+    describe_end,
+    describe_reach,
+    model_summary,
+    terrain_summary,
+)
 from visada.report.parts.tables import aligned, bad_lines
 from visada.units import format_length
 from visada.visibility.panorama.result import Panorama, PanoramaTarget
@@ -31,8 +35,7 @@ def summary(view: Panorama) -> list[str]:
         *bad_lines(listed.bad if listed else ()),
         f"Site: {describe_end(view.site, view.site.height, view.altitude)}",
         *model_summary(view.earth, view.air),
-        *clutter_summary(terrain.source, "the site"),
-        *dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
+        *terrain_summary(terrain),
     ]
 
 

@@ -9,6 +9,8 @@ from visada.export.scene import ColorScale, Raster
 from visada.terrain.grid import Grid
 
 TITLES = {"exposed": "Exposed height", "angle": "Exposed angle"}
+#: The share of a structure that counts as all of it.
+NEARLY_ALL = 0.99
 
 
 def height_raster(metres: Floats32, grid: Grid) -> Raster:

@@ -9,6 +9,7 @@ from visada.geodesy import inverse
 from visada.geodesy.earth import Earth
 from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
+from visada.report.parts.clutter import clutter_record, clutter_summary
 from visada.terrain.clutter.credit import credit_of
 from visada.units import format_length
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:  # a table that is only drawn should not wait for these
     from visada.terrain.clutter.model import Clutter
     from visada.terrain.dem import Dem
     from visada.terrain.grid import Grid
+    from visada.terrain.sampling.window import Terrain
 
 _MOST_DUCTS_LISTED = 4
 
@@ -138,3 +140,16 @@ def dem_summary(
         parts.append(f"voids {'taken as sea' if dem.voids == 'sea' else 'filled'}{share}")
     credit = credit_of(dem, clutter)
     return [f"Terrain: {', '.join(parts)}", *[f"Credit: {credit}"] * bool(credit)]
+
+
+def terrain_record(terrain: Terrain) -> dict[str, Any]:
+    """The JSON keys of the DEM and the clutter under one map."""
+    return dem_record(terrain.dem, terrain.touched, terrain.source) | clutter_record(terrain.source)
+
+
+def terrain_summary(terrain: Terrain, ends: str = "the site") -> list[str]:
+    """The same in words. A clearing lies round the `ends`."""
+    return [
+        *clutter_summary(terrain.source, ends),
+        *dem_summary(terrain.dem, terrain.touched, terrain.grid, terrain.source),
+    ]

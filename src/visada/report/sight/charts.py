@@ -10,7 +10,7 @@ from visada.air.medium import medium_for
 from visada.air.rays import pass_over, trace
 from visada.arrays import Floats
 from visada.export.scene import Chart, Series, Style
-from visada.report.sight.words import describe_ridge, metres, notable_ridges, top_is_hidden
+from visada.report.sight.words import metres, notable_ridges, ridge_label, top_is_hidden
 from visada.visibility.sight.result import Ridge, Sight
 
 LIGHT, GRAZING, SEEN, HIDDEN = "#f0a202", "#d55e00", "#009e73", "#b2182b"
@@ -283,7 +283,7 @@ def _ridges(frame: _Frame, *, named: bool) -> list[Series]:
         has_room = all(abs(ridge.distance - other.distance) > sight.distance / 5 for other in chosen)
         if has_room and len(chosen) < _MOST_RIDGES_NAMED:
             chosen.append(ridge)
-    notes = [describe_ridge(sight, ridge).partition(" ")[2].capitalize() for ridge in chosen]
+    notes = [ridge_label(sight, ridge) for ridge in chosen]
     x, altitude = np.array([(ridge.distance, ridge.altitude) for ridge in (*chosen, *sight.horizons)]).T
     label = "" if sight.internal.path.is_sea else "Ridges"
     return [frame.series("points", x, altitude, Style(GRAZING, marker="dot"), label, notes=notes)]

@@ -11,7 +11,7 @@ from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene, Style, Table, Value
 from visada.report.parts.clutter import clutter_caption, clutter_record, files_of
 from visada.report.sight.charts import GRAZING, HIDDEN, LIGHT, MODEL_COLORS, SEEN, sight_charts
-from visada.report.sight.words import describe_ground, describe_ridge, metres, verdict
+from visada.report.sight.words import describe_ground, metres, ridge_label, verdict
 from visada.terrain.clutter.credit import credit_of
 from visada.units import format_length
 from visada.visibility.sight.result import Ridge, Sight, SightComparison
@@ -155,7 +155,7 @@ def _ridge(sight: Sight, ridge: Ridge, style: Style) -> Feature:
         "altitude_m": round(ridge.altitude, 1),
         "cuts_target_at_m": round(ridge.cuts_target_at, 1),
     }
-    name = describe_ridge(sight, ridge).partition(" ")[2].capitalize()
+    name = ridge_label(sight, ridge)
     return Feature(name, _point(sight, ridge.distance, ridge.altitude), style, facts)
 
 

@@ -55,6 +55,11 @@ def describe_ridge(sight: Sight, ridge: Ridge) -> str:
     return f"a ridge of {ridge.altitude:.0f} m at {format_length(ridge.distance)}"
 
 
+def ridge_label(sight: Sight, ridge: Ridge) -> str:
+    """The same as a label on a picture or a map, without its first word."""
+    return describe_ridge(sight, ridge).partition(" ")[2].capitalize()
+
+
 def notable_ridges(sight: Sight) -> list[Ridge]:
     """The ridges, the obstacle first and then by how high they cut, less foreground and its own."""
     lowest = np.nanmin(np.append(sight.profile.elevation, sight.internal.path.foot))

@@ -177,7 +177,7 @@ def accuracy(bench: Bench) -> Iterator[Row]:
         gdal_viewshed(dem, output, xy, height, radius)
         gdal = wrong(255)
         _grass(dem, output, xy, height, radius)
-        measured = f"{ours:.2f} % (gdal_viewshed {gdal:.2f} %, r.viewshed {wrong(1):.2f} %)"
+        measured = f"{ours:.3f} % (gdal_viewshed {gdal:.2f} %, r.viewshed {wrong(1):.2f} %)"
         yield Accuracy(f"wrong about a 2 m target, {name}", measured, "at most 0.02 %", ours <= 0.02)
 
 

@@ -70,8 +70,8 @@ def links(
 ) -> "Links":
     """Work out the radio link between every pair of sites, or from each to one target.
 
-    Of a pair, the site that comes first transmits, under its own overrides. The other receives, with its own
-    antenna, losses and sensitivity, and answers if it has a power of its own.
+    Of a pair, the site that comes first transmits, under its own overrides. The other receives with its
+    own antenna, losses and sensitivity, and answers if it has a power of its own.
 
     Parameters
     ----------

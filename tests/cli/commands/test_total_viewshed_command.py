@@ -1,4 +1,5 @@
 import json
+import warnings
 
 import geopandas
 import numpy as np
@@ -24,7 +25,7 @@ def test_every_output_has_the_same_places(cli, sample_dem, tmp_path):
         assert np.nanmax(tiff.read(1)) == record["greatest_area_km2"]
         sampled = [value for (value,) in tiff.sample([place[::-1] for place in places])]
     assert sampled == pytest.approx([each["visible_area_km2"] for each in record["best"]], rel=1e-5)
-    with pytest.warns(visada.TableWarning, match="visible_area_km2"):
+    with warnings.catch_warnings(action="error"):
         sites = visada.read_sites(files["csv"])
     assert [(site.lat, site.lon, site.height) for site in sites] == [(*place, 10) for place in places]
     kinds = [each["geometry"]["type"] for each in json.loads(files["geojson"].read_text())["features"]]

@@ -186,7 +186,8 @@ def test_threads_write_the_same_bytes(tmp_path):
 
 
 def test_plain_features_need_no_heavy_library():
-    code = "import sys, visada.export.kml, visada.export.geojson, visada.report.save; print(*sys.modules)"
+    code = "import sys, visada.export.kml.writer, visada.export.vector.geojson, visada.report.save"
+    code += "; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
     assert "shapely" in loaded
     assert not {"matplotlib", "rasterio", "pandas", "numba", "PIL", "contourpy", "pyproj"} & set(loaded)

@@ -1,5 +1,6 @@
 """Mapping many transmitters: each one's coverage, and how it joins the common map."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -16,15 +17,17 @@ from visada.many.radio import corrected_in_radio, in_common, parameters_of
 from visada.many.running.job import Task
 from visada.many.running.options import Running
 from visada.radio.coverage.analysis import bytes_per_cell, coverage, settings_and_levels
+from visada.radio.coverage.clutter_cost import cost_of_clutter
 from visada.radio.coverage.levels import BOTH_WAYS, deciding_rank
 from visada.radio.coverage.options import CoverageOptions
 from visada.terrain.clutter.rasters import Raster
 from visada.terrain.dem import Dem
-from visada.workers import Progress
+from visada.workers import Progress, stage
 
 #: Columns of a list of sites that only links take. One map has one kind of receiver.
 _NOT_OF_MAPS = ("sensitivity_dbm", "rain", "dn1", "roughness")
 
+_MOST_ON_BARE_GROUND = 8
 _BLANKS = {
     "field": np.float32(np.nan),
     "loss": np.float32(np.nan),
@@ -61,7 +64,9 @@ def many_coverages(dem: Dem, sites: Sites, options: CoverageOptions, running: Ru
         _, levels = in_common(settings_and_levels, sites, options, ways_back)
     if running.choose is not None and not levels:
         raise InputError(f"choosing sites {NEEDS_LEVEL}")
-    find = partial(_find, options, [each.name for each in levels])
+    find = partial(
+        _find, options, [each.name for each in levels], math.ceil(len(sites) / _MOST_ON_BARE_GROUND)
+    )
     parameters = parameters_of("coverage", options)
     need, corrected = bytes_per_cell(options) + 28, corrected_in_radio(settings, sites)
     analysis = Analysis(find, _merge, _BLANKS, need, options.radius, parameters, options.clutter, corrected)
@@ -79,10 +84,22 @@ def many_coverages(dem: Dem, sites: Sites, options: CoverageOptions, running: Ru
 
 
 def _find(
-    options: CoverageOptions, names: Sequence[str], dem: Dem, task: Task, progress: Progress | None
+    options: CoverageOptions,
+    names: Sequence[str],
+    stride: int,
+    dem: Dem,
+    task: Task,
+    progress: Progress | None,
 ) -> Finding:
-    """Levels in dBm are other field strengths at other frequencies, so they are matched by `names`."""
-    found = coverage(dem, task.site, options.overridden(task.overrides), progress)
+    """Levels in dBm are other field strengths at other frequencies, so they are matched by `names`.
+
+    With clutter, one site in each `stride` is mapped on bare ground too, to learn what the clutter costs.
+    """
+    is_sample = options.clutter is not None and task.place % stride == 0
+    found = coverage(
+        dem, task.site, options.overridden(task.overrides), stage(progress, 0, 1 - is_sample / 2)
+    )
+    cost = cost_of_clutter(found, stage(progress, 0.5, 1)) if is_sample else None
     terrain, settings, strength = found.internal.terrain, found.internal.settings, found.field_dbuv_m
     levels = {level.name: level for level in found.levels}
     bits, covered = np.zeros(strength.shape, np.uint32), ~np.isnan(strength)
@@ -106,6 +123,7 @@ def _find(
         "has_gaps": found.unknown_area_km2 > found.internal.unanswered_km2,
         "has_unanswered": found.internal.unanswered_km2 > 0,
         "optimism": found.internal.optimism,
+        "clutter_loss_db": cost.loss_db if cost else None,
     }
     planes = {
         "field": strength,

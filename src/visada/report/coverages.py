@@ -29,7 +29,9 @@ _COUNT_COLORS = ("#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")
 
 def record(result: Coverages) -> dict[str, Any]:
     """The common areas, the assumptions and a row for each site."""
+    losses = _clutter_losses(result)
     return {
+        **({"clutter_loss_db": np.mean(losses)} if losses else {}),
         "levels": [vars(level) for level in result.levels],
         **_areas(result),
         "overlap_area_km2": result.overlap_area_km2,
@@ -46,7 +48,25 @@ def summary(result: Coverages, *, snap: float | None = None) -> list[str]:
         model.append(f"Sites with their own values keep them: {', '.join(map(as_flag, own))}")
     columns = {"served_area_km2": "served"} if result.levels else {}
     columns["strongest_area_km2"] = "strongest on"
-    return many.summary_of(run, _rows(result), _served(result), columns, model, snap)
+    return many.summary_of(
+        run, _rows(result), [*_served(result), *_clutter_cost(result)], columns, model, snap
+    )
+
+
+def _clutter_losses(result: Coverages) -> list[float]:
+    """What clutter adds on average, for each of the sites that were also mapped on bare ground."""
+    run = result.internal.run
+    stored = map(run.store.record, run.done if result.internal.options.clutter else ())
+    return [
+        loss for each in stored if (loss := each.get("clutter_loss_db")) is not None and np.isfinite(loss)
+    ]
+
+
+def _clutter_cost(result: Coverages) -> list[str]:
+    if not (losses := _clutter_losses(result)):
+        return []
+    sample = f", judged by {len(losses)} of the sites" * (len(losses) < len(result.internal.run.done))
+    return [f"Clutter adds {np.mean(losses):.1f} dB of loss on average{sample}"]
 
 
 def _shared(result: Coverages) -> Settings:

@@ -5,6 +5,7 @@ import pytest
 
 import visada
 from visada.radio.coverage import loss_map
+from visada.report import coverages
 from visada.report.coverage import record, summary
 
 TOWER = visada.Site(36.485, -84.2308, height=30)
@@ -35,3 +36,17 @@ def test_the_second_map_is_made_once_and_only_when_asked_for(sample_dem, monkeyp
     assert len(made) == 1
     assert result.clutter_loss_db > 0 < result.hidden_by_clutter_km2
     assert len(made) == 2
+
+
+def test_many_sites_say_it_from_a_sample(sample_dem, monkeypatch):
+    monkeypatch.setattr("visada.many.coverage_run._MOST_ON_BARE_GROUND", 2)
+    sites = [visada.Site(lat, -84.2308, height=30) for lat in (36.485, 36.55, 36.6)]
+    wooded = visada.coverage(sample_dem, sites, clutter=25, **RADIO)
+    maps = [
+        [visada.coverage(sample_dem, at, clutter=each, **RADIO) for each in (25, None)] for at in sites[::2]
+    ]
+    loss = np.mean([np.nanmean(one.loss_db - bare.loss_db) for one, bare in maps])
+    assert coverages.record(wooded)["clutter_loss_db"] == pytest.approx(loss, abs=0.001)
+    assert f"Clutter adds {loss:.1f} dB of loss on average, judged by 2 of the sites" in coverages.summary(
+        wooded
+    )

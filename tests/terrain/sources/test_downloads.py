@@ -238,17 +238,19 @@ def test_ctrl_c_ends_a_run_that_a_server_has_stalled(bucket, cog, tmp_path, faul
     source, site = (
         (f"{bucket.url}/dem.tif", site_at(600, 600)) if faults else ("copernicus", Site(49.5, 18.5))
     )
+    # A test runner in the background would hand down an ignored SIGINT.
+    code = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    code += "; from visada.cli import main; main()"
     command = [
         sys.executable,
-        "-m",
-        "visada",
+        "-c",
+        code,
         "viewshed",
         "--dem",
         source,
         "--site",
         site.position,
-        "--radius",
-        "2km",
+        "--radius=2km",
     ]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
         while not (bucket.folder / "stalled").exists() and run.poll() is None:

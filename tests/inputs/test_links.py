@@ -1,9 +1,11 @@
 import contextlib
+import warnings
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import visada
 from visada import InputError, Site, VisadaError
 from visada.inputs.links import read_links
 
@@ -72,3 +74,15 @@ def test_any_text_gives_requests_or_an_error(tmp_path_factory, text):
     path.write_text(f"name,lat,lon,lat2,lon2,height,power\n{text}", encoding="utf-8")
     with contextlib.suppress(VisadaError):
         assert all(request.error or request.target for request in read_links(path).requests)
+
+
+def test_results_that_are_read_back_say_that_their_patterns_are_lost(sample_dem, tmp_path):
+    ends = [visada.Site(36.485, -84.2308, height=30), visada.Site(36.6, -84.15)]
+    visada.save(visada.links(sample_dem, ends, preset="lora868"), tmp_path / "plain.csv")
+    visada.save(
+        visada.links(sample_dem, ends, preset="lora868", beamwidth=20, bearing=0), tmp_path / "beam.csv"
+    )
+    with warnings.catch_warnings(action="error"):
+        visada.read_links(tmp_path / "plain.csv")
+    with pytest.warns(visada.TableWarning, match="antenna patterns that it does not hold"):
+        visada.read_links(tmp_path / "beam.csv")

@@ -1,9 +1,10 @@
 """Tables of radio links."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
-from visada.errors import InputError, TooLargeError
+from visada.errors import InputError, TableWarning, TooLargeError
 from visada.geodesy.coordinates import parse_position
 from visada.geodesy.projections import as_crs, to_latlon
 from visada.geodesy.site import Site, as_site
@@ -138,6 +139,10 @@ def _rows_of(frame: Any) -> Rows:
 def _as_our_results(table: Table) -> None:
     """In a table of results the name is the site's, and the angles and the pattern are the path's."""
     last = last_of_ours(table)
+    patterns = [column.index for column in table.columns if column.title.endswith("pattern_db")]
+    if any(row.cell(index).strip("-0.,") for row in table.rows for index in patterns):
+        message = f"{table.path} was worked out with antenna patterns that it does not hold: give them again"
+        warnings.warn(message, TableWarning, stacklevel=3)
     for column in table.columns:
         if (
             column.index > last

@@ -68,7 +68,7 @@ def briefs_over(window: Terrain, pairs: Sequence[Pair], options: SightOptions) -
         [(start.site.lat, start.site.lon, *line) for start, _, *line in pairs]
     ).T
     lines = lines_from(grid, lat, lon, azimuth, length, _LAST_KNOTS)
-    cell = float(np.nanmax(grid.spacing(*np.divide(grid.shape, 2))))
+    cell = grid.longer_side
     sections = sample_lines(window.elevation, window.beyond, lines, cell, _PIECES_PER_CELL)
     middle = direct(lat, lon, azimuth, length / 2)
     curvatures = earth.curvature(middle.lat, middle.final_azimuth).tolist()

@@ -20,6 +20,8 @@ _NEAR_GROUND = 5.0
 def sites_on(dem: Dem, given: Iterable[Site], height: float | None, altitude: float | None) -> Sites:
     """The sites, at `height` or `altitude` where they have neither."""
     listed = as_sites(given)
+    if height is None and altitude is None:
+        return listed
     sites = as_sites(listed, height, altitude)
     own = [site for site in sites if site.altitude is not None] if height is not None else []
     above = []
@@ -33,7 +35,7 @@ def sites_on(dem: Dem, given: Iterable[Site], height: float | None, altitude: fl
             'are ground levels, title them elevation, or give --column "ignore=altitude"'
         )
         warnings.warn(message, TableWarning, stacklevel=3)
-    elif (height, altitude) != (None, None) and sites.members == listed.members:
+    elif sites.members == listed.members:
         given_as = f"height of {height:g}" if altitude is None else f"altitude of {altitude:g}"
         warnings.warn(f"every site has its own, so the {given_as} m is not used", TableWarning, stacklevel=3)
     return sites

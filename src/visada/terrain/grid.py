@@ -121,6 +121,11 @@ class Grid:
         down, across = self._steps(row, col)
         return np.linalg.norm(down, axis=-1), np.linalg.norm(across, axis=-1)
 
+    @property
+    def longer_side(self) -> float:
+        """The metres along the longer side of a cell in the middle of the grid."""
+        return float(np.nanmax(self.spacing(self.shape[0] / 2, self.shape[1] / 2)))
+
     def cell_area(self, row: ArrayLike, col: ArrayLike) -> Floats:
         """The ground area of cells in square metres; zero for any that is off the Earth."""
         return np.asarray(np.nan_to_num(np.linalg.norm(np.cross(*self._steps(row, col)), axis=-1)))

@@ -15,7 +15,7 @@ class Distances:
     """Blends the metres east and north of the site, which unlike the distance are smooth at the site too."""
 
     def __init__(self, grid: Grid, site: Site) -> None:
-        cell = float(np.nanmax(grid.spacing(*np.divide(grid.shape, 2))))
+        cell = grid.longer_side
         step = int(np.clip(_KNOT_SPACING / cell, 1, _MOST_CELLS))
         self._knots = [
             np.append(np.arange(0, max(size - 1, 1), step), max(size - 1, 1)) for size in grid.shape

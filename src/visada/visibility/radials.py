@@ -42,7 +42,7 @@ class Radials:
         terrain, placed = viewpoint.terrain, viewpoint.placed
         self._terrain, self._site, self._eye = terrain, placed.site, viewpoint.eye
         self._radius, self._earth, self._bend = radius, earth, air.curvature or 0.0
-        self._cell = float(np.nanmax(terrain.grid.spacing(*np.divide(terrain.grid.shape, 2))))
+        self._cell = terrain.grid.longer_side
         self._fans = ray_tables.RayTables(air, earth, placed.site.lat, self._eye, radius)
 
     def view(

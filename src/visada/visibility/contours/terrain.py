@@ -94,7 +94,7 @@ def _warn_of_voids(result: Contours) -> None:
     """Radials that end short of both the radius and the DEM's edge met a void, which the user can mend."""
     assert result.internal.terrain is not None
     grid, site = result.internal.terrain.grid, result.site
-    cell = float(np.nanmax(grid.spacing(*np.divide(grid.shape, 2))))
+    cell = grid.longer_side
     stopped = np.zeros(len(result.azimuth), dtype=bool)
     for contour in result:
         lat, lon, _ = direct(site.lat, site.lon, result.azimuth, contour.distance + cell)

@@ -74,7 +74,7 @@ class Eye:
         self.viewpoint, self._models = viewpoint, models
         terrain, site = viewpoint.terrain, viewpoint.placed.site
         self.fans = RayTables(models.air, models.earth, site.lat, viewpoint.eye, viewpoint.extent)
-        self.cell = float(np.nanmax(terrain.grid.spacing(*np.divide(terrain.grid.shape, 2))))
+        self.cell = terrain.grid.longer_side
         highest = float(np.fmax(np.fmax.reduce(terrain.top, axis=None), terrain.beyond))
         self._land = Land(
             terrain.top, float(terrain.beyond), self.cell, highest, not sees_all, float(viewpoint.eye)

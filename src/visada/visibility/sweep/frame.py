@@ -41,7 +41,7 @@ def _sweep_resampled(
 ) -> tuple[Floats32, Bytes]:
     """Sweep in an equidistant grid about the observer, and give the DEM's cells the nearest answers."""
     site, grid = question.site, terrain.grid
-    spacing = float(np.nanmax(grid.spacing(grid.shape[0] / 2, grid.shape[1] / 2)))
+    spacing = grid.longer_side
     most = max(_MOST_RESAMPLED_CELLS, math.isqrt(terrain.elevation.size) // 2)
     half = min(math.ceil(3 * question.radius / spacing), most // 2) + 2
     size = question.radius / (half - 2)

@@ -78,7 +78,7 @@ def one_or_many(given: Any, columns: Callable[[], Collection[str]]) -> Any:
     return single("site", given) if _is_row(given) else given
 
 
-def listed(given: Any, columns: Collection[str], name: str = "sites") -> Iterable[Site]:
+def several(given: Any, columns: Collection[str], name: str = "sites") -> Iterable[Site]:
     """What `as_sites` takes. One site is a list of one."""
     given = one_or_many(given, lambda: columns)
     is_one = isinstance(given, Site) or is_pair(given) or hasattr(given, "geom_type")
@@ -90,7 +90,7 @@ def targets_of(given: Any, height: float | None, altitude: float | None = None) 
     """A list of targets, if any. The `height` or `altitude` that was given beside it should serve some."""
     if given is None:
         return None
-    targets = as_sites(listed(given, TARGET_COLUMNS, "targets"))
+    targets = as_sites(several(given, TARGET_COLUMNS, "targets"))
     pairs = list(zip(targets, targets.overrides, strict=True))
     if idle := [key for key in TARGET_COLUMNS if any(key in own and _stands(each) for each, own in pairs)]:
         message = f"the {' and '.join(idle)} of targets that have a height or an altitude was not used"

@@ -114,7 +114,7 @@ def sights(
 
     checked, reach = SightOptions.of(**with_table_read(options)), RangeOptions.of(radius=radius)
     opened = as_dem(dem)
-    near = sites_on(opened, given.listed(sites, OVERRIDES), height, altitude)
+    near = sites_on(opened, given.several(sites, OVERRIDES), height, altitude)
     far = given.targets_of(targets, checked.target_height, checked.target_altitude)
     return many_sights(opened, near, far, checked, reach, Running(None, checkpoint, scheduler, progress))
 

@@ -13,7 +13,7 @@ from visada.inputs.measured import MEASURED_TITLES, read_measured
 from visada.inputs.sites.angles import Angles
 from visada.inputs.sites.columns import LINK_OVERRIDES, Overrides, override_titles
 from visada.inputs.sites.common_options import note_common_options
-from visada.inputs.sites.heights import Heights
+from visada.inputs.sites.heights import HeightColumns
 from visada.inputs.sites.names import GROUND_TITLES
 from visada.inputs.sites.positions import POSITION_NAMES
 from visada.inputs.table.carried import carried
@@ -161,7 +161,7 @@ def _end_reader(table: Table, prefix: str, default: Site | None) -> Callable[[Ro
     if (north in table) != (east in table):
         raise InputError(f"{table.path} has only half a position: give both {prefix}lat and {prefix}lon")
     angles = Angles(table, north, east) if north in table else None
-    heights = Heights(table, prefix)
+    heights = HeightColumns(table, prefix)
 
     def read(row: Row) -> Site:
         name, above = as_name(table.text(row, f"{prefix}label")), dict[str, Any](heights.of(row))

@@ -21,6 +21,7 @@ from visada.report.parts.paints import UNKNOWN_PAINT
 from visada.report.parts.radio import settings_record, shared_summary, transmitter_summary
 from visada.report.parts.setting import air_record
 from visada.units import format_area
+from visada.wording import and_more, first_few
 
 _MOST_KINDS = 6
 # Steps of viridis.
@@ -81,11 +82,9 @@ def _assumptions(result: Coverages) -> list[str]:
     own_aim = any(own.keys() & {"bearing", "downtilt"} for own in sites.overrides)
     lines = []
     for settings, names in kinds[:_MOST_KINDS]:
-        others = f" and {len(names) - 1} more" * (len(names) > 1)
-        whose = f" of {names[0]}{others}" * (len(kinds) > 1)
+        whose = f" of {first_few(names, 1)}" * (len(kinds) > 1)
         lines += transmitter_summary(settings, is_map=True, whose=whose, own_aim=own_aim)
-    if len(kinds) > _MOST_KINDS:
-        lines.append(f"and {len(kinds) - _MOST_KINDS} more kinds of transmitter")
+    lines += [f"{more} kinds of transmitter" for more in and_more(len(kinds) - _MOST_KINDS)]
     return lines + shared_summary(_shared(result), is_map=True)
 
 

@@ -20,6 +20,7 @@ from visada.report.parts.setting import dem_record, dem_summary, water_level_of
 from visada.report.parts.tables import aligned, bad_lines, bad_records
 from visada.terrain.clutter.credit import credit_of
 from visada.units import format_length
+from visada.wording import and_more, first_few
 
 _MOST_LISTED = 20
 _STYLES = {
@@ -66,14 +67,13 @@ def summary(result: Links, *, complete: bool = True) -> list[str]:
     header = ["Link", "distance", "sight", *(_FIGURES[key][0] for key in keys)]
     lines = aligned([header, *(_cells(row, keys) for row in shown)])
     lines[1:] = [f"{line}  {row['error']}".rstrip() for line, row in zip(lines[1:], shown, strict=True)]
-    more = [f"and {len(records) - len(shown)} more"] * (len(shown) < len(records))
     return [
         f"{len(records)} link{'s' * (len(records) != 1)}: {', '.join(counts)}",
         *([measured.describe(errors)] if (errors := errors_of(records)).compared else []),
         *_optimism(records),
         "",
         *lines,
-        *more,
+        *and_more(len(records) - len(shown), in_json=True),
         "",
         *bad_lines(result.bad),
         f"Model: {result.internal.model_title}",
@@ -86,8 +86,8 @@ def _optimism(records: Sequence[Mapping[str, Any]]) -> list[str]:
     noted = [(row["link"], found[0]) for row in records if (found := OPTIMISM.search(row.get("verdict", "")))]
     if not noted:
         return []
-    name, note = noted[0]
-    return [f"For {name}{f' and {len(noted) - 1} more' * (len(noted) > 1)}: w{note[1:]}"]
+    names, notes = zip(*noted, strict=True)
+    return [f"For {first_few(names, 1)}: w{notes[0][1:]}"]
 
 
 def _cells(row: Mapping[str, Any], keys: list[str]) -> list[str]:

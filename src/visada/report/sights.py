@@ -18,6 +18,7 @@ from visada.report.parts.tables import aligned, bad_lines, bad_records
 from visada.report.sight.words import metres
 from visada.terrain.clutter.credit import credit_of
 from visada.units import format_length
+from visada.wording import and_more
 
 _MOST_LISTED = 20
 #: By `visibility`, in the order of drawing.
@@ -54,8 +55,7 @@ def summary(result: Sights) -> list[str]:
     if records:
         header = ["site", "target", "distance", "visibility", "visible", "needed height", "least coefficient"]
         lines += ["", *aligned([header, *map(_cells, records[:_MOST_LISTED])], words=(0, 1, 3))]
-        more = len(records) - _MOST_LISTED
-        lines += [f"and {more} more, which -o pairs.csv or --json lists"] * (more > 0) + [""]
+        lines += [*and_more(len(records) - _MOST_LISTED, in_json=True), ""]
     return [
         *lines,
         *bad_lines(result.bad),

@@ -20,8 +20,9 @@ from visada.terrain.sources.describe import Describer
 from visada.terrain.sources.find import find_rasters, is_local
 from visada.terrain.sources.in_memory import ArrayRaster, as_raster, is_raster
 from visada.terrain.sources.reader import Reader
-from visada.terrain.sources.tile import Doubts, Source, Tile, listed
+from visada.terrain.sources.tile import Doubts, Source, Tile
 from visada.terrain.sources.worldcover import WorldCover
+from visada.wording import first_few
 from visada.workers import Progress
 
 
@@ -185,7 +186,7 @@ def as_dem(dem: Dem | DemSource) -> Dem:
 
 def _announced(dem: Dem) -> Dem:
     if others := dem.internal.doubts.passed_over:
-        logging.getLogger("visada").info(f"Not read as tiles of {dem.name}: {listed(others)}.")
+        logging.getLogger("visada").info(f"Not read as tiles of {dem.name}: {first_few(others)}.")
     return dem
 
 
@@ -227,7 +228,7 @@ def _name(dem: TileSet) -> str:
         return sources[0].name
     if len(dem.names) == 1:
         return f"{Path(str(dem.names[0])).name} ({len(sources)} tiles)"
-    return f"{sources[0].name} and {len(sources) - 1} more"
+    return first_few([source.name for source in sources], 1)
 
 
 def _credit(dem: TileSet) -> str:

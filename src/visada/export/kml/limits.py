@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from visada.errors import VisadaWarning
 from visada.export.scene import Feature, Layer, Scene
 from visada.export.vector.features import vector_layers
+from visada.wording import first_few
 
 #: The limits of an import as editable features, and the largest polygon that is drawn rightly.
 MAX_FEATURES, MAX_VERTICES, MAX_IN_A_POLYGON = 10_000, 250_000, 30_000
@@ -53,7 +54,7 @@ def globe_layers(scene: Scene) -> list[Layer]:
 
 def _warn(left_out: Sequence[str], simplified: Sequence[str]) -> None:
     losses = [
-        f"{verb} {', '.join(names[:5])}" + (f" and {len(names) - 5} more layers" if len(names) > 5 else "")
+        f"{verb} {first_few(names, 5)}"
         for verb, names in (("leaves out", left_out), ("simplifies", simplified))
         if names
     ]

@@ -9,6 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 from visada.export.raster.paint import CLEAR, palette, palette_entries, scale_label, scale_range, scale_ticks
 from visada.export.scene import ColorScale, Raster
 from visada.export.text import printable
+from visada.wording import and_more
 
 _INK = "#222222"
 _MARGIN, _LINE, _SWATCH = 12, 22, 32
@@ -80,9 +81,8 @@ def _draw_categories(draw: ImageDraw.ImageDraw, raster: Raster, top: int) -> lis
             [_MARGIN, y, _MARGIN + 22, y + 14], category.color if category.opacity else None, "#777"
         )
         labels.append((y + 7, printable(category.label)))
-    if (rest := len(raster.paint) - _MAX_ENTRIES) > 0:
-        labels.append((top + _MAX_ENTRIES * _LINE + 7, f"and {rest} more"))
-    return labels
+    rest = and_more(len(raster.paint) - _MAX_ENTRIES)
+    return labels + [(top + _MAX_ENTRIES * _LINE + 7, words) for words in rest]
 
 
 def _draw_scale(image: Image.Image, raster: Raster, scale: ColorScale, top: int) -> list[tuple[int, str]]:

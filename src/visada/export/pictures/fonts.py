@@ -9,6 +9,7 @@ from matplotlib.font_manager import FontProperties, findfont, findSystemFonts, f
 from matplotlib.ft2font import FT2Font
 
 from visada.errors import VisadaWarning
+from visada.wording import first_few
 
 _CJK = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "BOPOMOFO", "IDEOGRAPHIC", "FULLWIDTH", "HALFWIDTH")
 _MOST_NAMED = 12
@@ -47,7 +48,7 @@ def font_with(text: str) -> str | None:
 def warn_of_boxes(letters: Sequence[str], where: str) -> None:
     """Name the letters that are drawn as boxes, and the fonts that have them."""
     if letters:
-        named = " ".join(letters[:_MOST_NAMED]) + " …" * (len(letters) > _MOST_NAMED)
+        named = first_few(letters, _MOST_NAMED, " ")
         fonts = " and ".join(dict.fromkeys(map(_font_to_install, letters)))
         warnings.warn(
             f"{where} shows boxes for {named}: install the font {fonts}", VisadaWarning, stacklevel=2

@@ -28,6 +28,7 @@ from visada.export.raster.paint import (
 from visada.export.raster.resample import painted
 from visada.export.scene import ColorScale, Raster
 from visada.export.text import printable
+from visada.wording import and_more
 
 #: Ground where nothing was computed is drawn this much paler, hatched, and set off by a line.
 _VEIL = 0.76
@@ -99,7 +100,7 @@ def _keys(raster: Raster, colors: Floats32, pixels: Sequence[int]) -> list[Key]:
             if pixels[entry] or entry < 2
         ]
     if len(keys) > _MAX_KEYS:
-        keys[_MAX_KEYS - 1 :] = [Key(Patch(visible=False), f"and {len(keys) - _MAX_KEYS + 1} more")]
+        keys[_MAX_KEYS - 1 :] = [Key(Patch(visible=False), *and_more(len(keys) - _MAX_KEYS + 1))]
     return [*keys, key(NO_VALUE, "Not computed", "////")]
 
 

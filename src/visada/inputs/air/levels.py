@@ -13,6 +13,7 @@ from visada.arrays import Floats
 from visada.errors import InputError, TableWarning
 from visada.inputs.table.reader import Row, Table
 from visada.units import METRES_PER
+from visada.wording import first_few
 
 
 class _Quantity(NamedTuple):
@@ -88,10 +89,8 @@ class Levels:
     def warn(self, rows: Sequence[Row], message: str) -> None:
         """Give one warning about these rows, if there are any."""
         if rows:
-            others = [str(row.number) for row in rows[1:_MOST_ROWS_NAMED]]
-            more = f" and {len(rows) - _MOST_ROWS_NAMED} more" if len(rows) > _MOST_ROWS_NAMED else ""
-            place = ", ".join([self.table.place(rows[0]), *others])
-            warnings.warn(f"{place}{more}: {message}", TableWarning, stacklevel=2)
+            places = [self.table.place(rows[0]), *(str(row.number) for row in rows[1:])]
+            warnings.warn(f"{first_few(places, _MOST_ROWS_NAMED)}: {message}", TableWarning, stacklevel=2)
 
 
 def _read_cell(table: Table, row: Row, key: str) -> tuple[float, str] | None:

@@ -9,7 +9,7 @@ from visada.errors import InputError, TableWarning
 from visada.geodesy.site import LineSite, Site
 from visada.geodesy.sites import BadSite, Sites, note_of_bad
 from visada.inputs.sites.columns import Overrides
-from visada.inputs.sites.heights import Heights
+from visada.inputs.sites.heights import HeightColumns
 from visada.inputs.sites.names import NAMES_OF_NAMES
 from visada.inputs.sites.places import Place
 from visada.inputs.table.carried import carried
@@ -49,7 +49,7 @@ class _Attributes(Mapping[str, Any]):
 def gather(
     table: Table,
     places: list[Place],
-    heights: Heights,
+    heights: HeightColumns,
     overrides: Overrides,
     sidecars: tuple[Path, ...],
     own: list[Column],
@@ -86,7 +86,7 @@ def gather(
     return Sites(tuple(sites), tuple(options), tuple(bad), files, tuple(attributes), columns)
 
 
-def _site(place: Place, heights: Heights, name: str) -> Site:
+def _site(place: Place, heights: HeightColumns, name: str) -> Site:
     lat, lon = place.locate()
     given = heights.of(place.row) or ({place.z_is: place.z} if place.z_is else {})
     return (LineSite if place.is_on_line else Site)(lat, lon, name=name, **given)

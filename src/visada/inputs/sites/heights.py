@@ -6,7 +6,7 @@ from visada.inputs.table.reader import Row, Table
 from visada.inputs.table.unused import is_own
 
 
-class Heights:
+class HeightColumns:
     """Reads the columns `height` and `altitude`, with a `prefix` for the far end of a link."""
 
     def __init__(self, table: Table, prefix: str = "") -> None:

@@ -14,7 +14,7 @@ from visada.inputs import frames
 from visada.inputs.sites.columns import OVERRIDE_NAMES, OVERRIDES, Overrides
 from visada.inputs.sites.features import Features, read_geojson
 from visada.inputs.sites.gathering import gather
-from visada.inputs.sites.heights import Heights
+from visada.inputs.sites.heights import HeightColumns
 from visada.inputs.sites.layers import read_layer
 from visada.inputs.sites.names import site_names
 from visada.inputs.sites.placemarks import read_placemarks
@@ -128,7 +128,7 @@ def sites_of(
         raise too_large(table.path, f"{MAX_SITES} sites")
     if spacing is not None and all(part.is_point for parts in shapes for part in parts):
         table.left_out.append("it has no lines or outlines, so --spacing changes nothing")
-    heights = Heights(table)
+    heights = HeightColumns(table)
     _drop_antenna_azimuths(table)
     has_way_back = any(key.startswith("return_") and key in table for key in keys)
     if has_way_back and "sensitivity_dbm" not in keys:

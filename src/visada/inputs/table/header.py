@@ -9,12 +9,12 @@ from visada.errors import InputError
 from visada.inputs.table.columns import Column, is_unit, known_unit
 from visada.inputs.table.numbers import is_missing, is_value, read_number
 from visada.inputs.table.rows import Layout, Row
-from visada.inputs.table.titles import PICK_PREFIX, Titles, listed
+from visada.inputs.table.titles import PICK_PREFIX, Titles, quoted
 
 MAX_ROWS_ABOVE_HEADER = 200
 
 
-class Header(NamedTuple):
+class HeaderRow(NamedTuple):
     """A row of titles, the columns that it makes, and how the file had to be seen to find it."""
 
     layout: Layout
@@ -30,14 +30,14 @@ def lacking(columns: Sequence[Column], wanted: Sequence[tuple[str, ...]]) -> lis
 
 def no_header(source: object, keys: Sequence[str], seen: Sequence[str]) -> InputError:
     """The error for a table that lacks `keys`."""
-    found = f"its titles are {listed(seen)}; rename one, or give" if seen else "add one, or give"
+    found = f"its titles are {quoted(seen)}; rename one, or give" if seen else "add one, or give"
     pick = f"--column {PICK_PREFIX.get()}{keys[0]}=TITLE"
     return InputError(f"{source} has no header row with a column for {' and '.join(keys)}: {found} {pick}")
 
 
 def find_header(
     path: Path, layouts: Sequence[Layout], titles: Titles, wanted: Sequence[tuple[str, ...]]
-) -> Header:
+) -> HeaderRow:
     """The first row with the wanted titles and numbers under it; a title above may use the same words."""
     fallback, failure = None, None
     nearest: tuple[list[str], list[str]] = (lacking([], wanted), [])
@@ -51,7 +51,7 @@ def find_header(
                 missing, filled = lacking(columns, wanted), [cell for cell in row.cells if cell]
                 is_alone = len(filled) == 1 and layout.delimiter != "\n"
                 if not missing and not is_alone and not _is_setting(filled):
-                    candidate = Header(layout, row, columns)
+                    candidate = HeaderRow(layout, row, columns)
                 elif candidate and not is_alone and _has_digits(row, candidate.columns):
                     return candidate
                 elif missing and not any(map(read_number, filled)) and layout.delimiter not in (" ", "\n"):

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from visada.errors import InputError
 from visada.inputs.table.columns import Column, Names, fold, is_unit, known_unit
-from visada.inputs.table.header import Header, find_header, lacking, no_header
+from visada.inputs.table.header import HeaderRow, find_header, lacking, no_header
 from visada.inputs.table.numbers import is_missing, is_value, read_number
 from visada.inputs.table.rows import (
     MAX_CELLS,
@@ -29,11 +29,12 @@ from visada.inputs.table.rows import (
     too_large,
 )
 from visada.inputs.table.table import Table
-from visada.inputs.table.titles import Picks, Titles, listed
+from visada.inputs.table.titles import Picks, Titles, quoted
 from visada.inputs.table.unused import unused_columns, warn_of_unused
 from visada.inputs.table.vocabulary import split_datum
 from visada.inputs.table.workbook import OLE, ZIP, sheets
 from visada.inputs.text import FilePath, as_path, read_bytes
+from visada.wording import first_few
 
 __all__ = [
     "Column",
@@ -126,8 +127,7 @@ def _from_file(
             if len(rows) > max_rows + _SPARE_ROWS:
                 raise too_large(path, f"{max_rows} rows")
     if disabled:
-        more = f" and {len(disabled) - 1} more" * (len(disabled) > 1)
-        left_out.append(f"the values after # in row {disabled[0]}{more} were left out")
+        left_out.append(f"the values after # in row {first_few(disabled, 1)} were left out")
     if above := [row for row in preamble if len(needed) > 1 and _has_values(row, needed)]:
         left_out.append(f"row {above[0].number} has values but lies above the header, and was left out")
     columns = header.columns
@@ -153,12 +153,12 @@ def _layouts(path: Path, layer: str | None) -> list[Layout]:
         return [each for each in found if not each.hidden]
     if picked := [each for each in found if each.sheet.strip().casefold() == str(layer).strip().casefold()]:
         return picked
-    names = listed([each.sheet for each in found])
+    names = quoted([each.sheet for each in found])
     raise InputError(f"{path} has no sheet named {layer!r}: pick one of {names} with --layer")
 
 
 def _other_sheets(
-    path: Path, layouts: list[Layout], header: Header, titles: Titles, wanted: list[tuple[str, ...]]
+    path: Path, layouts: list[Layout], header: HeaderRow, titles: Titles, wanted: list[tuple[str, ...]]
 ) -> list[str]:
     others = []
     for layout in layouts:
@@ -168,14 +168,14 @@ def _other_sheets(
                 others += [layout.sheet] * any(row.number > number for row in layout.rows())
     if not others:
         return []
-    return [f"the sheet {header.layout.sheet!r} was read and not {listed(others)}: pick one with --layer"]
+    return [f"the sheet {header.layout.sheet!r} was read and not {quoted(others)}: pick one with --layer"]
 
 
 def _has_values(row: Row, columns: Sequence[Column]) -> bool:
     return all(is_value(row.cell(column.index).lstrip("# ")) for column in columns)
 
 
-def _hashed(row: Row, needed: list[Column], header: Header) -> str:
+def _hashed(row: Row, needed: list[Column], header: HeaderRow) -> str:
     """Whether a row that begins with # is a comment, data with a name such as #1, or disabled data."""
     has_numbers = any(map(read_number, row.cells[1:]))
     fits = header.layout.delimiter != " " or len(row.cells) <= len(header.columns) + 1

@@ -11,6 +11,7 @@ from visada.inputs.table.numbers import is_missing, is_value, read_number
 from visada.inputs.table.rows import Row
 from visada.inputs.table.vocabulary import split_datum
 from visada.units import METRES_PER
+from visada.wording import first_few
 
 #: The user's title, or titles, for a key.
 Picks: TypeAlias = Mapping[str, str | Sequence[str]]
@@ -28,10 +29,9 @@ _MOST_LISTED = 12
 PICK_PREFIX = ContextVar("PICK_PREFIX", default="")
 
 
-def listed(titles: Sequence[str]) -> str:
+def quoted(titles: Sequence[str]) -> str:
     """Titles for a message."""
-    more = f" and {len(titles) - _MOST_LISTED} more" if len(titles) > _MOST_LISTED else ""
-    return ", ".join(repr(title[:40]) for title in titles[:_MOST_LISTED]) + more
+    return first_few([repr(title[:40]) for title in titles], _MOST_LISTED)
 
 
 class Titles:
@@ -68,7 +68,7 @@ class Titles:
             if (key, picked) == (IGNORE, ALL_OTHERS):
                 continue
             if not meant:
-                seen = listed([each.title for each in columns if each.title])
+                seen = quoted([each.title for each in columns if each.title])
                 raise InputError(f"{source} has no column {picked!r} for --column: give one of {seen}")
             if meant[0].key != key:
                 raise InputError(f"--column gives {picked!r} for both {meant[0].key} and {key}: keep one")

@@ -9,7 +9,7 @@ from visada.errors import TableWarning
 from visada.inputs.table.columns import Column, fold
 from visada.inputs.table.numbers import is_missing, read_number
 from visada.inputs.table.table import Table
-from visada.inputs.table.titles import PICK_PREFIX, listed
+from visada.inputs.table.titles import PICK_PREFIX, quoted
 
 #: Row numbers, dates, addresses and remarks, which nobody expects an analysis to use.
 _BOOKKEEPING = re.compile(
@@ -87,7 +87,7 @@ def warn_of_unused(table: Table, columns: Collection[Column] = (), absent: Colle
 
 
 def _these(titles: list[str]) -> str:
-    return f"the column {listed(titles)} was" if len(titles) == 1 else f"the columns {listed(titles)} were"
+    return f"the column {quoted(titles)} was" if len(titles) == 1 else f"the columns {quoted(titles)} were"
 
 
 def _likeliest(titles: list[str], absent: Collection[str]) -> tuple[str, str]:

@@ -13,6 +13,7 @@ from visada.report.parts.setting import (
 from visada.report.parts.tables import aligned, bad_lines
 from visada.units import format_length
 from visada.visibility.panorama.result import Panorama, PanoramaTarget
+from visada.wording import and_more
 
 _MOST_LISTED = 12
 
@@ -65,5 +66,5 @@ def _targets(view: Panorama) -> list[str]:
         )
         for target in sorted(seen[:_MOST_LISTED], key=lambda each: each.azimuth)
     ]
-    more = [f"and {len(seen) - len(rows)} more, which --json lists"] * (len(seen) > len(rows))
+    more = and_more(len(seen) - len(rows), in_json=True)
     return [*lines, "", *aligned([("target", "azimuth", "angle", "distance", "seen"), *rows]), *more, ""]

@@ -20,11 +20,12 @@ from visada.report.kinds import PICTURES
 from visada.report.parts.clutter import clutter_record, cover_from
 from visada.report.parts.paints import SITE_MARK
 from visada.report.parts.setting import dem_record, dem_summary, water_level_of
-from visada.report.parts.tables import aligned, and_more, bad_lines, bad_records
+from visada.report.parts.tables import aligned, bad_lines, bad_records
 from visada.terrain.clutter.credit import credit_of
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem
 from visada.units import format_area, format_length
+from visada.wording import and_more
 
 #: A site's row in tables, by its place in the list.
 RowOf: TypeAlias = Callable[[int], Mapping[str, Value]]
@@ -135,7 +136,7 @@ def _sites_table(rows: Sequence[Mapping[str, Any]], columns: Mapping[str, str]) 
         for row in shown
     )
     header = ["Largest first" if is_cut else "Site", "height", "radius", *columns.values()]
-    return [*aligned([header, *cells]), *and_more(len(rows) - len(shown))]
+    return [*aligned([header, *cells]), *and_more(len(rows) - len(shown), in_json=True)]
 
 
 def _touched(run: MapRun) -> float | None:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from itertools import zip_longest
 
 from visada.geodesy.sites import BadSite
+from visada.wording import and_more
 
 _MOST_BAD_LISTED = 50
 
@@ -31,9 +32,4 @@ def bad_records(bad: Sequence[BadSite]) -> list[dict[str, str]]:
 def bad_lines(bad: Sequence[BadSite]) -> list[str]:
     """A line for each bad site, and a blank one after them."""
     lines = [f"Failed: {each.name}: {each.reason}" for each in bad[:_MOST_BAD_LISTED]]
-    return [*lines, *and_more(len(bad) - len(lines)), ""] if bad else []
-
-
-def and_more(count: int) -> list[str]:
-    """The end of a list that is cut short."""
-    return [f"and {count} more: --json lists all"] * (count > 0)
+    return [*lines, *and_more(len(bad) - len(lines), in_json=True), ""] if bad else []

@@ -8,6 +8,7 @@ from visada.report.parts.tables import aligned
 from visada.report.sight.words import describe_ground, describe_ridge, metres, notable_ridges, verdict
 from visada.units import format_length
 from visada.visibility.sight.result import Sight, SightComparison
+from visada.wording import first_few
 
 _MOST_LISTED = 4
 
@@ -34,8 +35,7 @@ def _details(sight: Sight) -> list[str]:
         counts = [
             f"{count} from {metres(low)} to {metres(high)}" for low, high, count in sight.image_intervals
         ]
-        more = f", and {len(counts) - _MOST_LISTED} more stretches" if len(counts) > _MOST_LISTED else ""
-        listed = "; ".join(counts[:_MOST_LISTED]) + more
+        listed = first_few(counts, _MOST_LISTED, "; ")
         lines.append(
             f"A mirage, with up to {sight.images} images" + (f": {listed}." if sight.visible_height else ".")
         )

@@ -17,6 +17,7 @@ from visada.terrain.grid import Grid
 from visada.terrain.mosaic.surface import Surface
 from visada.terrain.mosaic.tile_group import TileGroup
 from visada.terrain.sources.worldcover import WorldCover
+from visada.wording import first_few
 from visada.workers import Progress
 
 #: Arrays hold these by their place here, counted from 1. 0 is for where land cover does not say.
@@ -140,7 +141,7 @@ class ClassSheet:
         codes = np.where(known & (values >= 0) & (values <= MAX_CODE), values, MAX_CODE + 1).astype(np.int16)
         wrong = known & ((codes != values) | (self.cover.table.heights[codes] < 0))
         if wrong.any():
-            listed = ", ".join(f"{code:g}" for code in np.unique(values[wrong])[:8])
+            listed = first_few([f"{code:g}" for code in np.unique(values[wrong])], 8)
             is_own = self.cover.table != WORLDCOVER_TABLE
             lacks = "its table lacks: add them" if is_own else "ESA WorldCover lacks: give --land-cover-table"
             raise InputError(

@@ -10,7 +10,8 @@ from visada.errors import MissingTerrainWarning
 from visada.terrain.mosaic.mosaic import Mosaic
 from visada.terrain.mosaic.tile_group import TileGroup
 from visada.terrain.sources.hgt import degree_name
-from visada.terrain.sources.tile import degrees_under, listed, squares_under
+from visada.terrain.sources.tile import degrees_under, squares_under
+from visada.wording import first_few
 
 _MAX_NAMED = 8
 
@@ -33,7 +34,7 @@ def warn_of_absent_tiles(mosaic: Mosaic, lat: Floats, lon: Floats, *, enclosed: 
             if mosaic.voids == "sea"
             else "add what is missing, or give --voids sea if it is sea"
         )
-        message = f"the DEM lacks the tile{'s' * (len(names) > 1)} {listed(names, _MAX_NAMED)}: {outcome}"
+        message = f"the DEM lacks the tile{'s' * (len(names) > 1)} {first_few(names, _MAX_NAMED)}: {outcome}"
         warnings.warn(message, MissingTerrainWarning, stacklevel=4)
 
 

@@ -12,8 +12,9 @@ from visada.terrain.mosaic.mosaic import Mosaic
 from visada.terrain.mosaic.tile_group import TileGroup, join
 from visada.terrain.sources.heights import Reading
 from visada.terrain.sources.reader import Reader
-from visada.terrain.sources.tile import Doubts, Source, Tile, listed
+from visada.terrain.sources.tile import Doubts, Source, Tile
 from visada.terrain.spans import shape_of, span_round
+from visada.wording import first_few
 
 # Pairs of files that are compared: in all, and of those whose names differ only in their digits.
 _MOST_PAIRS, _MOST_ALIKE = 12, 3
@@ -42,7 +43,7 @@ def note_disagreement(mosaic: Mosaic, reading: Reading, doubts: Doubts) -> None:
         by = "" if reading.is_classes else f" by up to {max(others.values()):.0f} m"
         doubts.note(
             "overlap",
-            f"{first} covers the same ground as {listed(rest)} and differs{by}; {first} is used: "
+            f"{first} covers the same ground as {first_few(rest)} and differs{by}; {first} is used: "
             "name the files that you mean, or give a glob",
         )
 

@@ -29,7 +29,8 @@ from visada.terrain.sources.describe import Describer
 from visada.terrain.sources.download import AbsentError, base_url, cache_folder, download, mirror_name
 from visada.terrain.sources.hgt import degree_name, parse_corner
 from visada.terrain.sources.reader import open_dataset, using_gdal
-from visada.terrain.sources.tile import Doubts, Source, Tile, degrees_under, listed
+from visada.terrain.sources.tile import Doubts, Source, Tile, degrees_under
+from visada.wording import first_few
 from visada.workers import Progress, stage
 
 NAME = "Copernicus GLO-30"
@@ -137,13 +138,13 @@ class Copernicus:
             self.credit = credit("30", "90")
             self._doubts.note(
                 f"withheld {filled}",
-                f"{NAME} withholds {listed(filled, 8)}, so the coarser GLO-90 is used there: "
+                f"{NAME} withholds {first_few(filled, 8)}, so the coarser GLO-90 is used there: "
                 "give another DEM if you need cells of 30 m",
             )
         if missing := [degree_name(*corner) for corner, tile in tiles.items() if not tile.source]:
             self._doubts.note(
                 f"withheld {missing}",
-                f"{NAME} withholds {listed(missing, 8)}, and GLO-90 could not fill in, so that land is "
+                f"{NAME} withholds {first_few(missing, 8)}, and GLO-90 could not fill in, so that land is "
                 f"missing terrain: {str(failure).rpartition(': ')[0]}; give another DEM there",
             )
 

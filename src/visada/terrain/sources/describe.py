@@ -21,8 +21,9 @@ from visada.terrain.sources.heights import Reading, encoding_of, is_byte
 from visada.terrain.sources.hgt import describe_hgt, is_hgt
 from visada.terrain.sources.netcdf import refuse_irregular
 from visada.terrain.sources.reader import open_dataset, using_gdal
-from visada.terrain.sources.tile import DAMAGE, Doubts, Source, Tile, listed
+from visada.terrain.sources.tile import DAMAGE, Doubts, Source, Tile
 from visada.terrain.sources.vertical import sidecar_crs
+from visada.wording import first_few
 from visada.workers import interruptibly
 
 _DIGITS = re.compile(r"[0-9]+")
@@ -85,7 +86,7 @@ class Describer:
         if names := [name for name in pictures if _DIGITS.sub("", name) in series]:
             self._doubts.note(
                 "8-bit",
-                f"{listed(names)} is left out, since 8-bit cells are seldom terrain: if they are, "
+                f"{first_few(names)} is left out, since 8-bit cells are seldom terrain: if they are, "
                 "name it with another --dem",
             )
 

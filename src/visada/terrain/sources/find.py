@@ -12,7 +12,8 @@ from typing import IO, TypeVar
 
 from visada.errors import InputError, TooLargeError
 from visada.terrain.sources.in_memory import ArrayRaster
-from visada.terrain.sources.tile import DAMAGE, Doubts, Source, listed, unreadable
+from visada.terrain.sources.tile import DAMAGE, Doubts, Source, unreadable
+from visada.wording import first_few
 
 #: Files looked at under the folders and globs of one DEM.
 MAX_FILES = 500_000
@@ -86,7 +87,7 @@ def _expand(name: str, doubts: Doubts) -> list[Source]:
     if not sources:
         raise InputError(f"{name} holds no DEM (.tif, .hgt, .asc, .xyz and the like): {advice}")
     if unread:
-        doubts.note(f"unread {name}", f"{name} also holds {listed(unread)}, which is not used: {advice}")
+        doubts.note(f"unread {name}", f"{name} also holds {first_few(unread)}, which is not used: {advice}")
     return sources
 
 

@@ -145,11 +145,6 @@ def unreadable(source: Source, cause: BaseException | str) -> InputError:
     return InputError(f"cannot read the DEM {source.label} ({reason}): it may be truncated or corrupt")
 
 
-def listed(names: list[str], most: int = 3) -> str:
-    """The first few of some names."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
 def squares_under(y: Floats, x: Floats, *, enclosed: bool) -> list[tuple[int, int]]:
     """The unit squares that hold closely spaced points, and if `enclosed`, those between them in each row."""
     row, col = np.floor(y).astype(np.int64), np.floor(x).astype(np.int64)

@@ -30,6 +30,7 @@ from visada.terrain.projection import WGS84_CRS
 from visada.terrain.sources import download
 from visada.terrain.sources.hgt import degree_name
 from visada.terrain.sources.tile import Doubts, Source, Tile, squares_under
+from visada.wording import first_few
 from visada.workers import Progress, stage
 
 BUCKET = "https://esa-worldcover.s3.eu-central-1.amazonaws.com"
@@ -102,7 +103,7 @@ class WorldCover:
                 None if is_absent else Source(str(path)), block.grid, "GTiff", level=np.nan
             )
         if not any(tile.source for tile in self._tiles.values()):
-            names = ", ".join(degree_name(*corner) for corner in sorted(self._absent)[:4])
+            names = first_few([degree_name(*corner) for corner in sorted(self._absent)], 4)
             self._doubts.note(
                 "no land cover",
                 f"{Source(self._url, is_file=False).label} has no WorldCover tile {names}, so there is no "

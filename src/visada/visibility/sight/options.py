@@ -17,7 +17,7 @@ from visada.visibility.sight.fan import VERTICAL_RESOLUTION
 MAX_MODELS = 24
 
 
-def _listed(name: str, models: Any) -> tuple[Any, ...]:
+def _one_or_more(name: str, models: Any) -> tuple[Any, ...]:
     if not isinstance(models, list | tuple):
         return (models,)
     if not models:
@@ -35,8 +35,8 @@ class SightOptions(ClutterOptions, EndOptions):
         "The height above its ground at which the target starts. At its top, it is a point.",
         0.0,
     )
-    earth: tuple[Earth, ...] = option(_listed, f"{EARTH_DOC} Or a list of them, to compare.", "wgs84")
-    air: tuple[Air, ...] = option(_listed, f"{AIR_DOC} Or a list.", "optical")
+    earth: tuple[Earth, ...] = option(_one_or_more, f"{EARTH_DOC} Or a list of them, to compare.", "wgs84")
+    air: tuple[Air, ...] = option(_one_or_more, f"{AIR_DOC} Or a list.", "optical")
     wavelength: float | str | None = option(checks.later, WAVELENGTH_DOC)
     angular_resolution: float | None = option(
         checks.within(1e-7, 10, "degrees"),

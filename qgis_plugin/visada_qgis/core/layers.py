@@ -19,13 +19,13 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsRasterLayer,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 
 from . import settings
+from .analyses.sinks import is_contour
 from .errors import Failure
 from .jobs import Result
-from .runs import RUN, Run, describe, new_run
+from .runs import RUN, Run, new_run
 from .sites import as_text, attributes_of
 from .styles import style_features, style_raster
 
@@ -33,8 +33,8 @@ from .styles import style_features, style_raster
 IS_RESULT = "visada/result"
 # These say something only in three dimensions.
 _FLAT_ON_A_MAP = ("Masts", "First Fresnel zone")
-# Beside the raster, this line would pass for the edge of what is visible.
-_SWITCHED_OFF = ("Reach contour",)
+# Beside the raster, these lines would pass for the edge of what is visible or served.
+_SWITCHED_OFF = ("Reach contour", "Cut short")
 
 
 def new_folder(command: str) -> Path:
@@ -58,17 +58,15 @@ def open_tables(geopackage: Path) -> list[QgsVectorLayer]:
 def add_result(result: Result) -> None:
     """Add a group with the result's layers at the top of the project."""
     run = _new_run(result)
-    # The colour of a path or of a skyline is its verdict.
-    turn = run.turn if result.job.analysis.has_map and not result.job.analysis.has_target else 0
-    layers = [_open_raster(result, turn)] if result.raster else []
+    layers = [_open_raster(result, run.turn)] if result.raster else []
     hidden = []
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     for layer in open_tables(result.files[".gpkg"]) if ".gpkg" in result.files else ():
         if layer.name() not in _FLAT_ON_A_MAP:
             layer.setCrs(result.job.terrain.crs)
-            style_features(layer, map(attributes_of, layer.getFeatures(request)), turn)
+            style_features(layer, map(attributes_of, layer.getFeatures(request)), run.turn)
             layers.append(layer)
-            if layer.name() in _SWITCHED_OFF or (result.raster and _only_traces_cells(layer)):
+            if result.raster and _is_switched_off(layer, result):
                 hidden.append(layer)
     for layer in layers:
         run.mark(layer)
@@ -79,12 +77,15 @@ def add_result(result: Result) -> None:
 
 def _new_run(result: Result) -> Run:
     job = result.job
-    return new_run(job.analysis.command, result.title, describe(job.analysis, job.texts, job.terrain.name))
+    return new_run(job.analysis, job.texts, job.terrain.name, result.title)
 
 
-def _only_traces_cells(layer: QgsVectorLayer) -> bool:
-    is_area = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
-    return bool(is_area and as_text(attributes_of(next(layer.getFeatures())).get("stroke-width")) == "0")
+def _is_switched_off(layer: QgsVectorLayer, result: Result) -> bool:
+    """Whether it only traces the raster's cells, or is a contour round them."""
+    if (result.job.analysis.command, layer.name()) == ("coverage", "Unknown area"):
+        return False  # its cells are as clear as those that are not served
+    first = attributes_of(next(layer.getFeatures()))
+    return layer.name() in _SWITCHED_OFF or is_contour(first) or as_text(first.get("stroke-width")) == "0"
 
 
 def raster_name(legend: Mapping[str, Any]) -> str:

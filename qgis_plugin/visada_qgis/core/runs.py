@@ -32,7 +32,7 @@ class Run:
         layer.setCustomProperty(RUN, json.dumps(asdict(self)))
 
 
-def describe(analysis: Analysis, texts: Mapping[str, str], terrain: str) -> dict[str, str]:
+def _describe(analysis: Analysis, texts: Mapping[str, str], terrain: str) -> dict[str, str]:
     """The fields that are filled in, by label, as the user sees them."""
     settings = {"Terrain": terrain}
     for field in analysis.fields:
@@ -42,8 +42,12 @@ def describe(analysis: Analysis, texts: Mapping[str, str], terrain: str) -> dict
     return settings
 
 
-def new_run(family: str, subject: str, settings: Mapping[str, str]) -> Run:
-    """A run whose title and turn no result in the project has."""
+def new_run(
+    analysis: Analysis, texts: Mapping[str, str], terrain: str, subject: str, output: str = ""
+) -> Run:
+    """A run whose title and turn no result in the project has. An algorithm gives its `output`'s name."""
+    family = f"{analysis.command}/{output}" if output else analysis.command
+    settings = _describe(analysis, texts, terrain)
     notes = {layer.customProperty(RUN) for layer in QgsProject.instance().mapLayers().values()}
     runs = [Run(**json.loads(note)) for note in notes if note]
     kin = [run for run in runs if run.family == family]
@@ -57,5 +61,7 @@ def new_run(family: str, subject: str, settings: Mapping[str, str]) -> Run:
     numbers = itertools.count(2)
     while any(run.title == title for run in runs):
         title = f"{base} ({next(numbers)})"
-    turn = min(set(range(len(kin) + 1)) - {run.turn for run in kin})
+    # The colour of a path or of a skyline is its verdict, and so stays.
+    taken = {run.turn for run in kin if analysis.has_map and not analysis.has_target}
+    turn = min(set(range(len(taken) + 1)) - taken)
     return Run(family, subject, settings, title, turn)

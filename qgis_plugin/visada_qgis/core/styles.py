@@ -1,4 +1,4 @@
-"""Paint results as the engine's own maps are painted: the colours and labels all come from it."""
+"""Paint results as the engine's own maps are painted: the colours and labels come from it."""
 
 from __future__ import annotations
 
@@ -11,8 +11,6 @@ from qgis.core import (
     QgsColorRampShader,
     QgsExpression,
     QgsFillSymbol,
-    QgsGradientColorRamp,
-    QgsGradientStop,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalettedRasterRenderer,
@@ -75,16 +73,13 @@ def style_raster(layer: QgsRasterLayer, legend: Mapping[str, Any], turn: int = 0
 
 
 def _scale_renderer(layer: QgsRasterLayer, scale: Mapping[str, Any], unit: str) -> Any:
-    low, high = scale["low"], max(scale["high"], scale["low"] + 1e-6)
-    stops = [(step / (len(scale["colors"]) - 1), QColor(name)) for step, name in enumerate(scale["colors"])]
-    ramp = QgsGradientColorRamp(stops[0][1], stops[-1][1], False, [QgsGradientStop(*s) for s in stops[1:-1]])
-    items = [(low + (high - low) * share, color) for share, color in stops]
-    if scale["clear_below"]:
-        items.insert(0, (low - (high - low) * 1e-5, _color(scale["colors"][0], 0)))
-    painter = QgsColorRampShader(low, high, ramp)
-    painter.setColorRampItemList(
-        [QgsColorRampShader.ColorRampItem(value, color, f"{value:.4g}") for value, color in items]
-    )
+    stops = [QgsColorRampShader.ColorRampItem(at, QColor(color), f"{at:.4g}") for at, color in scale["stops"]]
+    colored = [stop for stop in stops if stop.color.alpha()]
+    low, high = colored[0].value, colored[-1].value
+    painter = QgsColorRampShader(low, high)
+    painter.setColorRampItemList(colored)
+    painter.setSourceColorRamp(painter.createColorRamp())  # which the layer's properties offer
+    painter.setColorRampItemList(stops)
     labels = QgsColorRampLegendNodeSettings()
     labels.setMinimumLabel(f"{low:g} {unit}".strip())
     labels.setMaximumLabel(f"{high:g} {unit}".strip())
@@ -94,7 +89,6 @@ def _scale_renderer(layer: QgsRasterLayer, scale: Mapping[str, Any], unit: str) 
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
-    renderer.setOpacity(scale["opacity"])
     return renderer
 
 

@@ -25,7 +25,7 @@ from qgis.PyQt.QtCore import QVariant
 from ..core.analysis import Sink
 from ..core.errors import Failure
 from ..core.layers import IS_RESULT, open_tables
-from ..core.runs import describe, new_run
+from ..core.runs import new_run
 from ..core.session import Session
 from ..core.sites import Site, as_text, attributes_of
 from ..core.styles import style_features
@@ -132,14 +132,12 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         self.waiting.remove(self)
 
     def _dress(self, layer: QgsMapLayer) -> None:
-        analysis, texts, terrain = self._session.analysis, self._session.texts, self._session.terrain
+        session = self._session
         layer.setCustomProperty(IS_RESULT, "yes")
-        run = new_run(
-            f"{analysis.command}/{self._output}", layer.name(), describe(analysis, texts, terrain.name)
-        )
+        run = new_run(session.analysis, session.texts, session.terrain.name, layer.name(), self._output)
         run.mark(layer)
         layer.setName(run.title)
-        self._style(layer, run.turn if analysis.has_map and not analysis.has_target else 0)
+        self._style(layer, run.turn)
         layer.triggerRepaint()
 
 

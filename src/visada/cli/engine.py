@@ -145,13 +145,10 @@ def _legend(arguments: list[str]) -> dict[str, Any] | None:
     with rasterio.open(rasters[-1]) as raster:
         legend: dict[str, Any] = json.loads(raster.tags()["legend"])
     if scale := legend.get("scale"):
-        from matplotlib import colormaps
-        from matplotlib.colors import to_hex
+        from visada.export.raster.paint import scale_stops
+        from visada.export.scene import ColorScale
 
-        from visada.export.raster.paint import SCALE_OPACITY
-
-        ramp = colormaps[scale["colormap"]]
-        scale |= {"colors": [to_hex(ramp(step / 16)) for step in range(17)], "opacity": SCALE_OPACITY}
+        scale["stops"] = scale_stops(ColorScale(**scale))
     return legend
 
 

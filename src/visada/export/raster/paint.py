@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from visada.arrays import Bytes
+from visada.arrays import Bytes, Floats
 from visada.export.scene import ColorScale, Raster
 
 #: The palette's entries for cells that have a value but no colour, and for cells without a value.
@@ -14,6 +14,8 @@ CLEAR, NO_VALUE = 254, 255
 SCALE_OPACITY = 0.72
 #: The share of a scale's colours that is skipped at one mark, and at all of them together.
 _JUMP, _ALL_JUMPS = 0.24, 0.6
+#: The width of an edge between two stops: less than the gap from 0 to the least exposed height.
+_HAIR = 5e-7
 
 
 def rgb(color: str) -> tuple[int, int, int]:
@@ -47,18 +49,34 @@ def scale_ticks(raster: Raster, most: int) -> list[tuple[float, str, bool]]:
     ]
 
 
+def _scale_colors(scale: ColorScale, shares: Floats) -> Bytes:
+    from matplotlib import colormaps
+
+    low, high = scale_range(scale)
+    if jumps := [(value - low) / (high - low) for value, _ in scale.marks if low < value < high]:
+        skipped = min(_JUMP * len(jumps), _ALL_JUMPS)
+        shares = (1 - skipped) * shares + skipped * np.greater_equal.outer(shares, jumps).mean(axis=1)
+    return np.asarray(colormaps[scale.colormap](shares, SCALE_OPACITY, bytes=True))
+
+
+def scale_stops(scale: ColorScale) -> list[tuple[float, str]]:
+    """Values and their ``#aarrggbb``, for a GIS to blend. Under the lowest mark, the scale is clear."""
+    low, high = scale_range(scale)
+    marks = [value for value, _ in scale.marks]
+    least = min(marks, default=low if scale.clear_below else -np.inf)
+    edges = [edge + side for edge in {*marks, least} - {-np.inf} for side in (-_HAIR, 0)]
+    values = np.unique([*edges, *(each for each in np.linspace(low, high, 33) if each >= least)])
+    colors = _scale_colors(scale, (values - low) / (high - low))
+    colors[values < least, 3] = 0
+    names = [f"#{np.roll(color, 1).tobytes().hex()}" for color in colors]
+    return list(zip(values.tolist(), names, strict=True))
+
+
 def palette(raster: Raster) -> Bytes:
     """256 rows of red, green, blue and opacity."""
     colors = np.zeros((256, 4), np.uint8)
     if isinstance(raster.paint, ColorScale):
-        from matplotlib import colormaps
-
-        ramp = (np.arange(CLEAR) + 0.5) / CLEAR
-        low, high = scale_range(raster.paint)
-        if jumps := [(value - low) / (high - low) for value, _ in raster.paint.marks if low < value < high]:
-            share = min(_JUMP * len(jumps), _ALL_JUMPS)
-            ramp = (1 - share) * ramp + share * np.greater.outer(ramp, jumps).mean(axis=1)
-        colors[:CLEAR] = colormaps[raster.paint.colormap](ramp, SCALE_OPACITY, bytes=True)
+        colors[:CLEAR] = _scale_colors(raster.paint, (np.arange(CLEAR) + 0.5) / CLEAR)
     else:
         for entry, category in enumerate(raster.paint):
             colors[entry % CLEAR] = *rgb(category.color), round(255 * category.opacity)

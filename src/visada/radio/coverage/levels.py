@@ -155,10 +155,10 @@ def _farthest(along: Floats32, distance: Floats, level: float) -> tuple[Floats, 
     return distance[last] + share * (distance[following] - distance[last]), cut_short
 
 
-def typical_span(values: Floats32, low: float, high: float) -> tuple[float, float]:
-    """Two quantiles of a map's known values, from an even sample of its cells. Zero if it has none."""
+def typical_span(values: Floats32, low: float, high: float, least: float = -np.inf) -> tuple[float, float]:
+    """Two quantiles of a map's values from `least` up, in an even sample. With none, `least` or else zero."""
     step = max(1, int(np.sqrt(values.size / 250_000)))
     sample = values[::step, ::step]
-    known = sample[~np.isnan(sample)]
-    bottom, top = np.quantile(known if known.size else [0.0], [low, high]).tolist()
+    known = sample[sample >= least]
+    bottom, top = np.quantile(known if known.size else np.nan_to_num([least], neginf=0), [low, high]).tolist()
     return bottom, top

@@ -69,16 +69,24 @@ def level_color(rank: int) -> str:
 
 
 def signal_raster(
-    result: object, grid: Grid, value: str, scale: tuple[float, float] | None, colormap: str
+    result: Any, grid: Grid, value: str, scale: tuple[float, float] | None, colormap: str
 ) -> Raster:
-    """One of the `VALUES` of a coverage, or of many."""
+    """One of the `VALUES` of a coverage, or of many, on a scale that is marked with the levels."""
     attribute, name, unit = VALUES[value]
     values = getattr(result, attribute)
-    if scale is None:
+    marks = [] if value == "loss" else [_mark(level, attribute) for level in result.levels]
+    marks = [mark for mark in marks if not math.isnan(mark[0])]
+    if scale is not None:
+        low, high = scale
+    elif marks:
+        low = marks[-1][0]
+        top = typical_span(values, 0, 0.99, least=low)[1]
+        high = 5 * math.ceil(max(top, marks[0][0] + 5, low + 10) / 5)
+    else:
         low, high = typical_span(values, 0.02, 0.995)
-        scale = 10 * math.floor(low / 10), 10 * math.floor(high / 10) + 10
+        low, high = 10 * math.floor(low / 10), 10 * math.floor(high / 10) + 10
     # A strong signal is bright, whichever way it is counted.
-    paint = ColorScale(scale[0], scale[1], f"{colormap}_r" if value == "loss" else colormap)
+    paint = ColorScale(low, high, f"{colormap}_r" if value == "loss" else colormap, marks=marks)
     return Raster(name, values, grid, math.nan, paint, unit)
 
 
@@ -90,7 +98,7 @@ def service_raster(
     scale: tuple[float, float] | None,
     colormap: str | None,
 ) -> Raster:
-    """`signal_raster` to look at: in the levels' unit, with those marked, and clear unless `served`.
+    """`signal_raster` to look at: in the levels' unit, and clear unless `served`.
 
     That takes a level's rank. It is the lowest, unless that of both ways has no one value to be marked by.
     """
@@ -100,19 +108,10 @@ def service_raster(
     if not levels:
         return raster
     assert isinstance(raster.paint, ColorScale)
-    marks = [] if value == "loss" else [_mark(level, VALUES[value][0]) for level in levels]
-    least = next((rank for rank, (at, _) in enumerate(marks) if math.isnan(at)), len(levels) - 1)
-    marks = [mark for mark in marks if not math.isnan(mark[0])]
-    values, reached = raster.values, served(least)
-    low, high = raster.paint.low, raster.paint.high
-    if marks and not scale:
-        low, top = marks[-1][0], typical_span(np.where(reached, values, np.nan), 0, 0.99)[1]
-        high = 5 * math.ceil(max(top if reached.any() else low, marks[0][0] + 5, low + 10) / 5)
-    shown = np.maximum(values, np.nextafter(np.float32(low), np.float32(np.inf)))
-    shown[~reached & ~np.isnan(values)] = -np.inf
-    paint = ColorScale(
-        low, high, raster.paint.colormap, True, f"Not served {served_at(levels[least])}", marks
-    )
+    least = next((rank for rank, level in enumerate(levels) if math.isnan(level.power_dbm)), len(levels) - 1)
+    shown = np.maximum(raster.values, np.nextafter(np.float32(raster.paint.low), np.float32(np.inf)))
+    shown[~served(least) & ~np.isnan(shown)] = -np.inf
+    paint = replace(raster.paint, clear_below=True, below_label=f"Not served {served_at(levels[least])}")
     return replace(raster, values=shown, paint=paint)
 
 

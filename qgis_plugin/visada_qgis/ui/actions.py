@@ -70,7 +70,7 @@ class Actions(QObject):
         self._report(outcome)
         if outcome.value:
             self._is_awake = True
-            for form in (form for tab in self._bench.all_tabs for form in tab.forms):
+            for form in self._bench.forms:
                 form.learn_presets(outcome.value.record)
 
     def _start_afresh(self) -> None:

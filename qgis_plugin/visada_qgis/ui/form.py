@@ -9,14 +9,13 @@ from typing import Any
 from qgis.core import QgsMapLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
 from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from ..core import settings
 from ..core.analysis import Analysis
 from ..core.errors import Failure
 from ..core.fields import LAYER_KINDS, Field
-from .layer_editors import ColumnEditor, LayerEditor
+from .layer_editors import ColumnEditor, LayerEditor, fit_to_form
 
 _OTHER_UNITS = {
     "m": "100ft",
@@ -24,16 +23,6 @@ _OTHER_UNITS = {
     "MHz": "5.8GHz",
     "W": "1kW, 25mW or 20dBm",
 }
-
-
-class _Combo(QComboBox):
-    def __init__(self) -> None:
-        super().__init__()
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()  # scrolling the form must not change its values
 
 
 class Form(QWidget):
@@ -184,7 +173,8 @@ def _flag(field: Field) -> str:
 
 
 def _make_combo(field: Field, text: str) -> QComboBox:
-    combo = _Combo()
+    combo = QComboBox()
+    fit_to_form(combo)
     for value, label in field.choices:
         combo.addItem(label, value)
     if field.kind == "choice":

@@ -5,16 +5,24 @@ from __future__ import annotations
 from qgis.core import QgsMapLayerProxyModel, QgsProject
 from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtWidgets import QComboBox
 
 from ..core import settings
 from ..core.layers import IS_RESULT
 
+_FILTERS = {
+    "raster": QgsMapLayerProxyModel.Filter.RasterLayer,
+    "outlines": QgsMapLayerProxyModel.Filter.PolygonLayer | QgsMapLayerProxyModel.Filter.LineLayer,
+    "points": QgsMapLayerProxyModel.Filter.PointLayer,
+    "sites": QgsMapLayerProxyModel.Filter.HasGeometry,
+}
 
-def _fit(combo: QComboBox) -> None:
-    combo.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+def fit_to_form(combo: QComboBox) -> None:
+    """Let it be narrow, and keep its value while the form is scrolled."""
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    combo.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    combo.wheelEvent = lambda event: event.ignore()
 
 
 class LayerEditor(QgsMapLayerComboBox):
@@ -22,12 +30,11 @@ class LayerEditor(QgsMapLayerComboBox):
 
     def __init__(self, kind: str, setting: str) -> None:
         super().__init__()
-        self._setting, filters = setting, QgsMapLayerProxyModel.Filter
-        outlines = filters.PolygonLayer | filters.LineLayer
+        self._setting = setting
         self.setAllowEmptyLayer(True)
-        self.setFilters({"raster": filters.RasterLayer, "points": filters.PointLayer}.get(kind, outlines))
-        self._lists_results = kind == "points"  # such as the best places of a total viewshed
-        _fit(self)
+        self.setFilters(_FILTERS[kind])
+        self._lists_results = kind in ("points", "sites")  # such as the best places of a total viewshed
+        fit_to_form(self)
         self.follow_project()
         self.activated.connect(self._remember)
 
@@ -38,8 +45,11 @@ class LayerEditor(QgsMapLayerComboBox):
             self.setExceptedLayerList([each for each in layers.values() if each.customProperty(IS_RESULT)])
         self.setLayer(layers.get(settings.recall_in_project(self._setting)))
 
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()  # scrolling the form must not change its values
+    def offer_first(self) -> None:
+        """Choose the first layer, if none is chosen."""
+        if self.currentLayer() is None and self.count() > 1:
+            self.setCurrentIndex(1)
+            self.activated.emit(1)
 
     def _remember(self, _: int) -> None:
         settings.remember_in_project(self._setting, self.currentLayer().id() if self.currentLayer() else "")
@@ -52,7 +62,7 @@ class ColumnEditor(QgsFieldComboBox):
         super().__init__()
         self._layer, self._setting = layer, setting
         self.setAllowEmptyFieldName(True)
-        _fit(self)
+        fit_to_form(self)
         layer.activated.connect(self.follow_project)
         self.activated.connect(self._remember)
 
@@ -60,9 +70,6 @@ class ColumnEditor(QgsFieldComboBox):
         """Show the column that the project names, if the layer has it."""
         self.setLayer(self._layer.currentLayer())
         self.setField(settings.recall_in_project(self._setting))
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()
 
     def _remember(self, _: int) -> None:
         settings.remember_in_project(self._setting, self.currentField())

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import json
 from contextlib import suppress
+from functools import partial
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
-    QgsMapLayerProxyModel,
     QgsPointXY,
     QgsProject,
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
-from qgis.gui import QgsFieldComboBox, QgsMapCanvas, QgsMapLayerComboBox, QgsVertexMarker
+from qgis.gui import QgsMapCanvas, QgsVertexMarker
 from qgis.PyQt.QtCore import QLocale, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QFormLayout,
     QHBoxLayout,
     QLabel,
@@ -34,6 +33,7 @@ from ..core.errors import Failure
 from ..core.jobs import SiteReader
 from ..core.sites import Places, PointLayer, Site, folder_of, read_places
 from ..core.terrain import WGS84, Locator, Terrain, no_terrain
+from .layer_editors import ColumnEditor, LayerEditor
 from .map_tool import Marker, PickTool
 from .messages import Messages
 
@@ -44,7 +44,7 @@ _MARKS = {
 
 
 class SiteInput(QWidget):
-    """`role` is "site" or "target". The position is saved with the project."""
+    """`role` is "site" or "target". The position, or the layer, is saved with the project."""
 
     #: The position has changed. The argument is False while it is still being dragged.
     moved = pyqtSignal(bool)
@@ -60,16 +60,16 @@ class SiteInput(QWidget):
             text="Map", toolTip=f"Click or drag the {role} on the map", checkable=True
         )
         self.layer_button = QToolButton(text="Layer", toolTip=f"Take the {role} from a layer", checkable=True)
-        self.layer = QgsMapLayerComboBox()
-        filters = QgsMapLayerProxyModel.Filter
-        self.layer.setFilters(filters.HasGeometry if role == "site" else filters.PointLayer)
+        self.layer = LayerEditor("sites" if role == "site" else "points", f"{role}-layer")
         routes = ", or lines and polygons as routes" * (role == "site")
         self.layer.setToolTip(
             f"<p>Points in any CRS{routes}. Columns such as height, radius, power and bearing take "
             "the place of the fields below.</p>"
         )
         self.selected_only = QCheckBox("Selected only")
-        self.height_field, self.name_field = QgsFieldComboBox(), QgsFieldComboBox()
+        self._switches = {f"{role}-from-layer": self.layer_button, f"{role}-selected": self.selected_only}
+        self.height_field = ColumnEditor(self.layer, f"{role}-heights")
+        self.name_field = ColumnEditor(self.layer, f"{role}-names")
         self.height_field.setToolTip("Metres above the ground. Where it is empty, the form's height holds.")
         self.name_field.setToolTip("Labels the results.")
         self.spacing = QLineEdit(
@@ -99,16 +99,13 @@ class SiteInput(QWidget):
         layout.addWidget(self._details)
         for each in (layout, details):
             each.setContentsMargins(0, 0, 0, 0)
-        for combo in (self.layer, self.height_field, self.name_field):
-            combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
 
     def _connect(self) -> None:
-        for combo in (self.height_field, self.name_field):
-            combo.setAllowEmptyFieldName(True)
-            combo.setLayer(self.layer.currentLayer())
-            self.layer.layerChanged.connect(combo.setLayer)
-        QgsProject.instance().cleared.connect(self._follow_project)
-        QgsProject.instance().readProject.connect(self._follow_project)
+        for key, switch in self._switches.items():
+            switch.toggled.connect(partial(_remember_switch, key))
+        QgsProject.instance().cleared.connect(self._change_project)
+        QgsProject.instance().readProject.connect(self._change_project)
+        self.layer_button.clicked.connect(self._offer_layer)
         self.layer.layerChanged.connect(self._show_spacing)
         self.position.editingFinished.connect(self._typed)
         self.pick_button.clicked.connect(self.pick)
@@ -118,12 +115,23 @@ class SiteInput(QWidget):
 
     def release(self) -> None:
         """Take the tool and the mark off the canvas."""
-        QgsProject.instance().cleared.disconnect(self._follow_project)
-        QgsProject.instance().readProject.disconnect(self._follow_project)
+        QgsProject.instance().cleared.disconnect(self._change_project)
+        QgsProject.instance().readProject.disconnect(self._change_project)
         self._canvas.destinationCrsChanged.disconnect(self._mark)
         self._canvas.unsetMapTool(self._tool)
         self._tool.deleteLater()
         self._marker.remove()
+
+    def follow_project(self) -> None:
+        """Show the layer and the columns that the project names, and whether they are in use."""
+        for editor in (self.layer, self.height_field, self.name_field):
+            editor.follow_project()
+        for key, switch in self._switches.items():
+            switch.setChecked(bool(settings.recall_in_project(key)))
+
+    def _offer_layer(self, wanted: bool) -> None:
+        if wanted:
+            self.layer.offer_first()
 
     def pick(self, wanted: bool = True) -> None:
         """Give the map the tool that places this point, or take it away."""
@@ -145,8 +153,8 @@ class SiteInput(QWidget):
             self._remember()
             return (lambda _: Places([site])) if site.position else None
         layer = self.layer.currentLayer()
-        if not layer:
-            raise Failure(f"The project has no point layer to take the {self._role} from.")
+        if layer is None:
+            raise Failure(f"Choose the layer to take the {self._role} from, or press Map to place it.")
         locator = Locator(layer.crs(), terrain, f"The layer {layer.name()!r}")
         source, request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
         if self.selected_only.isChecked():
@@ -174,8 +182,8 @@ class SiteInput(QWidget):
         point, crs = self._click
         return Site(*Locator(crs, terrain, "The project").locate(point.x(), point.y()))
 
-    def _follow_project(self, *_: object) -> None:
-        # Earlier versions kept only the last site and terrain, in the profile.
+    def _change_project(self, *_: object) -> None:
+        # The first release kept only the last site and terrain, in the profile.
         is_theirs = QgsProject.instance().mapLayer(settings.recall("terrain")) is not None
         self._restore(settings.recall(self._role) if is_theirs else "")
 
@@ -253,3 +261,7 @@ class SiteInput(QWidget):
         self.moved.emit(at_rest)
         if at_rest:
             self._remember()
+
+
+def _remember_switch(key: str, is_on: bool) -> None:
+    settings.remember_in_project(key, "yes" * is_on)

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsMapLayerProxyModel, QgsProject, QgsRasterLayer
 from qgis.gui import QgsMapLayerComboBox
-from qgis.PyQt.QtWidgets import QComboBox
 
 from ..core import settings
 from ..core.errors import Failure
 from ..core.layers import IS_RESULT
 from ..core.terrain import Terrain, copernicus, terrain_of
+from .layer_editors import fit_to_form
 
 _COPERNICUS = "Copernicus GLO-30 (download)"
 _DERIVED = re.compile(r"shad(e|ow|ing)|sombre|ombra|schummer|slope|declivi|aspect|rugged|rough|ndvi", re.I)
@@ -30,23 +30,13 @@ class TerrainInput(QgsMapLayerComboBox):
         self.setExcludedProviders(["wms", "arcgismapserver"])
         self.setAllowEmptyLayer(True, "Choose a DEM…")
         self.setAdditionalItems([_COPERNICUS])
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        fit_to_form(self)
         self.setToolTip(
             "<p>A layer of elevations in any CRS. Or Copernicus: worldwide 30 m terrain, which is downloaded "
             "when first needed, at up to 50 MB a square degree, and kept.</p>"
         )
         self._likely: dict[str, bool] = {}
-        self._refresh()
         self.activated.connect(self._remember)
-        project = QgsProject.instance()
-        self._signals = project.layersAdded, project.layersRemoved, project.cleared, project.readProject
-        for signal in self._signals:
-            signal.connect(self._refresh)
-
-    def release(self) -> None:
-        """Stop following the project."""
-        for signal in self._signals:
-            signal.disconnect(self._refresh)
 
     def terrain(self) -> Terrain:
         """The one that is shown, which the project then keeps."""
@@ -57,7 +47,7 @@ class TerrainInput(QgsMapLayerComboBox):
         return terrain_of(layer, context) if layer else copernicus(context)
 
     def showEvent(self, _: object) -> None:
-        self._refresh()
+        self.follow_project()
 
     def _shown(self) -> str:
         layer = self.currentLayer()
@@ -68,10 +58,11 @@ class TerrainInput(QgsMapLayerComboBox):
         if _COPERNICUS in (self._shown(), settings.recall("terrain")):  # new projects start with it too
             settings.remember("terrain", self._shown())
 
-    def _refresh(self, *_: object) -> None:
+    def follow_project(self) -> None:
+        """Show the terrain that the project names, or else a likely one."""
         layers = QgsProject.instance().mapLayers()
         self.setExceptedLayerList([layer for layer in layers.values() if layer.customProperty(IS_RESULT)])
-        # Earlier versions kept the last choice in the profile.
+        # The first release kept the last choice in the profile.
         choices = settings.recall_in_project("terrain"), settings.recall("terrain")
         chosen = next((each for each in choices if each == _COPERNICUS or each in layers), "")
         if not chosen and self.isVisible():  # a closed panel reads no rasters

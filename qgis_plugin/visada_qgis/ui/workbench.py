@@ -23,6 +23,7 @@ from ..core.sources import sources_of
 from ..core.tasks import Runner
 from ..core.terrain import no_terrain
 from .answer import icon_button
+from .form import Form
 from .help import HelpWindow
 from .messages import Messages
 from .path_marks import PathMarks
@@ -67,8 +68,9 @@ class Workbench(QWidget):
         self._show_state()
 
     def _follow_project(self, *_: object) -> None:
-        for form in (form for tab in self.all_tabs for form in tab.forms):
-            form.follow_project()
+        parts: list[QWidget] = [self.terrain, self.site, self.target, *self.forms]
+        for part in parts:
+            part.follow_project()
 
     def _make_tabs(self) -> QTabWidget:
         target_row = QWidget()
@@ -111,6 +113,11 @@ class Workbench(QWidget):
         return [self.tabs.widget(index) for index in range(self.tabs.count())]
 
     @property
+    def forms(self) -> list[Form]:
+        """Those of all the tabs."""
+        return [form for tab in self.all_tabs for form in tab.forms]
+
+    @property
     def tab(self) -> Tab:
         """The tab in front."""
         return self.all_tabs[int(self.tabs.currentIndex())]
@@ -144,8 +151,8 @@ class Workbench(QWidget):
         self.runner.close()
         for signal in self._signals:
             signal.disconnect(self._follow_project)
-        for part in (self.terrain, self.site, self.target):
-            part.release()
+        self.site.release()
+        self.target.release()
         self.hide()
         self.path.remove()
 

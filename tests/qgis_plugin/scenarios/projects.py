@@ -36,6 +36,28 @@ def check_each_project_keeps_its_terrain_and_its_site(user):
         assert (record["dem"], record["lat"], record["lon"]) == (f"{name}.tif", *place)
 
 
+def check_the_project_keeps_a_layer_of_sites_with_its_columns(user):
+    user.points([("Other", 5.0, SUMMIT)]).setName("Another layer")
+    user.table(["label", "mast"], (SLOPE, "Slope", 12.5))
+    site = user.bench.site
+    user.press(site.layer_button)
+    for combo, text in ((site.layer, "Masts"), (site.height_field, "mast"), (site.name_field, "label")):
+        user.select(combo, text)
+    path = str(user.folder / "plan.qgz")
+    assert user.project.write(path)
+    iface.newProject(False)
+    assert (site.layer_button.isChecked(), user.project.isDirty()) == (False, False)
+    assert user.project.read(path)
+    user.reopen_panel()
+    assert (user.live.isEnabled(), user.project.isDirty()) == (False, False)
+    user.reopen_project()
+    user.fill(radius="1")
+    result = user.run()
+    assert (result.title, result.answer.record["height_m"]) == ("Viewshed: Slope", 12.5)
+    user.project.removeMapLayer(user.bench.site.layer.currentLayer())
+    assert user.bench.site.layer.currentLayer() is None
+
+
 def check_a_new_project_shows_the_terrain_that_run_would_use(user):
     user.select(user.bench.terrain, "Jacksboro")
     iface.newProject(False)

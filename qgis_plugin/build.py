@@ -13,6 +13,8 @@ PLUGIN = ROOT / "qgis_plugin" / "visada_qgis"
 
 # Listing what goes in keeps out every cache and binary, whatever lies in the checkout.
 _SOURCE_SUFFIXES = {".py", ".pyi", ".svg", ".txt", ".typed"}
+_PICTURE_OR_COMMENT = re.compile(r"^!\[.*?\]\(.*?\)|^<p>.*?</p>|^<!--.*?-->", re.MULTILINE | re.DOTALL)
+_LINK = re.compile(r"(?<=\]\()(?!https?:)[^)#]+")
 
 
 def _sources(folder: Path) -> Iterator[Path]:
@@ -20,6 +22,28 @@ def _sources(folder: Path) -> Iterator[Path]:
         hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
         if path.suffix in _SOURCE_SUFFIXES and not hidden:
             yield path
+
+
+def _page_name(path: str) -> str:
+    return path if path.endswith(".md") else f"{path}.md"
+
+
+def _manual() -> dict[str, str]:
+    """The README and all that it leads to, for the Help button: as Markdown, and without pictures."""
+    pages, waiting = {}, [ROOT / "README.md"]
+    while waiting:
+        path = waiting.pop()
+        name = _page_name(path.relative_to(ROOT).as_posix())
+        if name in pages:
+            continue
+        text = path.read_text(encoding="utf-8")
+        if path.suffix == ".md":
+            text = _PICTURE_OR_COMMENT.sub("", text)
+            waiting += [(path.parent / file).resolve() for file in _LINK.findall(text)]
+            pages[name] = _LINK.sub(lambda link: _page_name(link[0]), text)
+        else:
+            pages[name] = f"# {path.name}\n\n```\n{text}```\n"
+    return pages
 
 
 def _contents() -> dict[str, bytes]:
@@ -34,9 +58,7 @@ def _contents() -> dict[str, bytes]:
     files |= {f"engine/{path.relative_to(ROOT).as_posix()}": path for path in engine}
     files["LICENSE"] = ROOT / "LICENSE"
     contents = {name: path.read_bytes() for name, path in files.items()}
-    for page in sorted((ROOT / "docs").rglob("*.md")):  # for the Help button, without the weight of pictures
-        name = page.relative_to(ROOT / "docs").as_posix()
-        contents[f"help/{name}"] = re.sub(rb"(?ms)^!\[.*?\]\(.*?\)|^<!--.*?-->", b"", page.read_bytes())
+    contents |= {f"help/{name}": text.encode() for name, text in _manual().items()}
     (version,) = re.findall(
         rb'^__version__ = "(.+)"', contents["engine/src/visada/__init__.py"], re.MULTILINE
     )

@@ -2,6 +2,8 @@
 
 import ast
 import configparser
+import posixpath
+import re
 import sys
 import zipfile
 
@@ -42,6 +44,19 @@ def test_metadata_is_complete_but_for_who_publishes_it(files):
     assert "Python 3.11" in metadata["about"]
     manual = (ROOT / "docs" / "qgis.md").read_text(encoding="utf-8")
     assert not [key for key, value in metadata.items() if not value and f"`{key}`" not in manual]
+
+
+def test_every_link_in_the_help_leads_to_a_page_of_it(files):
+    pages = {name: content.decode() for name, content in files.items() if "/help/" in name}
+    targets = {
+        posixpath.normpath(posixpath.join(posixpath.dirname(name), link))
+        for name, text in pages.items()
+        for link in re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]+)', text)
+    }
+    assert targets == set(pages)
+    assert (ROOT / "examples" / "relay.py").read_text("utf-8") in pages[
+        "visada_qgis/help/examples/relay.py.md"
+    ]
 
 
 def test_it_carries_the_whole_engine(files):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
@@ -16,7 +18,8 @@ class HelpWindow(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.browser = QTextBrowser(openExternalLinks=True)
         self.browser.document().setDocumentMargin(14)
-        self.browser.setSource(QUrl.fromLocalFile(str(PLUGIN_FOLDER / "help" / "qgis.md")))
+        self.browser.setSource(QUrl.fromLocalFile(str(PLUGIN_FOLDER / "help" / "docs" / "qgis.md")))
+        self.browser.anchorClicked.connect(self._find_heading, Qt.ConnectionType.QueuedConnection)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close, rejected=self.reject)
         back = buttons.addButton("Back", QDialogButtonBox.ButtonRole.ResetRole)
         back.setEnabled(False)
@@ -26,3 +29,12 @@ class HelpWindow(QDialog):
         layout.addWidget(self.browser)
         layout.addWidget(buttons)
         self.resize(820, 640)
+
+    def _find_heading(self, link: QUrl) -> None:
+        """Qt gives the headings of Markdown no anchors."""
+        document = self.browser.document()
+        for block in map(document.findBlockByNumber, range(document.blockCount())):
+            anchor = re.sub(r"[^\w -]", "", block.text()).lower().replace(" ", "-")
+            if block.blockFormat().headingLevel() and anchor == link.fragment():
+                top = document.documentLayout().blockBoundingRect(block).top()
+                self.browser.verticalScrollBar().setValue(round(top))

@@ -1,10 +1,14 @@
 """What the panel says and shows."""
 
-from qgis.core import QgsPointXY
-from qgis.PyQt.QtCore import QLocale
-from qgis.PyQt.QtWidgets import QTextBrowser
+from pathlib import Path
 
-from tests.qgis_plugin.scenarios.user import SLOPE, SUMMIT, VALLEY, pause, project_point
+from qgis.core import QgsPointXY
+from qgis.PyQt.QtCore import QLocale, QPoint, QPointF, Qt
+from qgis.PyQt.QtGui import QTextCursor, QTextDocument, QWheelEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QTextBrowser
+
+from tests.qgis_plugin.scenarios.user import LEFT, SLOPE, SUMMIT, VALLEY, pause, project_point
 
 GREEN, AMBER, RED = "#1a9641", "#e69500", "#b2182b"
 BELOW_THE_SUMMIT = 36.49, -84.2208
@@ -146,12 +150,36 @@ def check_runs_that_differ_get_names_and_colours_that_differ(user):
     assert min(hues[1] - hues[0], hues[2] - hues[1], 360 + hues[0] - hues[2]) > 60
 
 
+def _follow(browser, words):
+    """Click on the link with these words."""
+    browser.moveCursor(QTextCursor.MoveOperation.Start)
+    assert browser.find(words, QTextDocument.FindFlag.FindCaseSensitively)
+    browser.moveCursor(QTextCursor.MoveOperation.Right)
+    browser.moveCursor(QTextCursor.MoveOperation.PreviousWord)
+    QTest.mouseClick(browser.viewport(), LEFT, pos=browser.cursorRect().center() + QPoint(4, 0))
+    pause(0.05)
+
+
 def check_help_opens_the_manual_from_the_zip(user):
     user.press(user.bench.help_button)
     browser = user.bench.findChild(QTextBrowser)
-    assert browser.isVisible()
     assert browser.toPlainText().startswith("The QGIS plugin")
-    assert 'href="viewshed.md"' in browser.toHtml()
-    browser.setSource(type(browser.source())("viewshed.md"))
-    assert "needed" in browser.toPlainText()
+    for words in ("Total viewshed", "reference"):
+        _follow(browser, words)
+    assert browser.toPlainText().startswith("Total viewshed")
+    _follow(browser, "estimates")
+    assert browser.cursorForPosition(QPoint(30, 8)).block().text() == "Total viewshed"
+    browser.home()
+    for words in ("rest of the manual", "Contours", "station"):
+        _follow(browser, words)
+    assert Path(user.plan["root"], "examples", "station.csv").read_text().strip() in browser.toPlainText()
     browser.window().close()
+
+
+def check_scrolling_the_form_changes_no_choice(user):
+    user.choose("Coverage")
+    preset = user.bench.tab.form.editors["preset"]
+    at, free = QPointF(5, 5), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
+    turn = QWheelEvent(at, at, QPoint(), QPoint(0, -120), *free, Qt.ScrollPhase.NoScrollPhase, False)
+    QApplication.sendEvent(preset, turn)
+    assert preset.currentText() == "FM broadcast"

@@ -16,6 +16,7 @@ from qgis_plugin.visada_qgis.core import installation, pip_log, pythons
 from qgis_plugin.visada_qgis.core.engine import Engine
 from qgis_plugin.visada_qgis.core.errors import Cancelled, Failure, NeedsSetUp
 from qgis_plugin.visada_qgis.core.watcher import Watcher
+from qgis_plugin.visada_qgis.core.wording import reword
 
 VISADA = [sys.executable, "-m", "visada"]
 HORIZON = ["horizon", "--altitude", "100"]
@@ -72,7 +73,19 @@ def test_an_error_is_the_command_lines_and_the_engine_lives_on(engine, view, cli
 def test_a_raster_comes_with_its_colours(engine, view, tmp_path):
     legend = engine.run([*view, "--value", "needed-height", "-o", str(tmp_path / "a.tif")], Watcher()).legend
     # The ends of viridis, reversed.
-    assert (legend["unit"], legend["scale"]["colors"][::16]) == ("m", ["#fde725", "#440154"])
+    (_, first), *_, (_, last) = legend["scale"]["stops"]
+    assert (legend["unit"], first[3:], last[3:]) == ("m", "fde724", "440154")
+
+
+@pytest.mark.parametrize(
+    ("title", "advice"), [("Hub", "; to use one, rename it"), ("Heigth", " if it is that")]
+)
+def test_advice_on_a_column_suits_a_layer(engine, view, tmp_path, title, advice):
+    (tmp_path / "masts.csv").write_text(f"lat,lon,{title}\n36.485,-84.2308,31.5\n")
+    watcher = Recorder()
+    engine.run([*view[:3], "--sites", str(tmp_path / "masts.csv"), "--radius", "1km"], watcher)
+    (said,) = [message for message in watcher.said if title in message]
+    assert reword(said, ()).endswith(advice)
 
 
 def test_a_stale_run_stops_without_a_restart(engine, view, tmp_path):

@@ -99,8 +99,7 @@ def _install_engine(environment: Path, watcher: Watcher, variables: Mapping[str,
     python = environment / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     # Python compiles the few modules that are used when it first imports them, far sooner than pip would all.
     options = ["--no-input", "--no-user", "--no-compile", "--disable-pip-version-check"]
-    # Compiling a library would take an hour and then fail. simplekml has no wheel, but is plain Python.
-    options += ["--only-binary", ":all:", "--no-binary", "simplekml"]
+    options += ["--only-binary", ":all:"]  # compiling a library would take an hour and then fail
     with tempfile.TemporaryDirectory(prefix="visada-") as scratch:
         # A copy, since the plugin's folder may be read-only, or under a .gitignore that the build would obey.
         source = shutil.copytree(PLUGIN_FOLDER / "engine", Path(scratch, "visada"))

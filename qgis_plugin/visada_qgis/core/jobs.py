@@ -69,7 +69,7 @@ class Result:
     @property
     def arguments(self) -> list[str]:
         """The command line that ran, but writing to the working folder, where it cannot alter a layer."""
-        return [*self.inputs, *_output_arguments(Path(path.name) for path in self.files.values())]
+        return [*self.inputs, *output_arguments(Path(path.name) for path in self.files.values())]
 
 
 def run_job(engine: Engine, job: Job, watcher: Watcher) -> Result:
@@ -110,7 +110,7 @@ def _run(engine: Engine, job: Job, watcher: Watcher) -> Result:
         extensions.discard(".gpkg")
     files = {extension: job.folder / f"{analysis.command}{extension}" for extension in sorted(extensions)}
     extras = {"plot_inches": job.plot_inches} if ".png" in files else {}
-    answer = session.ask([*inputs, *_output_arguments(files.values())], **extras)
+    answer = session.ask([*inputs, *output_arguments(files.values())], **extras)
     if ".gpkg" in files and job.terrain.crs != WGS84:
         session.reproject(files[".gpkg"])
     subject = _label(sites, site, "sites") or Path(job.texts.get("table", "")).stem or job.terrain.name
@@ -129,5 +129,6 @@ def _label(places: Places, one: Site | None, plural: str) -> str:
     return places.layer.name if places.layer and places.sites[0].route else f"{len(places.sites)} {plural}"
 
 
-def _output_arguments(files: Iterable[Path]) -> list[str]:
+def output_arguments(files: Iterable[Path | str]) -> list[str]:
+    """``-o`` for each of them."""
     return [word for path in files for word in ("-o", str(path))]

@@ -19,7 +19,8 @@ _INPUTS = {
     "spacing": "“Spacing”",
 }
 _OPTION = re.compile(r"(?<![^\s(])('?)--([a-z][a-z0-9-]*)\1(?: ([\w-]+(?:,LON)?))?")
-_COLUMN_ADVICE = re.compile(r"(, or|to use one,) give --column .*? if none matters\)")
+_COLUMN_ADVICE = re.compile(r"(, or|to use one,) give --column .*? none matters\)")
+_JSON_ADVICE = re.compile(r"[:;,]?( which( -o \S+ or)?)? --json lists[^.;]*")
 _PLACEHOLDERS = ("FILE", "SOURCE", "DSM", "LAT,LON", "CRS", "N")
 
 
@@ -39,4 +40,4 @@ def reword(text: str, fields: Iterable[Field]) -> str:
 
     text = _COLUMN_ADVICE.sub(lambda match: "" if match[1] == ", or" else "to use one, rename it", text)
     text = re.sub(r"--json lists all (\d+ \w+)\.", r"There are \1 in all.", text)
-    return _OPTION.sub(name, re.sub(r"[:;,]? --json lists [^.;]*", "", text))
+    return _OPTION.sub(name, _JSON_ADVICE.sub("", text))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..core.engine import Answer
 from ..core.errors import Failure
+from ..core.jobs import output_arguments
 from ..core.sites import Site
 from ..core.styles import style_raster
 from .base import Algorithm, Call
@@ -35,7 +36,7 @@ class MapAlgorithm(Algorithm):
         vectors = session.folder / "features.gpkg"
         wanted = any(is_given(call.values, sink.name) for sink in self.tool.sinks)
         paths = [*files.values(), *[str(vectors)] * wanted]
-        answer = self.ask(call, [*arguments, *(word for path in paths for word in ("-o", path))])
+        answer = self.ask(call, [*arguments, *output_arguments(paths)])
         if legend := answer.legend:
             style_when_loaded(
                 call, "OUTPUT", files["OUTPUT"], lambda layer, turn: style_raster(layer, legend, turn)

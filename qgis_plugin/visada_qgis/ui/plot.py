@@ -59,7 +59,10 @@ class Plot(QWidget):
             if azimuth is not None and angle is not None:
                 direction, arm = (azimuth, angle), _CROSS_PIXELS
                 self._cursor = [QLine(x - arm, y, x + arm, y), QLine(x, y - arm, x, y + arm)]
-        self.looked.emit(direction) if self._strips else self.pointed.emit(value)
+        if self._strips:
+            self.looked.emit(direction)
+        else:
+            self.pointed.emit(value)
         self.update()
 
     def leaveEvent(self, _: object) -> None:

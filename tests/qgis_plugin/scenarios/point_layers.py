@@ -3,9 +3,8 @@
 import processing
 from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
-from tests.qgis_plugin.scenarios.user import SLOPE, SUMMIT, VALLEY, as_point, cells
+from tests.qgis_plugin.scenarios.user import NEW, SLOPE, SUMMIT, VALLEY, as_point, cells
 
-NEW = "TEMPORARY_OUTPUT"
 MERCATOR = QgsCoordinateReferenceSystem("EPSG:3857")
 ROWS = [('São "João", sul', 45.0, SUMMIT), ("# Twins", None, SLOPE, VALLEY)]
 NAMES = ['São "João", sul', "# Twins (1)", "# Twins (2)"]

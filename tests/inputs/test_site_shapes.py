@@ -104,8 +104,8 @@ def test_a_spacing_without_lines_is_not_passed_over(tmp_path):
         read_sites(write_text(tmp_path, "lat,lon\n1,2\n"), spacing=50)
 
 
-def test_a_road_in_a_valley_is_not_told_to_move_to_a_top(tmp_path, sample_dem):
-    road = read_sites(write_text(tmp_path, 'name,WKT\nRoad,"LINESTRING (-84.24 36.49, -84.24 36.5)"\n'))
+def test_a_road_past_a_summit_is_not_told_to_move_to_it(tmp_path, sample_dem):
+    road = read_sites(write_text(tmp_path, 'name,WKT\nRoad,"LINESTRING (-84.231 36.48, -84.231 36.49)"\n'))
     assert len(viewshed(sample_dem, road, radius=1000).sites) == len(road)
     with pytest.warns(VisadaWarning, match="hemmed in"):
         viewshed(sample_dem, [Site(site.lat, site.lon) for site in road], radius=1000)

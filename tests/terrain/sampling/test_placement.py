@@ -103,13 +103,17 @@ def test_snap_has_limits(knolls, monkeypatch):
         ((20, 22), 30, False),
         ((20, 30), 1.75, False),
         ((8, 8), 1.75, True),
+        ((32, 20), 1.75, False),  # in a valley, which is open only downstream
+        ((20, 8), 1.75, False),  # beside a knoll on the hill's flank
     ],
 )
-def test_a_site_in_a_pit_or_beside_a_summit_is_hemmed_in_but_not_on_a_hillside(
+def test_a_site_in_a_pit_or_beside_a_summit_is_hemmed_in_but_not_on_a_hillside_or_in_a_valley(
     tmp_path, cell, height, hemmed
 ):
     cone = 900 - 10 * np.hypot(*(np.indices((41, 41)) - 20))
     cone[8, 8] -= 30
+    cone[26:, 20] -= 30
+    cone[20, 7] += 60
     dem, site = open_dem(write_raster(tmp_path / "dem.tif", cone)), site_at(*cell, height=height)
     with warnings.catch_warnings(record=True, action="always") as given:
         _warn_if_hemmed_in(read_around(dem, site, 500, bytes_per_cell=4), place(dem, site, default_height=0))

@@ -25,7 +25,9 @@ from visada.workers import Progress
 # An altitude copied from a summary is rounded, and may fall this far short of the ground.
 _ROUNDING = 0.051
 _NEIGHBOURING_CELLS = 2
+#: A summit was just missed if it is this near, and nothing is higher within four times as far.
 _SUMMIT_CELLS = 3
+_RINGS = np.r_[0.25 : _SUMMIT_CELLS + 1 : 0.25, _SUMMIT_CELLS + 1 : 4 * _SUMMIT_CELLS + 1]
 _NEAR_SHORE, _FARTHEST_OFFSHORE = 50_000.0, 500_000.0
 
 
@@ -175,9 +177,9 @@ def _bounds(lat: Floats, lon: Floats) -> str:
 
 
 def _warn_if_hemmed_in(terrain: Terrain, placement: Placement) -> None:
-    """Warn if the neighbouring cells rise above the eye on most sides, or to a summit just missed.
+    """Warn if the neighbouring cells rise above the eye all round, or to a summit just missed.
 
-    An ordinary hillside, which blocks just under half of the compass and goes on rising, gets no warning.
+    People live on hillsides and in valleys, which are open to some side and go on rising.
     """
     if isinstance(placement.site, LineSite):
         return
@@ -192,13 +194,12 @@ def _warn_if_hemmed_in(terrain: Terrain, placement: Placement) -> None:
     around_it = tuple(slice(max(int(at) - reach, 0), int(at) + reach + 1) for at in (row, col))
     if np.fmax.reduce(terrain.elevation[around_it], axis=None, initial=terrain.beyond) <= placement.altitude:
         return
-    rings = np.arange(0.25, _SUMMIT_CELLS + 1.01, 0.25)
-    around = direct(site.lat, site.lon, np.arange(0, 360, 10)[:, None], cell * rings)
+    around = direct(site.lat, site.lon, np.arange(0, 360, 10)[:, None], cell * _RINGS)
     above = np.nan_to_num(terrain.sample(around.lat, around.lon) - placement.altitude, nan=-np.inf)
-    near = above[:, rings <= _NEIGHBOURING_CELLS].max(axis=1)
+    near = above[:, _RINGS <= _NEIGHBOURING_CELLS].max(axis=1)
     share = float(np.mean(near > 0))
-    misses_summit = rings[above.max(axis=0).argmax()] <= _SUMMIT_CELLS
-    if share > 0.5 or (misses_summit and share >= 0.1):
+    misses_summit = _RINGS[above.max(axis=0).argmax()] <= _SUMMIT_CELLS
+    if share == 1 or (misses_summit and share >= 0.1):
         within, rise = format_length(_NEIGHBOURING_CELLS * cell), format_length(near.max())
         warnings.warn(
             f"{_called('site', site)} is hemmed in: ground within {within} rises up to {rise} above it and "

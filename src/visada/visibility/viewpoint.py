@@ -11,6 +11,7 @@ from visada.geodesy.earth import MEAN_RADIUS, Earth
 from visada.geodesy.site import Site
 from visada.terrain.clutter.options import ClutterOptions
 from visada.terrain.dem import Dem
+from visada.terrain.sampling.options import RangeOptions
 from visada.terrain.sampling.placement import Placement, clear_round, place, read_and_stand
 from visada.terrain.sampling.window import Terrain
 from visada.units import format_length
@@ -52,7 +53,8 @@ def look_out(
     """Check the site, and only then read the terrain, with any clutter that the options have."""
     placed = place(dem, site, default_height=EYE_HEIGHT)
     clutter = models.clutter if isinstance(models, ClutterOptions) else None
-    terrain, placed = read_and_stand(dem, placed, radius, bytes_per_cell, progress, clutter)
+    sector = models.sector if isinstance(models, RangeOptions) else None
+    terrain, placed = read_and_stand(dem, placed, radius, bytes_per_cell, progress, clutter, sector)
     clear_round(terrain, placed)
     return Viewpoint(
         terrain, placed, _extent(terrain, site, models.earth, models.air, given=radius is not None)

@@ -45,7 +45,7 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
     placed = place(dem, site, default_height=DEFAULT_HEIGHT)
     _check_mast(placed, settings)
     terrain, placed = read_and_stand(
-        dem, placed, radius, bytes_per_cell(options), stage(progress, 0, 0.1), settings.clutter
+        dem, placed, radius, bytes_per_cell(options), stage(progress, 0, 0.1), settings.clutter, sector
     )
     settings.model.check_length(terrain.radius)
     _warn_of_gaps(settings, terrain, placed, target_height)

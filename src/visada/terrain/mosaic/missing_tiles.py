@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from itertools import chain
 
 import numpy as np
 
@@ -16,19 +17,21 @@ from visada.wording import first_few
 _MAX_NAMED = 8
 
 
-def warn_of_absent_tiles(mosaic: Mosaic, lat: Floats, lon: Floats, *, enclosed: bool, outward: bool) -> None:
-    """Name the tiles that are missing under a path or within an outline.
+def warn_of_absent_tiles(
+    mosaic: Mosaic, *lines: tuple[Floats, Floats], enclosed: bool, outward: bool
+) -> None:
+    """Name the tiles that are missing under paths or within outlines, each as latitudes and longitudes.
 
     Those `outward` of the DEM's bounds are named too if asked, where tiles are whole degrees.
     """
     group = max(mosaic.groups, key=lambda group: len(group.tiles))
     if _is_in_degrees(group):
-        names = _absent_degrees(mosaic, group, lat, lon, enclosed, outward)
+        found = [_absent_degrees(mosaic, group, *line, enclosed, outward) for line in lines]
     elif len(group.tiles) > 2:
-        names = _absent_rectangles(mosaic, group, lat, lon, enclosed)
+        found = [_absent_rectangles(mosaic, group, *line, enclosed) for line in lines]
     else:
         return
-    if names:
+    if names := list(dict.fromkeys(chain(*found))):
         outcome = (
             "what is missing is taken as sea"
             if mosaic.voids == "sea"

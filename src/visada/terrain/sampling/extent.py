@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from visada import checks
 from visada.arrays import Floats
 from visada.errors import InputError, TerrainWarning, TooLargeError
 from visada.geodesy import direct, inverse
+from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
 from visada.memory import available_memory, format_bytes
 from visada.terrain.clutter.surfaces import Dressing
@@ -41,6 +43,15 @@ def _outline(lat: float, lon: float, radius: float) -> tuple[Floats, Floats]:
     """Reading one window asks for it several times."""
     ends = direct(lat, lon, _AZIMUTHS, radius / math.cos(math.radians(0.5)))
     return ends.lat, ends.lon
+
+
+def sector_outlines(site: Site, radius: float, sector: Sector) -> list[tuple[Floats, Floats]]:
+    """Closed polygons round the two halves of a sector, which unlike a wide one are convex."""
+    edges = sector.start + sector.width * np.array([0, 0.5, 1])
+    out = np.linspace(0, radius, 64)
+    distance = np.concatenate([out, np.full(180, radius), out[::-1]])
+    azimuths = (np.pad(np.linspace(*half, 180), len(out), "edge") for half in pairwise(edges))
+    return [direct(site.lat, site.lon, azimuth, distance)[:2] for azimuth in azimuths]
 
 
 @dataclass(frozen=True)

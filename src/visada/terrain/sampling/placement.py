@@ -9,6 +9,7 @@ import numpy as np
 from visada.arrays import Floats
 from visada.errors import InputError, SiteWarning
 from visada.geodesy import direct, inverse
+from visada.geodesy.sector import Sector
 from visada.geodesy.site import LineSite, Site, as_site
 from visada.terrain.clutter.clearing import gap_round
 from visada.terrain.clutter.model import Clutter
@@ -73,6 +74,7 @@ def read_and_stand(
     bytes_per_cell: float,
     progress: Progress | None,
     clutter: Clutter | None = None,
+    sector: Sector | None = None,
 ) -> tuple[Terrain, Placement]:
     """Read the window round a site that has been placed, and carry it over: where every map starts.
 
@@ -80,7 +82,13 @@ def read_and_stand(
     a coarser tile is then resampled. Elsewhere the placement stays as it is.
     """
     terrain = read_around(
-        dem, placed.site, radius, bytes_per_cell=bytes_per_cell, progress=progress, clutter=clutter
+        dem,
+        placed.site,
+        radius,
+        bytes_per_cell=bytes_per_cell,
+        progress=progress,
+        clutter=clutter,
+        sector=sector,
     )
     placed = _on_ground(placed, float(terrain.sample(placed.site.lat, placed.site.lon)))
     _warn_if_hemmed_in(terrain, placed)

@@ -118,7 +118,7 @@ class Section:
         """Give the doubts about what has been read."""
         self._dem.internal.doubts.warn()
         if is_incomplete:
-            warn_of_absent_tiles(self._mosaic, self.lat, self.lon, enclosed=False, outward=True)
+            warn_of_absent_tiles(self._mosaic, (self.lat, self.lon), enclosed=False, outward=True)
         if self._clutter:
             warn_of_doubts(self._clutter, self._dem, float(max(self.grid.spacing(self.row[0], self.col[0]))))
             self.warn_of_shortfall(has_ground=True)

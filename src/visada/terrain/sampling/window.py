@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from visada import checks
 from visada.arrays import Floats, Floats32, Ints
 from visada.errors import VisadaError
+from visada.geodesy.sector import Sector
 from visada.geodesy.site import Site
 from visada.terrain.clutter.credit import credit_of
 from visada.terrain.clutter.doubts import warn_of_doubts
@@ -23,7 +24,15 @@ from visada.terrain.grid import Grid
 from visada.terrain.interpolation import bilinear
 from visada.terrain.mosaic.missing_tiles import warn_of_absent_tiles
 from visada.terrain.mosaic.mosaic import Mosaic
-from visada.terrain.sampling.extent import MARGIN, Extent, MemoryPlan, cell_size, extent_of, outline
+from visada.terrain.sampling.extent import (
+    MARGIN,
+    Extent,
+    MemoryPlan,
+    cell_size,
+    extent_of,
+    outline,
+    sector_outlines,
+)
 from visada.terrain.spans import moved
 from visada.workers import Progress, interruptibly, run_chunks, stage, unthreaded
 
@@ -84,10 +93,12 @@ def read_around(
     bytes_per_cell: float,
     progress: Progress | None = None,
     clutter: Clutter | None = None,
+    sector: Sector | None = None,
 ) -> Terrain:
     """Read the cells within `radius` of a site, or with None, as far as the DEM goes and memory allows.
 
-    `bytes_per_cell` is the caller's whole need without clutter, this array's four included.
+    `bytes_per_cell` is the caller's whole need without clutter, this array's four included. Missing tiles
+    are named only if they lie in the `sector`.
     """
     options, given = dem.internal.options, radius is not None
     need = bytes_per_cell + CLUTTER_BYTES_PER_CELL * bool(clutter)
@@ -111,7 +122,8 @@ def read_around(
         progress = stage(progress, 0.8, 1)
         extent = plan(mosaic).extent(radius)
     terrain = read_window(dem, mosaic, extent, radius, clutter, site, progress)
-    warn_of_absent_tiles(mosaic, *outline(site, radius), enclosed=True, outward=given)
+    outlines = sector_outlines(site, radius, sector) if sector else [outline(site, radius)]
+    warn_of_absent_tiles(mosaic, *outlines, enclosed=True, outward=given)
     return terrain
 
 

@@ -60,7 +60,7 @@ def test_targets_may_title_their_columns_as_the_options_are_named(sample_dem, wr
 def test_a_target_height_that_serves_no_target_is_named(sample_dem, write):
     with pytest.warns(TableWarning, match="target height of 90 m was not used"):
         visada.sights(sample_dem, FARM, write(TURBINES.format("height")), target_height=90)
-    with pytest.warns(TableWarning, match="target_height of targets that have a height"):
+    with pytest.warns(TableWarning, match="'target_height' of targets that have a height"):
         visada.sights(sample_dem, FARM, write("lat,lon,height,target_height\n36.67,-84.24,150,2\n"))
 
 
@@ -123,3 +123,13 @@ def test_a_map_says_that_sight_clears_more(sample_dem, cli):
     given = "--dem", sample_dem, "--site", "36.63,-84.22", "--clutter", "1m", "--clearing", "100"
     assert "sight clears round its target too" in cli("viewshed", *given, "--radius", "500").out
     assert "100 m of either end\n" in cli("sight", *given, "--target", "36.67,-84.24").out
+
+
+def test_a_column_that_is_not_used_goes_by_the_title_that_was_typed(cli, sample_dem, write):
+    sites = write(
+        "lat,lon,height,Rx sensitivity (dBm),Return power (W)\n"
+        "36.485,-84.2308,30,-90,1\n36.5017,-84.1925,30,-90,\n"
+    )
+    asked = "--radius", "1km", "--preset", "lora-868", "--json"
+    said = cli("coverage", "--dem", sample_dem, "--sites", sites, *asked).json["warnings"]
+    assert "the sites' own 'Rx sensitivity (dBm)' was not used by this analysis" in said

@@ -174,7 +174,7 @@ def test_the_order_of_rows_never_matters_in_silence(land, tmp_path, column, cell
 
 
 def test_columns_that_an_analysis_has_no_use_for_are_named_once(land, tmp_path):
-    with pytest.warns(TableWarning, match="own radius, target_height were not used") as caught:
+    with pytest.warns(TableWarning, match="own 'radius', 'target_height' were not used") as caught:
         visada.links(
             land["dem"], sites_of(tmp_path, "radius,target_height", "500,2", "600,"), frequency=868e6
         )

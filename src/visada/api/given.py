@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from visada.errors import InputError, TableWarning
 from visada.geodesy.site import Site, as_site, is_pair
-from visada.geodesy.sites import Sites, as_sites, is_many, standing, without
+from visada.geodesy.sites import Sites, as_sites, as_titled, is_many, standing, without
 
 if TYPE_CHECKING:
     from shapely import Point
@@ -60,7 +60,7 @@ def single(name: str, given: Any) -> Site:
     if (count := len(sites) + len(sites.bad)) > 1:
         fix = "give one at a time; for lines between many, call sights() or links()"
         raise InputError(f"{name} holds {count} sites: {fix}")
-    if unused := ", ".join(sites.overrides[0]):
+    if unused := as_titled(sites, sites.overrides[0]):
         message = f"the {unused} of {name} was not used: for one site, give it as an option"
         warnings.warn(message, TableWarning, stacklevel=3)
     return sites[0]
@@ -93,7 +93,7 @@ def targets_of(given: Any, height: float | None, altitude: float | None = None) 
     targets = as_sites(several(given, TARGET_COLUMNS, "targets"))
     pairs = list(zip(targets, targets.overrides, strict=True))
     if idle := [key for key in TARGET_COLUMNS if any(key in own and _stands(each) for each, own in pairs)]:
-        message = f"the {' and '.join(idle)} of targets that have a height or an altitude was not used"
+        message = f"the {as_titled(targets, idle)} of targets that have a height or an altitude was not used"
         warnings.warn(message, TableWarning, stacklevel=3)
     members = tuple(standing(each, *map(own.get, TARGET_COLUMNS)) for each, own in pairs)
     if (height, altitude) != (None, None) and all(map(_stands, members)):

@@ -28,6 +28,8 @@ class OwnColumns:
 
     titles: tuple[str, ...] = ()
     rows: Mapping[Any, Sequence[Any]] = field(default_factory=dict)
+    #: The title of the column that gave each override, for messages.
+    titles_by_key: Mapping[str, str] = field(default_factory=dict)
 
     def beside(self, taken: Iterable[str], prefix: str = "") -> Callable[[Any], dict[str, Any]]:
         """The function that gives a row's values, under titles that cannot be mistaken for those `taken`.

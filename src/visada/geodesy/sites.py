@@ -103,9 +103,15 @@ def keeping(sites: Sites, is_used: Callable[[str], bool]) -> Sites:
     """The sites with only those overrides that an analysis has a use for. A warning names the others."""
     if not (idle := sorted(key for key in set().union(*sites.overrides) if not is_used(key))):
         return sites
-    message = f"the sites' own {', '.join(idle)} {'were' if idle[1:] else 'was'} not used by this analysis"
+    were = "were" if idle[1:] else "was"
+    message = f"the sites' own {as_titled(sites, idle)} {were} not used by this analysis"
     warnings.warn(message, TableWarning, stacklevel=4)
     return without(sites, idle)
+
+
+def as_titled(sites: Sites, keys: Iterable[str]) -> str:
+    """Overrides as the user's file calls them, for a message."""
+    return ", ".join(repr(sites.internal.titles_by_key.get(key, key)) for key in keys)
 
 
 def without(sites: Sites, keys: Collection[str]) -> Sites:

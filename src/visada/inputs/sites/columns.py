@@ -225,6 +225,12 @@ class Overrides:
         """The antenna files read so far."""
         return [path for antenna in self._antennas.values() for path in antenna.files]
 
+    @property
+    def titles(self) -> dict[str, str]:
+        """The title of each key's column, or of the first of its two."""
+        columns = {key: filter(None, map(self._table.column, override_titles([key]))) for key in self._keys}
+        return {key: next(found).title for key, found in columns.items()}
+
     def of(self, row: Row) -> dict[str, Any]:
         """The options that a row gives, in the library's units."""
         with self._table.blame(row):

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -83,6 +84,7 @@ def gather(
         warnings.warn(note_of_bad(bad, len(places)), TableWarning, stacklevel=4)
     files = (*table.files, *sidecars, *overrides.files)
     columns = carried(table, own, zip(names, (each.row for each in places), strict=True), originals)
+    columns = replace(columns, titles_by_key=overrides.titles)
     return Sites(tuple(sites), tuple(options), tuple(bad), files, tuple(attributes), columns)
 
 

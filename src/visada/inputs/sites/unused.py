@@ -30,7 +30,7 @@ def warn_of_unread(table: Table, keys: list[str]) -> None:
     """A column for another analysis, such as a frequency in a viewshed, is no surprise unless picked."""
     idle = OVERRIDES.keys() - {*keys}
     table.left_out += [
-        f"the {column.key} that --column gives has no use here"
+        f"the column {column.title!r}, which --column picks, has no use here"
         for column in table.columns
         if column.picked and column.key in idle
     ]

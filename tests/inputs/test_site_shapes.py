@@ -7,7 +7,7 @@ import shapely
 from pyproj import Geod
 
 from tests.tables import write_text
-from visada import InputError, Site, VisadaWarning, read_sites, viewshed
+from visada import InputError, Site, VisadaWarning, read_sites, save, viewshed
 from visada.errors import TableWarning, TooLargeError
 
 pytestmark = pytest.mark.filterwarnings("error::visada.VisadaWarning")
@@ -109,3 +109,19 @@ def test_a_road_past_a_summit_is_not_told_to_move_to_it(tmp_path, sample_dem):
     assert len(viewshed(sample_dem, road, radius=1000).sites) == len(road)
     with pytest.warns(VisadaWarning, match="hemmed in"):
         viewshed(sample_dem, [Site(site.lat, site.lon) for site in road], radius=1000)
+
+
+def test_a_saved_shapefile_reads_back_whole(tmp_path, sample_dem):
+    text = "name,lat,lon,height,target height,Owner of the mast\nTop,36.485,-84.23083,30,5,Ana\n"
+    sites = read_sites(write_text(tmp_path, text))
+    save(viewshed(sample_dem, sites, radius=1000), tmp_path / "my_view.shp")
+    back = read_sites(tmp_path / "my_view_points.shp")
+    assert (back[0], back.overrides[0]) == (sites[0], {"radius": 1000, "target_height": 5})
+    assert (back.internal.titles, back.internal.rows) == (("Owner of the mast",), {"Top": ("Ana",)})
+
+    save(viewshed(sample_dem, sites[0], radius=1000), tmp_path / "one.shp")
+    assert list(read_sites(tmp_path / "one_points.shp")) == [sites[0]]
+
+    (tmp_path / "my_view.shp.json").write_text("[]")
+    with pytest.warns(TableWarning, match="'targ_hei_m'.* not used"):
+        read_sites(tmp_path / "my_view_points.shp")

@@ -1,7 +1,10 @@
 """Features from any vector format that GDAL opens."""
 
+import json
 import re
 import warnings
+from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
 from visada.errors import InputError
@@ -71,8 +74,9 @@ def read_layer(path: Path, layer: str | None, *, lines: bool) -> Features | None
             else "save it again, as a GeoPackage"
         )
         raise InputError(f"{path} is damaged or is no GIS layer that can be read: {fix}") from None
+    full = _full_names(path, list(about["fields"])) if suffix == ".shp" else {}
     fields = {
-        name: column.tolist()
+        full.get(name, name): column.tolist()
         for name, column in zip(about["fields"], columns, strict=True)
         if suffix != ".gpx" or name not in _GPX_FIELDS
     }
@@ -83,6 +87,17 @@ def read_layer(path: Path, layer: str | None, *, lines: bool) -> Features | None
     others = [name for name in filled if name != picked and suffix == ".gpx" and layer is None]
     left_out = [f"its {name} were left out: give --layer {name} for them" for name in others]
     return Features(path, features, about["crs"], _sidecars(path), tuple(left_out))
+
+
+def _full_names(path: Path, fields: Collection[str]) -> dict[str, str]:
+    """What Visada shortened when it wrote a Shapefile: view.shp.json has that for view_points.shp too."""
+    words = path.stem.split("_")
+    for count in range(len(words), 0, -1):
+        notes = path.with_name(f"{'_'.join(words[:count])}.shp.json")
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+            names = json.loads(notes.read_bytes())["fields"][path.name]
+            return {short: str(full) for short, full in names.items() if str(full) not in fields}
+    return {}
 
 
 def _choose(path: Path, kinds: dict[str, str], wanted: str | None, lines: bool) -> str:

@@ -17,17 +17,20 @@ _BOOKKEEPING = re.compile(
     r"|date|time|timestamp|year|(?:note|comment|remark)s?|description|desc|obs"
     r"|address|street|housenumber|postcode|postalcode|zip|zipcode|(?:tele)?phone|tel|osmid"
 )
-#: Only Visada's own tables have one of these. Their results stand under titles such as the next.
+#: Only Visada's own tables have one of these. Their results have titles like `_OWN_TITLES`.
 _OWN_MARKS = re.compile(
     r"(?:.*: )?(?:ray_m|fresnel_radius_m|low_k_clearance_ratio|least_coefficient"
     r"|(?:computed|visible)_area_km2)"
 )
+#: The marker of a map's one site has no result, but these together.
+_OWN_SITE = {"height_m", "altitude_m", "marker-symbol"}
 _OWN_TITLES = re.compile(r"(?:.*: )?[a-z0-9]+(?:_[a-z0-9.-]+)+|lat|lon|rank")
 
 
 def is_own(table: Table) -> bool:
     """Whether Visada wrote the table."""
-    return any(_OWN_MARKS.fullmatch(column.title) for column in table.columns)
+    titles = {column.title for column in table.columns}
+    return titles >= _OWN_SITE or any(map(_OWN_MARKS.fullmatch, titles))
 
 
 def last_of_ours(table: Table) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,10 @@ from visada.export.vector.wrapping import valid
 _MAX_KEYS = 12
 #: The names of more points than this in a layer would bury the map.
 _MOST_NAMED = 60
-#: So would those of more than a dozen that stand closer than this share of its width, as along a road.
+#: So would those of more than a dozen that stand closer than this share of its width.
 _CROWDED = 0.015
+#: Of a row of points that is at least twice as long, only so many are named.
+_NAMED_IN_A_ROW = 4
 
 
 def draw_features(axes: Axes, layers: Sequence[Layer], frame: Frame) -> list[Label]:
@@ -71,13 +74,22 @@ def _draw_points(axes: Axes, points: Sequence[Feature], frame: Frame) -> list[La
         look |= {"ms": look["ms"] * shrink, "mew": look["mew"] * shrink}
         places = shapely.get_coordinates([point.geometry for point in points if point.style == style])
         axes.plot(*places.T, zorder=6, **look)
-    if len(points) > _MOST_NAMED or _is_crowd(points, frame):
+    named = [point for point in points if point.style.labelled and point.style.marker != "dot"]
+    runs = groupby(named, lambda point: point.name.rstrip("0123456789"))
+    named = [point for _, run in runs for point in _few_of_a_row(list(run))]
+    if len(named) > _MOST_NAMED or _is_crowd(named, frame):
         return []
-    return [
-        Label(point.geometry.centroid.x, point.geometry.centroid.y, printable(point.name))
-        for point in points
-        if point.style.labelled and point.style.marker != "dot"
-    ]
+    return [Label(each.geometry.centroid.x, each.geometry.centroid.y, printable(each.name)) for each in named]
+
+
+def _few_of_a_row(numbered: list[Feature]) -> list[Feature]:
+    """Points at even steps, as along a road, can be counted off from a few. Others all need their names."""
+    if len(numbered) < 2 * _NAMED_IN_A_ROW:
+        return numbered
+    places = [point.geometry for point in numbered]
+    short, long = np.percentile(shapely.distance(places[:-1], places[1:]), [15, 85])
+    few = np.linspace(0, len(numbered) - 1, _NAMED_IN_A_ROW).round().astype(int)
+    return [numbered[index] for index in few] if long <= 1.25 * short else numbered
 
 
 def _is_crowd(points: Sequence[Feature], frame: Frame) -> bool:

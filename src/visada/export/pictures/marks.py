@@ -61,7 +61,7 @@ def as_points(style: Style) -> dict[str, Any]:
 
 
 def place_labels(axes: Axes, labels: Iterable[Label], size: float | str) -> None:
-    """Put each label beside its point, inside the plot, clear of other labels and if it can be of lines.
+    """Put each label beside its point, inside the plot, clear of other labels and if it can be of all else.
 
     One without room is left out. The layout must be final.
     """
@@ -70,7 +70,7 @@ def place_labels(axes: Axes, labels: Iterable[Label], size: float | str) -> None
     places = [(label, point) for label, point in places if frame.padded(1).contains(*point)]
     taken = [Bbox([point, point]).padded(3.5 * axes.figure.dpi / 72) for _, point in places]
     taken += [patch.get_window_extent() for patch in axes.patches if patch.zorder >= 7]  # a map's furniture
-    ink = _along_lines(axes)
+    ink = _inked(axes)
     backing = {"boxstyle": "round,pad=0.2", "facecolor": "#ffffffd0", "linewidth": 0}
     for label, _ in places[:_MAX_LABELS]:
         lines = [textwrap.shorten(printable(line), 60, placeholder="…") for line in label.text.split("\n")]
@@ -97,12 +97,14 @@ def _move(note: Annotation, right: int, up: int) -> Bbox:
     return note.get_window_extent().padded(3)
 
 
-def _along_lines(axes: Axes) -> Floats:
-    """Pixels that the bolder lines pass through."""
+def _inked(axes: Axes) -> Floats:
+    """Pixels that the bolder lines pass through, and those of markers."""
     points = [np.empty((0, 2))]
     for line in axes.lines:
-        if line.get_linestyle() != "None" and line.get_linewidth() >= 1:
-            pixels = axes.transData.transform(line.get_xydata())
+        pixels = axes.transData.transform(line.get_xydata())
+        if line.get_linestyle() == "None":
+            points.append(pixels)
+        elif line.get_linewidth() >= 1:
             steps = max(1, 400 // max(1, len(pixels)))
             points.append(np.linspace(pixels[:-1], pixels[1:], steps, endpoint=False).reshape(-1, 2))
     return np.vstack(points)

@@ -173,7 +173,7 @@ def test_a_chart_for_a_panel_is_small_and_has_no_title(tmp_path):
 
 @pytest.mark.parametrize(("order", "named"), [(range(26), 4), ([7 * n * n % 29 for n in range(12)], 12)])
 def test_sites_along_a_road_are_named_sparingly_and_scattered_ones_all(order, named):
-    points = [shapely.Point(9 + 0.002 * at, 50 + 0.001 * (at % 26)) for at in order]
+    points = [shapely.Point(9 + 0.002 * at, 50 - 0.001 * at) for at in order]
     figure = draw(feature_scene(*(Feature(f"Road {n}", point) for n, point in enumerate(points, 1))))
     names = [note.get_text() for note in figure.findobj(Annotation)]
     assert (len(names), names[0], names[-1]) == (named, "Road 1", f"Road {len(points)}")

@@ -89,7 +89,7 @@ def _few_of_a_row(numbered: list[Feature]) -> list[Feature]:
     places = [point.geometry for point in numbered]
     short, long = np.percentile(shapely.distance(places[:-1], places[1:]), [15, 85])
     few = np.linspace(0, len(numbered) - 1, _NAMED_IN_A_ROW).round().astype(int)
-    return [numbered[index] for index in few] if long <= 1.25 * short else numbered
+    return [numbered[index] for index in few] if long <= 1.5 * short else numbered
 
 
 def _is_crowd(points: Sequence[Feature], frame: Frame) -> bool:

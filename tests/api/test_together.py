@@ -130,6 +130,6 @@ def test_a_column_that_is_not_used_goes_by_the_title_that_was_typed(cli, sample_
         "lat,lon,height,Rx sensitivity (dBm),Return power (W)\n"
         "36.485,-84.2308,30,-90,1\n36.5017,-84.1925,30,-90,\n"
     )
-    asked = "--radius", "1km", "--preset", "lora868", "--json"
-    said = cli("coverage", "--dem", sample_dem, "--sites", sites, *asked).json["warnings"]
+    asked = "--radius", "1km", "--preset", "lora868"
+    said = cli("coverage", "--dem", sample_dem, "--sites", sites, *asked).err
     assert "the sites' own 'Rx sensitivity (dBm)' was not used by this analysis" in said

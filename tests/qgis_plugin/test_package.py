@@ -42,7 +42,7 @@ def test_metadata_is_complete_but_for_who_publishes_it(files):
     assert (metadata["qgisMinimumVersion"], metadata["qgisMaximumVersion"]) == ("3.22", "4.99")
     assert f"visada_qgis/{metadata['icon']}" in files
     assert "Python 3.11" in metadata["about"]
-    manual = (ROOT / "docs" / "qgis.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "qgis.md").read_text(encoding="utf-8")
     assert not [key for key, value in metadata.items() if not value and f"`{key}`" not in manual]
 
 

@@ -30,7 +30,7 @@ GAIN = Field("gain", "Antenna gain", "The transmitting antenna's. You may write 
 ERP = Field("erp", "ERP", "The power radiated relative to a dipole, in place of power and gain.", unit="W")
 EIRP = Field("eirp", "EIRP", "Or the same relative to an isotropic antenna.", unit="W")
 LOSSES = Field("losses", "Losses", "In cables and connectors.", unit="dB")
-SEA = Field("sea", "Sea level is sea", "Take ground at exactly sea level for sea.", "switch")
+SEA = Field("sea", "Sea level is sea", "Take ground within 0.1 m of sea level for sea.", "switch")
 
 BUDGET = folded(
     GAIN,

@@ -166,7 +166,12 @@ BROADCAST_CONTOURS = Analysis(
             common.SECTOR,
             _EDGES,
             radio.SEA,
-            Field("warm-sea", "Sea is warm", "Take it for sea, with the curves for warm seas.", "switch"),
+            Field(
+                "warm-sea",
+                "Sea is warm",
+                "Take ground at sea level for sea, with the curves for warm seas.",
+                "switch",
+            ),
             *common.SITE_DETAILS,
         ),
         *folded(

@@ -9,13 +9,9 @@ import pandas  # type: ignore[import-untyped]
 from visada.errors import InputError
 from visada.export.scene import Feature, Layer, Scene
 from visada.export.text import plain_values
-from visada.export.vector.features import traced
-from visada.export.vector.polygons import MAX_VERTICES
+from visada.export.vector.features import streamed_share, traced
 from visada.export.vector.wrapping import cut_at_antimeridian, valid
 from visada.geodesy.own_columns import Spelled
-
-#: The vertices that the regions of a layer share, and the fewest that one gets.
-_ALL_VERTICES, _FEWEST_VERTICES = 10 * MAX_VERTICES, 1000
 
 
 def data_frame(scene: Scene) -> Any:
@@ -31,7 +27,7 @@ def data_frame(scene: Scene) -> Any:
 
 def geo_data_frame(scene: Scene, wanted: str | None) -> Any:
     """The features of every layer, or of the one that is `wanted`."""
-    layers = [layer for layer in (scene.layers() if scene.layers else ()) if layer.role != "detail"]
+    layers = [layer for layer in scene.layers() if layer.role != "detail"]
     names = dict.fromkeys(layer.name for layer in layers)
     if wanted is not None and wanted not in names:
         raise InputError(f"there is no layer {wanted!r}: pick one of {', '.join(map(repr, names))}")
@@ -51,8 +47,7 @@ def about(scene: Scene) -> dict[str, Any]:
 
 
 def _features(layer: Layer) -> Iterator[Feature]:
-    share = _ALL_VERTICES // max(1, len(layer.regions))
-    yield from traced(layer, min(MAX_VERTICES, max(_FEWEST_VERTICES, share)))
+    yield from traced(layer, streamed_share(layer))
     for each in layer.features:
         if not each.geometry.has_z or each.geometry.is_valid:  # on a flat map a mast has no length
             yield Feature(each.name, valid(cut_at_antimeridian(each.geometry)), each.style, each.properties)

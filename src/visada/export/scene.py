@@ -188,9 +188,9 @@ class Scene:
     parameters: Mapping[str, Value] = field(default_factory=dict)  #: keys end in their unit
     credit: str = ""
     raster: Callable[[], Raster] | None = None
-    layers: Callable[[], Sequence[Layer]] | None = None
+    layers: Callable[[], Sequence[Layer]] = tuple
     table: Callable[[], Table] | None = None
-    charts: Callable[[], Sequence[Chart]] | None = None
+    charts: Callable[[], Sequence[Chart]] = tuple
     backdrop: Callable[[], tuple[NDArray[Any], Grid]] | None = None
     water_level: float | None = None  #: of the sea in the backdrop, if that is not 0
     view: Callable[[], View] | None = None  #: in place of a map in pictures, and of the raster in a GeoTIFF

@@ -24,6 +24,7 @@ _UNITS = {
     "dbm": "dBm",
     "dbuv_m": "dBµV/m",
 }
+#: A key that ends in its unit, as the name and the unit.
 UNIT_KEY = re.compile(rf"(.+?)_({'|'.join(_UNITS)})")
 _ACRONYMS = re.compile(r"\b(dem|erp|eirp|haat)\b")
 

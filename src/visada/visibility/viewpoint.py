@@ -46,18 +46,18 @@ def look_out(
     dem: Dem,
     site: Site,
     radius: float | None,
-    models: OpticalOptions,
+    options: OpticalOptions,
     bytes_per_cell: float,
     progress: Progress | None,
 ) -> Viewpoint:
     """Check the site, and only then read the terrain, with any clutter that the options have."""
     placed = place(dem, site, default_height=EYE_HEIGHT)
-    clutter = models.clutter if isinstance(models, ClutterOptions) else None
-    sector = models.sector if isinstance(models, RangeOptions) else None
+    clutter = options.clutter if isinstance(options, ClutterOptions) else None
+    sector = options.sector if isinstance(options, RangeOptions) else None
     terrain, placed = read_and_stand(dem, placed, radius, bytes_per_cell, progress, clutter, sector)
     clear_round(terrain, placed)
     return Viewpoint(
-        terrain, placed, _extent(terrain, site, models.earth, models.air, given=radius is not None)
+        terrain, placed, _extent(terrain, site, options.earth, options.air, given=radius is not None)
     )
 
 

@@ -142,7 +142,7 @@ def colors_at(path, lon, lat):
 def test_the_overlay_lands_on_every_cell(name, tmp_path):
     grid = GRIDS[name]
     mask = np.random.default_rng(0).random(grid.shape) < 0.5
-    write_scene(raster_scene(grid, mask, layers=None), tmp_path / "a.kmz")
+    write_scene(raster_scene(grid, mask, layers=tuple), tmp_path / "a.kmz")
     colors = colors_at(tmp_path / "a.kmz", *cell_centres(grid))
     assert (colors[mask] == (255, 128, 0, 153)).all()
     assert (colors[~mask, 3] == 0).all()
@@ -151,7 +151,7 @@ def test_the_overlay_lands_on_every_cell(name, tmp_path):
 def test_a_grid_wider_than_a_texture_is_reduced(tmp_path):
     grid = grid_at(32634, 49, 21, 5, (8, 9000))
     mask = np.broadcast_to(np.arange(9000) // 1000 % 2 == 0, grid.shape)
-    write_scene(raster_scene(grid, mask, layers=None), tmp_path / "a.kmz")
+    write_scene(raster_scene(grid, mask, layers=tuple), tmp_path / "a.kmz")
     assert np.mean((colors_at(tmp_path / "a.kmz", *cell_centres(grid))[..., 3] > 0) == mask) > 0.998
 
 

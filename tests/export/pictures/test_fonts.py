@@ -26,7 +26,7 @@ def chart(label):
 
 
 def legend(label):
-    scene = raster_scene(GRIDS["utm"], blotches(GRIDS["utm"].shape), layers=None)
+    scene = raster_scene(GRIDS["utm"], blotches(GRIDS["utm"].shape), layers=tuple)
     return replace(scene, raster=lambda: replace(scene.raster(), paint=[Category(1, label, "#ff0000")]))
 
 

@@ -31,7 +31,7 @@ _Item = TypeVar("_Item")
 
 def globe_layers(scene: Scene) -> list[Layer]:
     """The scene's layers, ready for KML and with nothing empty. Only the largest ones are cut down."""
-    whole = scene.layers() if scene.layers else ()
+    whole = scene.layers()
     room = MAX_FEATURES - _OTHER_FEATURES - len(whole)
     counts = _shares([len(layer.features) + len(layer.regions) for layer in whole], room)
     # Thinning comes first, so that time and memory go only to what is written.

@@ -179,7 +179,7 @@ def _polygons(area: BaseGeometry, placing: str) -> str:
 
 def _places(geometry: BaseGeometry) -> list[str]:
     points = shapely.get_coordinates(geometry, include_z=geometry.has_z)
-    return [",".join(map(repr, point)) for point in points.tolist()]
+    return list(map(",".join, zip(*(map(repr, axis) for axis in points.T.tolist()), strict=True)))
 
 
 def _tags(**contents: object) -> str:

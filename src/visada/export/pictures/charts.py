@@ -11,16 +11,21 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from visada.arrays import Floats
-from visada.export.pictures.marks import Key, Label, as_area, as_line, as_points, place_labels
+from visada.export.pictures.marks import FAINT_INK, Key, Label, as_area, as_line, as_points, place_labels
 from visada.export.scene import Chart, Series
 from visada.export.text import printable
 
 _COMPASS = {0: "N", 90: "E", 180: "S", 270: "W"}
 
 
+def chart_heights(charts: Sequence[Chart]) -> list[float]:
+    """In inches. The first is the main one."""
+    return [6.8 if chart.polar else 3.0 if index else 4.3 for index, chart in enumerate(charts)]
+
+
 def draw_charts(figure: Figure, charts: Sequence[Chart], inches: tuple[float, float] | None) -> list[Key]:
     """Fill `figure` with the charts, one under another, and return the legend that they share."""
-    heights = [6.8 if chart.polar else 3.0 if index else 4.3 for index, chart in enumerate(charts)]
+    heights = chart_heights(charts)
     figure.set_size_inches(inches or (7 if all(chart.polar for chart in charts) else 9.5, sum(heights)))
     figure.set_layout_engine("constrained", h_pad=0.08)
     cells = figure.add_gridspec(len(charts), height_ratios=heights)
@@ -107,7 +112,7 @@ def _frame_polar(axes: Any, chart: Chart) -> None:
     axes.set_axisbelow(False)  # or filled contours would bury the figures on the rings
     axes.xaxis.set_zorder(1)
     axes.yaxis.set_zorder(4)
-    axes.grid(color="#5c6773", alpha=0.25)
+    axes.grid(color=FAINT_INK, alpha=0.25)
     for label in axes.get_yticklabels():
         label.set(ha="center", va="center", bbox={"boxstyle": "round,pad=0.15", "fc": "#ffffffd0", "lw": 0})
 

@@ -36,5 +36,6 @@ def _grown(cells: Bools) -> Bools:
 def draw_coast(axes: Axes, sea: Floats32, frame: Frame) -> None:
     """Draw the edge of `sea`, a share for each pixel, over the paint: that may cover land and water alike."""
     if (sea > 0.5).any() and (sea < 0.5).any():
-        extent = frame.left, frame.right, frame.bottom, frame.top
-        axes.contour(sea, [0.5], colors=COAST_INK, linewidths=0.6, origin="upper", extent=extent, zorder=1)
+        axes.contour(
+            sea, [0.5], colors=COAST_INK, linewidths=0.6, origin="upper", extent=frame.extent, zorder=1
+        )

@@ -21,11 +21,11 @@ from visada.export.text import printable
 from visada.export.vector.wrapping import valid
 
 #: A layer with more looks than this, as of many sites, gets one key.
-_MAX_KEYS = 12
+_MOST_LOOKS = 12
 #: The names of more points than this in a layer would bury the map.
 _MOST_NAMED = 60
-#: So would those of more than a dozen that stand closer than this share of its width.
-_CROWDED = 0.015
+#: So would those of more than a few that stand closer than this share of its width.
+_FEW, _CROWDED = 12, 0.015
 #: Of a row of points that is at least twice as long, only so many are named.
 _NAMED_IN_A_ROW = 4
 
@@ -59,7 +59,7 @@ def _stroke(axes: Axes, path: Path, style: Style, zorder: int) -> None:
 
 def _uncovered(area: Feature, areas: Sequence[Feature]) -> BaseGeometry:
     """An area without the smaller ones in it: the tints of nested contours would mix to mud."""
-    if len(areas) > _MAX_KEYS:
+    if len(areas) > _FEW:
         return area.geometry
     smaller = [
         valid(each.geometry) for each in areas if each.style.fill and each.geometry.area < area.geometry.area
@@ -93,7 +93,7 @@ def _few_of_a_row(numbered: list[Feature]) -> list[Feature]:
 
 
 def _is_crowd(points: Sequence[Feature], frame: Frame) -> bool:
-    if len(points) <= _MAX_KEYS:
+    if len(points) <= _FEW:
         return False
     places = np.array([point.geometry for point in points])
     nearest = np.sort(shapely.distance(places[:, None], places))[:, 1]
@@ -120,7 +120,7 @@ def feature_keys(layers: Sequence[Layer]) -> list[Key]:
         looks: dict[object, list[Feature]] = {}
         for feature in layer.features:
             looks.setdefault((feature.style, shapely.get_dimensions(feature.geometry)), []).append(feature)
-        if len(looks) > _MAX_KEYS:
+        if len(looks) > _MOST_LOOKS:
             looks = {None: list(layer.features)}
         for alike in looks.values():
             first = alike[0]

@@ -52,6 +52,10 @@ class Frame:
     def height(self) -> float:
         return self.top - self.bottom
 
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        return self.left, self.right, self.bottom, self.top
+
     def project(self, lonlat: Floats) -> Floats:
         """Rows of longitude and latitude as rows of x and y."""
         return np.column_stack(self.projection(lonlat[:, 0], lonlat[:, 1]))

@@ -35,6 +35,7 @@ _VEIL = 0.76
 _HATCH_PIXELS, _HATCH_DEPTH, _RIM_DEPTH = 12, 0.2, 0.5
 #: Shadows are a little blue, which sets the relief off from both the warm paint and the white veil.
 _SHADOW = np.array([1.0, 0.94, 0.84], np.float32)
+#: In the legend of a raster's classes.
 _MAX_KEYS = 24
 
 

@@ -17,7 +17,7 @@ from visada.export.pictures.map_cover import with_cover
 from visada.export.pictures.map_features import draw_features, feature_keys
 from visada.export.pictures.map_frame import Frame, furnish
 from visada.export.pictures.map_ground import draw_color_bar, ground_image
-from visada.export.pictures.marks import Key, place_labels
+from visada.export.pictures.marks import Key, axes_at, place_labels
 from visada.export.raster.resample import footprint
 from visada.export.scene import Chart, ColorScale, Feature, Layer, Raster, Scene
 from visada.export.text import printable
@@ -40,17 +40,14 @@ def draw_map(figure: Figure, scene: Scene) -> list[Key]:
     height = width * frame.height / frame.width
     has_bar = raster is not None and isinstance(raster.paint, ColorScale)
     figure.set_size_inches(_LEFT + width + _BAR * has_bar, _BELOW + height + _ABOVE)
-    axes = _add_axes(figure, _LEFT, width, height)
+    axes = axes_at(figure, _LEFT, _BELOW, width, height)
     shape = round(height * figure.dpi), round(width * figure.dpi)
     image, relief, keys = ground(scene, raster, frame, shape)
-    axes.imshow(
-        image, extent=(frame.left, frame.right, frame.bottom, frame.top), interpolation="none", aspect="auto"
-    )
-    draw_coast(axes, relief.sea, frame)
+    show_ground(axes, image, relief, frame)
     if raster and has_bar:
-        draw_color_bar(_add_axes(figure, _LEFT + width + 0.15, 0.17, height), raster)
+        draw_color_bar(axes_at(figure, _LEFT + width + 0.15, _BELOW, 0.17, height), raster)
     labels = draw_features(axes, layers, frame)
-    furnish(axes, frame, width, _busy(image, layers, frame))
+    furnish(axes, frame, width, busy_parts(image, layers, frame))
     place_labels(axes, labels, 9.5 if len(labels) < 10 else 7.5)
     keys += feature_keys(layers)
     if scene.side_charts:
@@ -70,8 +67,8 @@ def _draw_beside(figure: Figure, charts: Sequence[Chart], left: float, height: f
     keys = []
     for rank, chart in enumerate(charts):
         bottom = size[1] - _ABOVE - each - rank * (each + _CHART_GAP)
-        box = np.divide((left + _CHART_LEFT, bottom, _CHART_WIDTH, each), size * 2)
-        axes = figure.add_axes(tuple(box), ylabel=printable(chart.y_label))
+        axes = axes_at(figure, left + _CHART_LEFT, bottom, _CHART_WIDTH, each)
+        axes.set_ylabel(printable(chart.y_label))
         keys += draw_chart(axes, chart)
     return keys
 
@@ -81,7 +78,7 @@ def contents(scene: Scene) -> tuple[Raster | None, list[Layer]]:
     raster = paint() if (paint := scene.painted or scene.raster) else None
     layers = [
         replace(layer, features=[*traced(layer, _MAX_VERTICES), *layer.features])
-        for layer in (scene.layers() if scene.layers else ())
+        for layer in scene.layers()
         if layer.role == "main" or (layer.role == "outline" and not raster)
     ]
     if raster:  # a tint over the raster would make its colours disagree with their key
@@ -105,13 +102,14 @@ def ground(
     return image, relief, keys
 
 
+def show_ground(axes: Axes, image: Bytes, relief: Relief, frame: Frame) -> None:
+    """Fill the axes with an image that has just their pixels, and draw the coast on it."""
+    axes.imshow(image, extent=frame.extent, interpolation="none", aspect="auto")
+    draw_coast(axes, relief.sea, frame)
+
+
 def _unfilled(feature: Feature) -> Feature:
     return replace(feature, style=replace(feature.style, fill=0)) if feature.style.width else feature
-
-
-def _add_axes(figure: Figure, left: float, width: float, height: float) -> Axes:
-    across, up = figure.get_size_inches()
-    return figure.add_axes((left / across, _BELOW / up, width / across, height / up))
 
 
 def frame_of(raster: Raster | None, layers: Sequence[Layer]) -> Frame:
@@ -129,7 +127,7 @@ def frame_of(raster: Raster | None, layers: Sequence[Layer]) -> Frame:
     return frame if raster and np.all(np.abs(shares - 0.5) < 0.47) else Frame.around(lat, lon, margin=0.04)
 
 
-def _busy(image: Bytes, layers: Sequence[Layer], frame: Frame) -> Bools:
+def busy_parts(image: Bytes, layers: Sequence[Layer], frame: Frame) -> Bools:
     """Which squares of a coarse net over the map have paint or a vertex in them."""
     busy: Bools = np.ptp(image[::16, ::16], axis=-1) > 40
     lat, lon = vertices(layers)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
@@ -58,6 +59,12 @@ def as_points(style: Style) -> dict[str, Any]:
     marker, size = _MARKERS[style.marker]
     rim = 0 if style.marker == "dot" else 0.9
     return {"linestyle": "", "marker": marker, "ms": size, "color": style.color, "mec": "white", "mew": rim}
+
+
+def axes_at(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    """New axes, placed in inches from the lower left corner."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
 def place_labels(axes: Axes, labels: Iterable[Label], size: float | str) -> None:

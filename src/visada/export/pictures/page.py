@@ -118,7 +118,7 @@ def _draw_sheet(scene: Scene, sheet: Sheet) -> Figure:
 def draw(scene: Scene) -> Figure:
     """The scene's picture. Its heading and legend lie outside the figure, so save it with a tight box."""
     figure = Figure(dpi=_DOTS_PER_INCH)
-    if charts := scene.charts() if scene.charts else ():
+    if charts := scene.charts():
         from visada.export.pictures.charts import draw_charts
 
         panel = panel_size.get()

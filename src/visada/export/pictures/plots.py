@@ -14,7 +14,7 @@ from pyproj import Proj
 
 from visada.arrays import Floats
 from visada.errors import InputError
-from visada.export.pictures.charts import chart_labels, draw_chart
+from visada.export.pictures.charts import chart_heights, chart_labels, draw_chart
 from visada.export.pictures.map_coast import draw_coast
 from visada.export.pictures.map_features import draw_features, feature_keys
 from visada.export.pictures.map_frame import Frame
@@ -25,8 +25,8 @@ from visada.export.pictures.views import draw_strips, name_marks
 from visada.export.scene import Chart, ColorScale, Scene
 from visada.export.text import printable
 from visada.export.view import View
+from visada.geodesy.earth import MEAN_RADIUS
 
-_RADIUS = 6_371_000.0
 _PIXELS = 1200
 
 #: The axes that were drawn on, the legend, and how to label each once the layout is final.
@@ -47,7 +47,7 @@ def plot_scene(scene: Scene, ax: Axes | None) -> Axes:
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax is {ax!r:.60}: give one of matplotlib's Axes, or leave it out")
     with matplotlib.rc_context({"text.parse_math": False}):  # a name may hold dollar signs
-        if charts := scene.charts() if scene.charts else ():
+        if charts := scene.charts():
             panels, keys, label = _charts(charts, ax)
         elif scene.view:
             panels, keys, label = _view(scene.view(), ax)
@@ -78,7 +78,7 @@ def _charts(charts: Sequence[Chart], ax: Axes | None) -> _Drawn:
     _check_projection(ax, polar=charts[0].polar)
     panels = [ax] if ax else []
     if not panels:
-        heights = [6.5 if chart.polar else 3.0 if index else 4.3 for index, chart in enumerate(charts)]
+        heights = chart_heights(charts)
         figure = _figure(7.5 if all(chart.polar for chart in charts) else 9.5, sum(heights) + 1)
         cells = figure.add_gridspec(len(charts), height_ratios=heights)
         panels = [figure.add_subplot(cells[index], polar=each.polar) for index, each in enumerate(charts)]
@@ -110,7 +110,7 @@ def _map(scene: Scene, ax: Axes | None) -> _Drawn:
     axes = ax or _figure(8.5, 7 * min(tall, 1) + 1.4).add_subplot()
     shape = max(2, round(_PIXELS * min(tall, 1))), max(2, round(_PIXELS / max(tall, 1)))
     image, relief, keys = ground(scene, raster, metres, shape)
-    axes.imshow(image, extent=(degrees.left, degrees.right, degrees.bottom, degrees.top), origin="upper")
+    axes.imshow(image, extent=degrees.extent, origin="upper")
     draw_coast(axes, relief.sea, degrees)
     labels = draw_features(axes, layers, degrees)
     axes.set(xlim=(degrees.left, degrees.right), ylim=(degrees.bottom, degrees.top))
@@ -130,8 +130,8 @@ def _frames(around: Frame) -> tuple[Frame, Frame]:
     east = (lon - middle + 180) % 360 - 180
     west, east, south, north = np.nanmin(east), np.nanmax(east), np.nanmin(lat), np.nanmax(lat)
     parallel = (south + north) / 2
-    projection = Proj(proj="eqc", lat_ts=parallel, lon_0=middle, R=_RADIUS)
-    up = math.radians(_RADIUS)
+    projection = Proj(proj="eqc", lat_ts=parallel, lon_0=middle, R=MEAN_RADIUS)
+    up = math.radians(MEAN_RADIUS)
     across = up * math.cos(math.radians(parallel))
     return (
         _Degrees(projection, middle + west, middle + east, south, north),

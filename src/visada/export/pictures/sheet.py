@@ -1,21 +1,19 @@
 """A scene's sheet: a report on one page of A4."""
 
 import textwrap
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from visada.export.pictures.charts import chart_labels, draw_chart
-from visada.export.pictures.hillshade import Relief, hillshade
-from visada.export.pictures.map_coast import draw_coast
 from visada.export.pictures.map_features import draw_features
 from visada.export.pictures.map_frame import Frame, furnish
-from visada.export.pictures.map_ground import ground_image
-from visada.export.pictures.marks import FAINT_INK, INK, place_labels
+from visada.export.pictures.maps import busy_parts, ground, show_ground
+from visada.export.pictures.marks import FAINT_INK, INK, axes_at, place_labels
 from visada.export.scene import Chart, Listing, Scene, Sheet
 from visada.export.text import printable
 from visada.export.vector.extent import vertices
@@ -123,7 +121,7 @@ def _listing(figure: Figure, listing: Listing, left: float, top: float) -> None:
 
 
 def _axes(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:
-    return figure.add_axes((left / _WIDTH, 1 - (top + height) / _HEIGHT, width / _WIDTH, height / _HEIGHT))
+    return axes_at(figure, left, _HEIGHT - top - height, width, height)
 
 
 def _chart(
@@ -157,23 +155,10 @@ def _map(figure: Figure, scene: Scene, sheet: Sheet, top: float, height: float) 
     frame = _shaped(Frame.around(*vertices(sheet.map_layers), margin=0.2), width / height)
     axes = _axes(figure, _MARGIN + 0.2, top, width, height)
     shape = round(height * figure.dpi), round(width * figure.dpi)
-    relief = (
-        hillshade(*scene.backdrop(), frame, shape, scene.water_level)
-        if scene.backdrop
-        else Relief.blank(shape)
-    )
-    image, _ = ground_image(relief, None, frame)
-    axes.imshow(
-        image, extent=(frame.left, frame.right, frame.bottom, frame.top), interpolation="none", aspect="auto"
-    )
-    draw_coast(axes, relief.sea, frame)
+    image, relief, _ = ground(replace(scene, cover=None), None, frame, shape)
+    show_ground(axes, image, relief, frame)
     labels = draw_features(axes, sheet.map_layers, frame)
-    across, up = frame.shares(np.column_stack(vertices(sheet.map_layers)[::-1])).T
-    busy = (
-        np.histogram2d(1 - up, across, [np.linspace(0, 1, round(10 * side)) for side in (height, width)])[0]
-        > 0
-    )
-    furnish(axes, frame, width, busy)
+    furnish(axes, frame, width, busy_parts(image, sheet.map_layers, frame))
     axes.tick_params(labelsize=6.5)
     place_labels(axes, labels, _TEXT)
 

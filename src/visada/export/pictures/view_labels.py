@@ -24,7 +24,7 @@ _LONGEST_NAME = 32
 _LEADING, _ELBOW, _FARTHEST = 1.6, 1.3, 2.2
 
 
-class Label(NamedTuple):
+class SlantedLabel(NamedTuple):
     """Inches from the left of the strip, and the lengths of the name and the note."""
 
     mark: Mark
@@ -35,24 +35,26 @@ class Label(NamedTuple):
 
 def arrange(
     figure: Figure, marks: Sequence[Mark], inches: Sequence[float], width: float, size: float
-) -> list[Label]:
+) -> list[SlantedLabel]:
     """Take each mark in turn, if the labels can be spread to make room for it."""
     em = size / 72
-    gap, labels = _LEADING * em / math.sin(_SLANT), list[Label]()
+    gap, labels = _LEADING * em / math.sin(_SLANT), list[SlantedLabel]()
     for mark, x in zip(marks, inches, strict=True):
-        if _spread([*labels, Label(mark, x, 0, 0)], gap, width, _FARTHEST * em) is None:
+        if _spread([*labels, SlantedLabel(mark, x, 0, 0)], gap, width, _FARTHEST * em) is None:
             continue  # without the cost of measuring it
         name = printable(mark.name)
         name = textwrap.shorten(name, 1000) if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
         lengths = _length(figure, name, size) + 0.5 * em, _length(figure, mark.note, 0.9 * size)
-        trial = sorted([*labels, Label(mark._replace(name=name), x, *lengths)], key=lambda label: label.x)
+        trial = sorted(
+            [*labels, SlantedLabel(mark._replace(name=name), x, *lengths)], key=lambda label: label.x
+        )
         if _spread(trial, gap, width, _FARTHEST * em) is not None:
             labels = trial
     places = _spread(labels, gap, width, math.inf) if labels else None
     return [] if places is None else [each._replace(x=x) for each, x in zip(labels, places, strict=True)]
 
 
-def _spread(labels: Sequence[Label], gap: float, width: float, farthest: float) -> Floats | None:
+def _spread(labels: Sequence[SlantedLabel], gap: float, width: float, farthest: float) -> Floats | None:
     """Places at least `gap` apart, of which the one that has moved most has moved least."""
     wanted = np.sort([label.x for label in labels])
     steps = gap * np.arange(len(wanted))
@@ -70,13 +72,13 @@ def _length(figure: Figure, words: str, size: float) -> float:
     return float(length)
 
 
-def height_of(labels: Sequence[Label], size: float) -> float:
+def height_of(labels: Sequence[SlantedLabel], size: float) -> float:
     """The inches that they need above their strip."""
     lengths = [label.name_length + label.note_length for label in labels]
     return max(lengths) * math.sin(_SLANT) + (_ELBOW + 0.8) * size / 72 if labels else 0.0
 
 
-def draw_labels(axes: Axes, labels: Sequence[Label], size: float) -> None:
+def draw_labels(axes: Axes, labels: Sequence[SlantedLabel], size: float) -> None:
     """Write them above a strip whose layout is final, each with a line down to its mark."""
     em, size_inches = size / 72, np.array(axes.bbox.size) / axes.figure.dpi
     inches = Affine2D().scale(*1 / size_inches) + axes.transAxes

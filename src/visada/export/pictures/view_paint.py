@@ -18,6 +18,7 @@ _SEA, _INK, _SUNLIT, _SHADE, _LOW_SKY, _HIGH_SKY = np.array(
     np.float32,
 )
 _COLUMNS_AT_ONCE = 64
+#: Up to this many columns, each stays a pixel of its own.
 _FEW = 3000
 #: A step in distance by this share is the faintest ridge line, and by this the boldest.
 _FAINTEST, _BOLDEST = 0.01, 0.35
@@ -32,7 +33,7 @@ def distance_scale(view: View) -> LogNorm:
 
 
 def paint(view: View, columns: range, scale: LogNorm) -> Bytes:
-    """Red, green and blue, top row first. Each pixel is the mean of two by two rays."""
+    """Red, green and blue, top row first. Each pixel is the mean of up to two by two rays."""
     image = view.distance.values
     painted = np.empty((len(image), len(columns), 3), np.uint8)
     low, high = view.angle_range

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import AutoMinorLocator, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
 
-from visada.export.pictures.marks import FAINT_INK, Key, Label, place_labels
+from visada.export.pictures.marks import FAINT_INK, Key, Label, axes_at, place_labels
 from visada.export.pictures.view_labels import STRUCTURE, arrange, draw_labels, height_of
 from visada.export.pictures.view_paint import HAZE, distance_scale, paint
 from visada.export.view import Mark, View
@@ -48,13 +48,13 @@ def draw_view(figure: Figure, view: View, panel: tuple[float, float] | None) -> 
     scale = distance_scale(view)
     for strip in range(view.strips):
         top -= above[strip] + height
-        axes = _axes_at(figure, _BESIDE, top, width, height)
+        axes = axes_at(figure, _BESIDE, top, width, height)
         _draw_strip(axes, view, edges[strip], edges[strip + 1], scale)
         _draw_scales(axes, width, height)
         _draw_structures(axes, marks[strip])
         draw_labels(axes, labels[strip], size)
         top -= _UNDER
-    _draw_colors(_axes_at(figure, _BESIDE, top - 0.12, min(width, 4.2), 0.09), scale)
+    _draw_colors(axes_at(figure, _BESIDE, top - 0.12, min(width, 4.2), 0.09), scale)
     return _keys(view, len(view.marks) - sum(map(len, labels)))
 
 
@@ -88,11 +88,6 @@ def strip_places(figure: Figure, pad: float) -> str:
         if axes.get_label() == _STRIP
     ]
     return json.dumps(places)
-
-
-def _axes_at(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
-    across, up = figure.get_size_inches()
-    return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
 def _draw_strip(axes: Axes, view: View, start: float, end: float, scale: LogNorm) -> None:

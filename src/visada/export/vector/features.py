@@ -30,7 +30,7 @@ def vector_layers(scene: Scene, *, globe: bool = False, max_vertices: int = MAX_
     upright: on a flat map, a mast is a line of no length, which is not valid. Elsewhere a streamed layer
     keeps its regions, for `batches`.
     """
-    layers = [layer for layer in (scene.layers() if scene.layers else ()) if globe or layer.role != "detail"]
+    layers = [layer for layer in scene.layers() if globe or layer.role != "detail"]
     share = _share(max_vertices, sum(len(layer.regions) for layer in layers if not layer.streamed))
     return [_prepared(layer, max_vertices if layer.streamed else share, globe) for layer in layers]
 
@@ -54,9 +54,14 @@ def _prepared(layer: Layer, max_vertices: int, globe: bool) -> Layer:
     return replace(layer, features=_features(layer, max_vertices, globe), regions=())
 
 
+def streamed_share(layer: Layer) -> int:
+    """The vertices that each region gets, in a streamed layer or a data frame."""
+    return min(MAX_VERTICES, _share(_STREAMED_FACTOR * MAX_VERTICES, len(layer.regions)))
+
+
 def batches(layer: Layer) -> Iterator[list[Feature]]:
     """The features of a streamed layer, a few at a time."""
-    share = min(MAX_VERTICES, _share(_STREAMED_FACTOR * MAX_VERTICES, len(layer.regions)))
+    share = streamed_share(layer)
     for start in range(0, len(layer.regions), size := MAX_VERTICES // share):
         yield _features(replace(layer, regions=layer.regions[start : start + size]), share, globe=False)
 

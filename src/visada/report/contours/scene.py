@@ -43,7 +43,7 @@ def scene_with(result: Contours, more: Mapping[str, Value]) -> Scene:
         credit=terrain.credit if terrain else "",
         layers=lambda: [*contour_layers(result), antenna_layer(result.site, values)],
         table=lambda: contour_table(result),
-        charts=None if terrain else lambda: [polar_chart(result)],
+        charts=tuple if terrain else lambda: [polar_chart(result)],
         cover=cover_of(terrain),
         backdrop=(lambda: _relief(result, terrain)) if terrain else None,
         inputs=_inputs(result),

@@ -32,9 +32,9 @@ def _stand(
     options: ContourOptions,
     progress: Progress | None,
 ) -> tuple[Contours, list[Radials]]:
-    """Stand the antenna on the terrain. Returns a result that lacks only its contours, and the view.
+    """Stand the antenna on the terrain. Returns a result that lacks only its contours, and the views.
 
-    With clutter, the view on bare ground follows.
+    There is one view, and with clutter a second on bare ground.
     """
     dem = as_dem(dem)
     viewpoint = look_out(dem, site, radius, options, _BYTES_PER_CELL, stage(progress, 0, 0.2))

@@ -25,7 +25,7 @@ from visada.workers import Progress, run_chunks, stage
 _SAME_LIFT = 1.0
 #: Otherwise the structure is cut into this many parts, each with its own.
 _PARTS = 4
-#: Where rays cross, it takes a viewshed at every so many metres, up to a number of them.
+#: Where rays cross, a viewshed is taken at each step up the structure: its metres, and the most steps.
 _STEP, _MOST_STEPS = 1.0, 300
 
 

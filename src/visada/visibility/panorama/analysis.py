@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from visada.visibility.panorama.rays import Eye, Skyline, Spokes
 
 _BYTES_PER_CELL = 5
-#: Its distance, and room to shade it and write it out.
+#: A pixel's distance, and room to shade it and write it out.
 _BYTES_PER_PIXEL = 8
 _AZIMUTHS_PER_CHUNK = 128
 _AZIMUTHS_TO_FRAME = 720

@@ -99,7 +99,7 @@ class Eye:
     ) -> Skyline:
         """The highest ray that meets the ground, for each of some neighbouring azimuths.
 
-        It also fills `hits`, by azimuth and ray of the `bundle`, as the method of that name.
+        It also fills `hits` with the distance at which each ray of the `bundle` ends, by azimuth.
         """
         fan, count, samples = self.fans.toward(azimuths.mean()), len(azimuths), _FIRST_ROOM
         found, cut_short, sharing = np.full((3, count), np.nan), np.empty(count, bool), 0

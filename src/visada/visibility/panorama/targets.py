@@ -51,9 +51,8 @@ def find_target(eye: Eye, target: Site, sector: Sector, snap: float) -> Panorama
     found = replace(found, altitude=top if target.altitude is None else target.altitude)
     if not is_peak:
         return _judged(eye, found, np.linspace(foot, top, _LEVELS))
-    trees = bilinear(
-        terrain.top, *terrain.grid.to_cell(found.lat, found.lon)
-    )  # a wooded hill is seen by them
+    # A wooded hill is seen by its trees.
+    trees = bilinear(terrain.top, *terrain.grid.to_cell(found.lat, found.lon))
     return _judged(eye, found, np.fmax([top], trees))
 
 
@@ -98,10 +97,8 @@ def _judged(eye: Eye, target: PanoramaTarget, altitudes: Floats) -> PanoramaTarg
     launches, levels = _rays_to(fan, far, eye.slope_to(target.azimuth, far, altitudes + 0.01))
     if not launches.size:
         return replace(target, visibility="hidden")
-    distance, ground = eye.sections(lines_from(viewpoint.terrain.grid, site.lat, site.lon, azimuth, far)).of(
-        0
-    )
-    distance, ground = distance[:-1], ground[:-1]
+    line = lines_from(viewpoint.terrain.grid, site.lat, site.lon, azimuth, far)
+    distance, ground = (each[:-1] for each in eye.sections(line).of(0))
     is_own = (
         (distance > far - min(_OWN_CELLS * eye.cell, far / 4))
         & (ground <= altitudes[0])

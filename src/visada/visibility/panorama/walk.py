@@ -77,6 +77,7 @@ def look_along(
             _bound_legs(land, lines, n, min(n + sharing, len(cut_short)) - 1, bent, room.steepest)
         size = _walk(land, line, bent, sharing > 0, bundle, room, hits[n])
         if sharing and size >= 0 and math.isnan(hits[n, 0]):  # the skyline may be under the picture
+            # No bounds this time. For a literal False, numba would compile the walk once more.
             size = _walk(land, line, bent, sharing < 0, bundle, room, hits[n])
         if size < 0:
             return False

@@ -119,7 +119,7 @@ def _on_land(area: Floats32, terrain: Terrain, window: tuple[slice, slice]) -> F
 def _best_cells(left: Floats32, grid: Grid, count: int, apart: float) -> Iterator[tuple[int, int]]:
     """The cell that sees the most, then the best of those that are far enough from it, and so on.
 
-    The areas that are `left` are used up.
+    It overwrites the areas in `left`.
     """
     best_in_row = left.max(axis=1)
     for _ in range(count):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from visada.arrays import Floats, Ints
 
-#: No processor works out more observers at once than these.
+#: The most observers that any processor works out at once.
 MOST_LANES = 64
 
 #: The planes of the terrain: where eyes and targets stand; a running count of missing cells along each row;

@@ -25,6 +25,8 @@ panel_size: ContextVar[tuple[float, float] | None] = ContextVar("panel_size", de
 
 _DOTS_PER_INCH = 160
 _PANEL_PAD_INCHES = 0.04
+#: Shaded relief packs no better at the usual level, which takes over twice as long.
+_PNG_OPTIONS: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}}
 #: Tried in turn for letters that matplotlib's own font lacks.
 _MORE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS")
 _LOOK = {
@@ -96,6 +98,7 @@ def _render(scene: Scene, extension: str, metadata: dict[str, Any], fonts: list[
             bbox_inches=None if sheet else "tight",
             pad_inches=pad,
             metadata={"Title": printable(scene.title), **metadata},
+            **_PNG_OPTIONS if extension == "png" else {},
         )
     return drawn, "".join(each.get_text() for each in figure.findobj(Text) if each.get_visible())
 

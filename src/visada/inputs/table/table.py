@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Sequence
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
@@ -75,7 +74,7 @@ class Table:
         """The column for a key, if the table has one. Two are refused."""
         if isinstance(key, Column):
             return key
-        found = self._by_key.get(key, [])
+        found = self._by_key.get(key, ())
         if len(found) > 1:
             titles = f"{found[0].title!r} and {found[1].title!r}"
             fix = f'keep one, or give --column "{PICK_PREFIX.get()}{key}={found[0].title}"'
@@ -104,15 +103,9 @@ class Table:
         """The error to raise about a row."""
         return InputError(f"{self.place(row)}: {message}")
 
-    @contextmanager
-    def blame(self, row: Row) -> Iterator[None]:
+    def blame(self, row: Row) -> _Blame:
         """Make any `InputError` inside the block name the row."""
-        try:
-            yield
-        except InputError as error:
-            if str(error).startswith(str(self.path)):
-                raise
-            raise self.error(row, str(error)) from None
+        return _Blame((self, row))
 
     def text(self, row: Row, key: Column | str) -> str:
         """A cell's text."""
@@ -139,8 +132,8 @@ class Table:
 
         Set `thousands` if values may run into thousands, so that 1.234 is refused unless the file settles it.
         """
-        column, cell = self.column(key), self.text(row, key)
-        if column is None or is_missing(cell):
+        column = self.column(key)
+        if column is None or is_missing(cell := self.text(row, column)):
             return None
         number = read_number(cell)
         unit = known_unit(number.unit) if number and number.unit else self._unit(row, column)
@@ -242,6 +235,18 @@ class Table:
             raise self.error(row, f"{counts}; separate the columns with commas, semicolons or tabs")
         if self.delimiter == "," and any(map(read_number, row.cells[self._width :])):
             raise self.error(row, f"{counts}; if numbers or names hold commas, put them in quotes")
+
+
+class _Blame(tuple[Table, Row]):
+    """A generator's context would cost a tenth of reading a long list."""
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        table, row = self
+        if isinstance(error, InputError) and not str(error).startswith(str(table.path)):
+            raise table.error(row, str(error)) from None
 
 
 def _unit_in(row: Row, column: Column) -> str:

@@ -74,11 +74,11 @@ def _draw_points(axes: Axes, points: Sequence[Feature], frame: Frame) -> list[La
         look |= {"ms": look["ms"] * shrink, "mew": look["mew"] * shrink}
         places = shapely.get_coordinates([point.geometry for point in points if point.style == style])
         axes.plot(*places.T, zorder=6, **look)
+    if len(points) > _MOST_NAMED or _is_crowd(points, frame):
+        return []
     named = [point for point in points if point.style.labelled and point.style.marker != "dot"]
     runs = groupby(named, lambda point: point.name.rstrip("0123456789"))
     named = [point for _, run in runs for point in _few_of_a_row(list(run))]
-    if len(named) > _MOST_NAMED or _is_crowd(named, frame):
-        return []
     return [Label(each.geometry.centroid.x, each.geometry.centroid.y, printable(each.name)) for each in named]
 
 

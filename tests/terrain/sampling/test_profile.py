@@ -9,7 +9,7 @@ from tests.terrain.builders import STRICT, site_at, slope, write_raster
 from visada import InputError, Profile, Site, open_dem, profile
 from visada.errors import TooLargeError
 from visada.terrain.sampling.profile import exact_profile, profile_and_surface
-from visada.terrain.sampling.radials import polar_coordinates, sample_radials
+from visada.terrain.sampling.radials import plane_coordinates, sample_radials
 from visada.terrain.sampling.window import read_around
 from visada.terrain.sources.reader import Reader
 
@@ -94,14 +94,14 @@ def test_radials_follow_geodesics_over_the_bilinear_surface(rough):
     np.testing.assert_allclose(found, true_ground(path, site, azimuths[:, None], own), atol=0.2)
 
 
-def test_polar_coordinates_are_within_a_hundredth_of_a_cell(rough):
+def test_plane_coordinates_are_within_a_hundredth_of_a_cell(rough):
     path, grid = rough
     site = site_at(200.3, 280.7, *grid)
     cells = read_around(open_dem(path), site, None, bytes_per_cell=4).grid
-    azimuth, distance = polar_coordinates(cells, site, slice(150, 220))
+    north, east = plane_coordinates(cells, site, slice(150, 220))
+    azimuth, distance = np.degrees(np.arctan2(east, north)), np.hypot(east, north)
     lon, lat, _ = GEOD.fwd(*np.broadcast_arrays(site.lon, site.lat, azimuth, distance))
     np.testing.assert_allclose(cells.to_cell(lat, lon), np.mgrid[150:220, :600], atol=0.011)
-    assert 0 <= azimuth.min() < azimuth.max() < 360
 
 
 def test_radials_keep_voids_and_the_edge(tmp_path):

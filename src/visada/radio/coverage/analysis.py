@@ -12,9 +12,10 @@ from visada.radio.coverage.ends import ends_of
 from visada.radio.coverage.levels import Level, as_levels, typical_span, with_both_ways
 from visada.radio.coverage.options import CoverageOptions
 from visada.radio.coverage.result import Coverage, CoverageInternals
+from visada.radio.coverage.transmitter import Transmitter
 from visada.radio.decibels import field_over_power_db
 from visada.radio.link.route import profile_step
-from visada.radio.link.scatter import warn_beyond_horizon
+from visada.radio.link.scatter import lacks_scatter, warn_beyond_horizon
 from visada.radio.microwave.absorption import warn_if_left_out
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.settings import Settings, make_settings
@@ -26,8 +27,8 @@ from visada.units import format_area
 from visada.visibility.viewpoint import mending
 from visada.workers import Progress, stage
 
-#: Elevation, azimuth, distance, the sort key twice over, loss, pattern, flags, and the mask of the range.
-_BYTES_PER_CELL = 39
+#: Elevation, azimuth, distance, radial, loss, pattern, flags, two masks, and 8 for the sorted runs of cells.
+_BYTES_PER_CELL = 36
 #: The surroundings, and the height and the loss that they give the receiver.
 _BYTES_OF_LAND_COVER = 9
 #: The reference power of broadcast planning, 1 kW, for when none is given.
@@ -51,7 +52,7 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
     _warn_of_gaps(settings, terrain, placed, target_height)
 
     # Here, so that bad input is refused without the wait for numba.
-    from visada.radio.coverage.loss_map import Transmitter, loss_map
+    from visada.radio.coverage.loss_map import loss_map
 
     step, clutter = profile_step(dem, site, settings.clutter), _clutter_of(terrain, placed)
     ends = ends_of(terrain, placed, target_height, settings)
@@ -110,9 +111,10 @@ def settings_and_levels(options: CoverageOptions) -> tuple[Settings, list[Level]
 def _warn_of_gaps(settings: Settings, terrain: Terrain, placed: Placement, target_height: float) -> None:
     """Of what the model leaves out, and matters at this range."""
     warn_if_left_out(settings.model, settings.air, terrain.radius, placed.altitude)
-    ground, _ = typical_span(terrain.elevation, 0.5, 0.5)
-    height = max(placed.altitude - ground, placed.altitude - placed.elevation)
-    warn_beyond_horizon(settings.model, terrain.radius, (height, target_height))
+    if lacks_scatter(settings.model):
+        ground, _ = typical_span(terrain.elevation, 0.5, 0.5)
+        height = max(placed.altitude - ground, placed.altitude - placed.elevation)
+        warn_beyond_horizon(settings.model, terrain.radius, (height, target_height))
 
 
 def _check_mast(placed: Placement, settings: Settings) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from visada.radio.coverage.ends import ends_of
 from visada.radio.coverage.levels import deciding
+from visada.radio.coverage.transmitter import Transmitter
 from visada.radio.decibels import field_over_power_db
 from visada.terrain.sampling.placement import Placement
 from visada.workers import Progress
@@ -34,7 +35,7 @@ def cost_of_clutter(result: Coverage, progress: Progress | None = None) -> Clutt
 
 def _cost(result: Coverage, progress: Progress | None) -> ClutterCost:
     """Surroundings that come from land cover count as a part of it, and those that were given do not."""
-    from visada.radio.coverage.loss_map import Transmitter, loss_map
+    from visada.radio.coverage.loss_map import loss_map
 
     site, terrain = result.site, result.internal.terrain.bare()
     settings = replace(result.internal.settings, clutter=None)

@@ -35,5 +35,5 @@ class FreeSpace(Model):
         rise = wedge.target_altitude - wedge.placed.altitude
         return WedgeLosses(
             free_space_loss(wedge.distance, rise, self.frequency, EXACT_DB),
-            elevation_angle(rise, wedge.distance, self.curvature),
+            lambda: elevation_angle(rise, wedge.distance, self.curvature),
         )

@@ -55,11 +55,11 @@ class Wedge:
         return [np.where(has_clutter, edge, first_step) for edge in edges]
 
     def sample_paths(self, x: Floats | Floats32) -> list[Floats32]:
-        """The ground, and any clutter, at a row of distances along each cell's own path."""
+        """The ground, and any clutter, at distances along the cells' own paths: by point, then cell."""
         layers = self.sample(self.azimuth, x, (self.radial_azimuths, self.first))
         if self.clearing:
             last_clutter = self.distance * np.float32(1 + 3e-7) - np.float32(self.clearing - ON_EDGE)
-            layers[1] *= x < last_clutter[:, None]
+            layers[1] *= x < last_clutter
         return layers
 
 
@@ -67,5 +67,6 @@ class WedgeLosses(NamedTuple):
     """For each cell of a wedge. The loss is NaN where it is unknown."""
 
     loss: Floats32
-    angle: Floats32  #: at which the signal leaves the site, in radians above the level
+    #: Works out the angle at which the signal leaves the site, in radians above the level.
+    angle: Callable[[], Floats32]
     flags: Any = None  #: uint16: the model's own, for its `map_cautions`, or `UNANSWERED`

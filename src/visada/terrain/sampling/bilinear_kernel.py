@@ -1,11 +1,11 @@
-"""The bilinear surface at one place, for kernels."""
+"""The bilinear surface, for kernels: at one place, or quicker at many."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from visada.arrays import Floats32
+from visada.arrays import Floats, Floats32
 from visada.kernels import part
 from visada.terrain.interpolation import ON_CENTRE
 
@@ -36,3 +36,31 @@ def _between(
     upper = surface[top, left] + (surface[top, right] - surface[top, left]) * across
     lower = surface[bottom, left] + (surface[bottom, right] - surface[bottom, left]) * across
     return float(upper + (lower - upper) * down)
+
+
+@part
+def room_for(count: int) -> tuple[Floats, Any, Floats32]:
+    """For `surface_at_each`: the places, for its caller to fill in, and their corners and weights."""
+    return np.empty((2, count)), np.empty((2, count), np.int32), np.empty((2, count), np.float32)
+
+
+@part
+def surface_at_each(surface: Floats32, beyond: float, room: Any, found: Floats32) -> None:
+    """Fill `found` with `surface_at` the rows and columns in `room`, in single precision.
+
+    The first loop reads no terrain, so the compiler takes several places at once. The second has little left.
+    """
+    (places, corners, weights), (rows, cols), one = room, surface.shape, np.uintp(1)
+    for i in range(len(found)):
+        row, col = places[0, i], places[1, i]
+        inside = (row >= 0) & (row < rows - 1) & (col >= 0) & (col < cols - 1)
+        top, left = np.floor(row if inside else 0.0), np.floor(col if inside else 0.0)
+        corners[0, i], corners[1, i] = top, left
+        weights[0, i], weights[1, i] = row - top if inside else np.nan, col - left
+    for i in range(len(found)):
+        top, left = np.uintp(corners[0, i]), np.uintp(corners[1, i])
+        if rows > 1 and cols > 1:
+            found[i] = _between(surface, top, left, top + one, left + one, weights[0, i], weights[1, i])
+            if not math.isnan(found[i]):
+                continue
+        found[i] = surface_at(surface, beyond, places[0, i], places[1, i])

@@ -62,21 +62,17 @@ def sample_beside_radials(
 ) -> Floats32:
     """`sample_radials`, but quicker, for many paths that stay within about a cell of a few `radials`.
 
-    Those are their azimuths, and where each one's paths start and the last one's end. No distance may be
-    negative or over `reach`.
+    Those are their azimuths, and where each one's paths start and the last one's end. The distances and the
+    ground are by point and then by path. No distance may be negative or over `reach`.
     """
     from visada.terrain.sampling.radials_kernel import sample_beside_fan
 
     nodes = _cell_nodes(terrain.grid, site.lat, site.lon, reach)
     if nodes is None:
-        return sample_radials(terrain, site, azimuths, distances, reach=reach)
-    (middles, first), ground = radials, np.empty_like(distances, np.float32)
-    turns = azimuths - middles.repeat(np.diff(first))
-    turns[turns > 180] -= 360  # just west of north
-    fan = np.radians(middles), first, turns.astype(np.float32) * np.float32(np.pi / 180)
-    sample_beside_fan(
-        terrain.elevation, terrain.beyond, nodes, nodes.shape[1] // 2 / reach, *fan, distances, ground
-    )
+        return np.ascontiguousarray(sample_radials(terrain, site, azimuths, distances.T, reach=reach).T)
+    fan, ground = (np.radians(radials[0]), radials[1]), np.empty(distances.shape, np.float32)
+    per_metre = nodes.shape[1] // 2 / reach
+    sample_beside_fan(terrain.elevation, terrain.beyond, nodes, per_metre, *fan, azimuths, distances, ground)
     return ground
 
 
@@ -91,20 +87,15 @@ def _cell_nodes(grid: Grid, lat: float, lon: float, reach: float) -> Floats | No
     return _refined(cells, np.zeros(2), np.full(2, reach), _TOLERANCE_IN_CELLS)
 
 
-def polar_coordinates(grid: Grid, site: Site, rows: slice) -> tuple[Floats, Floats]:
-    """The azimuth (0 to 360) and the distance from a site of each cell centre in some rows of a grid."""
+def plane_coordinates(grid: Grid, site: Site, rows: slice) -> Floats:
+    """Metres north and east of a site, for each cell centre in some rows of a grid. NaN off the Earth."""
     row, col = (np.arange(size, dtype=np.float64) for size in grid.shape)
     row = row[rows]
     nodes, centre, reach = _plane_nodes(grid, site.lat, site.lon)
     if nodes is None:
-        north, east = _plane(grid, site.lat, site.lon, row[:, None], col)
-    else:
-        half = nodes.shape[1] // 2
-        at_rows = _along(nodes, half + (row - centre[0]) * half / reach[0], axis=1)
-        north, east = _along(at_rows, half + (col - centre[1]) * half / reach[1], axis=2)
-    azimuth = 180 + np.degrees(np.arctan2(-east, -north))
-    azimuth[azimuth >= 360] = 0
-    return azimuth, np.sqrt(east * east + north * north)
+        return _plane(grid, site.lat, site.lon, row[:, None], col)
+    at_rows = _stretched(nodes.swapaxes(1, 2), (row - centre[0]) / reach[0])
+    return _stretched(at_rows.swapaxes(1, 2), (col - centre[1]) / reach[1])
 
 
 @lru_cache(maxsize=8)
@@ -146,7 +137,12 @@ def _refined(
     return None
 
 
-def _along(nodes: Floats, position: Floats, axis: int) -> Floats:
-    before = np.clip(position.astype(np.int64), 0, nodes.shape[axis] - 2)
-    weight = (position - before).reshape(-1, *[1] * (nodes.ndim - axis - 1))
-    return np.asarray(nodes.take(before, axis) + np.diff(nodes, axis=axis).take(before, axis) * weight)
+def _stretched(nodes: Floats, position: Floats) -> Floats:
+    """Interpolated along the last axis, whose nodes lie from -1 to 1."""
+    from visada.terrain.sampling.radials_kernel import stretch_lines
+
+    lines, half = np.ascontiguousarray(nodes).reshape(-1, nodes.shape[-1]), nodes.shape[-1] // 2
+    position, stretched = half + position * half, np.empty((len(lines), len(position)))
+    before = position.clip(0, 2 * half - 1).astype(np.uintp)
+    stretch_lines(lines, before, position - before, stretched)
+    return stretched.reshape(*nodes.shape[:-1], -1)

@@ -11,7 +11,7 @@ import numpy as np
 
 from visada.arrays import Floats, Floats32, Ints
 from visada.kernels import kernel, lean_kernel, part
-from visada.terrain.sampling.bilinear_kernel import surface_at
+from visada.terrain.sampling.bilinear_kernel import room_for, surface_at_each
 
 #: Radians to the side of a radial, at which its neighbourhood is measured.
 _ASIDE = 1e-3
@@ -31,7 +31,7 @@ def _cell_at(nodes: Floats, north: float, east: float) -> tuple[float, float]:
     return row + d * nodes[0, i + one, j + one], col + d * nodes[1, i + one, j + one]
 
 
-@lean_kernel
+@kernel
 def sample_fan(
     elevation: Floats32,
     beyond: float,
@@ -42,12 +42,16 @@ def sample_fan(
     ground: Floats32,
 ) -> None:
     """Fill `ground` as `interpolation.bilinear` would. `distances` has one row, or one for each azimuth."""
+    room = room_for(distances.shape[1])
+    places = room[0]
     for radial in range(len(azimuths)):
         northward, eastward = per_metre * math.cos(azimuths[radial]), per_metre * math.sin(azimuths[radial])
         along = distances[radial if len(distances) > 1 else 0]
         for point in range(len(along)):
-            row, col = _cell_at(nodes, along[point] * northward, along[point] * eastward)
-            ground[radial, point] = surface_at(elevation, beyond, row, col)
+            places[0, point], places[1, point] = _cell_at(
+                nodes, along[point] * northward, along[point] * eastward
+            )
+        surface_at_each(elevation, beyond, room, ground[radial])
 
 
 @kernel
@@ -58,22 +62,29 @@ def sample_beside_fan(
     per_metre: float,
     azimuths: Floats,
     first: Ints,
-    turns: Floats32,
+    headings: Floats32,
     distances: Any,
     ground: Floats32,
 ) -> None:
-    """The same for paths that each turn a little from a radial, and so can share its track over the grid."""
+    """The same by point and path, for paths that turn so little from a radial that they share its track."""
     knots = _KNOTS_PER_NODE * (nodes.shape[1] // 2)
-    track = np.empty((knots, 2, 3))
+    track, turns, room = np.empty((knots, 2, 3)), np.empty(len(headings)), room_for(len(headings))
+    places = room[0]
     for radial in range(len(azimuths)):
+        start, stop = first[radial], first[radial + 1]
         _lay_track(nodes, azimuths[radial], track)
-        for path in range(np.uintp(first[radial]), np.uintp(first[radial + 1])):
-            for point in range(distances.shape[1]):
-                x = distances[path, point] * (per_metre * _KNOTS_PER_NODE)
+        for path in range(stop - start):
+            turn = math.radians(np.float64(headings[np.uintp(start + path)])) - azimuths[radial]
+            turns[path] = turn - 2 * math.pi if turn > math.pi else turn  # just west of north
+        for point in range(len(distances)):
+            along = distances[point, start:stop]
+            for path in range(len(along)):
+                x = along[path] * (per_metre * _KNOTS_PER_NODE)
                 knot, aside = np.uintp(min(int(x), knots - 1)), x * turns[path]
                 row = track[knot, 0, 0] + x * track[knot, 0, 1] + aside * track[knot, 0, 2]
                 col = track[knot, 1, 0] + x * track[knot, 1, 1] + aside * track[knot, 1, 2]
-                ground[path, point] = surface_at(elevation, beyond, row, col)
+                places[0, path], places[1, path] = row, col
+            surface_at_each(elevation, beyond, room, ground[point, start:stop])
 
 
 @part
@@ -89,3 +100,12 @@ def _lay_track(nodes: Floats, azimuth: float, track: Floats) -> None:
             line[1], line[2] = far[axis] - near[axis], (beside[axis] - far[axis]) / (knot * _ASIDE)
             line[0] = far[axis] - knot * line[1]
         near = far
+
+
+@lean_kernel
+def stretch_lines(lines: Floats, before: Any, weight: Floats, stretched: Floats) -> None:
+    """Fill each line of `stretched` with values that lie between a node `before` and the next."""
+    for line in range(len(lines)):
+        for i in range(len(before)):
+            start, end = lines[line, before[i]], lines[line, before[i] + np.uintp(1)]
+            stretched[line, i] = start + (end - start) * weight[i]

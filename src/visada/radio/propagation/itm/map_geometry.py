@@ -13,7 +13,7 @@ import numpy as np
 from visada.arrays import Floats, Floats32, Ints
 from visada.kernels import compile_too, kernel, lean_kernel, part
 from visada.radio.propagation import elementary_kernels  # noqa: F401 (the formulas compile with these)
-from visada.radio.propagation.hull import add_to_hull, seen_from
+from visada.radio.propagation.hull import X, add_to_hull, seen_from
 from visada.radio.propagation.itm import geometry
 from visada.radio.propagation.itm.geometry import Geometry, Terminal, angle_to
 
@@ -54,10 +54,10 @@ def pick_points(
     points: Any,
 ) -> None:
     """Fill `points` with the indices on each cell's own profile that can be its horizons."""
-    y, hull = np.zeros(radials.shape[1]), np.zeros(radials.shape[1], np.int64)
-    last = points.shape[1] - AT_HORIZONS
+    hull = np.zeros((radials.shape[1], 2))
+    last = len(points) - AT_HORIZONS
     for radial in range(len(first) - 1):
-        ground, top, added = radials[radial + 1], 0, 0
+        ground, top, added = radials[radial + 1], np.uintp(0), 0
         # One Earth for the whole radial is close enough to choose by.
         surface = geometry.surface_refractivity(refractivity, ground[0] * at_sea_level)
         drop = step * step / (2 * geometry.effective_radius(surface))
@@ -65,22 +65,21 @@ def pick_points(
             steps, reach = intervals[cell], cells[0, cell] / step
             while added < steps - last - 1:
                 added += 1
-                y[added] = ground[added] - altitude - added * added * drop
-                top = add_to_hull(hull, top, y, added)
-            near = far = 1
+                top = add_to_hull(hull, top, float(added), ground[added] - altitude - added * added * drop)
+            first_x = last_x = 1.0
             if top:
-                near = hull[1]
-                far = hull[seen_from(hull, top, y, reach, cells[2, cell] - altitude - reach * reach * drop)]
+                corner = seen_from(hull, top, reach, cells[2, cell] - altitude - reach * reach * drop)
+                first_x, last_x = hull[1, X], hull[corner, X]
             # A cell's own steps are a little shorter than the radial's.
-            near, far = int(near * steps / reach), int(far * steps / reach + 1 - _AT_TARGET_HORIZON / 2)
-            for point in range(points.shape[1]):
+            near, far = int(first_x * steps / reach), int(last_x * steps / reach + 1 - _AT_TARGET_HORIZON / 2)
+            for point in range(len(points)):
                 if point < last:
                     index = steps - 1 - point
                 elif point < last + _AT_SITE_HORIZON:
                     index = near + point - last
                 else:
                     index = far + point - last - _AT_SITE_HORIZON
-                points[cell, point] = min(max(index, 1), steps - 1)
+                points[point, cell] = min(max(index, 1), steps - 1)
 
 
 @lean_kernel

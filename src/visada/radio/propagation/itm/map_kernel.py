@@ -40,24 +40,24 @@ def wedge_losses(
     aside = (wedge.azimuth - azimuths.take(radial)) / turn
     aside[aside > 1] -= 360 / turn  # just west of north
 
-    points = np.empty((len(radial), _LAST_STRETCH + AT_HORIZONS), np.int32)
+    points = np.empty((_LAST_STRETCH + AT_HORIZONS, len(radial)), np.int32)
     pick_points(
         radials, wedge.first, wedge.intervals, cells, wedge.step, placed.altitude, *refractivity, points
     )
-    places = points * (wedge.distance / wedge.intervals)[:, None]
+    places = points * (wedge.distance / wedge.intervals)
     (own,) = wedge.sample_paths(places)
     seen = np.empty(len(radial), SEEN)
     read_profiles(
         (radials, *_running_sums(radials)),
         wedge.first,
-        (wedge.intervals, cells, aside, _LAST_STRETCH, places, own),
+        (wedge.intervals, cells, aside, _LAST_STRETCH, places.T, own.T),
         (wedge.step, placed.altitude, *refractivity),
         (np.empty(MOST_PLACES), np.empty((2, 3)), np.empty(_LAST_STRETCH + 1)),
         seen,
     )
     losses, flags = np.empty(len(radial), np.float32), np.empty(len(radial), np.uint16)
     _solve(seen, wave, asked, losses, flags)
-    return WedgeLosses(losses, _launch_angles(wedge, bare[1:-1], radial, curvature), flags)
+    return WedgeLosses(losses, lambda: _launch_angles(wedge, bare[1:-1], radial, curvature), flags)
 
 
 def _running_sums(radials: Floats) -> tuple[Floats, Floats]:

@@ -83,8 +83,9 @@ def wedge_losses(wedge: Wedge, conditions: Conditions, *, is_blended: bool) -> W
             wedge.distance, rise, conditions.frequency, free_space.ROUNDED_DB
         )
     loss[np.isnan(cells[AREA] + top.sum(axis=0))] = np.nan
-    over_ridge = np.maximum(bare[_FROM_SITE], 0)
-    return WedgeLosses(loss, paths.elevation_angle(rise, wedge.distance, curvature, over_ridge))
+    return WedgeLosses(
+        loss, lambda: paths.elevation_angle(rise, wedge.distance, curvature, np.maximum(bare[_FROM_SITE], 0))
+    )
 
 
 @lean_kernel

@@ -59,7 +59,7 @@ def thinned_paths(wedge: Wedge, conditions: Conditions) -> Thinned:
     )
     if wedge.is_patchy or wedge.clearing:
         x = np.vstack([x, *wedge.edges(), _before_clearing(wedge, stretch)])
-    ground, *clutter = (np.ascontiguousarray(points.T) for points in wedge.sample_paths(x.T))
+    ground, *clutter = wedge.sample_paths(x)
     zones = _zones(wedge, along[0]) if wedge.sea else None
     return Thinned(x, ground, ground + clutter[0] if clutter else ground, cells, zones)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from visada.arrays import Floats, Floats32, Ints
 from visada.kernels import kernel, part
-from visada.radio.propagation.hull import add_to_hull, seen_from
+from visada.radio.propagation.hull import ONE, X, Y, add_to_hull, seen_from
 
 #: For each surface: two points at the site's horizon (or, on a clear path, at the point deepest in the
 #: Fresnel zone), two at the target's, and the highest between them. One more, the first of all, is where
@@ -27,6 +27,8 @@ LENGTH, ELEVATION, ALTITUDE, AREA, MOMENT, SPACING, LATITUDE = range(7)
 _CLOSE_ENOUGH = 0.98
 # A path that clears its radial may yet be blocked beside it, most often at one of these.
 _LAST_CORNERS = 8
+# A third column of the hull: the elevation at each corner.
+_GROUND = 2
 
 
 @kernel
@@ -65,14 +67,14 @@ def thin_profiles(
     stretch, leaves = len(distances) - picked, 1
     while leaves < samples:
         leaves *= 2
-    y, slopes = np.empty(samples), np.empty(2 * leaves)
-    hull, level_from = np.empty(samples, np.int64), np.empty(samples, np.int64)
+    y, slopes, sums = np.empty(samples), np.empty(2 * leaves), np.zeros((samples, 2))
+    hull, level_from = np.zeros((samples, 3)), np.empty(samples, np.uintp)
 
     for radial in range(radials.shape[1]):
         start, stop, ground = first_cells[radial], first_cells[radial + 1], radials[0, radial]
         if start == stop:
             continue
-        _sum_moments(ground, start, stop, intervals, cells, step, stretch)
+        _sum_moments(ground, start, stop, intervals, cells, step, stretch, sums)
         for surface in range(len(curvatures)):
             left_out = cluttered_stretch if surface > BARE and len(radials) > 1 else stretch
             used = max(intervals[stop - 1] - left_out, 1)
@@ -81,34 +83,32 @@ def thin_profiles(
             if surface > BARE and len(radials) > 1:
                 for i in range(used):
                     y[i] += radials[1, radial, i]
-            y[0], hull[0], top, added, deepest, has_tree = 0.0, 0, 0, 0, 1, False
+            top, added, deepest, has_tree = np.uintp(0), 0, 1, False
             for cell in range(np.uintp(start), np.uintp(stop)):
                 last, length = intervals[cell] - left_out - 1, np.float64(cells[LENGTH, cell])
-                steps, near, far, highest, over_ray = length * (1 / step), 1, 1, 1, 1
+                steps, near, far, highest, over_ray = length * (1 / step), 1.0, 1.0, 1.0, 1.0
                 if last >= 1 and not np.isnan(cells[AREA, cell]):
                     while added < last:
                         added += 1
-                        top = add_to_hull(hull, top, y, added)
-                        level = (top > 1) & (ground[added] == ground[hull[top - 1]])
-                        level_from[top] = level_from[top - 1] if level else top
+                        top = add_to_hull(hull, top, float(added), y[np.uintp(added)])
+                        hull[top, _GROUND] = ground[np.uintp(added)]
+                        level = (top > ONE) & (hull[top, _GROUND] == hull[top - ONE, _GROUND])
+                        level_from[top] = level_from[top - ONE] if level else top
                     rise = cells[ALTITUDE, cell] - altitude
                     end = rise - length**2 * (curvatures[surface] / 2)
-                    corner = seen_from(hull, top, y, steps, end)
-                    far = hull[corner]
-                    near, highest, lowest = hull[1], hull[1], 1
-                    if y[near] * steps <= end * near:
+                    corner = seen_from(hull, top, steps, end)
+                    near, far, highest, lowest = hull[1, X], hull[corner, X], hull[1, X], ONE
+                    if hull[1, Y] * steps <= end * near:
                         if not has_tree:
                             _plant(slopes, y, used)
                             has_tree = True
-                        near = deepest = _deepest(
-                            slopes, last, steps, end / steps, harmless * step / steps, deepest
-                        )
-                        lowest = max(top - _LAST_CORNERS, 1)
+                        deepest = _deepest(slopes, last, steps, end / steps, harmless * step / steps, deepest)
+                        near, lowest = float(deepest), np.uintp(max(int(np.int64(top)) - _LAST_CORNERS, 1))
                     elif surface == BARE:
                         slope = _fitted_slope(ground[0], cells[ELEVATION, cell], length, cells, cell) * step
-                        highest = _highest_over(hull, level_from, 1, corner, ground, slope)
+                        highest = _highest_over(hull, level_from, ONE, corner, slope)
                     if surface == BARE:
-                        over_ray = _highest_over(hull, level_from, lowest, top, ground, rise / steps)
+                        over_ray = _highest_over(hull, level_from, lowest, top, rise / steps)
                 _note(distances, cells, cell, surface, (near, far, highest, over_ray), steps, intervals[cell])
         for back in range(stretch):
             for cell in range(np.uintp(start), np.uintp(stop)):
@@ -121,7 +121,7 @@ def _note(
     cells: Any,
     cell: int,
     surface: int,
-    samples: tuple[int, int, int, int],
+    samples: tuple[float, float, float, float],
     steps: Any,
     intervals: int,
 ) -> None:
@@ -143,20 +143,19 @@ def _note(
 
 @part
 def _sum_moments(
-    ground: Any, start: int, stop: int, intervals: Any, cells: Any, step: float, stretch: int
+    ground: Any, start: int, stop: int, intervals: Any, cells: Any, step: float, stretch: int, sums: Floats
 ) -> None:
     """`smooth_surface.moments` for a radial's cells; NaN if ground is missing before the last stretch."""
-    added, sums = 0, (0.0, 0.0)
+    known, running = 0, (0.0, 0.0)
+    for i in range(intervals[stop - 1]):
+        running = _add_strip(running, i * step, ground[i], (i + 1) * step, ground[i + 1])
+        sums[i + 1, 0], sums[i + 1, 1] = running
+        known += not np.isnan(running[0])
     for cell in range(np.uintp(start), np.uintp(stop)):
-        while added < intervals[cell] - stretch - 1:
-            added += 1
-            sums = _add_strip(sums, (added - 1) * step, ground[added - 1], added * step, ground[added])
-        own, i, length = sums, added, np.float64(cells[LENGTH, cell])
-        while (i + 1) * step < length and not np.isnan(ground[i + 1]):
-            own = _add_strip(own, i * step, ground[i], (i + 1) * step, ground[i + 1])
-            i += 1
+        length = np.float64(cells[LENGTH, cell])
+        last = np.uintp(max(min(int(np.ceil(length / step)) - 1, known), intervals[cell] - stretch - 1))
         cells[AREA, cell], cells[MOMENT, cell] = _add_strip(
-            own, i * step, ground[i], length, cells[ELEVATION, cell]
+            (sums[last, 0], sums[last, 1]), last * step, ground[last], length, cells[ELEVATION, cell]
         )
 
 
@@ -173,17 +172,16 @@ def _fitted_slope(elevation: Any, target_elevation: Any, length: float, cells: A
 
 
 @part
-def _highest_over(hull: Any, level_from: Any, lowest: int, corner: int, ground: Any, slope: Any) -> Any:
+def _highest_over(hull: Floats, level_from: Any, lowest: Any, corner: Any, slope: float) -> float:
     """The sample between two corners that stands highest over a line drawn without curvature.
 
     It is a corner of the curved hull. So is every sample of a sea, but only the ends of a level run can win.
     """
-    best, greatest = 0, -np.inf
+    best, greatest = 0.0, -np.inf
     while corner >= lowest:
-        i = hull[corner]
-        if ground[i] - slope * i > greatest:
-            best, greatest = i, ground[i] - slope * i
-        corner = min(corner - 1, level_from[corner])
+        x, over = hull[corner, X], hull[corner, _GROUND] - slope * hull[corner, X]
+        best, greatest = x if over > greatest else best, max(greatest, over)
+        corner = min(corner - ONE, level_from[corner])
     return best
 
 
@@ -213,7 +211,7 @@ def _deepest(slopes: Any, last: int, steps: float, ray: float, limit: float, gue
     while end > 1:
         start = end - (1 << level)
         x = max(start, 1)
-        distance = (ray - slopes[(leaves + start) >> level]) ** 2 * x
+        distance = (ray - slopes[np.uintp((leaves + start) >> level)]) ** 2 * x
         if distance < bound * (steps - x):
             if level:
                 level -= 1

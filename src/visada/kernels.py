@@ -4,6 +4,7 @@ Some of numba's internals make kernels quicker to compile and their cache safer.
 found as expected, and numba's public options stand in otherwise.
 """
 
+import inspect
 import logging
 from collections.abc import Callable
 from contextlib import suppress
@@ -34,7 +35,6 @@ def _if_known(**options: bool) -> dict[str, Any]:
 _njit: Any = numba.njit  # its stubs lack the options below
 _register: Any = extending.register_jitable
 _overload: Any = extending.overload
-_is_jitted: Any = extending.is_jitted
 _FunctionCache: Any = _internal(
     "caching", "FunctionCache", "_index_key", "load_overload", "save_overload", "flush"
 )
@@ -48,7 +48,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, and cache it on disk wherever numba finds a writable folder.
 
-    The cache is renewed when any module in the function's folder changes, or a part or module it imports.
+    The cache is renewed when any module in the function's folder changes, or one that its own file imports.
     """
     return _cached(function)
 
@@ -79,10 +79,8 @@ class _Cache(_FunctionCache or object):  # type: ignore[misc]
     def _index_key(self, *key: Any, **more: Any) -> Any:
         # numba watches only the kernel's own file, and would go on running an older version of its parts.
         modules = set(Path(self._kernel.__code__.co_filename).parent.glob("*.py"))
-        for imported in self._kernel.__globals__.values():
-            if _is_jitted(imported):
-                modules.add(Path(imported.py_func.__code__.co_filename))
-            elif isinstance(imported, ModuleType) and imported.__name__.startswith("visada."):
+        for imported in map(inspect.getmodule, self._kernel.__globals__.values()):
+            if imported and imported.__name__.startswith("visada."):
                 modules.add(Path(str(imported.__file__)))
         return super()._index_key(*key, **more), tuple(module.stat().st_mtime for module in sorted(modules))
 
@@ -109,6 +107,11 @@ def part(function: _Function) -> _Function:
     return cast(
         _Function, _njit(**_if_known(no_cpython_wrapper=True), forceinline=True, **_OPTIONS)(function)
     )
+
+
+def large_part(function: _Function) -> _Function:
+    """A `part` with one caller and many parts of its own, which would else all be optimised once more."""
+    return cast(_Function, _njit(inline="always")(function))
 
 
 def compile_too(*modules: ModuleType) -> None:

@@ -45,3 +45,28 @@ def test_codes_and_heights_are_those_of_a_sweep_that_passes_over_nothing(tmp_pat
     assert (np.isnan(view.needed_height) == (view.visible == 255)).all()
     assert ((view.needed_height > options["target_height"]) == (view.visible == 0)).all()
     assert 0.05 < np.mean(view.visible[view.visible != 255] == 0) < 1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_lone_spike_is_passed_over(tmp_path, seed):
+    """Spikes stand behind a ring of wall, on turned and sheared grids, some round a site off the DEM."""
+    random = np.random.default_rng(seed)
+    row, col = np.ogrid[:300, :340]
+    at = random.uniform(-30, 330), random.uniform(20, 320)
+    apart = np.hypot(row - at[0], col - at[1])
+    cell = random.choice([5, 30, 400])
+    elevation = np.where(abs(apart - 40) < 2, 1.4 * cell, 0.0)
+    is_spike = random.random(elevation.shape) < 0.002
+    elevation += is_spike * apart * cell * random.uniform(0, 0.02, elevation.shape)
+    turn = Affine.rotation(random.uniform(0, 90)) * Affine.shear(random.uniform(0, 25))
+    transform = Affine.translation(5e5, 5e6) * turn * Affine.scale(cell, -cell * random.uniform(1, 2))
+    path = write_dem(tmp_path / "dem.tif", elevation.astype(np.float32), transform, "EPSG:32632")
+    site = visada.Site(*BruteForce(path).position(*at), altitude=1.1 * cell)
+    options = {"air": f"coefficient={random.choice([0.13, 1.5])}"}
+    view = visada.viewshed(path, site, target_height=1, **options)
+    whole = visada.viewshed(path, site, target_height=50_000, **options).needed_height
+
+    is_clear = abs(whole - 1) > 0.01
+    assert ((whole > 1) == (view.visible == 0))[is_clear].all()
+    beyond_wall = is_spike & (apart > 45)
+    assert 0 < np.mean(view.visible[beyond_wall] == 0) < 1

@@ -5,5 +5,5 @@ time by a bundle of radials, each of which follows the bilinear terrain exactly 
 passed (`rises`, `strips`). A cell takes that memory from the two radials beside it, and crosses the last
 strip on a line of its own. The memory is one horizon while rays keep their order (`ordered`), and the set of
 rays still aloft where they cross (`crossing`, `aloft`). Real air enters through tables of one traced fan
-(`ray_tables`).
+(`ray_tables`). Ground that is surely hidden is passed over (`bands`, `lanes`).
 """

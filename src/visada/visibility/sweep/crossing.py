@@ -56,7 +56,8 @@ def sweep_crossing(
     cases = 1
     for number in range(len(rows)):
         row = rows[number]
-        if read_row(grids, row, work) and cases == 1:
+        columns = 0, row.high - row.low
+        if read_row(grids, row, columns, work) and cases == 1:
             cases = 2
             open_worst_case(work)
             for n in range(eye.radials):
@@ -65,7 +66,7 @@ def sweep_crossing(
         own = (row.first - row.left) * (1 / row.width), 1 / row.width, row.stop - row.first
         for case in range(cases):
             rises = work.rises[2 * case :]
-            fill_rises(eye, row, work.ground, work.distance2, void_altitude(case), rises[number & 1])
+            fill_rises(eye, row, columns, work.ground, work.distance2, void_altitude(case), rises[number & 1])
             # First the cells, each on its own line, and then the radials move up to their row.
             for turn in range(2 if number else 0):
                 lines = (0.0, 1 / (eye.radials - 1), eye.radials) if turn else own

@@ -14,6 +14,7 @@ from visada.terrain.sampling.window import Terrain
 from visada.terrain.spans import row_bands
 from visada.visibility.codes import HIDDEN, NOT_COMPUTED, VISIBLE
 from visada.visibility.sweep import ray_tables
+from visada.visibility.sweep.bands import BLOCK, find_tops
 from visada.visibility.sweep.rises import SPARE_COLUMNS, WORK_ROWS, Eye, Map
 from visada.visibility.sweep.rows import rows_of
 from visada.visibility.sweep.wedges import Wedge, observer_cell
@@ -50,27 +51,13 @@ def sweep(
 
     Heights that are not wanted come back empty, unless they cost nothing more.
     """
-    grid, elevation, beyond = terrain.grid, terrain.elevation, terrain.beyond
+    grid, elevation = terrain.grid, terrain.elevation
     run_kernel, keeps_heights = _kernel_for(question)
-    none = np.empty((0, 0), np.float32)
-    clutter = none if terrain.clutter is None else terrain.clutter
-    needed = np.empty(grid.shape, np.float32) if keeps_heights else none
+    needed = np.empty(grid.shape if keeps_heights else (0, 0), np.float32)
     visible = np.empty(grid.shape, np.uint8)
-
-    def clear(rows: slice) -> None:
-        needed[rows], visible[rows] = np.nan, NOT_COMPUTED
-
-    run_chunks(clear, row_bands(grid.shape, 1 << 21))
-
     cell = observer_cell(grid, question.site)
     # The terrain's edge is carried on a little for radials that run along it, but not in front of the DEM.
-    apron = 2 if grid.contains(*cell) else 0
-    flat = elevation.reshape(-1), clutter.reshape(-1), needed.reshape(-1), visible.reshape(-1)
-    height, width = grid.shape
-    frames = (
-        Map(*flat, height, width, width, 1, apron, beyond),
-        Map(*flat, width, height, 1, width, apron, beyond),
-    )
+    frames = _frames(terrain, needed, visible, 2 if grid.contains(*cell) else 0, question.air)
     is_sharp = terrain.is_refined and terrain.source is not None and not terrain.source.is_typical
 
     def run(wedge: Wedge) -> None:
@@ -90,12 +77,31 @@ def sweep(
 
     under = tuple(cell.astype(int))
     if (cell == under).all() and grid.contains(*cell) and not np.isnan(elevation[under]):
-        own = clutter[under] if clutter.size else 0
-        target = np.float32(question.target_height - question.over_sea * terrain.elevation[under])
+        own = 0 if terrain.clutter is None else terrain.clutter[under]
+        target = np.float32(question.target_height - question.over_sea * elevation[under])
         visible[under] = VISIBLE if own <= target else HIDDEN
         if keeps_heights:
             needed[under] = own
     return needed, visible
+
+
+def _frames(terrain: Terrain, needed: Floats32, visible: Bytes, apron: int, air: Air) -> tuple[Map, Map]:
+    """The map for wedges that cross rows, and for those that cross columns, with its answers cleared."""
+    clutter = np.empty(0, np.float32) if terrain.clutter is None else terrain.clutter
+    flat = terrain.elevation.reshape(-1), clutter.reshape(-1), needed.reshape(-1), visible.reshape(-1)
+    height, width = visible.shape
+    # A block's bound is for rays of constant curvature.
+    blocks = (0, 0) if air.curvature is None else ((height - 1) // BLOCK, (width - 1) // BLOCK)
+    tops = np.empty(blocks, np.float32)
+    by_rows = Map(*flat, tops, height, width, width, 1, apron, terrain.beyond)
+
+    def prepare(rows: slice) -> None:
+        needed[rows], visible[rows] = np.nan, NOT_COMPUTED
+        first, stop = (min(edge // BLOCK, len(tops)) for edge in (rows.start, rows.stop))
+        find_tops(by_rows, first, stop, np.empty(width, np.float32))
+
+    run_chunks(prepare, row_bands(visible.shape, 1 << 21))
+    return by_rows, Map(*flat, tops.T.copy(), width, height, 1, width, apron, terrain.beyond)
 
 
 def _radial_count(rows: Any, factor: int) -> int:
@@ -113,7 +119,8 @@ def _kernel_for(question: Question) -> tuple[Callable[[Wedge, Map, Any, Eye, Flo
     if lift is not None:
         from visada.visibility.sweep.ordered import sweep_ordered
 
-        return lambda _, grids, rows, eye, work: sweep_ordered(grids, rows, eye, lift, work), question.heights
+        table = lift if lift.table.size else None
+        return lambda _, *given: sweep_ordered(*given, table), question.heights
 
     from visada.visibility.sweep.crossing import sweep_crossing
 

@@ -11,12 +11,10 @@ import numpy as np
 
 from visada.arrays import Floats32
 from visada.kernels import part
-from visada.visibility.sweep.rises import ONE, ZERO, Eye, counted, padded, single
+from visada.visibility.sweep.rises import NO_HORIZON, ONE, ZERO, Eye, Span, counted, padded, single
 
 _COLUMNS = 16  # across a lane, at its widest
 _POOL = 8  # neighbouring rises, of which the highest stands for all
-# Horizons only rise, so an old floor is still a floor.
-_ROWS_BETWEEN_FLOORS = 8
 # Fewer closed lanes than this, between open ones, cost more to step over than to sweep.
 _SHORTEST_GAP = 3
 _INFINITE = single(np.inf)
@@ -27,21 +25,27 @@ class Lanes(NamedTuple):
 
     total: int
     radials: int  # steps from one side of a lane to the other
+    share: float  # of the wedge's width
     headroom: float  # the most that a target adds to a rise
     floors: Floats32
-    reached: Floats32  # 1 where the terrain may reach the floor, in the even row and then in the odd one
+    in_band: Floats32  # 1 where the terrain of the present band may reach the floor
+    in_row: Floats32  # the same, for the even row and then for the odd one
 
 
 @part
 def lay_lanes(rows: Any, eye: Eye, headroom: float, scratch: Floats32) -> Lanes:
-    radials = int(_COLUMNS * (eye.radials - 1) / max(rows[-1].width, _COLUMNS))
-    radials = max(radials, 2)
-    return Lanes((eye.radials + radials - 2) // radials, radials, headroom, scratch[0], scratch[1:])
+    steps = eye.radials - 1
+    radials = max(int(_COLUMNS * steps / max(rows[-1].width, _COLUMNS)), 2)
+    total = (steps + radials - 1) // radials
+    for lane in range(total):
+        scratch[0, lane] = NO_HORIZON
+    return Lanes(total, radials, radials / steps, headroom, scratch[0], scratch[1], scratch[2:])
 
 
 @part
-def _find_floors(lanes: Lanes, horizon: Floats32) -> None:
-    for lane in range(lanes.total):
+def raise_floors(lanes: Lanes, span: Span, horizon: Floats32) -> None:
+    """Bring the floors of some lanes up to date. Horizons only rise, so an old floor is still a floor."""
+    for lane in range(span[0], span[1]):
         floor = _INFINITE
         # With one radial more on each side, toward which rounding may move a cell.
         for n in range(max(lane * lanes.radials - 1, 0), min((lane + 1) * lanes.radials + 2, len(horizon))):
@@ -50,11 +54,25 @@ def _find_floors(lanes: Lanes, horizon: Floats32) -> None:
 
 
 @part
+def limit_for(lanes: Lanes, lane: int, row: Any) -> Any:
+    """The rise under which the ground of a lane is hidden in a row, with all that is on it."""
+    floor, step = lanes.floors[np.uint64(lane)], single(lanes.share * row.run_across)
+    run = single(row.run) + counted(lane) * step
+    limit = min(floor * run, floor * (run + step))
+    return limit - single(1e-5) * abs(limit) - single(lanes.headroom)
+
+
+@part
+def at_worst(value: Any) -> Any:
+    """Missing terrain may be of any height."""
+    return value if value == value else _INFINITE
+
+
+@part
 def _pool(rise: Floats32, count: int, known: Floats32, pooled: Floats32) -> None:
-    """The highest rise from each column on, for `_POOL` columns. Missing terrain may be of any height."""
+    """The highest rise from each column on, for `_POOL` columns."""
     for n in range(padded(count + _POOL)):
-        here = rise[n] if rise[n] == rise[n] else _INFINITE
-        known[n] = here if counted(n) < counted(count) else -_INFINITE
+        known[n] = at_worst(rise[n]) if counted(n) < counted(count) else -_INFINITE
     for n in range(padded(count)):
         top = known[n]
         for further in range(1, _POOL):
@@ -63,56 +81,50 @@ def _pool(rise: Floats32, count: int, known: Floats32, pooled: Floats32) -> None
 
 
 @part
-def _drift(row: Any, other: Any) -> float:
-    """The most columns by which a line moves from one row to the other."""
-    return float(max(abs(row.left - other.left), abs(row.left + row.width - other.left - other.width)))
+def columns_of(lanes: Lanes, span: Span, row: Any) -> Span:
+    """The columns of a row, counted from its `low`, that the strips on its sides need for some lanes."""
+    left = row.left - row.low + span[0] * lanes.share * row.width
+    right = left + (span[1] - span[0]) * lanes.share * row.width
+    reach = row.drift + 2
+    return max(int(min(left, right) - reach), 0), min(int(max(left, right) + reach) + 1, row.high - row.low)
 
 
 @part
-def mark_lanes(
-    lanes: Lanes, rows: Any, number: int, horizon: Floats32, rise: Floats32, spare: Floats32
-) -> None:
-    """Note the lanes in which row `number` may reach the floor. `horizon` has just the radials."""
-    row, reached = rows[number], lanes.reached[number & 1]
-    if number % _ROWS_BETWEEN_FLOORS == 0:
-        _find_floors(lanes, horizon)
-    if number < _ROWS_BETWEEN_FLOORS:  # no radial had a horizon yet
-        for lane in range(lanes.total):
-            reached[lane] = ONE
-        return
+def mark_row(lanes: Lanes, span: Span, row: Any, rise: Floats32, marks: Floats32, spare: Floats32) -> None:
+    """Note in `marks` which of some lanes may reach the floor in a row."""
     pooled, firsts, lasts, limits = spare[0], spare[1], spare[2], spare[3]
-    _pool(rise, row.high - row.low, spare[4], pooled)
+    skip, stop = columns_of(lanes, span, row)
+    _pool(rise[skip:], stop - skip, spare[4], pooled)
 
     # A row serves the strips on both its sides.
-    drift = max(_drift(row, rows[number - 1]), _drift(row, rows[min(number + 1, len(rows) - 1)])) + 0.05
-    share = lanes.radials / (len(horizon) - 1)
-    left, width = single(row.left - row.low - drift), single(share * row.width)
-    across, end = single(share * row.width + 2 * drift + 2 - _POOL), single(row.high - row.low - 1)
-    run, run_step = single(row.run), single(share * row.run_across)
-    for lane in range(padded(lanes.total)):
-        at, floor = counted(lane), lanes.floors[lane]
-        firsts[lane] = max(left + at * width, ZERO)
-        lasts[lane] = min(max(left + at * width + across, firsts[lane]), end)
-        limit = min(floor * (run + at * run_step), floor * (run + (at + ONE) * run_step))
-        limits[lane] = limit - single(1e-5) * abs(limit) - single(lanes.headroom)
-    for lane in range(lanes.total):
-        column, last = np.uint32(firsts[lane]), np.uint32(lasts[lane])
-        is_under = pooled[last] < limits[lane]
+    drift = row.drift + 0.05
+    left, width = single(row.left - row.low - skip - drift), single(lanes.share * row.width)
+    across, end = single(width + 2 * drift + 2 - _POOL), single(stop - skip - 1)
+    for n in range(padded(span[1] - span[0])):
+        first = left + counted(span[0] + n) * width
+        firsts[n] = min(max(first, ZERO), end)
+        lasts[n] = min(max(first + across, firsts[n]), end)
+        limits[n] = limit_for(lanes, span[0] + n, row)
+    for n in range(span[1] - span[0]):
+        column, last = np.uint32(firsts[n]), np.uint32(lasts[n])
+        is_under = pooled[last] < limits[n]
         while column < last:
-            is_under &= pooled[column] < limits[lane]
+            is_under &= pooled[column] < limits[n]
             column = np.uint32(column + _POOL)
-        reached[lane] = ZERO if is_under else ONE
+        marks[np.uint64(span[0] + n)] = ZERO if is_under else ONE
 
 
 @part
-def stretch_from(lanes: Lanes, first: int) -> tuple[int, bool]:
-    """The lane at which a stretch of open lanes, or of closed ones, ends; and whether they are open."""
-    even, odd = lanes.reached[0], lanes.reached[1]
+def stretch_from(one: Floats32, other: Floats32, first: int, end: int) -> tuple[int, bool]:
+    """The lane at which a stretch of open lanes, or of closed ones, ends; and whether they are open.
+
+    A lane is open if either of two rows of marks says so.
+    """
     stop, lane = first, first
-    while lane < lanes.total and (stop == first or lane < stop + _SHORTEST_GAP):
-        if even[np.uint64(lane)] + odd[np.uint64(lane)]:
+    while lane < end and (stop == first or lane < stop + _SHORTEST_GAP):
+        if one[np.uint64(lane)] + other[np.uint64(lane)]:
             if stop == first and lane > first:
                 return lane, False
             stop = lane + 1
         lane += 1
-    return (stop, True) if stop > first else (lanes.total, False)
+    return (stop, True) if stop > first else (end, False)

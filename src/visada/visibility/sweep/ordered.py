@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from visada.arrays import Floats32
-from visada.kernels import lean_kernel, part
-from visada.visibility.codes import HIDDEN, NOT_COMPUTED
-from visada.visibility.sweep.lanes import lay_lanes, mark_lanes, stretch_from
+from visada.kernels import large_part, lean_kernel, part
+from visada.visibility.codes import NOT_COMPUTED
+from visada.visibility.sweep.bands import band_end, hide_band, mark_band
+from visada.visibility.sweep.lanes import Lanes, columns_of, lay_lanes, mark_row, raise_floors, stretch_from
 from visada.visibility.sweep.ray_tables import MOST_STRETCH, Lift
 from visada.visibility.sweep.rises import (
     NO_HORIZON,
@@ -16,6 +17,7 @@ from visada.visibility.sweep.rises import (
     ZERO,
     Eye,
     Map,
+    Span,
     Work,
     answer,
     carve,
@@ -31,56 +33,107 @@ from visada.visibility.sweep.rises import (
 )
 from visada.visibility.sweep.strips import Strip, cross_strip, reach_cells, strip_to
 
+_ROWS_BETWEEN_FLOORS = 8
+
 
 @lean_kernel
-def sweep_ordered(grids: Map, rows: Any, eye: Eye, lift: Lift, scratch: Floats32) -> None:
-    """Answer the cells of one wedge."""
+def sweep_ordered(grids: Map, rows: Any, eye: Eye, scratch: Floats32, lift: Lift | None) -> None:
+    """Answer the cells of one wedge, band by band. In each, a stretch of lanes is swept at a time.
+
+    Rays of constant curvature have no `lift`, and numba then compiles nothing of what serves it.
+    """
     work = carve(scratch)
-    altitude = work.lifted if lift.table.size else work.ground
     lanes = lay_lanes(rows, eye, _headroom(rows[-1], eye, lift), work.lanes)
-    step = 1 / (eye.radials - 1)
     for n in range(eye.radials):
         work.horizons[0, n] = NO_HORIZON
 
-    cases = 1
-    for number in range(len(rows)):
-        row = rows[number]
-        if read_row(grids, row, work) and cases == 1:
-            cases = 2
-            open_worst_case(work)
-        if lift.table.size:
-            _lift(lift, row.high - row.low, work.ground, work.distance2, work.spare, work.lifted)
-        for case in range(cases):
-            rise = work.rises[2 * case + (number & 1)]
-            fill_rises(eye, row, altitude, work.distance2, void_altitude(case), rise)
-        mark_lanes(lanes, rows, number, work.horizons[0, : eye.radials], work.rises[number & 1], work.spare)
+    # Given a plain 0 or 1, numba would compile each part twice: for that number, and for any.
+    near, cases = np.int64(0), np.int64(1)
+    while near < len(rows) - 1:
+        far = band_end(rows, near)
+        hide_band(grids, rows[near + 1 : far + 1])
+        mark_band(lanes, grids, rows[near : far + 1], eye)
+        lane = np.int64(0)
+        while lane < lanes.total:
+            first = lane
+            lane, is_open = stretch_from(lanes.in_band, lanes.in_band, lane, lanes.total)
+            for number in range(near, far + 1 if is_open or grids.needed.size else 0):
+                cases = _load_row(grids, rows[number], number, eye, lift, lanes, (first, lane), cases, work)
+                if number > near:
+                    _sweep_strip(grids, rows, number, eye, lift, lanes, (first, lane), cases, work)
+                if is_open and number > near and rows[number].index % _ROWS_BETWEEN_FLOORS == 0:
+                    raise_floors(lanes, (first, lane), work.horizons[0, : eye.radials])
+        near = far
 
-        lane, first = 0, row.first
-        while number and lane < lanes.total:
-            left = lane * lanes.radials
-            lane, is_open = stretch_from(lanes, lane)
-            right = min(lane * lanes.radials, eye.radials - 1)
-            stop = min(max(math.ceil(row.left + right * step * row.width), first), row.stop)
-            stop = stop if lane < lanes.total else row.stop
-            if is_open or grids.needed.size:
-                # First the cells, each on its own line, and then the radials move up to their row.
-                for case in range(cases):
-                    strip, horizon = strip_to(rows, number, eye, work.rises[2 * case :]), work.horizons[case]
-                    _find_heights(strip, eye, lift, first, stop - first, horizon, work.heights[case], work)
-                    if is_open:
-                        _cross(strip, (left * step, step, right - left + 1), work.spare, horizon[left:])
-                _write(grids, row, eye, first, stop - first, work.heights[cases - 1], work)
-            else:
-                _hide(grids, row, first, stop - first)
-            first = stop
+
+@large_part
+def _load_row(
+    grids: Map,
+    row: Any,
+    number: int,
+    eye: Eye,
+    lift: Lift | None,
+    lanes: Lanes,
+    span: Span,
+    cases: int,
+    work: Work,
+) -> int:
+    """Work out the rises of a row in some lanes. Returns the number of cases: two after missing terrain."""
+    skip, stop = columns = columns_of(lanes, span, row)
+    if read_row(grids, row, columns, work) and cases == 1:
+        cases = 2
+        open_worst_case(work)
+    _lift(lift, stop - skip, work.ground[skip:], work.distance2[skip:], work.spare, work.lifted[skip:])
+    altitude = work.ground if lift is None else work.lifted
+    for case in range(cases):
+        rise = work.rises[2 * case + (number & 1)]
+        fill_rises(eye, row, columns, altitude, work.distance2, void_altitude(case), rise)
+    mark_row(lanes, span, row, work.rises[number & 1], lanes.in_row[number & 1], work.spare)
+    return cases
+
+
+@large_part
+def _sweep_strip(
+    grids: Map,
+    rows: Any,
+    number: int,
+    eye: Eye,
+    lift: Lift | None,
+    lanes: Lanes,
+    span: Span,
+    cases: int,
+    work: Work,
+) -> None:
+    """Answer a row's cells in some lanes, each on its own line, and then move the radials up to it."""
+    row, step = rows[number], 1 / (eye.radials - 1)
+    lane, first = span[0], _first_cell(lanes, span[0], row)
+    while lane < span[1]:
+        left = lane * lanes.radials
+        lane, is_open = stretch_from(lanes.in_row[0], lanes.in_row[1], lane, span[1])
+        right, stop = min(lane * lanes.radials, eye.radials - 1), _first_cell(lanes, lane, row)
+        if is_open or grids.needed.size:
+            for case in range(cases):
+                strip, horizon = strip_to(rows, number, eye, work.rises[2 * case :]), work.horizons[case]
+                _find_heights(strip, eye, lift, first, stop - first, horizon, work.heights[case], work)
+                if is_open:
+                    _cross(strip, (left * step, step, right - left + 1), work.spare, horizon[left:])
+            _write(grids, row, eye, first, stop - first, work.heights[cases - 1], work)
+        first = stop
 
 
 @part
-def _headroom(last: Any, eye: Eye, lift: Lift) -> float:
+def _first_cell(lanes: Lanes, lane: int, row: Any) -> int:
+    """The column at which a lane's cells begin in a row, and those of the lane before it end."""
+    column = min(max(math.ceil(row.left + lane * lanes.share * row.width), row.first), row.stop)
+    return int(row.first if lane == 0 else column if lane < lanes.total else row.stop)
+
+
+@part
+def _headroom(last: Any, eye: Eye, lift: Lift | None) -> float:
     """How far under the horizon the ground must be, for all that is on it to be hidden beyond doubt."""
     curvature, columns = last.curvature - eye.ray_curvature, last.high - last.low
     farthest2 = last.distance2[0] + max(columns * (last.distance2[1] + columns * last.distance2[2]), 0.0)
-    gain = most_gain(eye, curvature, farthest2) * (1 + MOST_STRETCH if lift.table.size else 1.0)
+    gain = most_gain(eye, curvature, farthest2) * (1.0 if lift is None else 1 + MOST_STRETCH)
     bulge = abs(curvature) * (last.distance2[2] + eye.row_spacing**2)
     return float(1.05 * gain + bulge + 0.02)
 
@@ -91,11 +144,11 @@ def _cross(strip: Strip, lines: tuple[float, float, int], nodes: Floats32, slope
     cross_strip(strip, lines, nodes, slopes, None)
 
 
-@part
+@large_part
 def _find_heights(
     strip: Strip,
     eye: Eye,
-    lift: Lift,
+    lift: Lift | None,
     first: int,
     cells: int,
     horizon: Floats32,
@@ -108,10 +161,9 @@ def _find_heights(
     _between_radials(horizon, eye.radials, lines, heights)
     if not reach_cells(strip, first, lines, heights):
         _cross(strip, lines, work.spare, heights)
-    altitude = work.lifted if lift.table.size else work.ground
+    altitude = work.ground if lift is None else work.lifted
     _to_heights(eye, row, lines, heights, strip.far_rise[skip:], altitude[skip:], work.distance2[skip:])
-    if lift.table.size:
-        _undo_lift(lift, cells, heights, skip, work)
+    _undo_lift(lift, cells, heights, skip, work)
 
 
 @part
@@ -141,9 +193,11 @@ def _to_heights(
 
 @part
 def _lift(
-    lift: Lift, count: int, altitude: Floats32, distance2: Floats32, nodes: Floats32, lifted: Floats32
+    lift: Lift | None, count: int, altitude: Floats32, distance2: Floats32, nodes: Floats32, lifted: Floats32
 ) -> None:
     """The altitudes at which points seem to be. In three loops, so that all but the gathering vectorises."""
+    if lift is None:
+        return
     table, (rows, columns) = lift.table, lift.shape
     for n in range(padded(count)):
         row = _clamped(distance2[n] * single(lift.rows_per_m2), single(rows - 1.001))
@@ -171,8 +225,10 @@ def _clamped(place: Any, last: Any) -> Any:
 
 
 @part
-def _undo_lift(lift: Lift, cells: int, heights: Floats32, skip: int, work: Work) -> None:
+def _undo_lift(lift: Lift | None, cells: int, heights: Floats32, skip: int, work: Work) -> None:
     """Turn heights as they look into real ones, by secant steps: the lift changes with altitude."""
+    if lift is None:
+        return
     ground, lifted, distance2 = work.ground[skip:], work.lifted[skip:], work.distance2[skip:]
     apparent, top, looks = work.spare[10], work.spare[11], work.spare[12]
     for n in range(padded(cells)):
@@ -209,10 +265,3 @@ def _write(grids: Map, row: Any, eye: Eye, first: int, cells: int, worst: Floats
         grids.visible[np.uint64(start + n * grids.column_stride)] = np.int32(codes[n])
     for n in range(cells if grids.needed.size else 0):
         grids.needed[np.uint64(start + n * grids.column_stride)] = needed[n]
-
-
-@part
-def _hide(grids: Map, row: Any, first: int, cells: int) -> None:
-    start = row.index * grids.row_stride + first * grids.column_stride
-    for n in range(cells):
-        grids.visible[np.uint64(start + n * grids.column_stride)] = HIDDEN

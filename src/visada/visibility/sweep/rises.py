@@ -6,7 +6,7 @@ The *slope* to a point is its rise over its run. Inner loops are float32 and fre
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,10 @@ NO_HORIZON = single(-1e30)
 _FARTHEST_FROM_SEA_LEVEL = 32_000.0  # of any terrain that is read, with its clutter
 
 
+#: The first of some columns or lanes, and the one after the last.
+Span: TypeAlias = tuple[int, int]
+
+
 class Map(NamedTuple):
     """The grids, flattened, in a wedge's frame.
 
@@ -33,6 +37,7 @@ class Map(NamedTuple):
     clutter: Floats32
     needed: Floats32
     visible: Bytes
+    tops: Floats32  # by row and column, the highest point of each of the blocks that `bands` describes
     rows: int
     columns: int
     row_stride: int
@@ -68,13 +73,13 @@ class Work(NamedTuple):
 
 
 #: The rows of scratch that a kernel needs. Each must be wider than any row or bundle, by `SPARE_COLUMNS`.
-WORK_ROWS, SPARE_COLUMNS = 28, 32
+WORK_ROWS, SPARE_COLUMNS = 29, 48
 
 
 @part
 def carve(scratch: Floats32) -> Work:
-    by_case = scratch[20:22], scratch[22:24], scratch[24:]
-    return Work(scratch[0], scratch[1], scratch[2], scratch[3], scratch[4:7], scratch[7:20], *by_case)
+    by_case = scratch[21:23], scratch[23:25], scratch[25:]
+    return Work(scratch[0], scratch[1], scratch[2], scratch[3], scratch[4:8], scratch[8:21], *by_case)
 
 
 @part
@@ -136,11 +141,11 @@ def most_gain(eye: Eye, curvature: float, distance2: float) -> float:
 
 
 @part
-def _read(grids: Map, cells: Floats32, row: Any, beyond: float, values: Floats32) -> None:
-    low, count = row.low, row.high - row.low
+def _read(grids: Map, cells: Floats32, row: Any, columns: Span, beyond: float, values: Floats32) -> None:
+    low, count = row.low + columns[0], columns[1] - columns[0]
     start = min(max(row.index, 0), grids.rows - 1) * grids.row_stride
     row_is_near = -grids.apron <= row.index < grids.rows + grids.apron
-    if row_is_near and low >= 0 and row.high <= grids.columns:
+    if row_is_near and low >= 0 and low + count <= grids.columns:
         start += low * grids.column_stride
         for n in range(count):
             values[n] = cells[np.uint64(start + n * grids.column_stride)]
@@ -152,31 +157,33 @@ def _read(grids: Map, cells: Floats32, row: Any, beyond: float, values: Floats32
 
 
 @part
-def read_row(grids: Map, row: Any, work: Work) -> bool:
-    """Fill in the ground, clutter and squared distances of `row`, and say whether any terrain is missing."""
-    ground, distance2, count = work.ground, work.distance2, row.high - row.low
-    _read(grids, grids.elevation, row, grids.beyond, ground)
+def read_row(grids: Map, row: Any, columns: Span, work: Work) -> bool:
+    """Fill in the ground, clutter and squared distances of some columns, and say whether any is missing."""
+    skip, count = columns[0], columns[1] - columns[0]
+    ground, clutter, distance2 = work.ground[skip:], work.clutter[skip:], work.distance2[skip:]
+    _read(grids, grids.elevation, row, columns, grids.beyond, ground)
     if grids.clutter.size:
-        _read(grids, grids.clutter, row, 0.0, work.clutter)
+        _read(grids, grids.clutter, row, columns, 0.0, clutter)
         for n in range(padded(count)):
-            ground[n] += work.clutter[n] if counted(n) < counted(count) else ZERO
+            ground[n] += clutter[n] if counted(n) < counted(count) else ZERO
 
     constant, linear, square = single(row.distance2[0]), single(row.distance2[1]), single(row.distance2[2])
     missing = False
     for n in range(padded(count)):
-        column = counted(n)
+        column = counted(skip + n)
         distance2[n] = constant + column * (linear + column * square)
-        missing |= (ground[n] != ground[n]) & (column < counted(count))
+        missing |= (ground[n] != ground[n]) & (counted(n) < counted(count))
     return missing
 
 
 @part
 def fill_rises(
-    eye: Eye, row: Any, altitude: Floats32, distance2: Floats32, void: Any, rise: Floats32
+    eye: Eye, row: Any, columns: Span, altitude: Floats32, distance2: Floats32, void: Any, rise: Floats32
 ) -> None:
-    """The rise of each point of `row`, with missing ones at the altitude `void`."""
+    """The rise in some columns of `row`, with missing points at the altitude `void`."""
     curvature, eye_altitude = single(row.curvature - eye.ray_curvature), single(eye.altitude)
-    for n in range(padded(row.high - row.low)):
+    altitude, distance2, rise = altitude[columns[0] :], distance2[columns[0] :], rise[columns[0] :]
+    for n in range(padded(columns[1] - columns[0])):
         here = altitude[n] if altitude[n] == altitude[n] else void
         rise[n] = rise_of(here - eye_altitude, ONE + curvature * here, curvature, distance2[n])
 

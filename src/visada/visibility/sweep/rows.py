@@ -19,6 +19,7 @@ ROW = np.dtype(
         ("stop", np.int64),
         ("left", np.float64),  # the column of the left edge, and the columns from there to the right one
         ("width", np.float64),
+        ("drift", np.float64),  # the most columns by which a line moves to the row before or after
         ("run", np.float64),  # the run at the left edge, and how much more it is at the right one
         ("run_across", np.float64),
         ("distance2", np.float64, 3),  # squared distance, as a polynomial in columns from `low`
@@ -86,10 +87,11 @@ def _describe(
         )
 
         # A row serves the strips on both its sides.
-        low, high = min(left[0], right[0]), max(left[0], right[0])
+        low, high, row.drift = min(left[0], right[0]), max(left[0], right[0]), 0.0
         for neighbour in range(4):
             column = _crossing(knots[neighbour & 1], ahead + (neighbour & 2) - 1)[0]
             low, high = min(low, column), max(high, column)
+            row.drift = max(row.drift, abs(column - (right[0] if neighbour & 1 else left[0])))
         row.low, row.high = math.floor(low) - 2, math.floor(high) + 3
         first = (1 - share[0]) * left[0] + share[0] * right[0]
         stop = (1 - share[1]) * left[0] + share[1] * right[0]

@@ -7,10 +7,8 @@ import numpy as np
 
 from visada.arrays import Floats32
 from visada.kernels import part
+from visada.visibility.registers import REGISTER, take_nearby
 from visada.visibility.sweep.rises import HALF, NO_HORIZON, ONE, ZERO, Eye, counted, padded, single
-
-# Where a line crosses the columns is counted in fixed point, with this many binary places.
-_PLACES = np.uint64(32)
 
 
 class Bundle(NamedTuple):
@@ -84,43 +82,28 @@ def _higher(one: Any, other: Any) -> Any:
 
 
 @part
-def _pick_lines(passage: Any, count: int, slopes: Floats32, nodes: Floats32) -> int:
-    """List in `nodes[7]` the lines that are not wholly above the ground, which most are; and count them."""
-    near, far, entering, leaving, bulge, origin, stride = passage
-    tops, lowest, picked = nodes[0], nodes[1], nodes[7]
-    last = (origin + np.uint64(count - 1) * stride) >> _PLACES
-    for n in range(padded(int(np.int64(last)) + 1)):
-        top = _higher(near[n], _higher(near[n + 1], _higher(near[n + 2], NO_HORIZON)))
-        tops[n] = (
-            _higher(far[n], _higher(far[n + 1], _higher(far[n + 2], top))) + abs(bulge[0]) + abs(bulge[1])
-        )
-    for n in range(padded(count)):
-        line = counted(n)
-        lowest[n] = min(
-            slopes[n] * _point(entering, line, ZERO)[2], slopes[n] * _point(leaving, line, ZERO)[2]
-        )
-    found = np.uint64(0)
-    for n in range(count):
-        picked[found] = counted(n)
-        found += np.uint64(tops[origin >> _PLACES] >= lowest[n])
-        origin += stride
-    return int(np.int64(found))
+def _gather(near: Floats32, far: Floats32, middle: tuple[Any, Any], count: int, nodes: Floats32) -> None:
+    """For each line, the three rises round it in both rows, and the column of the leftmost.
+
+    `middle` is the first line's column midway, and the step. Lines are close together, so one vector of rises
+    serves a whole vector of them.
+    """
+    lefts = nodes[6]
+    for n in range(padded(count + REGISTER)):
+        lefts[n] = np.floor(middle[0] - HALF + counted(n) * middle[1])
+    at_once = min(int((REGISTER - 1.01) / max(middle[1], 0.1)) + 1, REGISTER)
+    for n in range(0, count, at_once):
+        for column in range(3):
+            take_nearby(near[column:], lefts, n, nodes[column])
+            take_nearby(far[column:], lefts, n, nodes[3 + column])
 
 
 @part
-def _find_crests(passage: Any, count: int, nodes: Floats32) -> None:
-    """Put the steepest slope of each picked line in `nodes[8]`, and its run in `nodes[9]`."""
-    near, far, entering, leaving, bulge, origin, stride = passage
-    # Gathering is a loop of its own, so that the arithmetic after it vectorises.
-    for n in range(count):
-        left = (origin + np.uint64(np.uint32(nodes[7, n])) * stride) >> _PLACES
-        middle, right = left + np.uint64(1), left + np.uint64(2)
-        nodes[0, n], nodes[1, n], nodes[2, n] = near[left], near[middle], near[right]
-        nodes[3, n], nodes[4, n], nodes[5, n] = far[left], far[middle], far[right]
-        nodes[6, n] = np.int32(middle)
-
+def _find_crests(entering: Any, leaving: Any, bulge: Any, count: int, nodes: Floats32) -> None:
+    """Put the steepest slope of each line in `nodes[7]`, and its run in `nodes[8]`."""
     for n in range(padded(count)):
-        start, end = _point(entering, nodes[7, n], nodes[6, n]), _point(leaving, nodes[7, n], nodes[6, n])
+        line, column = counted(n), nodes[6, n] + ONE
+        start, end = _point(entering, line, column), _point(leaving, line, column)
         t = start[0] / (start[0] - end[0]) if start[0] * end[0] < ZERO else HALF
         split = (
             start[0] + t * (end[0] - start[0]),
@@ -136,7 +119,7 @@ def _find_crests(passage: Any, count: int, nodes: Floats32) -> None:
         tilt, twist = (left_tilt, left_twist) if split[0] + end[0] < ZERO else (right_tilt, right_twist)
         two, two_run = _crest((centre, climb, tilt, twist), bulge, split, end)
         one = _higher(one, NO_HORIZON)
-        nodes[8, n], nodes[9, n] = _higher(two, one), two_run if two > one else one_run
+        nodes[7, n], nodes[8, n] = _higher(two, one), two_run if two > one else one_run
 
 
 class Strip(NamedTuple):
@@ -191,17 +174,14 @@ def cross_strip(
             _blend(near, far, piece * depth, base),
             _blend(near, far, (piece - 1) * depth, base),
         )
-        # The leftmost of the three columns round each line.
-        origin = np.uint64(((entering[0] + leaving[0]) / 2 - 0.5) * 2.0**32)
-        stride = np.uint64(max(entering[1] + leaving[1], ZERO) * 2.0**31)
-        passage = near_rise, far_rise, entering, leaving, strip.bulge, origin, stride
-        picked = _pick_lines(passage, count, slopes, nodes)
-        _find_crests(passage, picked, nodes)
-        for n in range(picked):
-            line = np.uint32(nodes[7, n])
-            if runs is not None and nodes[8, n] > slopes[line]:
-                runs[line] = nodes[9, n]
-            slopes[line] = _higher(nodes[8, n], slopes[line])
+        middle = HALF * (entering[0] + leaving[0]), max(HALF * (entering[1] + leaving[1]), ZERO)
+        _gather(near_rise, far_rise, middle, count, nodes)
+        _find_crests(entering, leaving, strip.bulge, count, nodes)
+        for n in range(padded(count)):
+            is_steeper = (nodes[7, n] > slopes[n]) & (counted(n) < counted(count))
+            if runs is not None:
+                runs[n] = nodes[8, n] if is_steeper else runs[n]
+            slopes[n] = nodes[7, n] if is_steeper else slopes[n]
 
 
 @part

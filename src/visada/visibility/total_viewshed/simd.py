@@ -10,19 +10,14 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import codegen, config
 
-from visada.visibility.total_viewshed.stencil import MOST_LANES
+from visada.visibility.registers import INDEX, REGISTER, address
 
-_config: Any = config
-_codegen: Any = codegen
-_FEATURES = _codegen.get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
-#: Narrower processors would run out of registers with more.
-LANES = MOST_LANES if "+avx512f" in _FEATURES else MOST_LANES // 2
+#: Four registers keep a processor busy, and more would leave it none to spare. At most `stencil.MOST_LANES`.
+LANES = 4 * REGISTER
 
 _numba: Any = extending
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
-_INDEX = ir.IntType(32)
 
 
 class _Lanes(types.Type):
@@ -43,8 +38,8 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     if kind == _LANES:
         return value
     single = context.cast(builder, value, kind, types.float32)
-    first = builder.insert_element(_VECTOR(ir.Undefined), single, _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
+    first = builder.insert_element(_VECTOR(ir.Undefined), single, INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(INDEX, LANES)(None))
 
 
 def _lanewise(kinds: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
@@ -57,9 +52,8 @@ def _lanewise(kinds: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, values[0])
     index = context.cast(builder, values[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(array.data, [index]), _VECTOR.as_pointer())
+    return address(context, builder, signature.args[0], values[0], index, _VECTOR)
 
 
 def _load(_: Any, array: Any, index: Any) -> Any:

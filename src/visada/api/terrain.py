@@ -5,7 +5,8 @@ from visada.api import given
 from visada.api.given import SiteLike
 from visada.geodesy.site import Site
 from visada.terrain.dem import Dem, DemSource, as_dem
-from visada.terrain.sampling.profile import Profile, even_profile
+from visada.terrain.sampling.profile import Profile
+from visada.terrain.sampling.samplers import even_profile
 from visada.terrain.sampling.summit import summit_near
 
 

@@ -8,7 +8,7 @@ from visada.arrays import Floats
 from visada.geodesy import direct
 from visada.geodesy.site import Site
 from visada.terrain.grid import Grid
-from visada.terrain.sampling.profile import crossings
+from visada.terrain.sampling.distances import crossings
 
 # A geodesic strays about 2 cm from a chord this long, in a grid of degrees at 45° latitude.
 _CHORD = 1000.0

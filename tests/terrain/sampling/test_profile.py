@@ -8,8 +8,8 @@ from scipy.ndimage import map_coordinates
 from tests.terrain.builders import STRICT, site_at, slope, write_raster
 from visada import InputError, Profile, Site, open_dem, profile
 from visada.errors import TooLargeError
-from visada.terrain.sampling.profile import exact_profile, profile_and_surface
 from visada.terrain.sampling.radials import plane_coordinates, sample_radials
+from visada.terrain.sampling.samplers import exact_profile, profile_and_surface
 from visada.terrain.sampling.window import read_around
 from visada.terrain.sources.reader import Reader
 

@@ -11,8 +11,8 @@ from visada.arrays import Floats, Floats32, Ints
 from visada.geodesy.sector import Sector
 from visada.radio.propagation.p1812.zones import at_sea_level
 from visada.radio.settings import Settings
+from visada.terrain.sampling.distances import ON_EDGE
 from visada.terrain.sampling.placement import Placement
-from visada.terrain.sampling.profile import ON_EDGE
 from visada.terrain.sampling.radials import sample_beside_radials, sample_radials
 from visada.terrain.sampling.window import Terrain
 

@@ -18,7 +18,7 @@ from visada.radio.link.options import LinkOptions
 from visada.radio.link.reflection import find_reflection, warn_unless_screened
 from visada.radio.link.result import Link, LinkInternals
 from visada.radio.link.route import ROLES, Route, route_over_dem, route_over_profile
-from visada.radio.link.scatter import warn_beyond_horizon
+from visada.radio.link.scatter import lacks_scatter, warn_beyond_horizon
 from visada.radio.microwave.absorption import counts_gases, gas_loss_db, warn_if_left_out
 from visada.radio.propagation.model import Losses, Model
 from visada.radio.propagation.p1812.blend import Conditions
@@ -141,7 +141,7 @@ def _solve(
     fading = make_fading(options, route, model, paths.latitude, is_blocked=in_sight is False)
     reflection = find_reflection(route.profile, span, curvature) if in_sight else None
     warn_unless_screened(reflection)
-    if in_sight is False:
+    if in_sight is False and lacks_scatter(model):
         ground = float(np.nanmedian(route.profile.elevation))
         above = [max(mast.altitude - ground, mast.height) for mast in route.masts]
         warn_beyond_horizon(model, length, (above[0], above[1]))

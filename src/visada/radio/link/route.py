@@ -11,7 +11,7 @@ import numpy as np
 
 from visada.arrays import Floats
 from visada.errors import SiteWarning
-from visada.geodesy import direct, inverse
+from visada.geodesy import direct
 from visada.geodesy.site import Site, as_site
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.propagation.p1812.smooth_surface import moments
@@ -22,17 +22,13 @@ from visada.terrain.clutter.model import Clutter
 from visada.terrain.clutter.surfaces import planned_surface
 from visada.terrain.dem import Dem
 from visada.terrain.grid import Grid
+from visada.terrain.sampling.distances import filled_distances, with_edges
 from visada.terrain.sampling.dressed import dressed, with_clearing
 from visada.terrain.sampling.ends import End, end_of
 from visada.terrain.sampling.placement import place, stand_on_ends, warn_of_inside
-from visada.terrain.sampling.profile import (
-    INLAND,
-    SEA,
-    Profile,
-    filled_distances,
-    profile_and_surface,
-    with_edges,
-)
+from visada.terrain.sampling.profile import INLAND, SEA, Profile
+from visada.terrain.sampling.samplers import profile_and_surface
+from visada.terrain.sampling.section import line_between
 from visada.units import format_length
 
 ROLES = ("site", "target")
@@ -194,15 +190,15 @@ def _resampled(ground: Profile, distance: Floats) -> Profile:
     if ground.zone is not None:
         columns["zone"] = ground.zone[np.searchsorted((x[:-1] + x[1:]) / 2, distance)]  # the nearest row's
     if ground.lat is not None and ground.lon is not None:
-        line = inverse(ground.lat[0], ground.lon[0], ground.lat[-1], ground.lon[-1])
-        places = direct(ground.lat[0], ground.lon[0], line.azimuth, distance / x[-1] * line.distance)
+        length, azimuth, _ = line_between(ground.lat[0], ground.lon[0], ground.lat[-1], ground.lon[-1])
+        places = direct(ground.lat[0], ground.lon[0], azimuth, distance / x[-1] * length)
         columns |= {"lat": places.lat, "lon": places.lon}
     return replace(ground, distance=distance, **columns)
 
 
 def _laid_out(ground: Profile, site: Site, target: Site) -> Profile:
     """`ground` from the site towards the target."""
-    apart, azimuth, _ = map(float, inverse(site.lat, site.lon, target.lat, target.lon))
+    apart, azimuth, _ = line_between(site.lat, site.lon, target.lat, target.lon)
     if not math.isclose(apart, ground.distance[-1], rel_tol=_LENGTH_TOLERANCE):
         lengths = (
             f"{format_length(apart)} apart, but the profile is {format_length(ground.distance[-1])} long"
@@ -240,11 +236,8 @@ def _whereabouts(
 ) -> tuple[tuple[float, float], float]:
     """The azimuths at both ends, and the latitude of the middle."""
     if ground.lat is None or ground.lon is None:
-        known = site or target
-        return (
-            math.nan if ground.azimuth is None else ground.azimuth,
-            math.nan,
-        ), known.lat if known else math.nan
-    path = inverse(ground.lat[0], ground.lon[0], ground.lat[-1], ground.lon[-1])
+        known, azimuth = site or target, math.nan if ground.azimuth is None else ground.azimuth
+        return (azimuth, math.nan), known.lat if known else math.nan
+    _, leaving, arriving = line_between(ground.lat[0], ground.lon[0], ground.lat[-1], ground.lon[-1])
     latitude = float(np.interp(ground.distance[-1] / 2, ground.distance, ground.lat))
-    return (float(path[1]), float(path[2] + 180) % 360), latitude
+    return (leaving, (arriving + 180) % 360), latitude

@@ -5,6 +5,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any, ClassVar
 
 from visada.arrays import Ints
@@ -50,9 +51,10 @@ class Model(ABC):
         self.check()
 
     @classmethod
-    def own_options(cls) -> list[str]:
+    @cache
+    def own_options(cls) -> tuple[str, ...]:
         """The options that it takes besides those that all do."""
-        return [each.name for each in fields(cls)[len(fields(Model)) :]]
+        return tuple(each.name for each in fields(cls)[len(fields(Model)) :])
 
     def check(self) -> None:  # noqa: B027 (a model may have no limits)
         """Refuse conditions that the model does not hold for."""

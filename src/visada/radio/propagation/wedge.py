@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from visada.arrays import Floats, Floats32, Ints
+from visada.terrain.sampling.distances import ON_EDGE
 from visada.terrain.sampling.placement import Placement
-from visada.terrain.sampling.profile import ON_EDGE
 
 #: The flag of a cell that has all its terrain, but for which the model has no answer.
 UNANSWERED = 1 << 15

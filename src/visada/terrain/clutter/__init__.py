@@ -7,7 +7,7 @@ None. Its command takes ``cli.options.clutter.clutter_options``, its public call
 - ``sampling.window.read_around(dem, site, radius, clutter=...)`` reads a `Terrain` on the job's grid, with
   ``clutter`` (heights, or None) and ``top`` (what stops rays). ``read_window`` does so for any extent.
   ``visibility.viewpoint.look_out`` also clears round the site, and warns of one that is inside clutter.
-- ``sampling.profile.exact_profile(dem, site, target, clutter)`` has the same surface along a path, and
+- ``sampling.samplers.exact_profile(dem, site, target, clutter)`` has the same surface along a path, and
   ``sampling.section.Section(dem, site, target, clutter).clutter(distances)`` its heights at any distances.
 - `Clutter.surroundings_at` and `Clutter.surroundings_on` give the land cover's surroundings.
 

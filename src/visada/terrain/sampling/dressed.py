@@ -12,8 +12,10 @@ from visada.terrain.clutter.clearing import Gap, gap_round
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.clutter.rasters import Raster
 from visada.terrain.dem import Dem
+from visada.terrain.sampling.distances import ON_EDGE
 from visada.terrain.sampling.placement import Placement, warn_of_inside
-from visada.terrain.sampling.profile import ON_EDGE, Profile, exact_profile_of
+from visada.terrain.sampling.profile import Profile
+from visada.terrain.sampling.samplers import exact_profile_of
 from visada.terrain.sampling.section import Section
 
 

@@ -1,8 +1,6 @@
-"""The terrain along a path."""
+"""The terrain along a path, checked. `samplers` takes it from a DEM."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,14 +8,8 @@ from typing import Any
 import numpy as np
 
 from visada import checks
-from visada.arrays import Bools, Bytes, Floats
+from visada.arrays import Bytes, Floats
 from visada.errors import InputError, TooLargeError
-from visada.geodesy.site import Site
-from visada.terrain.clutter.clearing import Gap
-from visada.terrain.clutter.model import Clutter
-from visada.terrain.dem import Dem, DemSource
-from visada.terrain.sampling.crests import with_crests
-from visada.terrain.sampling.section import Section
 from visada.units import format_length
 
 #: The radio-climatic zones of ITU-R P.1812, by the codes of its validation profiles.
@@ -25,8 +17,6 @@ SEA, COASTAL, INLAND = 1, 3, 4
 ZONES = {"sea": SEA, "coastal": COASTAL, "inland": INLAND}
 
 MAX_POINTS = 5_000_000
-#: A point within this many metres of the edge of a clearing is on it, and has clutter.
-ON_EDGE = 0.02
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,138 +108,3 @@ def _zones(values: Any, size: int) -> Bytes:
             f"a profile's zone is {given.tolist()[codes.argmin()]!r}: give sea, coastal or inland"
         )
     return codes
-
-
-def _profile(section: Section, distance: Floats, elevation: Floats, changed: Bools) -> Profile:
-    touched = float(np.average(changed, weights=np.gradient(distance))) if changed.any() else 0.0
-    section.warn(is_incomplete=bool(touched) or math.isnan(elevation.sum()))
-    lat, lon = section.places(distance)
-    return Profile(
-        distance, elevation, lat=lat, lon=lon, azimuth=section.azimuth, voids_touched_fraction=touched
-    )
-
-
-def even_profile(dem: Dem | DemSource, site: Site, target: Site, step: float | None) -> Profile:
-    """Sample the terrain at even steps of at most `step`, or of about one cell."""
-    section = Section(dem, site, target)
-    distance = _even_steps(section, step)
-    return _profile(section, distance, *section.sample(distance))
-
-
-def exact_profile(
-    dem: Dem | DemSource, site: Site, target: Site, clutter: Clutter | None = None, eye: float | None = None
-) -> Profile:
-    """Sample the terrain so that straight lines between the points follow the bilinear surface.
-
-    Between one row or column of centres and the next, that surface is a parabola. The points are those
-    crossings, the middle of each parabola, and its crest where it has one. For an `eye` at that altitude over
-    the site, so is the point at which its view grazes a parabola: a chord would let it see metres too much.
-    """
-    return exact_profile_of(Section(dem, site, target, clutter), eye=eye)
-
-
-def exact_profile_of(section: Section, gaps: Sequence[Gap] = (), eye: float | None = None) -> Profile:
-    """`exact_profile`, with `gaps` in any clutter. The crests are then those of the top as well."""
-    halves = _half_cells(section)
-    ground, changed = section.sample(halves)
-    distance, elevation, source = with_crests(halves, ground, eye)
-    if not section.has_clutter:
-        return _profile(section, distance, elevation, changed[source])
-    tops = with_crests(halves, ground + section.clutter(halves, gaps), eye)[0]
-    # The ends are bare, so the clutter in which a target stands needs a point just before it.
-    distance = _distinct(np.concatenate([distance, tops, halves[-1:] - 0.002]), halves[-1])
-    bare = _profile(section, distance, *section.sample(distance))
-    return replace(bare, clutter=section.clutter(distance, gaps))
-
-
-def profile_and_surface(
-    dem: Dem, site: Site, target: Site, step: float, clutter: Clutter | None = None
-) -> tuple[Profile, Floats, Floats]:
-    """`even_profile`, with the distances and elevations of `exact_profile`, from one pass over the terrain.
-
-    The profile also has a point at the edge of each of the clutter's clearings.
-    """
-    section = Section(dem, site, target, clutter)
-    even = with_edges(_even_steps(section, step), clutter.clearing if clutter else None)
-    halves = _half_cells(section)
-    ground, changed = section.sample(np.concatenate([even, halves]))
-    distance, elevation, _ = with_crests(halves, ground[len(even) :])
-    found = _profile(section, even, ground[: len(even)], changed[: len(even)])
-    return replace(found, clutter=section.clutter(even)) if clutter else found, distance, elevation
-
-
-def with_edges(distance: Floats, clearing: float | None) -> Floats:
-    """The distances along a path, and those at which the clearings round its ends give way to clutter.
-
-    >>> with_edges(np.array([0.0, 100, 200, 250]), 100).tolist()
-    [0.0, 100.0, 150.0, 200.0, 250.0]
-    """
-    if not clearing or 2 * clearing > distance[-1]:
-        return distance
-    for edge in (clearing, distance[-1] - clearing):
-        if abs(distance - edge).min() > ON_EDGE / 2:
-            distance = np.insert(distance, np.searchsorted(distance, edge), edge)
-    return distance
-
-
-def _even_steps(section: Section, step: float | None) -> Floats:
-    length = float(section.nodes[-1])
-    steps = length / step if step else np.nansum(np.hypot(np.diff(section.row), np.diff(section.col)))
-    _check_count(steps, length, "a longer step" if step else "a coarser --resolution")
-    return np.linspace(0, length, max(2, math.ceil(steps - 1e-9)) + 1)
-
-
-def _half_cells(section: Section) -> Floats:
-    """The ends of the parabolas, with the middle of each between them."""
-    nodes, length = section.nodes, float(section.nodes[-1])
-    found = [crossings(nodes, *axis) for axis in zip((section.row, section.col), section.shape, strict=True)]
-    # The nodes mark out any stretch that is off the DEM, where there are no cells to cross.
-    ends = _distinct(np.concatenate([*found, nodes]), length)
-    # Sight is most sensitive next to either end, where a chord's slope is not the ground's.
-    near = np.outer(ends[[1, -2]] - ends[[0, -1]], [1 / 2, 1 / 8, 1 / 32]) + ends[[0, -1], None]
-    ends = _distinct(np.concatenate([ends, near.ravel()]), length)
-    return np.append(np.column_stack([ends[:-1], (ends[:-1] + ends[1:]) / 2]), length)
-
-
-def crossings(distance: Floats, position: Floats, size: int | None) -> Floats:
-    """The distances at which a position, linear between nodes, is a whole number on the grid."""
-    lines = np.floor(position if size is None else np.clip(position, -1, size - 0.5))
-    counts = np.nan_to_num(abs(np.diff(lines))).astype(np.int64)
-    _check_count(3 * counts.sum(), distance[-1], "a coarser --resolution")
-    leg = np.repeat(np.arange(len(counts)), counts)
-    crossed = (
-        np.minimum(lines[leg], lines[leg + 1]) + 1 + np.arange(len(leg)) - (np.cumsum(counts) - counts)[leg]
-    )
-    return np.asarray(
-        distance[leg] + np.diff(distance)[leg] * (crossed - position[leg]) / np.diff(position)[leg]
-    )
-
-
-def _distinct(distance: Floats, length: float) -> Floats:
-    """Sorted from 0 to `length`, without points so close that the slope between them would be noise."""
-    gap = min(1e-3, length / 4)
-    inner = np.sort(distance[(distance > gap) & (distance < length - gap)])
-    return np.concatenate([[0.0], inner[np.diff(inner, prepend=0) > gap], [length]])
-
-
-def _check_count(points: float, length: float, fix: str) -> None:
-    if points >= MAX_POINTS:
-        raise TooLargeError(
-            f"a profile of {length / 1000:.6g} km would have {points:.0f} points, "
-            f"and the limit is {MAX_POINTS}: give {fix}"
-        )
-
-
-def filled_distances(x: Floats, stretches: int = 1000) -> Floats:
-    """`x`, with round distances added wherever a stretch is longer than one in `stretches` of the path.
-
-    >>> filled_distances(np.array([0.0, 30, 400]), 4).tolist()
-    [0.0, 30.0, 100.0, 200.0, 300.0, 400.0]
-    """
-    longest = x[-1] / stretches
-    power = 10 ** np.floor(np.log10(longest))
-    step = power * max(factor for factor in (1, 2, 5) if factor * power <= longest * (1 + 1e-9))
-    marks = step * np.arange(1, np.ceil(x[-1] / step))
-    after = np.searchsorted(x, marks).clip(1, len(x) - 1)
-    room = np.minimum(x[after] - marks, marks - x[after - 1])
-    return np.union1d(x, marks[(x[after] - x[after - 1] > step) & (room > step / 1000)])

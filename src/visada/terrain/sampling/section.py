@@ -29,10 +29,16 @@ _MAX_NODES = 200_000
 _POINTS_CHECKED = 200
 
 
+@lru_cache(maxsize=4)
+def line_between(lat: float, lon: float, target_lat: float, target_lon: float) -> tuple[float, ...]:
+    """`inverse` for one pair of places, which a link and its profile both ask for."""
+    return tuple(map(float, inverse(lat, lon, target_lat, target_lon)))
+
+
 @lru_cache(maxsize=4)  # one answer often takes several profiles along a path
 def _geodesic(site: Site, target: Site) -> tuple[float, Floats, Floats, Floats]:
     """The azimuth from a site to a target, and the distances, latitudes and longitudes of nodes between."""
-    length, azimuth = map(float, inverse(site.lat, site.lon, target.lat, target.lon)[:2])
+    length, azimuth, _ = line_between(site.lat, site.lon, target.lat, target.lon)
     if length < 0.001:
         raise InputError(f"the site and the target are both at {site.position}: give two places")
     poleward = min(90.0, max(abs(site.lat), abs(target.lat)) + length / 222_000)

@@ -13,10 +13,12 @@ from visada.geodesy.earth import Earth
 from visada.geodesy.site import Site
 from visada.terrain.clutter.model import Clutter
 from visada.terrain.dem import Dem, DemSource, as_dem
+from visada.terrain.sampling.distances import filled_distances
 from visada.terrain.sampling.dressed import cleared_profile, dressed
 from visada.terrain.sampling.ends import End
 from visada.terrain.sampling.placement import place, stand_on_ends
-from visada.terrain.sampling.profile import Profile, exact_profile, filled_distances
+from visada.terrain.sampling.profile import Profile
+from visada.terrain.sampling.samplers import exact_profile
 from visada.visibility.viewpoint import EYE_HEIGHT
 
 

@@ -119,6 +119,14 @@ def test_the_map_agrees_with_link_among_trees(land, given):
     assert np.mean(abs(errors) <= 1) >= 0.95
 
 
+def test_surroundings_from_land_cover_are_part_of_what_clutter_costs_a_link(land):
+    ends, table = (middle(height=30), AWAY), dict.fromkeys((10, 30, 50), (0, "urban"))
+    covered = link(land["dem"], *ends, land_cover=land["classes"], land_cover_table=table, **LORA)
+    bare = link(land["dem"], *ends, **LORA)
+    assert covered.surroundings_loss_db > 10
+    assert covered.clutter_loss_db == pytest.approx(covered.path_loss_db - bare.path_loss_db, abs=0.1)
+
+
 def test_land_cover_sets_the_surroundings_cell_by_cell(land):
     table = {30: (0, "open"), 10: (0, "forest"), 50: (0, "suburban")}
     radio = {"radius": 1500, "height": 30, "model": "diffraction", **LORA}

@@ -34,7 +34,7 @@ _DISHES_ABOVE = 6e9
 OPTIMISM = re.compile(r"With the (?:site|target) .* optimistic.*")
 
 
-class Terminal(NamedTuple):
+class Correction(NamedTuple):
     """One end's surroundings, by how much they raise it for the model, and what they add to the loss."""
 
     surroundings: str | None
@@ -48,27 +48,27 @@ def as_surroundings(name: str, given: Any) -> str:
     return checks.choice(name, spelled, SURROUNDINGS)
 
 
-def terminal(surroundings: str | None, height: float, frequency: float) -> Terminal:
+def correction(surroundings: str | None, height: float, frequency: float) -> Correction:
     """An antenna at this `height` above the ground.
 
-    >>> print("{0.lift} m, {0.loss_db:.1f} dB".format(terminal("urban", 2, 1.5e9)))
+    >>> print("{0.lift} m, {0.loss_db:.1f} dB".format(correction("urban", 2, 1.5e9)))
     13.0 m, 24.5 dB
     """
     top, gigahertz = _HEIGHTS[surroundings], frequency / 1e9
     if surroundings is None or not height < top:
-        return Terminal(surroundings)
+        return Correction(surroundings)
     lift = top - height
     if surroundings == "open":
         loss = (21.8 + 6.2 * math.log10(gigahertz)) * math.log10(top / max(height, _LOWEST))
     else:
         angle = math.degrees(math.atan(lift / _STREET_WIDTH))
         loss = float(knife_edge_loss(0.342 * math.sqrt(gigahertz * lift * angle))) - 6.03
-    return Terminal(surroundings, lift, max(loss, 0.0))
+    return Correction(surroundings, lift, max(loss, 0.0))
 
 
-def terminals_on(codes: PerPath, height: float, frequency: float) -> tuple[PerPath, PerPath]:
+def corrections_on(codes: PerPath, height: float, frequency: float) -> tuple[PerPath, PerPath]:
     """The lift and the loss for each of `codes`, which are places in `KINDS`."""
-    lifts, losses = np.array([terminal(each, height, frequency)[1:] for each in KINDS], np.float32).T
+    lifts, losses = np.array([correction(each, height, frequency)[1:] for each in KINDS], np.float32).T
     return lifts[codes], losses[codes]
 
 
@@ -89,7 +89,7 @@ def optimism(model: Model, height: float | None, target_height: float | None) ->
     if not low or not model.needs_terrain or model.frequency > _DISHES_ABOVE:
         return ""
     country, town = (
-        sum(terminal(kind, each, model.frequency).loss_db for each in low.values())
+        sum(correction(kind, each, model.frequency).loss_db for each in low.values())
         for kind in ("open", "urban")
     )
     who = " and ".join(f"the {role} {format_length(each)}" for role, each in low.items())

@@ -74,15 +74,15 @@ def test_worked_examples(ground, zone, km, heights, ghz, polarization, expected)
     options = {"height": heights[0], "target_height": heights[1], "frequency": ghz * 1e9, "latitude": 10}
     options |= {"polarization": polarization, "air": "gradient=-45"}
     median, rare = (visada.link(profile, time_percent=time, **options) for time in (50, 10))
-    paths = median.internal.route.paths(10, {})
-    parts = diffraction(paths, 1 / 8_930_777, ghz * 1e9, polarization == "v")
+    path = median.internal.route.path(10, {})
+    parts = diffraction(path, 1 / 8_930_777, ghz * 1e9, polarization == "v")
     found = (*parts, median.diffraction_db, median.free_space_db, median.path_loss_db, rare.path_loss_db)
     assert found == pytest.approx(expected, abs=0.001)
     simple = visada.link(profile, model="diffraction", **options)
     assert simple.path_loss_db == pytest.approx(expected[3] + expected[4], abs=0.001)
     if ground is HILLS:
-        assert fitted_ends(span_of(paths)) == pytest.approx((161.75, 142.75))
-        assert effective_heights(span_of(paths), obstruction(paths.intrusion(0.0))) == pytest.approx(heights)
+        assert fitted_ends(span_of(path)) == pytest.approx((161.75, 142.75))
+        assert effective_heights(span_of(path), obstruction(path.intrusion(0.0))) == pytest.approx(heights)
 
 
 def test_knife_edge():

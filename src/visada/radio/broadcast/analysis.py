@@ -46,10 +46,12 @@ def broadcast_contours(
     station, site, sector = make_station(curves, options), as_site("site", site), options.sector
     azimuth = azimuths(options.step if "step" in options.given else STEP, sector)
     check_size(len(azimuth), len(station.levels))
-    fan = _Fan(station, None if dem is None else as_dem(dem), site, azimuth, stage(progress, 0, 0.3))
+    radials = _StationRadials(
+        station, None if dem is None else as_dem(dem), site, azimuth, stage(progress, 0, 0.3)
+    )
     fields = [level.field_dbuv_m for level in station.levels]
-    distance, in_doubt = fan.reach(station.prediction, fields, stage(progress, 0.3, 0.8))
-    fan.warn(distance, in_doubt)
+    distance, in_doubt = radials.reach(station.prediction, fields, stage(progress, 0.3, 0.8))
+    radials.warn(distance, in_doubt)
     members = [
         replace(
             draw_contour(
@@ -59,26 +61,28 @@ def broadcast_contours(
         )
         for level, km, marks in zip(station.levels, distance, in_doubt | (distance == FARTHEST), strict=True)
     ]
-    fit = fan.fit(station.rules, stage(progress, 0.8, 0.9)) if station.rules and not sector else None
+    fit = radials.fit(station.rules, stage(progress, 0.8, 0.9)) if station.rules and not sector else None
     haat = {}
-    if fan.dem and fan.altitude is not None and fan.mean:
-        haat = heights_above_average_terrain(fan.dem, site, fan.altitude, azimuth, stage(progress, 0.9, 1))
+    if radials.dem and radials.altitude is not None and radials.mean:
+        haat = heights_above_average_terrain(
+            radials.dem, site, radials.altitude, azimuth, stage(progress, 0.9, 1)
+        )
     return BroadcastContours(
-        fan.site,
+        radials.site,
         azimuth,
         tuple(members),
         sector,
         haat,
-        fan.altitude,
-        erp_dbm=fan.erp_dbm,
-        effective_height=fan.height,
-        terrain_known=fan.mean.known if fan.mean else None,
+        radials.altitude,
+        erp_dbm=radials.erp_dbm,
+        effective_height=radials.height,
+        terrain_known=radials.mean.known if radials.mean else None,
         station_class=fit,
-        internal=BroadcastInternals(terrain=fan.terrain, station=station),
+        internal=BroadcastInternals(terrain=radials.terrain, station=station),
     )
 
 
-class _Fan:
+class _StationRadials:
     """A station's radials, each with its power and its height. Distances are in km."""
 
     def __init__(

@@ -14,7 +14,7 @@ from visada.visibility.contours.result import HAAT_RULES
 from visada.visibility.viewpoint import mending
 from visada.workers import Progress
 
-RADIALS_AT_ONCE = 72
+_RADIALS_AT_ONCE = 72
 
 #: A radial that has less of its stretch than this gets no height.
 _LEAST_KNOWN = 0.5
@@ -30,7 +30,7 @@ class MeanGround(NamedTuple):
 
 def batches(count: int) -> list[slice]:
     """Radials in groups whose samples take little memory."""
-    return [slice(first, first + RADIALS_AT_ONCE) for first in range(0, count, RADIALS_AT_ONCE)]
+    return [slice(first, first + _RADIALS_AT_ONCE) for first in range(0, count, _RADIALS_AT_ONCE)]
 
 
 def sample_distances(farthest: float) -> Floats:

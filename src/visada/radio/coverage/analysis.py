@@ -13,12 +13,10 @@ from visada.radio.coverage.levels import Level, as_levels, typical_span, with_bo
 from visada.radio.coverage.options import CoverageOptions
 from visada.radio.coverage.result import Coverage, CoverageInternals
 from visada.radio.coverage.transmitter import Transmitter
-from visada.radio.decibels import field_over_power_db
-from visada.radio.link.route import profile_step
-from visada.radio.link.scatter import lacks_scatter, warn_beyond_horizon
 from visada.radio.microwave.absorption import warn_if_left_out
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.settings import Settings, make_settings
+from visada.radio.step import profile_step
 from visada.terrain.dem import Dem
 from visada.terrain.interpolation import bilinear
 from visada.terrain.sampling.placement import Placement, place, read_and_stand, warn_if_inside
@@ -56,15 +54,9 @@ def coverage(dem: Dem, site: Site, options: CoverageOptions, progress: Progress 
 
     step, clutter = profile_step(dem, site, settings.clutter), _clutter_of(terrain, placed)
     ends = ends_of(terrain, placed, target_height, settings)
-    transmitter = Transmitter(terrain, clutter, ends.placed, ends.target_height, step, sector, settings)
+    transmitter = Transmitter(terrain, clutter, ends, step, sector, settings)
     found = loss_map(transmitter, stage(progress, 0.1, 1))
-    np.add(found.loss_db, ends.loss_db, out=found.loss_db)
-    strength = (
-        np.float32((settings.budget.radiated_dbm or 0.0) + field_over_power_db(settings.frequency))
-        - found.loss_db
-    )
-    if found.pattern_db is not None:
-        strength += found.pattern_db
+    strength = found.field_dbuv_m(settings)
     area, unknown = terrain.grid.area_km2, np.isnan(strength)
     result = Coverage(
         field_dbuv_m=strength,
@@ -111,10 +103,10 @@ def settings_and_levels(options: CoverageOptions) -> tuple[Settings, list[Level]
 def _warn_of_gaps(settings: Settings, terrain: Terrain, placed: Placement, target_height: float) -> None:
     """Of what the model leaves out, and matters at this range."""
     warn_if_left_out(settings.model, settings.air, terrain.radius, placed.altitude)
-    if lacks_scatter(settings.model):
+    if settings.model.lacks_scatter:
         ground, _ = typical_span(terrain.elevation, 0.5, 0.5)
         height = max(placed.altitude - ground, placed.altitude - placed.elevation)
-        warn_beyond_horizon(settings.model, terrain.radius, (height, target_height))
+        settings.model.warn_beyond_horizon(terrain.radius, (height, target_height))
 
 
 def _check_mast(placed: Placement, settings: Settings) -> None:

@@ -44,7 +44,7 @@ class Cells:
         transmitter, terrain = self._transmitter, self._transmitter.terrain
         maps: list[Any] = [self._azimuth, self._distance, self.in_range, self._radial]
         azimuth, distance, in_range, radial = (each[rows].ravel() for each in maps)
-        plane = plane_coordinates(terrain.grid, transmitter.placed.site, rows).reshape(2, -1)
+        plane = plane_coordinates(terrain.grid, transmitter.ends.placed.site, rows).reshape(2, -1)
         locate(
             plane,
             SHORTEST_PATH,
@@ -71,7 +71,7 @@ class Cells:
 
     def wedge(self, number: int) -> tuple[Ints, Wedge]:
         """The flat indices of a wedge's cells, and those cells as the model takes them."""
-        transmitter, height = self._transmitter, self._transmitter.target_height
+        transmitter, height = self._transmitter, self._transmitter.ends.target_height
         stop = number * self._per_wedge + 1
         radials = range(max(stop - self._per_wedge, 0), min(stop, transmitter.radials))
         runs = self._runs[slice(*self._wedges.searchsorted(np.array([number, number + 1], np.int32)))]
@@ -82,10 +82,11 @@ class Cells:
         sort_cells(runs, maps, radials.start, np.float32(1 / transmitter.step), ends, numbers, measures)
         (index, intervals), (azimuth, distance, elevation) = numbers, measures
         return index, Wedge(
-            placed=transmitter.placed,
+            placed=transmitter.ends.placed,
             radius=transmitter.terrain.radius,
             step=transmitter.step,
             sea=transmitter.settings.sea,
+            has_clutter=transmitter.settings.clutter is not None,
             clearing=transmitter.settings.clearing,
             is_patchy=transmitter.clutter is not None,
             sample=transmitter.sample,

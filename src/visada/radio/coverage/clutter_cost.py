@@ -11,7 +11,6 @@ import numpy as np
 from visada.radio.coverage.ends import ends_of
 from visada.radio.coverage.levels import deciding
 from visada.radio.coverage.transmitter import Transmitter
-from visada.radio.decibels import field_over_power_db
 from visada.terrain.sampling.placement import Placement
 from visada.workers import Progress
 
@@ -42,16 +41,11 @@ def _cost(result: Coverage, progress: Progress | None) -> ClutterCost:
     placed = Placement(site, float(terrain.sample(site.lat, site.lon)), result.altitude)
     ends = ends_of(terrain, placed, result.target_height, settings)
     step, sector = result.internal.step, result.sector
-    bare = loss_map(
-        Transmitter(terrain, None, ends.placed, ends.target_height, step, sector, settings), progress
-    )
-    loss = bare.loss_db + ends.loss_db
-    added = result.loss_db - loss
+    bare = loss_map(Transmitter(terrain, None, ends, step, sector, settings), progress)
+    added = result.loss_db - bare.loss_db
     known = ~np.isnan(added)
     mean = float(added.mean(dtype=np.float64, where=known)) if known.any() else math.nan
     if not result.levels:
         return ClutterCost(mean, None)
-    field = np.float32((settings.budget.radiated_dbm or 0.0) + field_over_power_db(result.frequency)) - loss
-    field += 0 if bare.pattern_db is None else bare.pattern_db
-    least = deciding(result.levels).field_dbuv_m
+    field, least = bare.field_dbuv_m(settings), deciding(result.levels).field_dbuv_m
     return ClutterCost(mean, terrain.grid.area_km2((field >= least) & (result.field_dbuv_m < least)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from visada.arrays import Floats32
 from visada.radio.settings import Settings
-from visada.radio.surroundings import KINDS, optimism, terminal, terminals_on, warn_if_extrapolated
+from visada.radio.surroundings import KINDS, correction, corrections_on, optimism, warn_if_extrapolated
 from visada.terrain.sampling.placement import Placement
 from visada.terrain.sampling.window import Terrain
 
@@ -31,11 +31,11 @@ def ends_of(terrain: Terrain, placed: Placement, target_height: float, settings:
         at_site = clutter.surroundings_at(terrain.dem, np.array([site.lat]), np.array([site.lon]))
         kind = None if at_site is None else KINDS[at_site[0]]
     height = round(placed.altitude - placed.elevation, 9)
-    near = terminal(kind, height, frequency)
+    near = correction(kind, height, frequency)
     if codes is None:
-        lift, loss_db = terminal(settings.target_surroundings, target_height, frequency)[1:]
+        lift, loss_db = correction(settings.target_surroundings, target_height, frequency)[1:]
     else:
-        lift, loss_db = terminals_on(codes, target_height, frequency)
+        lift, loss_db = corrections_on(codes, target_height, frequency)
     if near.lift or np.any(lift):
         warn_if_extrapolated(frequency)
     is_known = settings.target_surroundings or (codes is not None and codes.any())

@@ -9,9 +9,11 @@ from visada.arrays import Bools, Floats32
 from visada.errors import TooLargeError
 from visada.radio.coverage.cells import Cells
 from visada.radio.coverage.transmitter import Transmitter
+from visada.radio.decibels import field_over_power_db
 from visada.radio.microwave.absorption import counts_gases, gas_loss_db
 from visada.radio.propagation.paths import PerPath
 from visada.radio.propagation.wedge import UNANSWERED, Wedge
+from visada.radio.settings import Settings
 from visada.terrain.spans import row_bands
 from visada.units import format_length
 from visada.workers import Progress, run_chunks, stage
@@ -34,9 +36,15 @@ class LossMap:
     #: The cells that have all their terrain, but no answer.
     unanswered: Bools
 
+    def field_dbuv_m(self, settings: Settings) -> Floats32:
+        """The field strength, where the antenna's pattern counts too."""
+        peak = (settings.budget.radiated_dbm or 0.0) + field_over_power_db(settings.frequency)
+        field = np.float32(peak) - self.loss_db
+        return field if self.pattern_db is None else np.add(field, self.pattern_db, out=field)
+
 
 def loss_map(transmitter: Transmitter, progress: Progress | None) -> LossMap:
-    """The loss to a receiver above each cell in range."""
+    """The loss to a receiver above each cell in range, with what the two ends add."""
     if len(transmitter.distances) > MAX_STEPS:
         raise TooLargeError(
             f"a radius of {format_length(transmitter.terrain.radius)} is over {MAX_STEPS} cells long: "
@@ -51,7 +59,7 @@ def loss_map(transmitter: Transmitter, progress: Progress | None) -> LossMap:
     def gases(wedge: Wedge) -> PerPath:
         if not counts_gases(model):
             return 0.0
-        middle = (transmitter.placed.altitude + wedge.target_altitude) / 2
+        middle = (transmitter.ends.placed.altitude + wedge.target_altitude) / 2
         return gas_loss_db(model.frequency, transmitter.settings.air, wedge.distance, middle)
 
     def solve(number: int) -> None:
@@ -68,6 +76,7 @@ def loss_map(transmitter: Transmitter, progress: Progress | None) -> LossMap:
     # The first wedge compiles the kernels and fills the caches on this thread, where Ctrl-C can reach it.
     run_chunks(solve, wedges[:1])
     run_chunks(solve, wedges[1:], stage(progress, 0.1, 1))
+    loss += transmitter.ends.loss_db
     cautions = {}
     if flags.any():
         bands = row_bands(shape, _CELLS_PER_COUNT)

@@ -9,10 +9,10 @@ import numpy as np
 
 from visada.arrays import Floats, Floats32, Ints
 from visada.geodesy.sector import Sector
+from visada.radio.coverage.ends import Ends
 from visada.radio.propagation.p1812.zones import at_sea_level
 from visada.radio.settings import Settings
 from visada.terrain.sampling.distances import ON_EDGE
-from visada.terrain.sampling.placement import Placement
 from visada.terrain.sampling.radials import sample_beside_radials, sample_radials
 from visada.terrain.sampling.window import Terrain
 
@@ -30,9 +30,8 @@ class Transmitter:
     """One transmitter over its terrain. `step` is that of its profiles."""
 
     terrain: Terrain
-    clutter: Terrain | None
-    placed: Placement
-    target_height: float | Floats32  #: one for all cells, or one for each of the terrain's
+    clutter: Terrain | None  #: its heights as a surface, unless there is none or they are all one
+    ends: Ends
     step: float
     sector: Sector | None
     settings: Settings
@@ -52,7 +51,7 @@ class Transmitter:
         self, azimuths: Any, distances: Floats | Floats32, radials: tuple[Floats, Ints] | None = None
     ) -> list[Floats32]:
         """The ground, and any clutter, by azimuth and distance."""
-        site, reach, clutter = self.placed.site, float(self.distances[-1]), self.settings.clutter
+        site, reach, clutter = self.ends.placed.site, float(self.distances[-1]), self.settings.clutter
 
         def read(surface: Terrain) -> Floats32:
             if radials:

@@ -142,7 +142,7 @@ def make_fading(
             multipath = Multipath(ghz, km, altitudes, latitude, options.dn1, options.roughness)
             if outside := multipath.outside_fit():
                 _warn(f"the multipath figures are rough, outside the method's data: {'; '.join(outside)}")
-    if causes and (time := model.record().get("time_percent", 50)) != 50:
+    if causes and (time := getattr(model, "time_percent", 50)) != 50:
         slip = "may count fading twice" if time > 50 else "is too optimistic"
         _warn(
             f"availability is reckoned from the median signal, so with --time {time:g} "

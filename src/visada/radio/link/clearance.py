@@ -60,8 +60,8 @@ class Clearance:
     masts_for_30_percent: Masts
 
 
-class Span(NamedTuple):
-    """A link's two antennas, and the top of what stands between them."""
+class Ray(NamedTuple):
+    """The line between a link's antennas, and the top of what stands under it."""
 
     length: float
     altitudes: tuple[float, float]
@@ -75,26 +75,26 @@ def fresnel_radius(x: Floats, length: float, frequency: float) -> Floats:
     return np.asarray(np.sqrt(wavelength(frequency) / length * x * (length - x)))
 
 
-def clearance(span: Span, curvature: float, k: float, frequency: float) -> Clearance:
+def clearance(ray: Ray, curvature: float, k: float, frequency: float) -> Clearance:
     """The clearance on an Earth of the given effective curvature.
 
     With missing terrain, the worst point is that of the rest and the masts are unknown.
     """
-    room = -above_ray(span.x, span.top, span.length, *span.altitudes, curvature)
-    radius = fresnel_radius(span.x, span.length, frequency)
+    room = -above_ray(ray.x, ray.top, ray.length, *ray.altitudes, curvature)
+    radius = fresnel_radius(ray.x, ray.length, frequency)
     worst = np.fmin(room / radius, np.inf).argmin()
-    ratio, place = room[worst] / radius[worst], (span.x[worst], span.top[worst], room[worst], radius[worst])
+    ratio, place = room[worst] / radius[worst], (ray.x[worst], ray.top[worst], room[worst], radius[worst])
     x, top, room_there, radius_there = map(float, place)
-    *masts, at_low_k = _masts(span, room, radius, (*RATIOS, LOW_K_RATIO))
+    *masts, at_low_k = _masts(ray, room, radius, (*RATIOS, LOW_K_RATIO))
     return Clearance(k, float(ratio), x, top, room_there, radius_there, tuple(masts), at_low_k)
 
 
-def _masts(span: Span, room: Floats, radius: Floats, ratios: tuple[float, ...]) -> tuple[Masts, ...]:
+def _masts(ray: Ray, room: Floats, radius: Floats, ratios: tuple[float, ...]) -> tuple[Masts, ...]:
     lacking = np.multiply.outer(ratios, radius) - room
-    share = span.x / span.length
-    site, target = span.heights
+    share = ray.x / ray.length
+    site, target = ray.heights
     # Coming down together, the ends stop when the lower one reaches the ground.
-    together = np.maximum(lacking.max(axis=1), -min(span.heights))
+    together = np.maximum(lacking.max(axis=1), -min(ray.heights))
     heights = np.array([site + (lacking / (1 - share)).max(axis=1), target + (lacking / share).max(axis=1)])
     columns = zip(ratios, *np.maximum(heights, 0).tolist(), together.tolist(), strict=True)
     return tuple(Masts(ratio, near, far, (site + rise, target + rise)) for ratio, near, far, rise in columns)

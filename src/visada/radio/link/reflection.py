@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from visada.errors import ModelWarning
-from visada.radio.link.clearance import Span
+from visada.radio.link.clearance import Ray
 from visada.radio.propagation.paths import above_ray
 from visada.terrain.sampling.profile import SEA, Profile
 from visada.units import format_length
@@ -28,7 +28,7 @@ class Reflection(NamedTuple):
     screened: bool
 
 
-def find_reflection(profile: Profile, span: Span, curvature: float) -> Reflection | None:
+def find_reflection(profile: Profile, ray: Ray, curvature: float) -> Reflection | None:
     """The point of reflection on any stretch of the zone `sea`; one that is not screened, if there is one."""
     if profile.zone is None:
         return None
@@ -39,24 +39,24 @@ def find_reflection(profile: Profile, span: Span, curvature: float) -> Reflectio
         # As in P.1812, a zone reaches half way to the next point.
         start = profile.distance[max(first - 1, 0) : first + 1].mean()
         end = profile.distance[stop - 1 : stop + 1].mean()
-        x = np.clip(np.linspace(start, end, _STEPS), 1e-3, span.length - 1e-3)
+        x = np.clip(np.linspace(start, end, _STEPS), 1e-3, ray.length - 1e-3)
         near, far = (
             (altitude - level) / away - away * curvature / 2
-            for altitude, away in zip(span.altitudes, (x, span.length - x), strict=True)
+            for altitude, away in zip(ray.altitudes, (x, ray.length - x), strict=True)
         )
-        if min(span.altitudes) > level and near[0] >= far[0] and near[-1] <= far[-1]:
+        if min(ray.altitudes) > level and near[0] >= far[0] and near[-1] <= far[-1]:
             place = float(np.interp(0, far - near, x))
-            if (slope := (span.altitudes[0] - level) / place - place * curvature / 2) > 0:
+            if (slope := (ray.altitudes[0] - level) / place - place * curvature / 2) > 0:
                 angle = float(np.degrees(np.arctan(slope)))
-                found.append(Reflection(place, level, angle, _is_screened(span, place, level, curvature)))
+                found.append(Reflection(place, level, angle, _is_screened(ray, place, level, curvature)))
     return min(found, key=lambda each: each.screened, default=None)
 
 
-def _is_screened(span: Span, place: float, level: float, curvature: float) -> bool:
-    legs = (span.x, place), (span.length - span.x, span.length - place)
+def _is_screened(ray: Ray, place: float, level: float, curvature: float) -> bool:
+    legs = (ray.x, place), (ray.length - ray.x, ray.length - place)
     return any(
-        (above_ray(x, span.top, length, altitude, level, curvature)[x < length] > _RIPPLE).any()
-        for (x, length), altitude in zip(legs, span.altitudes, strict=True)
+        (above_ray(x, ray.top, length, altitude, level, curvature)[x < length] > _RIPPLE).any()
+        for (x, length), altitude in zip(legs, ray.altitudes, strict=True)
     )
 
 

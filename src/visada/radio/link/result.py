@@ -13,7 +13,7 @@ from visada.radio.link.route import Route
 from visada.radio.link.verdict import verdict
 from visada.radio.propagation.model import Losses
 from visada.radio.settings import Settings
-from visada.radio.surroundings import Terminal
+from visada.radio.surroundings import Correction
 from visada.terrain.dem import Dem
 from visada.terrain.result import Result
 from visada.terrain.sampling.profile import Profile
@@ -31,7 +31,7 @@ class LinkInternals(NamedTuple):
     target_pattern_db: float
     latitude: float
     losses: Losses  #: the model's own, without gases
-    terminals: tuple[Terminal, Terminal]
+    corrections: tuple[Correction, Correction]
     least_margin_db: float  #: of the weaker direction
     low_k_loss_db: float  #: what the low k adds; NaN unless it leaves too little clearance on a path in sight
     fading: Fading | None
@@ -70,6 +70,8 @@ class Link(Result):
         What oxygen and water vapour take of it, above 6 GHz.
     surroundings_loss_db
         What the surroundings of both ends add. The model's own loss is then for antennas raised above them.
+    clutter_loss_db
+        How much less the path loss would be on bare ground, without any surroundings from land cover.
     eirp_dbm
         Radiated along the path, the antenna's pattern included.
     field_dbuv_m, received_dbm, margin_db
@@ -111,6 +113,7 @@ class Link(Result):
     profile: Profile
     gas_loss_db: float
     surroundings_loss_db: float
+    clutter_loss_db: float
     return_received_dbm: float
     return_margin_db: float
     reflection: Reflection | None

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,12 +16,10 @@ from visada.geodesy.site import Site, as_site
 from visada.radio.options import DEFAULT_HEIGHT
 from visada.radio.propagation.p1812.smooth_surface import moments
 from visada.radio.propagation.p1812.zones import Zones, at_sea_level, running_zones
-from visada.radio.propagation.paths import Paths, is_even
+from visada.radio.propagation.paths import LinkPath, is_even
 from visada.radio.settings import Settings
-from visada.terrain.clutter.model import Clutter
-from visada.terrain.clutter.surfaces import planned_surface
+from visada.radio.step import profile_step
 from visada.terrain.dem import Dem
-from visada.terrain.grid import Grid
 from visada.terrain.sampling.distances import filled_distances, with_edges
 from visada.terrain.sampling.dressed import dressed, with_clearing
 from visada.terrain.sampling.ends import End, end_of
@@ -52,7 +50,7 @@ class Mast(NamedTuple):
         return round(self.altitude - self.elevation, 9)
 
 
-class Ground(NamedTuple):
+class Polyline(NamedTuple):
     """Points between which the ground is straight."""
 
     distance: Floats
@@ -65,7 +63,7 @@ class Route:
 
     masts: tuple[Mast, Mast]
     profile: Profile
-    surface: Ground
+    surface: Polyline
     azimuths: tuple[float, float]  #: from each end towards the other; NaN where the place is unknown
     latitude: float  #: of the middle; NaN likewise
     clearing: float = 0.0
@@ -89,19 +87,18 @@ class Route:
         heights: Floats = np.interp(self.surface.distance, self.profile.distance, clutter)
         return self.surface.elevation + with_clearing(self.surface.distance, heights, self.clearing)
 
-    def paths(self, latitude: float, coasts: dict[str, float], lifts: Sequence[float] = (0, 0)) -> Paths:
+    def path(self, latitude: float, coasts: dict[str, float], lifts: Sequence[float] = (0, 0)) -> LinkPath:
         """The route as the loss models take it, with the antennas raised by `lifts`.
 
         `coasts` replace the distances that the zones show.
         """
-        x, ground, clutter, zone = (
-            getattr(self.profile, name) for name in ("distance", "elevation", "clutter", "zone")
-        )
+        profile = self.profile
+        x, ground, clutter, zone = profile.distance, profile.elevation, profile.clutter, profile.zone
         zones = Zones.inland(self.length)
         if zone is not None:
             zones = Zones(*(float(each[-1]) for each in running_zones(x, zone == SEA, zone == INLAND)))
         site, target = self.masts
-        return Paths(
+        return LinkPath(
             length=self.length,
             elevation=site.elevation,
             altitude=site.altitude + lifts[0],
@@ -116,28 +113,6 @@ class Route:
         )
 
 
-def profile_step(dem: Dem, site: Site, clutter: Clutter | None = None) -> float:
-    """The step of the loss models' profiles: the side of a square as large as a cell at the site.
-
-    A link and a map must share it, since diffraction depends on where the samples fall. Rounded, it is
-    mostly the same from either end of a link too.
-    """
-    lat, lon = np.array([site.lat]), np.array([site.lon])
-    surface = dem.internal.mosaic(lat, lon, enclosed=False).surface_for(lat, lon)
-    grid = planned_surface(surface, dem, clutter, [site]).grid
-    # Cells change so slowly that one in each block of 16 by 16 will do, and a nearby site finds it cached.
-    row, col = (
-        int(min(max(0, at[0]), size - 1)) // 16 * 16
-        for at, size in zip(grid.to_cell(lat, lon), grid.shape, strict=True)
-    )
-    return _cell_side(grid, row, col)
-
-
-@lru_cache(maxsize=256)
-def _cell_side(grid: Grid, row: int, col: int) -> float:
-    return float(f"{math.sqrt(grid.cell_area(row, col)):.2g}")
-
-
 def route_over_dem(dem: Dem, ends: tuple[End, End], settings: Settings) -> Route:
     """The route along the geodesic between two sites."""
     placed = [
@@ -147,13 +122,13 @@ def route_over_dem(dem: Dem, ends: tuple[End, End], settings: Settings) -> Route
     site, target = (placement.site for placement in placed)
     step, clutter = profile_step(dem, site, settings.clutter), settings.clutter
     even, distance, elevation = profile_and_surface(dem, site, target, step, clutter)
-    ground = _with_sea_and_gaps(even, settings, settings.clearing)
+    ground = _with_sea_and_clearings(even, settings, settings.clearing)
     near, far = (Mast(end.site, end.elevation, end.altitude) for end in stand_on_ends(ground, *placed))
     is_mapped = clutter and not clutter.is_typical and not clutter.clearing
     if is_mapped and even.clutter is not None and even.clutter[0] > near.height:
         warn_of_inside(site, near.height, even.clutter[0], even.distance[even.clutter <= near.height])
     edged = with_edges(distance, settings.clearing)
-    surface = Ground(edged, np.interp(edged, distance, elevation) if settings.clearing else elevation)
+    surface = Polyline(edged, np.interp(edged, distance, elevation) if settings.clearing else elevation)
     return Route((near, far), ground, surface, *_whereabouts(ground, site, target), settings.clearing)
 
 
@@ -176,9 +151,9 @@ def route_over_profile(
         ground = _laid_out(ground, near.site, far.site)
     if settings.clutter:
         ground = dressed(ground, settings.clutter, near.site, far.site)
-    ground = _with_sea_and_gaps(ground, settings, clearing)
+    ground = _with_sea_and_clearings(ground, settings, clearing)
     distance = filled_distances(ground.distance)
-    surface = Ground(distance, np.interp(distance, ground.distance, ground.elevation))
+    surface = Polyline(distance, np.interp(distance, ground.distance, ground.elevation))
     return Route((near, far), ground, surface, *_whereabouts(ground, near.site, far.site), clearing)
 
 
@@ -217,8 +192,8 @@ def _mast(end: End, ground: Profile, index: int, default_height: float) -> Mast:
     return Mast(end.site, elevation, end.altitude_over(elevation, default_height))
 
 
-def _with_sea_and_gaps(ground: Profile, settings: Settings, clearing: float) -> Profile:
-    """`ground` with the sea that the options ask for, and the clearings in the clutter that they gave."""
+def _with_sea_and_clearings(ground: Profile, settings: Settings, clearing: float) -> Profile:
+    """`ground` with the sea that the options ask for, and with the clearings cut out of its clutter."""
     if settings.sea:
         land = INLAND if ground.zone is None else ground.zone
         ground = replace(ground, zone=np.where(at_sea_level(ground.elevation), SEA, land))

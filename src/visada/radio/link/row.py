@@ -57,9 +57,10 @@ def link_record(link: Link) -> dict[str, Any]:
         "outage_minutes_per_year": outage.total * MINUTES_PER_PERCENT,
         "reflection_distance_m": reflection.distance if reflection else np.nan,
         "reflection_screened": reflection.screened if reflection else None,
-        "surroundings": link.internal.terminals[0].surroundings,
-        "target_surroundings": link.internal.terminals[1].surroundings,
+        "surroundings": link.internal.corrections[0].surroundings,
+        "target_surroundings": link.internal.corrections[1].surroundings,
         "surroundings_loss_db": link.surroundings_loss_db,
         "extra_loss_db": link.internal.settings.extra_loss_db,
         "rating": rating(link),
+        "clutter_loss_db": link.clutter_loss_db,
     }

@@ -127,7 +127,7 @@ def _of_rain(link: "Link") -> str:
 def _of_surroundings(link: "Link") -> str:
     if link.internal.settings.extra_loss_db or math.isnan(link.path_loss_db):
         return ""
-    ends = zip(link.internal.terminals, (link.height, link.target_height), strict=True)
+    ends = zip(link.internal.corrections, (link.height, link.target_height), strict=True)
     return optimism(link.internal.settings.model, *(None if end.surroundings else h for end, h in ends))
 
 

@@ -4,7 +4,7 @@ import math
 
 from visada.radio.propagation.elementary import log10
 from visada.radio.propagation.model import Losses, Model
-from visada.radio.propagation.paths import Paths, PerPath, elevation_angle
+from visada.radio.propagation.paths import LinkPath, PerPath, elevation_angle
 from visada.radio.propagation.wedge import Wedge, WedgeLosses
 
 #: The loss over 1 km at 1 GHz: 20 log(4 pi D / wavelength), and as ITU-R P.1812 rounds it.
@@ -27,7 +27,7 @@ class FreeSpace(Model):
 
     name, title, needs_terrain = "free-space", "free space", False
 
-    def link_losses(self, path: Paths) -> Losses:
+    def link_losses(self, path: LinkPath) -> Losses:
         loss = free_space_loss(path.length, path.target_altitude - path.altitude, self.frequency, EXACT_DB)
         return Losses(loss, loss)
 

@@ -3,26 +3,27 @@
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, ClassVar
 
 from visada.arrays import Ints
 from visada.errors import InputError, ModelWarning
-from visada.radio.propagation.paths import Paths, PerPath
+from visada.radio.propagation.paths import LinkPath
 from visada.radio.propagation.wedge import Wedge, WedgeLosses
+from visada.units import format_length
 
 
 @dataclass(frozen=True)
 class Losses:
     """The basic transmission loss and its parts. A part that the model lacks is NaN."""
 
-    total: PerPath
-    free_space: PerPath
-    diffraction: PerPath = math.nan  #: in median air, on top of free space
-    troposcatter: PerPath = math.nan
-    ducting: PerPath = math.nan
+    total: float
+    free_space: float
+    diffraction: float = math.nan  #: in median air, on top of free space
+    troposcatter: float = math.nan
+    ducting: float = math.nan
     details: Mapping[str, Any] = field(default_factory=dict)  #: what else it tells of a link, by JSON key
 
 
@@ -37,6 +38,8 @@ class Model(ABC):
     title: ClassVar[str]
     #: Whether the ground between the antennas counts.
     needs_terrain: ClassVar[bool] = True
+    #: Whether it has the ground's shadow, but no scatter to reach into it.
+    lacks_scatter: ClassVar[bool] = False
     #: Whether a profile of equal steps must reach it as it is, however few they are.
     keeps_even_profiles: ClassVar[bool] = False
 
@@ -71,8 +74,21 @@ class Model(ABC):
         return False
 
     @abstractmethod
-    def link_losses(self, path: Paths) -> Losses:
+    def link_losses(self, path: LinkPath) -> Losses:
         """The loss over one path, of which it gets every point in order."""
+
+    def warn_of_link(self, losses: Losses) -> None:  # noqa: B027
+        """Say where it is stretched on a link that has all its terrain."""
+
+    def warn_beyond_horizon(self, length: float, heights: Iterable[float]) -> None:
+        """For a model that `lacks_scatter`. `heights` are the antennas', above the path's usual ground."""
+        horizon = sum(math.sqrt(2 * height / self.curvature) for height in heights)
+        if length > horizon:
+            others = "p1812 or itm" if self.frequency <= 6e9 else "itm, which holds to 20 GHz"
+            self.warn(
+                f"has no troposcatter, so beyond the horizon ({format_length(horizon)}) the signal can be "
+                f"far stronger than it says: see --model {others}"
+            )
 
     @abstractmethod
     def map_losses(self, wedge: Wedge) -> WedgeLosses:

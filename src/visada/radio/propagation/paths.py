@@ -21,7 +21,7 @@ class Intrusion:
     height: PerPoint
     from_site: PerPoint
     from_target: PerPoint
-    steepest: tuple[PerPath, PerPath]  #: the greatest of those two
+    steepest: tuple[float, float]  #: the greatest of those two
 
 
 def above_ray(
@@ -32,7 +32,7 @@ def above_ray(
     return y - altitude + x * ((length - x) * (curvature / 2) - slope)
 
 
-def intrusion(height: PerPoint, x: PerPoint, length: PerPath) -> Intrusion:
+def intrusion(height: PerPoint, x: PerPoint, length: float) -> Intrusion:
     """The intrusion of points that stand `height` above the ray."""
     from_site, from_target = height / x, height / (length - x)
     steepest = from_site.max(initial=-np.inf), from_target.max(initial=-np.inf)
@@ -40,19 +40,19 @@ def intrusion(height: PerPoint, x: PerPoint, length: PerPath) -> Intrusion:
 
 
 @dataclass(frozen=True)
-class Paths:
+class LinkPath:
     """The ends of a path, and the points between them."""
 
-    length: PerPath
+    length: float
     elevation: float
     altitude: float
-    target_elevation: PerPath
-    target_altitude: PerPath
-    latitude: PerPath  #: of the middle of the path
+    target_elevation: float
+    target_altitude: float
+    latitude: float  #: of the middle of the path
     x: PerPoint
     ground: PerPoint
     clutter: PerPoint | None
-    moments: tuple[PerPath, PerPath]  #: see `smooth_surface.moments`
+    moments: tuple[float, float]  #: see `smooth_surface.moments`
     zones: Zones
     _intrusions: dict[tuple[float, bool], Intrusion] = field(default_factory=dict, init=False, repr=False)
 

@@ -23,10 +23,11 @@ class Wedge:
     radius: float  #: of the whole map
     step: float  #: between the samples of a radial
     sea: bool  #: whether ground at sea level is sea
+    has_clutter: bool
     clearing: float  #: round both ends, in metres
     is_patchy: bool  #: whether the clutter's height changes from place to place
-    #: The ground, and any clutter, by azimuth and distance: one row of distances, or one for each azimuth.
-    #: It takes `sample_beside_radials`'s `radials` too.
+    #: The ground, and any clutter, by azimuth and distance: as `sample_radials` gives them or, with the
+    #: `radials` for a third argument, `sample_beside_radials`.
     sample: Callable[..., list[Floats32]]
 
     radial_spacing: float  #: in degrees
@@ -50,9 +51,9 @@ class Wedge:
         if not self.clearing:
             return []
         first_step = (self.distance / self.intervals).astype(np.float32)
-        has_clutter = self.distance >= 2 * self.clearing
+        is_long = self.distance >= 2 * self.clearing
         edges = np.float32(self.clearing), self.distance - np.float32(self.clearing)
-        return [np.where(has_clutter, edge, first_step) for edge in edges]
+        return [np.where(is_long, edge, first_step) for edge in edges]
 
     def sample_paths(self, x: Floats | Floats32) -> list[Floats32]:
         """The ground, and any clutter, at distances along the cells' own paths: by point, then cell."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from visada.arrays import Floats
 from visada.export.scene import Chart, Series, Style
-from visada.radio.link.clearance import fresnel_radius
+from visada.radio.link.clearance import ENOUGH_RATIO, fresnel_radius
 from visada.radio.link.result import Link
 from visada.radio.link.verdict import format_ratio
 from visada.report.parts.paints import RAY_COLORS
@@ -60,7 +60,7 @@ def _profile(link: Link, metres: float) -> tuple[list[Series], tuple[float, floa
     ray, radius = _ray(link, x), fresnel_radius(x, link.distance, link.frequency)
     bulge = _bulge(link, route.surface.distance)
     lowest = float(np.nanmin(np.concatenate([route.surface.elevation + bulge, ray])))
-    highest = float(np.nanmax(np.concatenate([route.top() + bulge, ray + 0.6 * radius])))
+    highest = float(np.nanmax(np.concatenate([route.top() + bulge, ray + ENOUGH_RATIO * radius])))
     # Where the zone dwarfs the relief, the relief matters more than the zone's upper edge.
     highest = max(highest, min(float((ray + radius).max()), 2 * highest - lowest))
     span = max(highest - lowest, 10)
@@ -83,13 +83,18 @@ def _zone_over_ground(
     return [
         Series("band", x, ray + radius, Style(ZONE_COLOR, 0, fill=0.13), "First Fresnel zone", ray - radius),
         Series(
-            "band", x, ray + 0.6 * radius, Style(ZONE_COLOR, 0, fill=0.22), "60 % of it", ray - 0.6 * radius
+            "band",
+            x,
+            ray + ENOUGH_RATIO * radius,
+            Style(ZONE_COLOR, 0, fill=0.22),
+            "60 % of it",
+            ray - ENOUGH_RATIO * radius,
         ),
         *([clutter] if (top > ground).any() else []),
         Series("band", along, ground, Style("#b59a72", 0, fill=0.9), "Terrain", np.minimum(ground, floor)),
         Series("line", along, ground, Style("#5e4a2d", 0.9)),
         *marks,
-        Series("line", x, ray - 0.6 * radius, Style(ZONE_COLOR, 0.8, dashed=True)),
+        Series("line", x, ray - ENOUGH_RATIO * radius, Style(ZONE_COLOR, 0.8, dashed=True)),
         Series("line", x, ray - radius, Style(ZONE_COLOR, 0.6)),
         Series("line", x, ray, Style(RAY_COLORS[link.line_of_sight], 1.8), "Ray"),
     ]

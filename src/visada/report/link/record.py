@@ -28,7 +28,7 @@ def record(link: Link) -> dict[str, Any]:
         **settings_record(settings),
         **air_record(settings.air),
         **(
-            dem_record(dem, link.profile.voids_touched_fraction, link.internal.settings.clutter)
+            dem_record(dem, link.profile.voids_touched_fraction, settings.clutter)
             if dem
             else {"profile": profile_name(link), "latitude_deg": link.internal.latitude}
         ),

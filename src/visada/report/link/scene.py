@@ -10,7 +10,7 @@ from visada.export.scene import Feature, Layer, Scene, Style, Table
 from visada.geodesy import direct
 from visada.many.maps.relief import is_at_hand, relief_round
 from visada.radio.decibels import format_frequency
-from visada.radio.link.clearance import fresnel_radius
+from visada.radio.link.clearance import ENOUGH_RATIO, fresnel_radius
 from visada.radio.link.result import Link
 from visada.radio.link.row import link_record
 from visada.radio.propagation.paths import above_ray
@@ -42,7 +42,7 @@ def scene(link: Link, *, value: str | None = None) -> Scene:
         subtitle=link.verdict,
         parameters=link_record(link) | settings_record(link.internal.settings),
         water_level=water_level_of(dem),
-        credit=credit_of(link.internal.dem, link.internal.settings.clutter),
+        credit=credit_of(dem, link.internal.settings.clutter),
         layers=lambda: _layers(link),
         table=lambda: _table(link),
         charts=lambda: link_charts(link) + outage_charts(link),
@@ -102,7 +102,10 @@ def _layers(link: Link) -> list[Layer]:
             [Feature("Link", LineString(ray), Style(link_color(link_record(link)), 3), link_record(link))],
         )
     ]
-    for name, share, width in (("First Fresnel zone", 1.0, 1.0), ("60 % of the Fresnel zone", 0.6, 0.6)):
+    for name, share, width in (
+        ("First Fresnel zone", 1.0, 1.0),
+        ("60 % of the Fresnel zone", ENOUGH_RATIO, 0.6),
+    ):
         cage = Feature(name, MultiLineString(_cage(link, x, share)), Style(ZONE_COLOR, width))
         layers.append(Layer(name, [cage], "main" if share == 1 else "detail"))
     antennas, masts = [], []

@@ -1,9 +1,6 @@
 """A link for a person."""
 
 import math
-from dataclasses import replace
-
-import numpy as np
 
 from visada.radio.link.clearance import Clearance, Masts
 from visada.radio.link.result import Link
@@ -47,17 +44,9 @@ def assumptions(link: Link) -> list[str]:
 
 
 def _what_clutter_costs(link: Link) -> list[str]:
-    model = link.internal.settings.model
-    if link.internal.settings.clutter is None or not model.needs_terrain or math.isnan(link.path_loss_db):
+    if math.isnan(link.clutter_loss_db) or not link.internal.settings.model.needs_terrain:
         return []
-    paths = link.internal.route.paths(
-        link.internal.latitude, {}, [end.lift for end in link.internal.terminals]
-    )
-    with np.errstate(invalid="ignore", divide="ignore"):
-        dressed, bare = (
-            float(model.link_losses(each).total) for each in (paths, replace(paths, clutter=None))
-        )
-    return [f"Clutter on the path: {dressed - bare:z.1f} dB of that loss"]
+    return [f"Clutter: {link.clutter_loss_db:z.1f} dB of that loss"]
 
 
 def _path(link: Link) -> str:
@@ -85,7 +74,7 @@ def _signal(link: Link) -> list[str]:
     if not math.isnan(link.gas_loss_db):
         line += f"; gases {link.gas_loss_db:.1f} dB"
     for role, end, height in zip(
-        ROLES, link.internal.terminals, (link.height, link.target_height), strict=True
+        ROLES, link.internal.corrections, (link.height, link.target_height), strict=True
     ):
         if end.lift:
             raised = format_length(height + end.lift)

@@ -12,7 +12,7 @@ import numpy as np
 from visada.arrays import Floats32
 from visada.radio.propagation.model import Model
 from visada.radio.propagation.p1812.model import Diffraction
-from visada.radio.propagation.paths import Paths
+from visada.radio.propagation.paths import LinkPath
 from visada.radio.propagation.wedge import Wedge
 
 
@@ -25,7 +25,7 @@ def _shadow(model: Model) -> Diffraction:
     return _Shadow(**{each.name: getattr(model, each.name) for each in fields(Model)})
 
 
-def loss_on_path(model: Model, path: Paths) -> float:
+def loss_on_path(model: Model, path: LinkPath) -> float:
     """In dB, at the model's frequency and under its air."""
     if path.clutter is None:
         return 0.0
@@ -39,7 +39,7 @@ def bared(wedge: Wedge) -> Wedge:
     def ground(*where: Any) -> list[Floats32]:
         return wedge.sample(*where)[:1]
 
-    return replace(wedge, sample=ground, clearing=0.0, is_patchy=False)
+    return replace(wedge, sample=ground, has_clutter=False, clearing=0.0, is_patchy=False)
 
 
 def loss_in_wedge(model: Model, wedge: Wedge) -> Floats32:

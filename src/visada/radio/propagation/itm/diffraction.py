@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from visada.radio.propagation.elementary import cube_root, exp, ln, log10
-from visada.radio.propagation.itm.geometry import Geometry, Span, Terminal, roughness, share_within
+from visada.radio.propagation.itm.geometry import BothEnds, Geometry, Terminal, roughness, share_within
 from visada.radio.propagation.itm.wave import Wave
 
 
@@ -20,23 +20,23 @@ def along(line: Line, distance: float) -> float:
     return line.intercept + line.slope * distance
 
 
-def diffraction_line(path: Geometry, span: Span, wave: Wave) -> Line:
+def diffraction_line(path: Geometry, both: BothEnds, wave: Wave) -> Line:
     """Through two distances well beyond the horizons. NaN where the rounded Earth has no answer."""
-    near = max(span.smooth_horizons, span.horizons + 5 * span.scale)
-    far = near + 10 * span.scale
+    near = max(both.smooth_horizons, both.horizons + 5 * both.scale)
+    far = near + 10 * both.scale
     site_arc, site_gain = _foreground(path.site, wave)
     target_arc, target_gain = _foreground(path.target, wave)
     arcs, gains = site_arc + target_arc, site_gain + target_gain
-    at_near, at_far = _blend(near, path, span, wave, arcs, gains), _blend(far, path, span, wave, arcs, gains)
-    heights, rough = path.site.height * path.target.height, roughness(path.irregularity, span.smooth_horizons)
+    at_near, at_far = _blend(near, path, both, wave, arcs, gains), _blend(far, path, both, wave, arcs, gains)
+    heights, rough = path.site.height * path.target.height, roughness(path.irregularity, both.smooth_horizons)
     foreground_clutter = min(15.0, 5 * log10(1 + 1e-5 * wave.mhz * heights * rough))
     slope = (at_far - at_near) / (far - near)
     return Line(at_near + foreground_clutter - slope * near, slope)
 
 
-def _blend(distance: float, path: Geometry, span: Span, wave: Wave, arcs: float, gains: float) -> float:
+def _blend(distance: float, path: Geometry, both: BothEnds, wave: Wave, arcs: float, gains: float) -> float:
     site, target = path.site, path.target
-    angle, between = span.angle + distance / path.radius, distance - span.horizons
+    angle, between = both.angle + distance / path.radius, distance - both.horizons
 
     edge = 0.0795775 * wave.number * angle * angle * between
     edges = _knife_edge(edge * site.horizon / (between + site.horizon))
@@ -49,7 +49,7 @@ def _blend(distance: float, path: Geometry, span: Span, wave: Wave, arcs: float,
 
     raised = (site.effective_height * target.effective_height + 10) / (site.height * target.height + 10)
     rugged = min(wave.number * path.irregularity * share_within(distance), 6283.2)
-    rugged *= math.sqrt(raised) + (span.horizons + path.radius * span.angle) / distance
+    rugged *= math.sqrt(raised) + (both.horizons + path.radius * both.angle) / distance
     weight = 25.1 / (25.1 + math.sqrt(rugged))
     return weight * rounded + (1 - weight) * edges
 

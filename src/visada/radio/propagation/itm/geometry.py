@@ -172,7 +172,7 @@ def _typical(end: Terminal, effective_height: float, path: Geometry) -> Terminal
     return Terminal(end.height, effective_height, smooth / nearer, angle)
 
 
-class Span(NamedTuple):
+class BothEnds(NamedTuple):
     """What the two terminals come to together."""
 
     smooth_horizons: float
@@ -181,11 +181,11 @@ class Span(NamedTuple):
     scale: float  #: the length over which diffraction round the Earth sets in
 
 
-def span_of(path: Geometry, mhz: float) -> Span:
+def both_ends(path: Geometry, mhz: float) -> BothEnds:
     """Equations 3.6 to 3.8, and 4.2."""
     site, target, radius = path.site, path.target, path.radius
     horizons = site.horizon + target.horizon
-    return Span(
+    return BothEnds(
         smooth_horizon(site.effective_height, radius) + smooth_horizon(target.effective_height, radius),
         horizons,
         max(site.angle + target.angle, -horizons / radius),

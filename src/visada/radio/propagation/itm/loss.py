@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from visada.radio.propagation.elementary import log10
 from visada.radio.propagation.itm.diffraction import along, diffraction_line
-from visada.radio.propagation.itm.geometry import Geometry, span_of
+from visada.radio.propagation.itm.geometry import Geometry, both_ends
 from visada.radio.propagation.itm.troposcatter import earliest_onset, scatter_onset
 from visada.radio.propagation.itm.two_rays import near_attenuation
 from visada.radio.propagation.itm.variability import Statistics, varied
@@ -36,15 +36,15 @@ def path_loss(path: Geometry, wave: Wave, asked: Statistics) -> Loss:
     free_space = free_space_loss(path.length, wave)
     if not REFRACTIVITIES[0] <= path.refractivity <= REFRACTIVITIES[1]:
         return Loss(math.nan, free_space, math.nan, 0)
-    span = span_of(path, wave.mhz)
-    diffraction = diffraction_line(path, span, wave)
+    both = both_ends(path, wave.mhz)
+    diffraction = diffraction_line(path, both, wave)
     if math.isnan(diffraction.slope):
         return Loss(math.nan, free_space, math.nan, 0)
     reference, region = along(diffraction, path.length), 1
-    if path.length < span.smooth_horizons:
-        reference, region = near_attenuation(path, span, wave, diffraction), 0
-    elif path.length > earliest_onset(span, wave):
-        onset, slope = scatter_onset(path, span, wave, diffraction)
+    if path.length < both.smooth_horizons:
+        reference, region = near_attenuation(path, both, wave, diffraction), 0
+    elif path.length > earliest_onset(both, wave):
+        onset, slope = scatter_onset(path, both, wave, diffraction)
         if path.length > onset:
             reference, region = along(diffraction, onset) + slope * (path.length - onset), 2
     reference = max(reference, 0.0)

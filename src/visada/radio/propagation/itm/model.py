@@ -18,11 +18,11 @@ from visada.radio.propagation.itm.climates import CLIMATES
 from visada.radio.propagation.itm.geometry import effective_radius, refractivity_for
 from visada.radio.propagation.itm.loss import REFRACTIVITIES, REGIONS, free_space_loss, path_loss
 from visada.radio.propagation.itm.options import GROUNDS, Ground
-from visada.radio.propagation.itm.profile import even_profile, geometry_of
+from visada.radio.propagation.itm.profile import at_equal_steps, geometry_of
 from visada.radio.propagation.itm.variability import SINGLE_MESSAGE, Statistics, statistics_of
 from visada.radio.propagation.itm.wave import Wave, wave_over
 from visada.radio.propagation.model import Losses, Model
-from visada.radio.propagation.paths import Paths
+from visada.radio.propagation.paths import LinkPath
 from visada.radio.propagation.wedge import UNANSWERED, Wedge, WedgeLosses
 from visada.units import format_length
 
@@ -111,8 +111,8 @@ class Itm(Model):
         if length > _LONGEST:
             raise self.outside(f"the distance is {format_length(length)}", "up to 3000 km", "diffraction")
 
-    def link_losses(self, path: Paths) -> Losses:
-        ground, spacing = even_profile(path)
+    def link_losses(self, path: LinkPath) -> Losses:
+        ground, spacing = at_equal_steps(path)
         if np.isnan(ground).any():
             return Losses(math.nan, free_space_loss(path.length, self.wave))
         heights = path.altitude - path.elevation, path.target_altitude - path.target_elevation
@@ -120,10 +120,8 @@ class Itm(Model):
         geometry = geometry_of(ground, spacing, (near, far), *self.refractivity)
         loss = path_loss(geometry, self.wave, self.statistics)
         if math.isnan(loss.total):
-            self.warn(f"has no answer for this path, since {_NO_ANSWER}")
             return Losses(math.nan, loss.free_space)
         flags = cautions(geometry, self.wave, self.statistics)
-        self._warn_of(flags & ~ROUTINE)
         clutter_db = clutter.loss_on_path(self, path)
         details = {
             "region": REGIONS[loss.region],
@@ -139,13 +137,19 @@ class Itm(Model):
         }
         return Losses(loss.total + clutter_db, loss.free_space, details={"itm": details})
 
+    def warn_of_link(self, losses: Losses) -> None:
+        if math.isnan(losses.total):
+            self.warn(f"has no answer for this path, since {_NO_ANSWER}")
+        else:
+            self._warn_of(losses.details["itm"]["flags"] & ~ROUTINE)
+
     def map_losses(self, wedge: Wedge) -> WedgeLosses:
         from visada.radio.propagation.itm.map_kernel import wedge_losses  # a link needs no numba
 
         found = wedge_losses(
             clutter.bared(wedge), self.wave, self.statistics, self.refractivity, self.curvature
         )
-        if self.given & _CLUTTER:
+        if wedge.has_clutter:
             return found._replace(loss=found.loss + clutter.loss_in_wedge(self, wedge))
         return found
 

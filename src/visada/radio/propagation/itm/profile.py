@@ -20,12 +20,12 @@ from visada.radio.propagation.itm.geometry import (
     surface_refractivity,
     whole_points,
 )
-from visada.radio.propagation.paths import Paths, is_even
+from visada.radio.propagation.paths import LinkPath, is_even
 
 _MOST_STEPS = 100_000
 
 
-def even_profile(path: Paths) -> tuple[Floats, float]:
+def at_equal_steps(path: LinkPath) -> tuple[Floats, float]:
     """The bare ground at equal steps, and their length."""
     x, ground = np.r_[0, path.x, path.length], np.r_[path.elevation, path.ground, path.target_elevation]
     if not is_even(x):
@@ -48,7 +48,7 @@ def geometry_of(
 ) -> Geometry:
     """For antennas at these `heights`, and a `refractivity` that is either at sea level or at the surface.
 
-    `ground` and `spacing` are those of `even_profile`.
+    `ground` and `spacing` are those of `at_equal_steps`.
     """
     steps = len(ground) - 1
     length = steps * spacing

@@ -4,36 +4,36 @@ import math
 
 from visada.radio.propagation.elementary import exp, ln, log10
 from visada.radio.propagation.itm.diffraction import Line
-from visada.radio.propagation.itm.geometry import Geometry, Span
+from visada.radio.propagation.itm.geometry import BothEnds, Geometry
 from visada.radio.propagation.itm.wave import Wave
 
 _NEVER = 1e7
 _ROOT_2 = math.sqrt(2)
 
 
-def scatter_onset(path: Geometry, span: Span, wave: Wave, diffraction: Line) -> tuple[float, float]:
+def scatter_onset(path: Geometry, both: BothEnds, wave: Wave, diffraction: Line) -> tuple[float, float]:
     """The distance at which scatter takes over from diffraction, and its attenuation per metre from there."""
-    near, far = span.horizons + 200_000, span.horizons + 400_000
+    near, far = both.horizons + 200_000, both.horizons + 400_000
     near_gain = far_gain = _frequency_gain(far, path, wave)
     if far_gain <= 15:
         near_gain = _frequency_gain(near, path, wave)
         if near_gain > 15 and far_gain >= 0:
             near_gain = far_gain
-    at_near = _attenuation(near, path, span, wave) + near_gain
+    at_near = _attenuation(near, path, both, wave) + near_gain
     if not at_near < 1000:  # or a gain is undefined
         return _NEVER, diffraction.slope
-    slope = (_attenuation(far, path, span, wave) + far_gain - at_near) / (far - near)
+    slope = (_attenuation(far, path, both, wave) + far_gain - at_near) / (far - near)
     crossing = (at_near - diffraction.intercept - slope * near) / (diffraction.slope - slope)
-    return max(earliest_onset(span, wave), crossing), slope
+    return max(earliest_onset(both, wave), crossing), slope
 
 
-def earliest_onset(span: Span, wave: Wave) -> float:
+def earliest_onset(both: BothEnds, wave: Wave) -> float:
     """No shorter path has scatter."""
-    return max(span.smooth_horizons, span.horizons + 1.088 * span.scale * ln(wave.mhz))
+    return max(both.smooth_horizons, both.horizons + 1.088 * both.scale * ln(wave.mhz))
 
 
-def _attenuation(distance: float, path: Geometry, span: Span, wave: Wave) -> float:
-    angle = span.angle + distance / path.radius
+def _attenuation(distance: float, path: Geometry, both: BothEnds, wave: Wave) -> float:
+    angle = both.angle + distance / path.radius
     x = angle * distance
     if x <= 10_000:
         spreading = 133.4 + 0.332e-3 * x - 10 * log10(x)

@@ -4,24 +4,24 @@ import math
 
 from visada.radio.propagation.elementary import cos_sin, exp, ln, log10
 from visada.radio.propagation.itm.diffraction import Line, along
-from visada.radio.propagation.itm.geometry import Geometry, Span, roughness
+from visada.radio.propagation.itm.geometry import BothEnds, Geometry, roughness
 from visada.radio.propagation.itm.wave import Wave
 
 
-def near_attenuation(path: Geometry, span: Span, wave: Wave, diffraction: Line) -> float:
+def near_attenuation(path: Geometry, both: BothEnds, wave: Wave, diffraction: Line) -> float:
     """On a curve through two distances near the site, which meets `diffraction` at the smooth horizons."""
-    end = span.smooth_horizons
+    end = both.smooth_horizons
     at_end = along(diffraction, end)
     first = 0.04 * wave.mhz * path.site.effective_height * path.target.effective_height
     if diffraction.intercept >= 0:
-        first = min(first, span.horizons / 2)
-        second = first + (span.horizons - first) / 4
+        first = min(first, both.horizons / 2)
+        second = first + (both.horizons - first) / 4
     else:
-        second = max(-diffraction.intercept / diffraction.slope, span.horizons / 4)
-    at_second = _blend(second, path, span, wave, diffraction)
+        second = max(-diffraction.intercept / diffraction.slope, both.horizons / 4)
+    at_second = _blend(second, path, both, wave, diffraction)
 
     if first < second:
-        at_first, log_span = _blend(first, path, span, wave, diffraction), ln(end / first)
+        at_first, log_span = _blend(first, path, both, wave, diffraction), ln(end / first)
         bend = (end - first) * (at_second - at_first) - (second - first) * (at_end - at_first)
         bend = max(0.0, bend / ((end - first) * ln(second / first) - (second - first) * log_span))
         if diffraction.intercept > 0 or bend > 0:
@@ -35,8 +35,8 @@ def near_attenuation(path: Geometry, span: Span, wave: Wave, diffraction: Line) 
     return at_end + slope * (path.length - end)
 
 
-def _blend(distance: float, path: Geometry, span: Span, wave: Wave, diffraction: Line) -> float:
-    weight = 1 / (1 + wave.mhz * path.irregularity / max(10_000.0, span.smooth_horizons))
+def _blend(distance: float, path: Geometry, both: BothEnds, wave: Wave, diffraction: Line) -> float:
+    weight = 1 / (1 + wave.mhz * path.irregularity / max(10_000.0, both.smooth_horizons))
     return weight * _two_rays(distance, path, wave) + (1 - weight) * along(diffraction, distance)
 
 

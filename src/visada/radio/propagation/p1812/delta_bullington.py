@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Diffraction(NamedTuple):
+class DiffractionParts(NamedTuple):
     """Bullington's loss over the real terrain and over a smooth Earth, and the true loss over the latter."""
 
     terrain: float
@@ -11,6 +11,6 @@ class Diffraction(NamedTuple):
     spherical: float
 
 
-def diffraction_loss(parts: Diffraction) -> float:
+def diffraction_loss(parts: DiffractionParts) -> float:
     """The loss over the terrain, plus what Bullington's construction misses on the smooth Earth."""
     return parts.terrain + max(parts.spherical - parts.smooth, 0.0)

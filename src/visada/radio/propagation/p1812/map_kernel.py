@@ -156,7 +156,7 @@ def _diffract(
         heights, length = smooth_surface.effective_heights(span, _obstruction(flat, cell)), span.length
         smooth = _smooth_obstruction(length, np.float64(cells[SPACING, cell]), heights, curvature)
         sea = _zones(zoned, cell, length).sea_fraction
-        parts = delta_bullington.Diffraction(
+        parts = delta_bullington.DiffractionParts(
             bullington.bullington_loss(_obstruction(terrain, cell), length, frequency),
             bullington.bullington_loss(smooth, length, frequency),
             spherical_earth.spherical_earth_loss(length, heights, curvature, frequency, vertical, sea),

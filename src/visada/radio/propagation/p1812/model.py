@@ -9,7 +9,7 @@ from visada.radio.decibels import format_frequency
 from visada.radio.propagation.model import Losses, Model
 from visada.radio.propagation.p1812.blend import Conditions
 from visada.radio.propagation.p1812.losses import diffraction_losses, p1812_losses
-from visada.radio.propagation.paths import Paths
+from visada.radio.propagation.paths import LinkPath
 from visada.radio.propagation.wedge import Wedge, WedgeLosses
 from visada.units import format_length
 
@@ -25,6 +25,7 @@ class Diffraction(Model):
 
     name, title = "diffraction", "free space plus delta-Bullington diffraction"
     _band = "from 30 MHz up"
+    lacks_scatter = True
 
     @property
     def conditions(self) -> Conditions:
@@ -45,13 +46,13 @@ class Diffraction(Model):
             problem = f"the {role}'s height is {format_length(height)}"
             raise self.outside(problem, "for antennas above the ground", "free-space, or give a height")
 
-    def link_losses(self, path: Paths) -> Losses:
+    def link_losses(self, path: LinkPath) -> Losses:
         return diffraction_losses(path, self.conditions)
 
     def map_losses(self, wedge: Wedge) -> WedgeLosses:
         from visada.radio.propagation.p1812.map_kernel import wedge_losses  # a link needs no numba
 
-        return wedge_losses(wedge, self.conditions, is_blended=isinstance(self, P1812))
+        return wedge_losses(wedge, self.conditions, is_blended=not self.lacks_scatter)
 
     def explain(self, losses: Losses) -> str:
         return f"free space {losses.free_space:.1f} + diffraction {losses.diffraction:.1f} dB"
@@ -63,6 +64,7 @@ class P1812(Diffraction):
 
     name, title = "p1812", "ITU-R P.1812-8"
     _band = "from 30 MHz to 6 GHz"
+    lacks_scatter = False
 
     time_percent: float = _DEFAULTS["time_percent"]
     locations_percent: float = _DEFAULTS["locations_percent"]
@@ -96,7 +98,7 @@ class P1812(Diffraction):
     def needs_latitude(self) -> bool:
         return self.time_percent < 50
 
-    def link_losses(self, path: Paths) -> Losses:
+    def link_losses(self, path: LinkPath) -> Losses:
         return p1812_losses(path, self.conditions)
 
     def caption(self) -> str:

@@ -21,7 +21,7 @@ _CELLS_PER_STRIP = 60_000
 
 
 class Cells:
-    """The cells in range that have ground, by wedge.
+    """The cells in range that have ground, by wedge: some neighbouring radials.
 
     A row of the grid crosses a wedge in a run of cells, so the runs are all that needs sorting beforehand.
     """
@@ -45,16 +45,8 @@ class Cells:
         maps: list[Any] = [self._azimuth, self._distance, self.in_range, self._radial]
         azimuth, distance, in_range, radial = (each[rows].ravel() for each in maps)
         plane = plane_coordinates(terrain.grid, transmitter.ends.placed.site, rows).reshape(2, -1)
-        locate(
-            plane,
-            SHORTEST_PATH,
-            float(terrain.radius),
-            transmitter.radials,
-            azimuth,
-            distance,
-            in_range,
-            radial,
-        )
+        limits = SHORTEST_PATH, float(terrain.radius)
+        locate(plane, *limits, transmitter.radials, azimuth, distance, in_range, radial)
         if transmitter.sector:
             in_range &= transmitter.sector.contains(azimuth) | (distance < transmitter.step / 2)
         # Rounded up, so that the first wedge, which runs alone, is one radial.
@@ -77,9 +69,10 @@ class Cells:
         runs = self._runs[slice(*self._wedges.searchsorted(np.array([number, number + 1], np.int32)))]
         count = (runs[:, 1] - runs[:, 0]).sum()
         numbers, measures = np.empty((2, count), np.int64), np.empty((3, count), np.float32)
-        ends = np.zeros((len(radials), len(transmitter.distances)), np.int32)
+        width, per_step = len(transmitter.distances), np.float32(1 / transmitter.step)
+        keys, ends = np.empty(count, np.uint32), np.zeros(len(radials) * width, np.int32)
         maps = self._radial.ravel(), self._azimuth.ravel(), self._distance.ravel(), self._elevation
-        sort_cells(runs, maps, radials.start, np.float32(1 / transmitter.step), ends, numbers, measures)
+        sort_cells(runs, maps, radials.start, width, per_step, keys, ends, numbers, measures)
         (index, intervals), (azimuth, distance, elevation) = numbers, measures
         return index, Wedge(
             placed=transmitter.ends.placed,
@@ -93,7 +86,7 @@ class Cells:
             radial_spacing=360 / transmitter.radials,
             radial_azimuths=np.array(radials) * (360 / transmitter.radials),
             radial_distances=transmitter.distances[: intervals.max() + 1],
-            first=np.concatenate([[0], ends[:, -1]]),
+            first=np.concatenate([[0], ends[width - 1 :: width]]),
             azimuth=azimuth,
             distance=distance,
             intervals=intervals,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visada.arrays import Bools, Floats, Floats32, Ints
-from visada.kernels import kernel, lean_kernel, part
+from visada.kernels import lean_kernel, part
 from visada.radio.propagation import elementary, elementary_kernels  # noqa: F401 (arctan compiles with these)
 
 
@@ -34,24 +34,26 @@ def locate(
         in_range[cell], nearest[cell] = distance <= radius, radial if radial < radials else 0
 
 
-@kernel
+@lean_kernel
 def sort_cells(
     runs: Ints,
     maps: tuple[NDArray[np.int32], Floats32, Floats32, Floats32],
     first_radial: int,
+    width: int,
     per_step: Any,
-    ends: NDArray[np.int32],
+    keys: NDArray[np.uint32],
+    starts: NDArray[np.int32],
     numbers: Ints,
     measures: Floats32,
 ) -> None:
     """A counting sort of the cells in some `runs`: by radial, and then by how many steps their paths have.
 
     The `maps` are of radial, azimuth, distance and elevation. `numbers` gets each cell's index and steps, and
-    `measures` the other three. `ends` comes as zeros, by radial and steps, and gets where those cells end.
+    `measures` the other three. Each radial has `width` keys. `starts` comes with a zero for each key, and
+    leaves with where that key's cells end. Short loops are quicker here than fewer long ones.
     """
-    radials, azimuths, distances, elevations = maps
-    count, width, starts = numbers.shape[1], ends.shape[1], ends.ravel()
-    cells, keys, filled = np.empty(count, np.uintp), np.empty(count, np.uint32), np.uintp(0)
+    (radials, azimuths, distances, elevations), count, filled = maps, len(keys), np.uintp(0)
+    cells = numbers[1]  # unsorted, until their steps take this row
     for run in range(len(runs)):
         for cell in range(np.uintp(runs[run, 0]), np.uintp(runs[run, 1])):
             cells[filled] = cell

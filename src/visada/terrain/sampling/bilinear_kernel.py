@@ -38,9 +38,11 @@ def _between(
     return float(upper + (lower - upper) * down)
 
 
-@part
 def room_for(count: int) -> tuple[Floats, Any, Floats32]:
-    """For `surface_at_each`: the places, for its caller to fill in, and their corners and weights."""
+    """For `surface_at_each`: the places, for its caller to fill in, and their corners and weights.
+
+    Python makes it, since a kernel that allocates takes longer to compile.
+    """
     return np.empty((2, count)), np.empty((2, count), np.int32), np.empty((2, count), np.float32)
 
 

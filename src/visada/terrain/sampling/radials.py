@@ -32,6 +32,7 @@ def sample_radials(
     than their greatest distance, share their nodes. It runs on the caller's thread without the GIL, so
     split a large fan into chunks of azimuths.
     """
+    from visada.terrain.sampling.bilinear_kernel import room_for
     from visada.terrain.sampling.radials_kernel import sample_fan
 
     azimuths = np.ascontiguousarray(azimuths, np.float64)
@@ -45,9 +46,9 @@ def sample_radials(
             ends = direct(site.lat, site.lon, azimuths[part, None], distances[part])
             ground[part] = terrain.sample(ends.lat, ends.lon)
     else:
-        per_metre = nodes.shape[1] // 2 / reach
+        per_metre, room = nodes.shape[1] // 2 / reach, room_for(distances.shape[1])
         sample_fan(
-            terrain.elevation, terrain.beyond, nodes, per_metre, np.radians(azimuths), distances, ground
+            terrain.elevation, terrain.beyond, nodes, per_metre, np.radians(azimuths), distances, room, ground
         )
     return ground
 
@@ -65,14 +66,18 @@ def sample_beside_radials(
     Those are their azimuths, and where each one's paths start and the last one's end. The distances and the
     ground are by point and then by path. No distance may be negative or over `reach`.
     """
-    from visada.terrain.sampling.radials_kernel import sample_beside_fan
+    from visada.terrain.sampling.bilinear_kernel import room_for
+    from visada.terrain.sampling.radials_kernel import KNOTS_PER_NODE, sample_beside_fan
 
     nodes = _cell_nodes(terrain.grid, site.lat, site.lon, reach)
     if nodes is None:
         return np.ascontiguousarray(sample_radials(terrain, site, azimuths, distances.T, reach=reach).T)
-    fan, ground = (np.radians(radials[0]), radials[1]), np.empty(distances.shape, np.float32)
-    per_metre = nodes.shape[1] // 2 / reach
-    sample_beside_fan(terrain.elevation, terrain.beyond, nodes, per_metre, *fan, azimuths, distances, ground)
+    fan, ground = (np.radians(radials[0]), radials[1], azimuths), np.empty(distances.shape, np.float32)
+    half, most = nodes.shape[1] // 2, int(np.diff(radials[1]).max())
+    track, turns, room = np.empty((KNOTS_PER_NODE * half, 2, 3)), np.empty(most), room_for(most)
+    sample_beside_fan(
+        terrain.elevation, terrain.beyond, nodes, half / reach, *fan, distances, track, turns, room, ground
+    )
     return ground
 
 

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from visada.arrays import Floats, Floats32, Ints
-from visada.kernels import kernel, lean_kernel, part
-from visada.terrain.sampling.bilinear_kernel import room_for, surface_at_each
+from visada.kernels import lean_kernel, part
+from visada.terrain.sampling.bilinear_kernel import surface_at_each
 
 #: Radians to the side of a radial, at which its neighbourhood is measured.
 _ASIDE = 1e-3
-_KNOTS_PER_NODE = 3
+KNOTS_PER_NODE = 3
 
 
 @part
@@ -31,7 +31,7 @@ def _cell_at(nodes: Floats, north: float, east: float) -> tuple[float, float]:
     return row + d * nodes[0, i + one, j + one], col + d * nodes[1, i + one, j + one]
 
 
-@kernel
+@lean_kernel
 def sample_fan(
     elevation: Floats32,
     beyond: float,
@@ -39,10 +39,10 @@ def sample_fan(
     per_metre: float,
     azimuths: Floats,
     distances: Floats,
+    room: Any,
     ground: Floats32,
 ) -> None:
     """Fill `ground` as `interpolation.bilinear` would. `distances` has one row, or one for each azimuth."""
-    room = room_for(distances.shape[1])
     places = room[0]
     for radial in range(len(azimuths)):
         northward, eastward = per_metre * math.cos(azimuths[radial]), per_metre * math.sin(azimuths[radial])
@@ -54,7 +54,7 @@ def sample_fan(
         surface_at_each(elevation, beyond, room, ground[radial])
 
 
-@kernel
+@lean_kernel
 def sample_beside_fan(
     elevation: Floats32,
     beyond: float,
@@ -64,12 +64,16 @@ def sample_beside_fan(
     first: Ints,
     headings: Floats32,
     distances: Any,
+    track: Floats,
+    turns: Floats,
+    room: Any,
     ground: Floats32,
 ) -> None:
-    """The same by point and path, for paths that turn so little from a radial that they share its track."""
-    knots = _KNOTS_PER_NODE * (nodes.shape[1] // 2)
-    track, turns, room = np.empty((knots, 2, 3)), np.empty(len(headings)), room_for(len(headings))
-    places = room[0]
+    """The same by point and path, for paths that turn so little from a radial that they share its track.
+
+    `track`, `turns` and `room` are to work in.
+    """
+    knots, places = len(track), room[0]
     for radial in range(len(azimuths)):
         start, stop = first[radial], first[radial + 1]
         _lay_track(nodes, azimuths[radial], track)
@@ -79,7 +83,7 @@ def sample_beside_fan(
         for point in range(len(distances)):
             along = distances[point, start:stop]
             for path in range(len(along)):
-                x = along[path] * (per_metre * _KNOTS_PER_NODE)
+                x = along[path] * (per_metre * KNOTS_PER_NODE)
                 knot, aside = np.uintp(min(int(x), knots - 1)), x * turns[path]
                 row = track[knot, 0, 0] + x * track[knot, 0, 1] + aside * track[knot, 0, 2]
                 col = track[knot, 1, 0] + x * track[knot, 1, 1] + aside * track[knot, 1, 2]
@@ -90,7 +94,7 @@ def sample_beside_fan(
 @part
 def _lay_track(nodes: Floats, azimuth: float, track: Floats) -> None:
     """From each knot to the next, the row and the column as lines in the distance along and aside."""
-    north, east = math.cos(azimuth) / _KNOTS_PER_NODE, math.sin(azimuth) / _KNOTS_PER_NODE
+    north, east = math.cos(azimuth) / KNOTS_PER_NODE, math.sin(azimuth) / KNOTS_PER_NODE
     near = _cell_at(nodes, 0.0, 0.0)
     for knot in range(1, len(track) + 1):
         far = _cell_at(nodes, knot * north, knot * east)

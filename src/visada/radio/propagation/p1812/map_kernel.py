@@ -48,6 +48,8 @@ compile_too(smooth_surface, spherical_earth, troposcatter, zones)
 
 # The rows of a surface's extremes: an `Obstruction`, and where the last three lie.
 _HIGHEST, _FROM_SITE, _FROM_TARGET, _DEPTH, _FIRST, _LAST, _NEAREST = range(7)
+# Points are taken two at a time. With one, each store is a masked one, ten times as slow on some processors.
+_PAIR = 2
 
 
 def wedge_losses(wedge: Wedge, conditions: Conditions, *, is_blended: bool) -> WedgeLosses:
@@ -99,19 +101,23 @@ def _find_extremes(
     found: Floats32,
 ) -> None:
     """As `paths.intrusion`, in single precision."""
-    for point in range(len(x)):
+    for pair in range(0, len(x), _PAIR):
         for cell in range(len(length)):
-            near, far = x[point, cell], length[cell] - x[point, cell]
-            height = surface[point, cell] - altitude + near * (far * bulge - slope[cell])
-            from_site, from_target = height / near, height / far
-            depth = from_site * from_target
-            found[_FIRST, cell] = _either(from_site > found[_FROM_SITE, cell], near, found[_FIRST, cell])
-            found[_LAST, cell] = _either(from_target > found[_FROM_TARGET, cell], near, found[_LAST, cell])
-            found[_NEAREST, cell] = _either(depth < found[_DEPTH, cell], near, found[_NEAREST, cell])
-            found[_HIGHEST, cell] = max(found[_HIGHEST, cell], height)
-            found[_FROM_SITE, cell] = max(found[_FROM_SITE, cell], from_site)
-            found[_FROM_TARGET, cell] = max(found[_FROM_TARGET, cell], from_target)
-            found[_DEPTH, cell] = min(found[_DEPTH, cell], depth)
+            highest, depth = found[_HIGHEST, cell], found[_DEPTH, cell]
+            from_site, from_target = found[_FROM_SITE, cell], found[_FROM_TARGET, cell]
+            first, last, nearest = found[_FIRST, cell], found[_LAST, cell], found[_NEAREST, cell]
+            for second in range(_PAIR):
+                point = np.uintp(min(pair + second, len(x) - 1))
+                near, far = x[point, cell], length[cell] - x[point, cell]
+                height = surface[point, cell] - altitude + near * (far * bulge - slope[cell])
+                up, back = height / near, height / far
+                first, from_site = near if up > from_site else first, max(from_site, up)
+                last, from_target = near if back > from_target else last, max(from_target, back)
+                nearest, depth = near if up * back < depth else nearest, min(depth, up * back)
+                highest = max(highest, height)
+            found[_HIGHEST, cell], found[_DEPTH, cell] = highest, depth
+            found[_FROM_SITE, cell], found[_FROM_TARGET, cell] = from_site, from_target
+            found[_FIRST, cell], found[_LAST, cell], found[_NEAREST, cell] = first, last, nearest
 
 
 @lean_kernel
@@ -131,12 +137,16 @@ def _find_roughness(
     for row in range(_FIRST, _LAST + 1):
         for cell in range(len(roughness)):
             bare[row, cell] = _either(bare[_FROM_SITE, cell] > 0, bare[row, cell], bare[_NEAREST, cell])
-    for point in range(len(x)):
+    for pair in range(0, len(x), _PAIR):
         for cell in range(len(roughness)):
-            here = x[point, cell]
-            over = ground[point, cell] - line[0, cell] - here * line[1, cell]
-            counts = (here >= bare[_FIRST, cell]) & (here <= bare[_LAST, cell]) & (over > roughness[cell])
-            roughness[cell] = _either(counts, over, roughness[cell])
+            highest = roughness[cell]
+            for second in range(_PAIR):
+                point = np.uintp(min(pair + second, len(x) - 1))
+                here = x[point, cell]
+                over = ground[point, cell] - line[0, cell] - here * line[1, cell]
+                counts = (here >= bare[_FIRST, cell]) & (here <= bare[_LAST, cell]) & (over > highest)
+                highest = over if counts else highest
+            roughness[cell] = highest
 
 
 @lean_kernel

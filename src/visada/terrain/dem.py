@@ -174,7 +174,7 @@ def open_dem(
 def open_classes(source: DemSource, *, progress: Progress | None = None, **options: Any) -> Dem:
     """Open rasters of class codes, or ``"worldcover"``, as `open_dem` does terrain.
 
-    Palettes are welcome, and codes are never scaled or blended: read them with `Mosaic.nearest`.
+    Palettes are welcome, and codes are never scaled or blended.
     """
     return _announced(Dem(_as_names(source, _WORLDCOVER), ClassOptions.of(**options), progress))
 

@@ -72,9 +72,10 @@ def _extent(terrain: Terrain, site: Site, earth: Earth, air: Air, *, given: bool
             f"no part of the DEM is within {format_length(terrain.radius)} of the site: give a longer radius"
         )
     extent = terrain.radius
-    lat, lon = terrain.grid.to_latlon(*terrain.grid.edge())
-    if (abs(lat) < 90).all():
-        extent = min(extent, 1.001 * float(inverse(site.lat, site.lon, lat, lon).distance.max()))
+    if not terrain.reaches_radius:
+        lat, lon = terrain.grid.to_latlon(*terrain.grid.edge())
+        if (abs(lat) < 90).all():
+            extent = min(extent, 1.001 * float(inverse(site.lat, site.lon, lat, lon).distance.max()))
     longest = _LONGEST_ARC / max(abs(earth.mean_curvature - (air.curvature or 0)), 1 / MEAN_RADIUS)
     if given and extent > longest:
         raise InputError(

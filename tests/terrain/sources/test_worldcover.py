@@ -21,6 +21,11 @@ NAME = "ESA_WorldCover_10m_2021_v200_N00E006_Map.tif"
 SAO_TOME = Site(0.3, 6.69)
 
 
+def codes_at(mosaic, lat, lon):
+    group = mosaic.groups[0]
+    return group.nearest(*group.grid.to_cell(*np.broadcast_arrays(np.atleast_1d(lat), lon)))
+
+
 @pytest.fixture
 def tile(served, reference, monkeypatch):
     (folder := served.folder / "v200/2021/map").mkdir(parents=True)
@@ -41,7 +46,7 @@ def test_only_the_blocks_in_range_are_fetched_and_they_are_the_tiles_own(served,
     lat, lon = np.random.default_rng(1).uniform(-0.05, 0.05, (2, 400)) + np.array([[0.3], [6.69]])
     with rasterio.open(tile) as whole:
         expected = np.ravel(list(whole.sample(zip(lon, lat, strict=True))))
-    np.testing.assert_array_equal(mosaic.nearest(lat, lon), expected)
+    np.testing.assert_array_equal(codes_at(mosaic, lat, lon), expected)
     assert len(set(expected)) > 2
     assert sum(size for _, size in served.requests) < tile.stat().st_size / 5
     assert (done, done[-1]) == (sorted(done), 1)
@@ -53,7 +58,7 @@ def test_open_sea_has_no_tile_and_the_cache_works_offline(served, tile):
     coast = Site(0.03, 6.53)
     for faults in ([], ["503"] * 9):
         served.spoil(*faults)
-        np.testing.assert_array_equal(fetched(coast).nearest([0.06, -0.02], 6.55), [10, np.nan])
+        np.testing.assert_array_equal(codes_at(fetched(coast), [0.06, -0.02], 6.55), [10, np.nan])
 
 
 def test_a_mirror_without_any_tile_is_not_taken_for_sea_in_silence(tile):
@@ -64,7 +69,7 @@ def test_a_mirror_without_any_tile_is_not_taken_for_sea_in_silence(tile):
 @pytest.mark.parametrize("faults", [["503", "cut"], ["fine", "cut", "500"], ["whole"] * 9], ids=" ".join)
 def test_passing_faults_and_servers_without_ranges_are_borne(served, tile, faults):
     served.spoil(*faults)
-    assert fetched().nearest(0.28, 6.63) == 10
+    assert codes_at(fetched(), 0.28, 6.63) == 10
     assert "whole" not in faults or len(served.requests) == 1
 
 
@@ -73,7 +78,7 @@ def test_a_failure_is_an_error_and_spoils_no_later_run(served, tile, faults):
     served.spoil(*faults)
     with pytest.raises(DownloadError, match=NAME):
         fetched()
-    assert fetched().nearest(0.28, 6.63) == 10
+    assert codes_at(fetched(), 0.28, 6.63) == 10
 
 
 def test_a_page_in_place_of_a_tile_is_refused(tile):
@@ -99,7 +104,7 @@ def test_codes_in_a_palette_are_never_blended(tmp_path):
     with pytest.raises(InputError, match="palette"):
         open_dem(tmp_path / "a.tif")
     site = site_at(7.4, 8.6)
-    assert open_classes(tmp_path).internal.tiles.nearest(site.lat, site.lon) == codes[7, 9]
+    assert codes_at(open_classes(tmp_path).internal.tiles, site.lat, site.lon) == codes[7, 9]
     for resolution in (None, 75):
         cells = read_around(
             open_classes(tmp_path, resolution=resolution), site, None, bytes_per_cell=4

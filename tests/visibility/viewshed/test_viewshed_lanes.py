@@ -58,8 +58,8 @@ def test_no_lone_spike_is_passed_over(tmp_path, seed):
     elevation = np.where(abs(apart - 40) < 2, 1.4 * cell, 0.0)
     is_spike = random.random(elevation.shape) < 0.002
     elevation += is_spike * apart * cell * random.uniform(0, 0.02, elevation.shape)
-    turn = Affine.rotation(random.uniform(0, 90)) * Affine.shear(random.uniform(0, 25))
-    transform = Affine.translation(5e5, 5e6) * turn * Affine.scale(cell, -cell * random.uniform(1, 2))
+    turn = Affine.rotation(random.uniform(0, 90)) @ Affine.shear(random.uniform(0, 25))
+    transform = Affine.translation(5e5, 5e6) @ turn @ Affine.scale(cell, -cell * random.uniform(1, 2))
     path = write_dem(tmp_path / "dem.tif", elevation.astype(np.float32), transform, "EPSG:32632")
     site = visada.Site(*BruteForce(path).position(*at), altitude=1.1 * cell)
     options = {"air": f"coefficient={random.choice([0.13, 1.5])}"}

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from visada.arrays import Bools, Floats, Floats32
+from visada.arrays import Bools, Floats
 from visada.terrain.grid import Grid
 from visada.terrain.mosaic.cache import BlockCache
 from visada.terrain.mosaic.surface import Surface
@@ -50,15 +50,6 @@ class Mosaic:
                 factors = _factors(group.grid, self._resolution, band)
                 self._surfaces[group, band] = Surface(group, usable, factors, self.voids)
             return self._surfaces[group, band]
-
-    def nearest(self, lat: ArrayLike, lon: ArrayLike) -> Floats32:
-        """The value of the cell under each position, in the finest tile that has one there; else NaN."""
-        lat, lon = np.broadcast_arrays(lat, lon)
-        values = np.full(lat.shape, np.nan, np.float32)
-        for group in self.groups:
-            if (gaps := np.isnan(values)).any():
-                values[gaps] = group.nearest(*group.grid.to_cell(lat[gaps], lon[gaps]))
-        return values
 
     def covers(self, lat: ArrayLike, lon: ArrayLike) -> Bools:
         """Whether each position lies on some tile, be it on a void."""

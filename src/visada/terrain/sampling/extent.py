@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -71,6 +71,7 @@ class Extent:
     def grid(self) -> Grid:
         return self.surface.grid.crop(self.rows, self.cols)
 
+    @cached_property
     def spans(self) -> tuple[Floats, Floats]:
         """For each row of the window, the first and last of its columns that are in range."""
         height, width = self.shape

@@ -30,7 +30,7 @@ def summit_near(dem: Dem, site: Site, distance: float) -> Site:
     elevation, _ = read_extent(mosaic, extent)
     grid = extent.grid
     here = bilinear(elevation, *grid.to_cell(site.lat, site.lon), math.nan)
-    first, last = extent.spans()
+    first, last = extent.spans
     columns = np.arange(elevation.shape[1])
     elevation[(columns < first[:, None]) | (columns > last[:, None])] = np.nan
     # The outline is a little larger than the circle, so the highest cell in it may yet be too far.

@@ -65,6 +65,7 @@ class Terrain:
     clutter: Floats32 | None = None
     source: Clutter | None = None
     is_refined: bool = False  #: whether the clutter made the cells finer than the DEM's
+    reaches_radius: bool = False  #: whether the DEM is known to go that far in some direction
 
     @cached_property
     def top(self) -> Floats32:
@@ -162,6 +163,7 @@ def read_window(
         heights,
         clutter,
         isinstance(extent.surface, Refined),
+        extent.ring is not None and bool(extent.surface.grid.contains(*extent.ring).any()),
     )
 
 
@@ -170,7 +172,7 @@ def _spread_over(extent: Extent, elevation: Floats32) -> tuple[Ints, Ints]:
     row, col = np.meshgrid(
         *(((np.arange(_NET_SIDE) + 0.5) * size / _NET_SIDE).astype(np.int64) for size in extent.shape)
     )
-    first, last = extent.spans()
+    first, last = extent.spans
     kept = (col >= first[row]) & (col <= last[row]) & ~np.isnan(elevation[row, col])
     return row[kept], col[kept]
 
@@ -192,7 +194,6 @@ def read_extent(mosaic: Mosaic, extent: Extent, progress: Progress | None = None
     """The elevations of a window, and the share of those in range that the voids policy changed."""
     surface = extent.surface
     elevation = np.empty(extent.shape, np.float32)
-    first, last = extent.spans()
     cached = mosaic.cache.suits(surface, extent.rows, extent.cols)
     read = partial(mosaic.cache.read, surface) if cached else surface.read
 
@@ -201,7 +202,7 @@ def read_extent(mosaic: Mosaic, extent: Extent, progress: Progress | None = None
         touched = read(rows, extent.cols, elevation[part])
         if touched is None:
             return 0
-        low, high = first[part], last[part]
+        low, high = (ends[part] for ends in extent.spans)
         changed = np.flatnonzero(touched.any(axis=1) & (low <= high))
         return sum(int(np.count_nonzero(touched[row, int(low[row]) : int(high[row]) + 1])) for row in changed)
 
@@ -214,4 +215,7 @@ def read_extent(mosaic: Mosaic, extent: Extent, progress: Progress | None = None
     # Filling can take seconds a strip, which only the caller's own thread can break off.
     with nullcontext() if is_large and mosaic.is_quick and surface.voids != "fill" else unthreaded():
         counts = run_chunks(read_strip if mosaic.is_quick else wait_for_strip, strips, progress)
-    return elevation, sum(counts) / max(1.0, float(np.maximum(last - first + 1, 0).sum()))
+    if not any(counts):
+        return elevation, 0.0
+    first, last = extent.spans
+    return elevation, sum(counts) / float(np.maximum(last - first + 1, 0).sum())

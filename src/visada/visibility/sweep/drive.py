@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,9 +16,9 @@ from visada.visibility.codes import HIDDEN, NOT_COMPUTED, VISIBLE
 from visada.visibility.sweep import ray_tables
 from visada.visibility.sweep.bands import BLOCK, find_tops
 from visada.visibility.sweep.rises import SPARE_COLUMNS, WORK_ROWS, Eye, Map
-from visada.visibility.sweep.rows import rows_of
+from visada.visibility.sweep.rows import ROW, rows_of
 from visada.visibility.sweep.wedges import Wedge, observer_cell
-from visada.workers import Progress, run_chunks
+from visada.workers import Progress, run_chunks, thread_count
 
 # Wrong answers fall with nearly the square of the radials to a cell at the rim, which is one at least.
 # Coarse cells, which are rough, get more, and so does a small map, which can afford them.
@@ -26,6 +26,10 @@ _COARSE_CELL, _MOST_FOR_COARSE_CELLS = 30.0, 6.0
 _RADIALS_FOR_SMALL_MAPS, _MOST_FOR_SMALL_MAPS = 8192, 8.0
 # Clutter that is finer than the DEM has single roofs and crowns, whose shadows have sharp sides.
 _MORE_FOR_FINE_CLUTTER = 2
+_MOST_CELLS_IN_ONE_CALL = 4_000_000
+
+#: Wedges for one call of a kernel, each with its rows.
+_Batch: TypeAlias = list[tuple[Wedge, Any, Eye]]
 
 
 @dataclass(frozen=True)
@@ -59,21 +63,23 @@ def sweep(
     # The terrain's edge is carried on a little for radials that run along it, but not in front of the DEM.
     frames = _frames(terrain, needed, visible, 2 if grid.contains(*cell) else 0, question.air)
     is_sharp = terrain.is_refined and terrain.source is not None and not terrain.source.is_typical
+    asked = question.altitude, question.air.curvature or 0.0, question.target_height, question.over_sea
 
-    def run(wedge: Wedge) -> None:
-        rows = rows_of(wedge, grid.shape, question.radius)
-        if not len(rows):
-            return
-        radials = _radial_count(rows, _MORE_FOR_FINE_CLUTTER if is_sharp else 1)
-        bend = question.air.curvature or 0.0
-        asked = question.altitude, bend, question.target_height, question.over_sea
-        eye = Eye(*asked, wedge.start, wedge.row_spacing, radials)
-        widest = max(radials, int((rows["high"] - rows["low"]).max())) + SPARE_COLUMNS
-        # An odd number of cache lines to a row, so that the rows do not compete for the same cache sets.
-        room = 16 * (widest // 16 + 1 | 1)
-        run_kernel(wedge, frames[wedge.axis], rows, eye, np.zeros((WORK_ROWS, room), np.float32))
+    def run(some: list[Wedge]) -> None:
+        batch, widest = [], 0
+        for wedge in some:
+            if len(rows := rows_of(wedge, grid.shape, question.radius)):
+                radials = _radial_count(rows, _MORE_FOR_FINE_CLUTTER if is_sharp else 1)
+                batch.append((wedge, rows, Eye(*asked, wedge.start, wedge.row_spacing, radials)))
+                widest = max(widest, radials, int((rows["high"] - rows["low"]).max()))
+        if batch:
+            # An odd number of cache lines to a row, so that the rows do not compete for the same cache sets.
+            room = 16 * ((widest + SPARE_COLUMNS) // 16 + 1 | 1)
+            run_kernel(frames, batch, np.zeros((WORK_ROWS, room), np.float32))
 
-    run_chunks(run, wedges, progress)
+    # Beside other threads with maps of their own, each return to Python is a wait for the GIL.
+    is_one_call = not keeps_heights and thread_count() == 1 and visible.size <= _MOST_CELLS_IN_ONE_CALL
+    run_chunks(run, [wedges] if is_one_call else [[wedge] for wedge in wedges], progress)
 
     under = tuple(cell.astype(int))
     if (cell == under).all() and grid.contains(*cell) and not np.isnan(elevation[under]):
@@ -110,7 +116,7 @@ def _radial_count(rows: Any, factor: int) -> int:
     return max(round(float(factor * max(1, coarse, small) * rows["width"].max())), 16) + 1
 
 
-def _kernel_for(question: Question) -> tuple[Callable[[Wedge, Map, Any, Eye, Floats32], None], bool]:
+def _kernel_for(question: Question) -> tuple[Callable[[tuple[Map, Map], _Batch, Floats32], None], bool]:
     """The kernel, and whether it stores the needed heights."""
     earth, lat = question.earth, question.site.lat
     # Radials run on a little past the radius.
@@ -119,18 +125,23 @@ def _kernel_for(question: Question) -> tuple[Callable[[Wedge, Map, Any, Eye, Flo
     if lift is not None:
         from visada.visibility.sweep.ordered import sweep_ordered
 
-        table = lift if lift.table.size else None
-        return lambda _, *given: sweep_ordered(*given, table), question.heights
+        def run_ordered(frames: tuple[Map, Map], batch: _Batch, scratch: Floats32) -> None:
+            # As bytes, which NumPy joins far sooner than records.
+            rows = np.concatenate([own.view(np.uint8) for _, own, _ in batch]).view(ROW)
+            wedges = np.array([(wedge.axis, len(own), *eye) for wedge, own, eye in batch], np.float64)
+            sweep_ordered(frames, rows, wedges, lift if lift.table.size else None, scratch)
+
+        return run_ordered, question.heights
 
     from visada.visibility.sweep.crossing import sweep_crossing
 
     fans = ray_tables.RayTables(question.air, earth, lat, *trace_to)
 
-    def run(wedge: Wedge, grids: Map, rows: Any, eye: Eye, work: Floats32) -> None:
-        rays = fans.toward(wedge.azimuth)
-        pace = wedge.paces
-        room = len(rays.unbroken) + 14
-        while not sweep_crossing(grids, rows, eye, rays, pace, np.zeros((2, eye.radials + 2, room)), work):
-            room *= 4
+    def run_crossing(frames: tuple[Map, Map], batch: _Batch, scratch: Floats32) -> None:
+        for wedge, rows, eye in batch:
+            rays = fans.toward(wedge.azimuth)
+            given, room = (frames[wedge.axis], rows, eye, rays, wedge.paces), len(rays.unbroken) + 14
+            while not sweep_crossing(*given, np.zeros((2, eye.radials + 2, room)), scratch):
+                room *= 4
 
-    return run, True
+    return run_crossing, True

@@ -1,11 +1,12 @@
 """The sweep's kernel for air in which rays never cross: one horizon for each radial is enough."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from visada.arrays import Floats32
+from visada.arrays import Floats, Floats32
 from visada.kernels import large_part, lean_kernel, part
 from visada.visibility.codes import NOT_COMPUTED
 from visada.visibility.sweep.bands import band_end, hide_band, mark_band
@@ -34,26 +35,39 @@ from visada.visibility.sweep.rises import (
 from visada.visibility.sweep.strips import Strip, cross_strip, reach_cells, strip_to
 
 _ROWS_BETWEEN_FLOORS = 8
+# Given a plain 0 or 1, numba would compile a part twice: for that number, and for any.
+_whole: Callable[[int], Any] = np.int64
 
 
 @lean_kernel
-def sweep_ordered(grids: Map, rows: Any, eye: Eye, scratch: Floats32, lift: Lift | None) -> None:
-    """Answer the cells of one wedge, band by band. In each, a stretch of lanes is swept at a time.
+def sweep_ordered(
+    frames: tuple[Map, Map], rows: Any, wedges: Floats, lift: Lift | None, scratch: Floats32
+) -> None:
+    """Answer the cells of some wedges. Each is its axis, how many of the `rows` it has, and then its `Eye`.
 
     Rays of constant curvature have no `lift`, and numba then compiles nothing of what serves it.
     """
-    work = carve(scratch)
+    first, work = 0, carve(scratch)
+    for each in wedges:
+        eye = Eye(each[2], each[3], each[4], each[5] > 0, each[6], each[7], int(each[8]))
+        stop = first + int(each[1])
+        _sweep_wedge(frames[int(each[0])], rows[first:stop], eye, lift, work)
+        first = stop
+
+
+@large_part
+def _sweep_wedge(grids: Map, rows: Any, eye: Eye, lift: Lift | None, work: Work) -> None:
+    """Go outward band by band. In each, a stretch of lanes is swept at a time."""
     lanes = lay_lanes(rows, eye, _headroom(rows[-1], eye, lift), work.lanes)
     for n in range(eye.radials):
         work.horizons[0, n] = NO_HORIZON
 
-    # Given a plain 0 or 1, numba would compile each part twice: for that number, and for any.
-    near, cases = np.int64(0), np.int64(1)
+    near, cases = _whole(0), _whole(1)
     while near < len(rows) - 1:
         far = band_end(rows, near)
         hide_band(grids, rows[near + 1 : far + 1])
         mark_band(lanes, grids, rows[near : far + 1], eye)
-        lane = np.int64(0)
+        lane = _whole(0)
         while lane < lanes.total:
             first = lane
             lane, is_open = stretch_from(lanes.in_band, lanes.in_band, lane, lanes.total)

@@ -13,7 +13,7 @@ TO_DEGREES = Transformer.from_crs(32633, 4326, always_xy=True)
 @pytest.mark.parametrize(
     ("shape", "cell", "radius"), [((61, 61), 30.0, 800.0), ((1, 61), 30.0, 800.0), ((61, 61), 0.02, 0.5)]
 )
-@pytest.mark.parametrize("per_wedge", [1, 40_000])
+@pytest.mark.parametrize("per_wedge", [1, 30_000])
 def test_free_space_falls_with_each_cells_own_distance(monkeypatch, shape, cell, radius, per_wedge):
     monkeypatch.setattr("visada.radio.coverage.cells._CELLS_PER_WEDGE", per_wedge)
     transform = Affine(cell, 0, 500_000, 0, -cell, 5_500_000)

@@ -15,7 +15,7 @@ from visada.terrain.spans import row_bands
 from visada.workers import Progress, run_chunks
 
 # Enough that the kernels outweigh Python, which threads cannot share; few enough to stay in the cache.
-_CELLS_PER_WEDGE = 40_000
+_CELLS_PER_WEDGE = 30_000
 _SAMPLES_PER_WEDGE = 1_000_000
 _CELLS_PER_STRIP = 60_000
 

@@ -1,7 +1,8 @@
 """The functions of `elementary` as polynomials, good to nine digits. Importing this lets kernels call them.
 
 A call to the C library would keep a loop to one cell at a time. With plain arithmetic in its place, the
-compiler works out several cells in each instruction.
+compiler works out several cells in each instruction. Keep the arithmetic out of branches, or it judges that
+one cell at a time is quicker, and Longley-Rice's formulas take twice as long.
 """
 
 import math
@@ -49,7 +50,8 @@ def _ln(x: Any) -> Any:
     power = (bits - _ROOT_HALF_BITS) >> _FRACTION_BITS
     near_one = np.int64(bits - (power << _FRACTION_BITS)).view(np.float64)
     s = (near_one - 1) / (near_one + 1)
-    return np.int32(power) * _LN_2 + s * _four_terms(s * s, *_TWICE_ARTANH) if x > 0 else math.nan
+    whole = np.int32(power) * _LN_2 if x > 0 else math.nan
+    return whole + s * _four_terms(s * s, *_TWICE_ARTANH)
 
 
 @compiled_for(elementary.log10)
@@ -59,7 +61,7 @@ def _log10(x: Any) -> Any:
 
 @compiled_for(elementary.exp)
 def _exp(x: Any) -> Any:
-    x = -700.0 if x < -700 else 700.0 if x > 700 else x
+    x = min(max(x, -700.0), 700.0)
     rounded = x * (1 / _LN_2) + _ROUNDER
     rest = x - (rounded - _ROUNDER) * _LN_2
     power = np.float64(rounded).view(np.int64) + _EXPONENT_BIAS

@@ -10,8 +10,8 @@ _config: Any = config
 _codegen: Any = codegen
 _numba: Any = extending
 _FEATURES = _codegen.get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
-#: How many single-precision numbers to handle as one. LLVM cuts them to fit a narrower processor.
-REGISTER = 16 if "+avx512f" in _FEATURES else 8
+#: How many single-precision numbers a register holds.
+REGISTER = 16 if "+avx512f" in _FEATURES else 8 if "+avx2" in _FEATURES else 4
 INDEX = ir.IntType(32)
 
 

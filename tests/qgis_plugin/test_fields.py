@@ -139,8 +139,6 @@ def test_a_mark_that_could_part_thousands_or_decimals_is_refused(kind, mark, tex
         ("Invalid value for '--height': no", "Invalid value for “Site mast”: no"),
         ("give --site LAT,LON, or rows", "give the site, or rows"),
         ("and 3 more: --json lists all", "and 3 more"),
-        ("and 3 more, which --json lists", "and 3 more"),
-        ("and 3 more, which -o pairs.csv or --json lists", "and 3 more"),
         ("--json lists all 9 ridges.", "There are 9 ridges in all."),
         ("give --target-surroundings.", "give “Round the receiver”."),
         ("give --land-cover too, or --surface DSM", "give “Land cover” too, or “Surface model”"),

@@ -20,7 +20,7 @@ _INPUTS = {
 }
 _OPTION = re.compile(r"(?<![^\s(])('?)--([a-z][a-z0-9-]*)\1(?: ([\w-]+(?:,LON)?))?")
 _COLUMN_ADVICE = re.compile(r"(, or|to use one,) give --column .*? none matters\)")
-_JSON_ADVICE = re.compile(r"[:;,]?( which( -o \S+ or)?)? --json lists[^.;]*")
+_JSON_ADVICE = re.compile(r"[:;]? --json lists[^.;]*")
 _PLACEHOLDERS = ("FILE", "SOURCE", "DSM", "LAT,LON", "CRS", "N")
 
 

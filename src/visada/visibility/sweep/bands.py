@@ -56,6 +56,7 @@ def mark_band(lanes: Lanes, grids: Map, band: Any, eye: Eye) -> None:
     # Ground of one altitude has its greatest rise nearest the eye, unless the air bends more than the Earth.
     row = near if near.curvature > eye.ray_curvature else far
     curvature = single(row.curvature - eye.ray_curvature)
+    # A lane is judged at its sides, and may be nearer between them.
     bulge = abs(curvature) * row.distance2[2] * (lanes.share * row.width) ** 2 / 4
 
     for lane in range(lanes.total):
@@ -93,10 +94,9 @@ def hide_band(grids: Map, band: Any) -> None:
     for column in range(first, stop):
         _hide(grids, start + column * grids.column_stride, grids.row_stride, len(band))
     for row in band:
-        start, before = row.index * grids.row_stride, row.stop if first == stop else first
-        _hide(grids, start + row.first * grids.column_stride, grids.column_stride, before - row.first)
-        after = max(before, stop) if first < stop else row.stop
-        _hide(grids, start + after * grids.column_stride, grids.column_stride, row.stop - after)
+        for since, until in ((row.first, min(first, row.stop)), (stop, row.stop)):
+            start = row.index * grids.row_stride + since * grids.column_stride
+            _hide(grids, start, grids.column_stride, until - since)
 
 
 @part

@@ -78,6 +78,7 @@ def sweep(
             run_kernel(frames, batch, np.zeros((WORK_ROWS, room), np.float32))
 
     # Beside other threads with maps of their own, each return to Python is a wait for the GIL.
+    # The slower sweeps, which keep the heights, must still return often enough to be cancelled.
     is_one_call = not keeps_heights and thread_count() == 1 and visible.size <= _MOST_CELLS_IN_ONE_CALL
     run_chunks(run, [wedges] if is_one_call else [[wedge] for wedge in wedges], progress)
 

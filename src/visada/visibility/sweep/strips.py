@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from visada.arrays import Floats32
-from visada.kernels import part
-from visada.visibility.registers import REGISTER, take_nearby
+from visada.kernels import lean_kernel, part
+from visada.visibility.sweep.registers import REGISTER, take_nearby
 from visada.visibility.sweep.rises import HALF, NO_HORIZON, ONE, ZERO, Eye, counted, padded, single
 
 
@@ -182,6 +182,12 @@ def cross_strip(
             if runs is not None:
                 runs[n] = nodes[8, n] if is_steeper else runs[n]
             slopes[n] = nodes[7, n] if is_steeper else slopes[n]
+
+
+@lean_kernel
+def raise_slopes(strip: Strip, lines: tuple[float, float, int], nodes: Floats32, slopes: Floats32) -> None:
+    """`cross_strip` without the runs. One copy for all callers halves the wait for the compiler."""
+    cross_strip(strip, lines, nodes, slopes, None)
 
 
 @part

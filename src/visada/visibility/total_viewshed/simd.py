@@ -11,7 +11,7 @@ from typing import Any
 from llvmlite import ir
 from numba import extending, types
 
-from visada.visibility.registers import INDEX, REGISTER, address
+from visada.visibility.sweep.registers import INDEX, REGISTER, address
 
 #: Four registers keep a processor busy, and more would leave it none to spare. At most `stencil.MOST_LANES`.
 LANES = 4 * REGISTER

@@ -8,7 +8,7 @@ import pytest
 
 PROGRAM = """
 import numba, numpy as np
-from visada.visibility.registers import REGISTER, take_nearby
+from visada.visibility.sweep.registers import REGISTER, take_nearby
 
 @numba.njit
 def take(values, places, out):

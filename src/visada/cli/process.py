@@ -12,8 +12,8 @@ def quick_process() -> Iterator[None]:
     """Spare a command the costs of starting and ending, which are most of a short run."""
     # Nothing here multiplies large matrices, and idle BLAS threads spin on the cores that kernels need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Where SciPy is installed, numba imports much of it just to learn whether it has BLAS.
-    sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
+    # No command uses SciPy. Where it is installed, numba imports much of it only to look for BLAS.
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
     # Imports make many objects and no garbage, so the first collection is put off.
     usual = gc.get_threshold()
     gc.set_threshold(500_000)

@@ -48,5 +48,5 @@ def pairs() -> Iterator[Row]:
         (taken,) = seconds(partial(visada.sights, dem, near, far), repeats=3)
         rate = len(near) * len(far) / taken
         yield Row(
-            f"{len(near)} sites to {len(far)} targets", f"{rate:.0f} pairs a second", "1000", rate >= 1000
+            f"sites to targets, {len(near)} by {len(far)}", f"{rate:.0f} pairs a second", "1000", rate >= 1000
         )

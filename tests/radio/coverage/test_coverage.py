@@ -62,6 +62,11 @@ def test_the_map_agrees_with_link(sample_dem, options):
     assert_agrees(errors_against_link(visada.open_dem(sample_dem), TOWER, 15_000, **options))
 
 
+def test_the_map_agrees_with_link_from_a_valley(sample_dem):
+    dem, site = visada.open_dem(sample_dem), Site(36.52, -84.164167, height=30)
+    assert_agrees(errors_against_link(dem, site, 14_000, 1000, frequency=868e6, target_height=2))
+
+
 @pytest.mark.parametrize(
     ("name", "site", "radius", "options"),
     [

@@ -39,8 +39,8 @@ def test_the_relay(run, capsys):
 def test_the_comparison_of_models_gives_the_manuals_figures(run, tmp_path):
     found = run("compare_models.py")
     manual = " ".join((ROOT / "docs" / "models.md").read_text(encoding="utf-8").split())
-    assert f"loses {found['middle']:.0f} dB more" in manual
-    assert f"from {-found['low']:.0f} dB less to {found['high']:.0f} dB more" in manual
+    assert f"a median of {found['middle']:.0f} dB more loss" in manual
+    assert f"between −{-found['low']:.0f} and {found['high']:.0f} dB" in manual
     assert (tmp_path / "models.png").exists()
 
 

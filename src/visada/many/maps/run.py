@@ -91,7 +91,7 @@ class _Work:
 
 @dataclass(frozen=True, eq=False)
 class MapRun:
-    """A finished run. `canvas` is the map of the `chosen` sites, if any were, and else of all."""
+    """A finished run. `common_map` is the map of the `chosen` sites, if any were, and else of all."""
 
     dem: Dem
     sites: Sites

@@ -49,7 +49,6 @@ class Wedge:
     origin: float  # the observer's row
     heading: int  # 1 if row numbers rise away from the observer, else -1
     depth: float  # the rows that both edges cross
-    pace: float  # the fewest metres in one unit of run
     row_spacing: float  # in metres, at the observer
     share: tuple[float, float] = (0.0, 1.0)
 
@@ -201,13 +200,11 @@ class _Plan:
         curvature = curvature_toward(earth, self._lat, azimuth, self._run * pace)
         knots = np.stack([self._ahead, self._column, self._run, curvature], axis=2)[:, ::2].copy()
         steps = np.moveaxis(self._step, 0, 2)[:, ::2].copy()
-        slowest = _shortest(self._step[..., 0], self._step[..., 2])
         scalars = (
             self._axis,
             self._observer[self._axis],
             self._heading,
             self._depth,
-            slowest,
             self._spacing[self._axis],
         )
         return [

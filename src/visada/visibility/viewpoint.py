@@ -20,6 +20,8 @@ from visada.workers import Progress
 
 #: A standing person's eye, in metres.
 EYE_HEIGHT = 1.75
+#: No eye is nearer the ground than this, where rounding would decide the view.
+LOWEST_EYE = 0.002
 # The sweep's series for the curved Earth hold to this many radians of arc.
 _LONGEST_ARC = 1.5
 
@@ -34,8 +36,8 @@ class Viewpoint:
 
     @property
     def eye(self) -> float:
-        """The altitude to look from: just off the ground at least, where rounding would decide the view."""
-        return float(np.fmax(self.placed.altitude, self.placed.elevation + 0.002))
+        """The altitude to look from: just off the ground at least."""
+        return float(np.fmax(self.placed.altitude, self.placed.elevation + LOWEST_EYE))
 
     def bare(self) -> "Viewpoint":
         """The same without clutter."""

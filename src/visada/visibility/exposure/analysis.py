@@ -19,6 +19,7 @@ from visada.visibility.sweep.drive import Question
 from visada.visibility.sweep.frame import sweep_terrain
 from visada.visibility.sweep.ray_tables import Lift, lift_of, slope_to
 from visada.visibility.sweep.wedges import plan_wedges
+from visada.visibility.viewpoint import LOWEST_EYE
 from visada.workers import Progress, run_chunks, stage
 
 #: If the air lifts no point by more metres for the top than for the foot, one lift serves all between.
@@ -91,7 +92,7 @@ def _by_viewsheds(
 ) -> Floats32:
     """Add up the stretches that viewsheds from many heights show, as sight is the same both ways."""
     steps = min(math.ceil((question.altitude - foot) / _STEP), _MOST_STEPS)
-    eyes = np.linspace(foot + 0.002, question.altitude, steps + 1)
+    eyes = np.linspace(foot + LOWEST_EYE, question.altitude, steps + 1)
     target = np.float32(question.target_height) - (terrain.elevation if question.over_sea else np.float32(0))
 
     def look(number: int) -> tuple[Floats32, Bools]:

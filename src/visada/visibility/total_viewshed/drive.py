@@ -29,6 +29,7 @@ from visada.visibility.total_viewshed.stencil import (
     radial_count,
     stencil_for,
 )
+from visada.visibility.viewpoint import LOWEST_EYE
 from visada.workers import Progress, run_chunks, stage
 
 # Runs of observers times steps of their radials: a few hundredths of a second.
@@ -68,7 +69,7 @@ def seen_from_each(
     corner = window[0].start - down, window[1].start - across
     planes = _planes(terrain, corner, layout, options.height, stage(progress, 0, 0.01))
     area, partial = np.full(wanted.shape, np.nan, np.float32), np.zeros(wanted.shape, bool)
-    heights = max(options.height, 0.002), options.target_height  # just off the ground, as a viewshed's eye
+    heights = max(options.height, LOWEST_EYE), options.target_height
 
     @lru_cache(maxsize=4)
     def stencil_of(cell: Cell) -> Stencil:

@@ -93,6 +93,10 @@ class TileSet:
                 self._fetched = tiles, self.mosaic_of(tiles)
             return self._fetched[1]
 
+    def planned(self) -> Mosaic:
+        """The grids on which a job will lie, known without fetching anything."""
+        return self.tiles if isinstance(self.tiles, Mosaic) else self.mosaic_of(self.tiles.empty_world())
+
     def at_hand(self) -> Mosaic | None:
         """The tiles that need no fetching, if there are any."""
         return self.tiles if isinstance(self.tiles, Mosaic) else self._fetched and self._fetched[1]

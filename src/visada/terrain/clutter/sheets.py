@@ -69,7 +69,7 @@ def reached(raster: Dem, area: Area, progress: Progress | None) -> list[TileGrou
     """A raster's groups that have a tile within the bounds of an area."""
     tiles = raster.internal
     if area.planned and not isinstance(tiles.tiles, Mosaic):
-        return tiles.mosaic_of(tiles.tiles.empty_world()).groups
+        return tiles.planned().groups
     groups = tiles.mosaic(area.lat, area.lon, enclosed=area.enclosed, progress=progress).groups
     tiles.doubts.warn()
     return [group for group in groups if group.reaches(area.lat, area.lon)]

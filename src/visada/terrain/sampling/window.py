@@ -104,8 +104,7 @@ def read_around(
     options, given = dem.internal.options, radius is not None
     need = bytes_per_cell + CLUTTER_BYTES_PER_CELL * bool(clutter)
     plan = partial(MemoryPlan, site=site, bytes_per_cell=need, max_memory=options.max_memory)
-    tiles = dem.internal.tiles
-    planned = tiles if isinstance(tiles, Mosaic) else dem.internal.mosaic_of(tiles.empty_world())
+    tiles, planned = dem.internal.tiles, dem.internal.planned()
     if radius is None:
         radius = plan(tiles).farthest() if isinstance(tiles, Mosaic) else WORLDWIDE_RADIUS
     else:

@@ -28,7 +28,7 @@ def read_terrain(dem: Dem, options: TotalViewshedOptions, progress: Progress | N
     """All of the DEM, or as far as the observers round a place see."""
     tiles, clutter, site = dem.internal.tiles, options.clutter, options.around
     if site and options.within:
-        planned = tiles if isinstance(tiles, Mosaic) else dem.internal.mosaic_of(tiles.empty_world())
+        planned = dem.internal.planned()
         reach = options.within + options.radius
     elif isinstance(tiles, Mosaic):
         planned, site = tiles, _middle(tiles)

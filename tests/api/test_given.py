@@ -37,6 +37,9 @@ def dem(sample_dem):
         TABLE[:1],
         UTM[:1],
         namedtuple("P", "lon lat")(*A[::-1]),
+        namedtuple("P", "Longitude Latitude")(*A[::-1]),
+        namedtuple("P", "site_lng site_lat")(*A[::-1]),
+        namedtuple("P", "Latitude Longitude")(*A),
     ],
 )
 def test_every_form_of_one_site(dem, site):
@@ -77,6 +80,8 @@ def test_every_form_of_many_sites(dem, sites):
         (UTM.to_frame("geometry").assign(name="Top").iloc[0], "if it is projected"),
         ((-122.3, 47.6), r"taken as \(lat, lon\)"),
         (A[::-1], "swap|first"),
+        (namedtuple("P", "X Y")(*A), r"a pair is \(lat, lon\)"),
+        (namedtuple("P", "POINT_X POINT_Y")(*A), r"a pair is \(lat, lon\)"),
         ((*A, 30), "give a visada.Site"),
         ("36.5 N, 84.2 W", "Site.parse"),
         (TABLE, "holds 2 sites"),

@@ -1,5 +1,6 @@
 """A place on the Earth, and the point above it."""
 
+import re
 import warnings
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
@@ -104,9 +105,10 @@ def as_site(name: str, site: Any) -> Site:
         shown = " ".join(repr(site).split())
         parse = ", or visada.Site.parse(text)" * isinstance(site, str)
         raise InputError(f"{name} is {shown:.80}: give a visada.Site(lat, lon){parse}")
-    if {"lat", "lon"} == {each[:3] for each in getattr(site, "_fields", ())} and site._fields[0][:3] == "lon":
+    fields = " ".join(getattr(site, "_fields", ())).lower()
+    if re.fullmatch(r"\S*(lon|lng)\S* \S*lat\S*", fields):
         site = site[::-1]  # a named tuple says which is which
-    if getattr(site, "_fields", ()) == ("x", "y"):
+    if re.fullmatch(r"(\S*_)?x (\S*_)?y", fields):
         raise InputError(f"{name} is {site!r}, and a pair is (lat, lon): give a visada.Site(lat, lon)")
     try:
         return Site(*site)

@@ -34,8 +34,7 @@ def hillshade(
 ) -> Relief:
     """The terrain as it shows in the pixels of the frame."""
     pixel = frame.width / shape[1]
-    cell = float(np.max(grid.spacing(grid.shape[0] / 2, grid.shape[1] / 2)))
-    stride = int(np.clip(pixel // cell, 1, max(1, min(grid.shape) // 2)))
+    stride = int(np.clip(pixel // grid.longer_side, 1, max(1, min(grid.shape) // 2)))
     coarse = np.asarray(elevation[::stride, ::stride], np.float32)
     if min(coarse.shape) < 2:
         return Relief.blank(shape)

@@ -140,7 +140,7 @@ def _as_our_results(table: Table) -> None:
     """In a table of results the name is the site's, and the angles and the pattern are the path's."""
     last = last_of_ours(table)
     patterns = [column.index for column in table.columns if column.title.endswith("pattern_db")]
-    if any(row.cell(index).strip("-0.,") for row in table.rows for index in patterns):
+    if not all(_is_all_zero(table, index) for index in patterns):
         message = f"{table.path} was worked out with antenna patterns that it does not hold: give them again"
         warnings.warn(message, TableWarning, stacklevel=3)
     for column in table.columns:
@@ -154,6 +154,12 @@ def _as_our_results(table: Table) -> None:
             table.drop(column, "label")
         elif column.title.endswith(("azimuth_deg", "tilt_deg", "pattern_db")):
             table.drop(column)
+        elif column.title == "extra_loss_db" and _is_all_zero(table, column.index):
+            table.drop(column)  # none was given, so the option counts
+
+
+def _is_all_zero(table: Table, index: int) -> bool:
+    return not any(row.cell(index).strip("-0.,") for row in table.rows)
 
 
 def _end_reader(table: Table, prefix: str, default: Site | None) -> Callable[[Row], Site]:

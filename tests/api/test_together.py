@@ -78,6 +78,24 @@ def test_a_column_for_another_analysis_is_not_offered_as_something_else(sample_d
         visada.sights(sample_dem, write(TURBINES.format("min_radius")))
 
 
+@pytest.mark.parametrize(
+    ("read", "title", "value"),
+    [
+        (str, "min_radius", "150"),
+        (str, "target_altitude", "1900"),
+        (visada.read_sites, "min_radius", "150"),
+        (visada.read_sites, "target_altitude", "1900"),
+        (visada.read_sites, "vertical_sector", "-5:5"),
+    ],
+)
+def test_radio_names_a_viewsheds_column_and_goes_on(sample_dem, write, read, title, value):
+    sites = read(write(TURBINES.replace("150", value).format(title)))
+    with pytest.warns(TableWarning, match=f"'{title}' was not used by this analysis"):
+        assert visada.links(sample_dem, sites, preset="lora868").records[0]["margin_db"] is not None
+    with pytest.warns(TableWarning, match=f"'{title}' was not used by this analysis"):
+        assert not visada.coverage(sample_dem, sites, preset="fm", radius=300, model="free-space").bad
+
+
 @pytest.mark.parametrize("command", ["panorama", "contours"])
 def test_a_command_for_one_site_says_so(cli, command):
     assert f"{command} takes one site" in cli(command, "--sites", "homes.csv").refusal

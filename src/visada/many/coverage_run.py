@@ -24,8 +24,11 @@ from visada.terrain.clutter.rasters import Raster
 from visada.terrain.dem import Dem
 from visada.workers import Progress, stage
 
-#: Columns of a list of sites that only links take. One map has one kind of receiver.
-_NOT_OF_MAPS = ("sensitivity_dbm", "rain", "dn1", "roughness")
+#: Columns of a list of sites that only links or viewsheds take. One map has one kind of receiver.
+_NOT_OF_MAPS = (
+    *("sensitivity_dbm", "rain", "dn1", "roughness"),
+    *("min_radius", "vertical_sector", "target_altitude"),
+)
 
 _MOST_ON_BARE_GROUND = 8
 _BLANKS = {

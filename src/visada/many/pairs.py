@@ -29,7 +29,7 @@ from visada.terrain.sampling.placement import place
 from visada.workers import Progress
 
 # A map's columns mean nothing to a link, and both ends have heights of their own.
-NOT_OF_LINKS = ("radius", "sector", "target_height", "target_surroundings")
+NOT_OF_LINKS = ("radius", "min_radius", "sector", "vertical_sector", "target_height", "target_surroundings")
 _OF_ONE_PATH = ("latitude", "coast_distance", "target_coast_distance")
 # Checkpoints of format 1 were first made without these, so they are checked apart from the fingerprint.
 _ADDED_COLUMNS = ("sensitivity_dbm", "rain", "dn1", "roughness")
@@ -37,7 +37,8 @@ _ADDED_COLUMNS = ("sensitivity_dbm", "rain", "dn1", "roughness")
 
 def pair_links(dem: Dem, sites: Sites, target: Site | None, options: LinkOptions, running: Running) -> Links:
     """The links between every pair of sites, or from each to the `target`."""
-    listed = keeping(sites, lambda key: key not in NOT_OF_LINKS)
+    idle = (*NOT_OF_LINKS, "target_altitude") if target is None else NOT_OF_LINKS
+    listed = keeping(sites, lambda key: key not in idle)
     settings = in_common(link_settings, listed, options)
     for name in options.given.keys() & _OF_ONE_PATH:
         raise InputError(f"{as_flag(name)} describes one path: leave it out with --sites")
